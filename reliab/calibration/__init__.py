@@ -1,0 +1,1 @@
+"""Inverse problems: the constants and factors that give a target reliability."""

@@ -1,0 +1,97 @@
+"""Solving one constant for a target beta, in all groups of cases at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliab.methods.result import OK, texts
+from reliab.probability.arrays import Array, floats, require
+
+#: beta_of(cases, values) is beta in those cases, with the constant at those values; NaN if none.
+BetaOf = Callable[[Array, Array], Array]
+#: Where between the bounds beta is first looked at. The near ends tell a minimum from a bound,
+#: and stand in for a bound at which the model is undefined.
+SCAN = np.array([0, 1e-4, 0.02, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1 - 1e-4, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """One element for each group. Without a solution ``value`` is NaN and ``status`` says why."""
+
+    value: Array
+    status: Array
+    note: Array
+
+
+def solve_constant(
+    beta_of: BetaOf,
+    target: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    *,
+    tolerance: float = 1e-3,
+) -> Solution:
+    """For each case, the value between the bounds at which beta equals the target.
+
+    A root at which beta jumps past the target by more than ``tolerance`` is no solution.
+
+    >>> solve_constant(lambda cases, z: z * np.array([1, 2])[cases], [3, 3], 0, 10).value
+    array([3. , 1.5])
+    """
+    from scipy.optimize import elementwise  # slow to import
+
+    target, lower, upper = np.broadcast_arrays(
+        *map(np.atleast_1d, map(floats, (target, lower, upper)))
+    )
+    require(lower < upper, "the lower bound must be below the upper", lower)
+    cases = np.arange(len(target))
+    trials = lower + SCAN[:, None] * (upper - lower)
+    misses = np.stack([beta_of(cases, values) - target for values in trials])
+    # Bridge the trials that have no beta, so that their neighbours can still bracket a root.
+    rows = np.arange(len(SCAN))[:, None]
+    last = np.maximum.accumulate(np.where(np.isnan(misses), 0, rows), axis=0)[:-1]
+    before = np.take_along_axis(misses, last, axis=0)
+    crossing = ((before > 0) & (misses[1:] <= 0)) | ((before <= 0) & (misses[1:] > 0))
+    first, found = np.argmax(crossing, axis=0), np.flatnonzero(crossing.any(axis=0))
+    value, status, note = np.full(len(cases), np.nan), texts(len(cases), OK), texts(len(cases))
+    if found.size:
+        low, span = lower[found], (upper - lower)[found]
+
+        def miss(share: Array, i: Array) -> Array:
+            i = i.astype(int)
+            return floats(beta_of(found[i], low[i] + share * span[i]) - target[found[i]])
+
+        bracket = SCAN[last[first[found], found]], SCAN[first[found] + 1]
+        root = elementwise.find_root(
+            miss,
+            bracket,
+            args=(np.arange(len(found)),),
+            tolerances={"xatol": 1e-11, "fatol": 1e-10},
+        )
+        met = np.abs(root.f_x) <= tolerance
+        value[found[met]] = (low + root.x * span)[met]
+        status[found[~met]] = "not_converged"
+        note[found[~met]] = "beta jumps past the target, or has no value near it"
+    for case in np.flatnonzero(crossing.sum(axis=0) != 1):
+        betas = misses[:, case][~np.isnan(misses[:, case])] + target[case]
+        if crossing[:, case].any():
+            status[case] = "several_solutions"
+            note[case] = (
+                "beta meets the target more than once; this is the lowest. Narrow the bounds"
+            )
+        elif not betas.size:
+            status[case], note[case] = (
+                "not_converged",
+                "there is no beta anywhere between the bounds",
+            )
+        else:
+            status[case] = "unreachable"
+            note[case] = (
+                f"between the bounds beta runs from {betas.min():.3f} to {betas.max():.3f}, "
+                f"and the target is {target[case]:g}"
+            )
+    return Solution(value, status, note)

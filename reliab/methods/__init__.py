@@ -1,0 +1,1 @@
+"""Methods that turn a batch of problems into failure probabilities."""

@@ -1,0 +1,141 @@
+"""The default method: FORM, checked by sampling, with other routes where they disagree."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from pydantic import Field
+from scipy import special
+
+from reliab.methods import importance, subset
+from reliab.methods.estimate import Estimate, Event, Outcome, collect, judge, rarer_side
+from reliab.methods.form import first_order
+from reliab.methods.method import Method, TargetCov
+from reliab.methods.mixture import Mixture
+from reliab.methods.result import Result, texts
+from reliab.methods.streams import block_size, stream
+from reliab.probability.arrays import Array
+from reliab.probability.problem import Problem
+from reliab.probability.tails import normal_logcdf
+
+#: FORM is confirmed when sampling finds a pf within this factor of its own.
+AGREEMENT = 1.5
+#: Beyond this many variables, random directions no longer search a nonlinear g well.
+SCOUTED_DIMENSIONS = 4
+#: Crude Monte Carlo is preferred to subset simulation up to this many random numbers.
+CRUDE_NUMBERS = 3e7
+
+
+class Auto(Method):
+    """pf to a target cov, or the reason why not.
+
+    1. FORM searches from many starts, and random directions look for what it missed.
+    2. A frequent event goes to Monte Carlo; any other to importance sampling around all of those.
+    3. Unless that confirms FORM, a short subset simulation, which uses no design point, checks it.
+    4. If it finds more, or importance sampling falls short, subset simulation or Monte Carlo
+       runs to the target.
+    """
+
+    cov: TargetCov = Field(0.02, description="The target cov of pf, or of 1 - pf if smaller.")
+    budget: int = Field(
+        20_000_000, ge=50_000, le=10**10, description="Evaluations of g for a case's sampling."
+    )
+
+    samples_at_random = True
+    has_design_point = True
+    takes_conditions = True
+
+    def effort(self) -> float:
+        return 16 / self.cov**2
+
+    def chunk_size(self, problem: Problem) -> int:
+        return importance.search_chunk_size(problem)
+
+    def solve_chunk(self, problem: Problem, seed: int) -> Result:
+        points = importance.search_widely(problem)
+        trusted = problem.dimension <= SCOUTED_DIMENSIONS or problem.limit_state.is_linear()
+        outcomes, routes = [], []
+        for case in range(problem.size):
+            generator = stream(seed, "auto")
+            event, frequency = rarer_side(problem.take(case), generator)
+            route = _Route(event, generator, self.cov, self.budget)
+            outcomes.append(route.follow(frequency, *points.distinct(case), trusted))
+            routes.append(" > ".join(route.steps))
+        result = collect(outcomes, points.evaluations)
+        result = replace(result, extra={"route": texts(problem.size, routes)})
+        return importance.beside_form(result, first_order(problem, points)[0])
+
+
+@dataclass
+class _Route:
+    """One case's way through the methods."""
+
+    event: Event
+    generator: np.random.Generator
+    target: float
+    budget: int
+    steps: list[str] = field(default_factory=lambda: ["form"])
+
+    def follow(self, frequency: float, points: Array, exact: Array, trusted: bool) -> Outcome:
+        if frequency > 0.08:
+            return self.finish(self.monte_carlo())
+        weighted, settled = self.importance_sampling(points)
+        if settled and trusted and _confirms(weighted, points[exact]):
+            return self.finish(weighted)
+        self.steps.append("subset check")
+        check = subset.simulate(self.event, self.generator, 4000, self.budget)
+        if settled and not check.exceeds(weighted, sigmas=2):
+            return self.finish(weighted)
+        if not (check.seen or weighted.seen):
+            return self.finish(check)
+        final = self.escalate(max(check.log_p, weighted.log_p))
+        if settled and not final.exceeds(weighted):
+            self.steps.append("importance_sampling confirmed")
+            return self.finish(weighted)
+        # Chains can lose a region of failure, whereas weights can hardly invent one.
+        if weighted.exceeds(final) and (weighted.cov < 0.3 or not final.seen):
+            note = "importance sampling finds more than the other methods, but imprecisely"
+            return Outcome(self.event, weighted, "methods_disagree", note)
+        return self.finish(weighted if weighted.cov < final.cov > self.target else final)
+
+    def finish(self, estimate: Estimate) -> Outcome:
+        return judge(self.event, estimate, self.target, "raise 'budget' or 'cov'")
+
+    def importance_sampling(self, points: Array) -> tuple[Estimate, bool]:
+        """The estimate, and whether it met the target with weights that can be believed."""
+        centres = importance.scout(self.event, points, self.generator)
+        if not len(centres):
+            return Estimate(), False
+        self.steps.append("importance_sampling")
+        mixture, tally = importance.adapt(self.event, Mixture.around(centres), self.generator)
+        most = min(self.budget // 4, int(400 / self.target**2))
+        tally = importance.sample(self.event, mixture, self.generator, tally, self.target, most)
+        return tally.estimate, tally.estimate.cov <= self.target and tally.steady
+
+    def escalate(self, log_p: float) -> Estimate:
+        affordable = min(CRUDE_NUMBERS / self.event.dimension, self.budget - self.event.evaluations)
+        if affordable * math.exp(log_p) * self.target**2 > 2:
+            return self.monte_carlo()
+        self.steps.append("subset")
+        return subset.pooled_runs(self.event, self.generator, 20_000, self.target, self.budget)
+
+    def monte_carlo(self) -> Estimate:
+        self.steps.append("monte_carlo")
+        tally, size = importance.Tally(), block_size(self.event.dimension)
+        while (
+            not tally.estimate.cov <= self.target and self.event.evaluations + size <= self.budget
+        ):
+            margin = self.event.margin(self.generator.standard_normal((self.event.dimension, size)))
+            inside = margin[margin <= 0]
+            tally.add(size, np.zeros(len(inside)), np.isneginf(inside))
+        return tally.estimate
+
+
+def _confirms(sampled: Estimate, design_points: Array) -> bool:
+    """Whether the design points' first-order probabilities add up to the sampled one."""
+    if not len(design_points):
+        return False
+    log_form = special.logsumexp(normal_logcdf(-np.linalg.norm(design_points, axis=1)))
+    return bool(abs(sampled.log_p - log_form) < math.log(AGREEMENT))

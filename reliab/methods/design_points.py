@@ -1,0 +1,166 @@
+"""Searches from several starts, to find the nearest design point and any others."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reliab.methods.method import CACHE_ELEMENTS
+from reliab.methods.search import Search, corner_search, rackwitz_fiessler
+from reliab.probability.arrays import Array, chunks, length
+from reliab.probability.problem import Problem
+
+#: Two points closer than this, in standard deviations, are one design point.
+SAME_POINT = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class DesignPoints:
+    """The ends of all searches: ``u`` is (variables, starts, cases), the rest (starts, cases).
+
+    ``beta`` is NaN unless the end is a design point. ``on_surface`` also marks the ends that lie
+    on g = 0 without being one, such as corners.
+    """
+
+    u: Array
+    beta: Array
+    on_surface: Array
+    evaluations: Array  # for each case
+
+    def nearest(self) -> tuple[Array, Array]:
+        """The nearest design point and its beta, NaN where there is none."""
+        if len(self.beta) == 1:
+            return np.where(np.isnan(self.beta[0]), np.nan, self.u[:, 0]), self.beta[0]
+        # Among equally near points the earliest start wins, whatever the rounding.
+        distance = np.nan_to_num(np.abs(self.beta), nan=np.inf)
+        start = np.argmax(distance <= distance.min(axis=0) + 1e-7, axis=0)
+        case = np.arange(len(start))
+        beta = self.beta[start, case]
+        return np.where(np.isnan(beta), np.nan, self.u[:, start, case]), beta
+
+    def distinct(self, case: int) -> tuple[Array, Array]:
+        """One case's different points on the surface, as rows, and which are design points."""
+        order = np.argsort(np.isnan(self.beta[:, case]), kind="stable")
+        points, kept = self.u[:, :, case].T, list[int]()
+        for start in order[self.on_surface[order, case]]:
+            if not kept or np.linalg.norm(points[kept] - points[start], axis=1).min() > SAME_POINT:
+                kept.append(start)
+        return points[kept], ~np.isnan(self.beta[kept, case])
+
+
+def find_design_points(
+    problem: Problem, *, axes: int, corners: bool, tolerance: float = 1e-6, iterations: int = 100
+) -> DesignPoints:
+    """Search from the origin, from both ends of up to ``axes`` axes, and on each smooth piece.
+
+    A linear g can have several design points only through the variables' tails, one for each
+    variable that can fail it alone. So there a further search is made only where a probe along
+    an axis fails. With ``corners``, cases with a search that did not converge get a corner search.
+    """
+    k, size = problem.dimension, problem.size
+
+    def search(of: Problem, start: Array, wanted: Array | None = None) -> Search:
+        return _search_all(of, start, wanted, tolerance, iterations)
+
+    # Start just off the origin: by symmetry a search from it may have no slope, or end on a saddle.
+    nudge = np.repeat(1e-3 * np.cos(1.0 + 2.4 * np.arange(k))[:, None, None], size, axis=2)
+    origin = np.broadcast_to(problem.g(np.zeros((k, 1))), size)
+    ends = [search(problem, nudge)]
+    spent = np.ones(size, int)
+    if axes and problem.limit_state.is_linear():
+        starts, fails = _probe_axes(problem, ends[0], origin, axes)
+        spent += len(fails)
+        if fails.any():
+            ends.append(search(problem, starts, fails))
+    elif axes:
+        ends.append(search(problem, _axis_starts(ends[0], axes) + 100 * nudge))
+        for piece in problem.limit_state.pieces(jumps=corners):
+            # Many pieces are never zero, so their searches are kept short.
+            on_piece = _search_all(replace(problem, limit_state=piece), nudge, None, 1e-3, 20)
+            spent += on_piece.evaluations[0]
+            if np.isnan(on_piece.beta).all():
+                continue
+            # Just beyond the piece's design point, to land on the failing side of a step in g.
+            ends.append(search(problem, on_piece.u * 1.01, np.isfinite(on_piece.beta)))
+            ends[-1] = _mark_steps(problem, ends[-1], on_piece, origin)
+    if corners:
+        lost = [(np.isnan(end.beta) & (end.evaluations > 0)).any(axis=0) for end in ends]
+        stuck = np.flatnonzero(np.any(lost, axis=0))
+        if stuck.size and not problem.limit_state.is_linear():
+            ends.append(_blank(nudge))
+            _fill(ends[-1], 0, stuck, corner_search(problem.take(stuck), nudge[:, 0, stuck]))
+    beta, gap = np.concatenate([e.beta for e in ends]), np.concatenate([e.gap for e in ends])
+    # A point on the far side of a band of failure has the wrong sign, and is no design point.
+    beta[(beta * origin < 0) & (np.abs(beta) > 10 * tolerance)] = np.nan
+    spent += sum(end.evaluations.sum(axis=0) for end in ends)
+    u = np.concatenate([end.u for end in ends], axis=1)
+    return DesignPoints(u, beta, np.abs(gap) < 0.02, spent)
+
+
+def _blank(starts: Array) -> Search:
+    shape = starts.shape[1:]
+    nothing = np.full(shape, np.nan)
+    return Search(np.zeros(starts.shape), nothing, nothing.copy(), np.zeros(shape, int))
+
+
+def _fill(ends: Search, start: Array | int, case: Array, found: Search) -> None:
+    for whole, part in zip(vars(ends).values(), vars(found).values(), strict=True):
+        whole[..., start, case] = part
+
+
+def _search_all(
+    problem: Problem, starts: Array, wanted: Array | None, tolerance: float, iterations: int
+) -> Search:
+    """Run each wanted (start, case) as a case of its own."""
+    if wanted is None and starts.shape[1] == 1:
+        end = rackwitz_fiessler(problem, starts[:, 0], tolerance, iterations)
+        return Search(end.u[:, None], end.beta[None], end.gap[None], end.evaluations[None])
+    ends = _blank(starts)
+    start, case = np.nonzero(np.ones(starts.shape[1:]) if wanted is None else wanted)
+    for part in chunks(len(case), max(CACHE_ELEMENTS // problem.dimension, 2048)):
+        u = np.ascontiguousarray(starts[:, start[part], case[part]])
+        end = rackwitz_fiessler(problem.take(case[part]), u, tolerance, iterations)
+        _fill(ends, start[part], case[part], end)
+    return ends
+
+
+def _on_axes(first: Search, axes: Array, distance: Array) -> Array:
+    starts = np.zeros((len(first.u), *axes.shape))
+    np.put_along_axis(starts, axes[None], np.broadcast_to(distance, axes.shape)[None], axis=0)
+    return starts
+
+
+def _by_influence(first: Search) -> Array:
+    return np.argsort(-np.abs(first.u[:, 0]), axis=0, kind="stable")
+
+
+def _axis_starts(first: Search, axes: int) -> Array:
+    radius = np.clip(np.nan_to_num(np.abs(first.beta[0]), nan=4.0), 2, None)
+    starts = _on_axes(first, _by_influence(first)[:axes], radius)
+    return np.concatenate([starts, -starts], axis=1)
+
+
+def _probe_axes(problem: Problem, first: Search, origin: Array, axes: int) -> tuple[Array, Array]:
+    """Points on the lesser axes, a little beyond beta, and whether g has changed sign there."""
+    lesser = _by_influence(first)[1 : axes + 1]
+    side = np.sign(np.take_along_axis(first.u[:, 0], lesser, axis=0))
+    starts = _on_axes(first, lesser, 1.2 * np.abs(first.beta[0]) * side)
+    fails = np.zeros(lesser.shape, bool)
+    for i in range(len(lesser)):
+        fails[i] = problem.g(starts[:, i]) * origin < 0
+    # Near the origin all tails are alike, and one design point is all there is.
+    return starts, fails & (np.abs(first.beta[0]) > 1)
+
+
+def _mark_steps(problem: Problem, end: Search, on_piece: Search, origin: Array) -> Search:
+    """Where a search led nowhere though g changes sign at a piece, keep the piece's point."""
+    crossed = (problem.g(on_piece.u[:, 0] * 1.01) > 0) != (origin > 0)
+    lost = ~(np.abs(end.gap) < 0.02) | (length(end.u) > 1.02 * length(on_piece.u))
+    step = crossed & lost & np.isfinite(on_piece.beta)
+    return Search(
+        np.where(step, on_piece.u * 1.01, end.u),
+        np.where(step, np.nan, end.beta),
+        np.where(step, 0.0, end.gap),
+        end.evaluations,
+    )

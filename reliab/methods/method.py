@@ -1,0 +1,98 @@
+"""What every method is: validated options, and a way to solve a chunk of cases."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import replace
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from reliab.errors import InputError
+from reliab.methods.result import OK, Result
+from reliab.probability.arrays import chunks
+from reliab.probability.limit_states import Observed
+from reliab.probability.problem import Problem
+
+#: Elements in a working array. Several such arrays fit in a core's cache.
+CACHE_ELEMENTS = 24_576
+MAX_SAMPLES = 10**10
+
+Samples = Annotated[int, Field(ge=100, le=MAX_SAMPLES)]
+TargetCov = Annotated[float, Field(gt=0, lt=1)]
+
+
+class Method(BaseModel):
+    """The fields are the options that a study file may give."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    #: Whether the result depends on the seed.
+    samples_at_random: ClassVar[bool] = False
+    #: Whether the method finds a design point.
+    has_design_point: ClassVar[bool] = False
+    #: Whether the method copes with the corner that `given` puts in a failure surface.
+    takes_conditions: ClassVar[bool] = False
+
+    @abstractmethod
+    def solve_chunk(self, problem: Problem, seed: int) -> Result:
+        """Solve a few cases (or none). No case's result may depend on the others."""
+
+    @abstractmethod
+    def effort(self) -> float:
+        """Roughly how many times a case evaluates g, to size the shards of a large batch."""
+
+    def chunk_size(self, problem: Problem) -> int:
+        return CACHE_ELEMENTS // problem.dimension
+
+    def check(self, problem: Problem) -> None:
+        """Refuse a problem that the method cannot solve."""
+        if problem.given is not None and not self.takes_conditions:
+            raise InputError("this method cannot take 'given'. Use auto, or another that samples")
+
+    def solve(self, problem: Problem, seed: int = 0) -> Result:
+        self.check(problem)
+        parts = list(chunks(problem.size, self.chunk_size(problem))) or [slice(0, 0)]
+        solve = self.solve_chunk if problem.given is None else self._solve_conditional
+        with np.errstate(all="ignore"):
+            return Result.join([solve(problem.take(part), seed) for part in parts])
+
+    def _solve_conditional(self, problem: Problem, seed: int) -> Result:
+        """P(F | E) = A / (A + B), with A = P(F and E) and B = P(not F and E).
+
+        Unlike A / P(E), this cannot exceed one, and is accurate near both zero and one.
+        """
+        assert problem.given is not None
+        cov = getattr(self, "cov", None)
+        method = self.model_copy(update={"cov": cov / np.sqrt(2)}) if cov else self
+        a, b = (
+            method.solve_chunk(
+                replace(problem, limit_state=Observed(problem.limit_state, problem.given, side)),
+                seed,
+            )
+            for side in (False, True)
+        )
+        log_a, log_b = (np.nan_to_num(r.log_pf, nan=-np.inf, neginf=-np.inf) for r in (a, b))
+        never, always = a.status == "no_failures", b.status == "no_failures"
+        unknown = np.isnan(a.log_pf) | (np.isnan(b.log_pf) & ~always)
+        log_seen = np.where(unknown, np.nan, np.logaddexp(log_a, log_b))
+        certain = b.status == "only_failures"  # every draw survives and fits the observation
+        status = np.where((a.status == OK) & ~certain, b.status, a.status)
+        note = np.where(a.status == OK, b.note, a.note)
+        status[always], note[always] = "only_failures", "every draw that fits 'given' fails"
+        status[never & always] = "condition_not_met"
+        note[never & always] = "no draw fits 'given'"
+        extra = {"p_given": np.exp(np.logaddexp(log_a, log_b))}
+        if "pf_upper" in a.extra:
+            extra["pf_upper"] = np.minimum(a.extra["pf_upper"] / extra["p_given"], 1)
+            note[never & ~always] = "no draw that fits 'given' fails"
+        return Result.from_tails(
+            log_a - log_seen,
+            log_b - log_seen,
+            pf_cov=np.exp(log_b - log_seen) * np.hypot(a.pf_cov, b.pf_cov),
+            evaluations=a.evaluations + b.evaluations,
+            status=status,
+            note=note,
+            extra=extra,
+        )

@@ -1,0 +1,1 @@
+"""Engineering models: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Distributions, their tails and correlation, and the expression language."""

@@ -1,0 +1,1 @@
+"""Distribution families, whose every parameter may be an array over the cases."""

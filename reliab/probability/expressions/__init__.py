@@ -1,0 +1,1 @@
+"""The expression language: parsed, never run as Python, and differentiated exactly."""

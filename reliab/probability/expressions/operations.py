@@ -1,0 +1,122 @@
+"""The operators and functions, each with its partial derivatives.
+
+Conditions are 1.0 or 0.0, and NaN when they rest on an undefined value, so that an undefined
+value can never pass for a safe one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+#: partial(i, result, arguments) is the derivative of the result by argument i.
+Partial = Callable[[int, Any, Sequence[Any]], Any]
+
+
+@dataclass(frozen=True)
+class Operation:
+    value: Callable[..., Any]
+    partial: Partial | None  # None where the result is piecewise constant
+    arguments: int | None = 1  # None for any number
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """numpy rounds three exponents differently when they are scalars; do so for arrays too."""
+    result = np.power(base, exponent)
+    if np.ndim(exponent):
+        for special_case in (2.0, 0.5, -1.0):
+            if (match := exponent == special_case).any():
+                result = np.where(match, np.power(base, special_case), result)
+    return result
+
+
+def _power_partial(i: int, y: Any, x: Sequence[Any]) -> Any:
+    if i == 0:
+        return np.where(x[1] == 0, 0.0, x[1] * _power(x[0], x[1] - 1))
+    return special.xlogy(y, x[0])
+
+
+def _extreme_partial(i: int, y: Any, x: Sequence[Any]) -> Any:
+    """In a tie the first of the equal arguments carries the derivative."""
+    chosen = x[i] == y
+    for earlier in x[:i]:
+        chosen = chosen & (earlier != y)
+    return chosen * 1.0
+
+
+def _undefined(value: Any) -> Any:
+    return value != value
+
+
+def _comparison(compare: Callable[[Any, Any], Any]) -> Operation:
+    def value(a: Any, b: Any) -> Any:
+        return np.where(_undefined(a) | _undefined(b), np.nan, compare(a, b))
+
+    return Operation(value, None, 2)
+
+
+def _both(a: Any, b: Any) -> Any:
+    return np.where((a == 0) | (b == 0), 0.0, np.where(np.isnan(a) | np.isnan(b), np.nan, 1.0))
+
+
+def _negation(a: Any) -> Any:
+    return np.where(np.isnan(a), np.nan, a == 0)
+
+
+def _where(condition: Any, a: Any, b: Any) -> Any:
+    return np.where(np.isnan(condition), np.nan, np.where(condition != 0, a, b))
+
+
+def _where_partial(i: int, y: Any, x: Sequence[Any]) -> Any:
+    return 0.0 if i == 0 else ((x[0] != 0) == (i == 1)) * 1.0
+
+
+FUNCTIONS: dict[str, Operation] = {
+    "abs": Operation(np.abs, lambda i, y, x: np.where(x[0] < 0, -1.0, 1.0)),
+    "sqrt": Operation(np.sqrt, lambda i, y, x: 0.5 / y),
+    "exp": Operation(np.exp, lambda i, y, x: y),
+    "log": Operation(np.log, lambda i, y, x: 1 / x[0]),
+    "log10": Operation(np.log10, lambda i, y, x: 1 / (x[0] * np.log(10))),
+    "sin": Operation(np.sin, lambda i, y, x: np.cos(x[0])),
+    "cos": Operation(np.cos, lambda i, y, x: -np.sin(x[0])),
+    "tan": Operation(np.tan, lambda i, y, x: 1 + y * y),
+    "atan": Operation(np.arctan, lambda i, y, x: 1 / (1 + x[0] * x[0])),
+    "gamma": Operation(special.gamma, lambda i, y, x: y * special.digamma(x[0])),
+    "Phi": Operation(special.ndtr, lambda i, y, x: np.exp(-x[0] * x[0] / 2) / np.sqrt(2 * np.pi)),
+    "Phi_inv": Operation(special.ndtri, lambda i, y, x: np.exp(y * y / 2) * np.sqrt(2 * np.pi)),
+    "min": Operation(lambda *x: reduce(np.minimum, x), _extreme_partial, None),
+    "max": Operation(lambda *x: reduce(np.maximum, x), _extreme_partial, None),
+    "where": Operation(_where, _where_partial, 3),
+}
+COMPARISONS: dict[str, Operation] = {
+    "<": _comparison(np.less),
+    "<=": _comparison(np.less_equal),
+    ">": _comparison(np.greater),
+    ">=": _comparison(np.greater_equal),
+    "==": _comparison(np.equal),
+    "!=": _comparison(np.not_equal),
+}
+LOGIC: dict[str, Operation] = {
+    "and": Operation(_both, None, 2),
+    "or": Operation(lambda a, b: _negation(_both(_negation(a), _negation(b))), None, 2),
+    "not": Operation(_negation, None),
+}
+OPERATIONS: dict[str, Operation] = {
+    "+": Operation(np.add, lambda i, y, x: 1.0, 2),
+    "-": Operation(np.subtract, lambda i, y, x: -1.0 if i else 1.0, 2),
+    "*": Operation(np.multiply, lambda i, y, x: x[1 - i], 2),
+    "/": Operation(np.divide, lambda i, y, x: -y / x[1] if i else 1 / x[1], 2),
+    "**": Operation(_power, _power_partial, 2),
+    "negative": Operation(np.negative, lambda i, y, x: -1.0),
+    "logaddexp": Operation(np.logaddexp, lambda i, y, x: np.nan_to_num(np.exp(x[i] - y)), 2),
+    **FUNCTIONS,
+    **COMPARISONS,
+    **LOGIC,
+}
+#: Operations that pass on one of their arguments, and so put a kink or a step in a surface.
+SELECTIONS = frozenset({"min", "max", "where", "abs"})

@@ -1,0 +1,171 @@
+"""Limit states g(x), which fail where g <= 0: expressions, functions and their combinations.
+
+``x`` maps each variable's name to its values.
+"""
+
+from __future__ import annotations
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from reliab.errors import InputError
+from reliab.probability.arrays import Array, Index, floats, pick
+from reliab.probability.expressions.structure import branches, edges, hoist, is_linear
+from reliab.probability.expressions.tape import Differentiator, Expression, is_text
+
+Values = Mapping[str, Array]
+MAX_PIECES = 256
+
+
+class LimitState(ABC):
+    @abstractmethod
+    def value(self, x: Values) -> Array:
+        """g, in a shape that broadcasts to that of the values."""
+
+    @abstractmethod
+    def gradient(self, x: Values, scales: Values) -> tuple[Array, Values]:
+        """g and dg/dx. ``scales`` holds each variable's local std, to size a finite difference."""
+
+    @abstractmethod
+    def take(self, index: Index) -> LimitState:
+        """The limit state of the given cases."""
+
+    @abstractmethod
+    def arrays(self) -> Iterator[Array]:
+        """The fixed quantities, which may vary by case."""
+
+    def is_linear(self) -> bool:
+        """True only if g is known to be linear in the variables."""
+        return False
+
+    def pieces(self, *, jumps: bool) -> list[LimitState]:
+        """Smooth surfaces of which this one is made, and those at which it ``jumps``, if known."""
+        return []
+
+
+@dataclass(frozen=True, eq=False)
+class Formula(LimitState):
+    """An expression, with exact gradients."""
+
+    differentiate: Differentiator
+    fixed: Values
+
+    @classmethod
+    def bind(cls, expression: Expression, variables: Collection[str], values: Values) -> Formula:
+        texts = [name for name in expression.names if name in values and is_text(values[name])]
+        if expression.check_types(name for name in texts if name not in variables):
+            raise InputError(f"'{expression}' gives text, not a number")
+        rest, fixed = hoist(expression, variables, values)
+        return cls(rest.differentiator(variables), {k: np.asarray(v) for k, v in fixed.items()})
+
+    def value(self, x: Values) -> Array:
+        return floats(self.differentiate.expression.evaluate({**self.fixed, **x}))
+
+    def gradient(self, x: Values, scales: Values) -> tuple[Array, Values]:
+        g, partials = self.differentiate({**self.fixed, **x})
+        return floats(g), dict(zip(self.differentiate.names, partials, strict=True))
+
+    def take(self, index: Index) -> Formula:
+        return Formula(self.differentiate, {k: pick(v, index) for k, v in self.fixed.items()})
+
+    def arrays(self) -> Iterator[Array]:
+        return iter(self.fixed.values())
+
+    def is_linear(self) -> bool:
+        return is_linear(self.differentiate.expression, self.differentiate.names)
+
+    def pieces(self, *, jumps: bool) -> list[LimitState]:
+        names, expression = self.differentiate.names, self.differentiate.expression
+        kinds = (branches, edges) if jumps else (branches,)
+        found = itertools.islice((p for kind in kinds for p in kind(expression, names)), MAX_PIECES)
+        return [Formula(piece.differentiator(names), self.fixed) for piece in dict.fromkeys(found)]
+
+
+@dataclass(frozen=True, eq=False)
+class Function(LimitState):
+    """A vectorised Python function, differentiated by central differences.
+
+    It is called with one-dimensional arrays of equal length, as keyword arguments.
+    """
+
+    function: Callable[..., Any]
+    variables: tuple[str, ...]
+    fixed: Values
+    step: float = 1e-4  # in standard deviations
+
+    def value(self, x: Values) -> Array:
+        given = {**self.fixed, **{name: x[name] for name in self.variables}}
+        shape = np.broadcast_shapes(*(np.shape(value) for value in given.values()))
+        flat = {name: np.broadcast_to(value, shape).flatten() for name, value in given.items()}
+        name, size = getattr(self.function, "__name__", "function"), int(np.prod(shape))
+        if size == 0:
+            return np.empty(shape)
+        try:
+            g = floats(self.function(**flat))
+        except Exception as error:
+            raise InputError(
+                f"the limit state '{name}' raised {type(error).__name__}: {error}. It is called "
+                "with numpy arrays and must return one number for each element"
+            ) from error
+        if g.shape != (size,):
+            raise InputError(
+                f"the limit state '{name}' returned shape {g.shape} for arrays of shape "
+                f"({size},). It must return one number for each element"
+            )
+        return g.reshape(shape)
+
+    def gradient(self, x: Values, scales: Values) -> tuple[Array, Values]:
+        partials: dict[str, Array] = dict.fromkeys(x, floats(0))
+        for name in self.variables:
+            above, below = x[name] + self.step * scales[name], x[name] - self.step * scales[name]
+            rise = self.value({**x, name: above}) - self.value({**x, name: below})
+            partials[name] = np.where(above > below, rise / (above - below), 0.0)
+        return self.value(x), partials
+
+    def take(self, index: Index) -> Function:
+        return replace(self, fixed={k: pick(v, index) for k, v in self.fixed.items()})
+
+    def arrays(self) -> Iterator[Array]:
+        return iter(self.fixed.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Observed(LimitState):
+    """Failure (or survival) together with an observation h <= 0: max(+-g, h) <= 0."""
+
+    limit_state: LimitState
+    observation: LimitState
+    survives: bool = False
+
+    def _sides(self, g: Array, h: Array) -> tuple[Array, Array]:
+        """The combined value, and where it is the observation's."""
+        if self.survives:  # g = 0 and an undefined g are failures
+            g = np.where(g > 0, -g, np.fmax(-g, 1e-300))
+        outside = (h > g) | ((h > 0) & np.isnan(g)) | np.isnan(h)
+        return np.where(outside, h, g), outside
+
+    def value(self, x: Values) -> Array:
+        return self._sides(self.limit_state.value(x), self.observation.value(x))[0]
+
+    def gradient(self, x: Values, scales: Values) -> tuple[Array, Values]:
+        g, of_g = self.limit_state.gradient(x, scales)
+        h, of_h = self.observation.gradient(x, scales)
+        value, outside = self._sides(g, h)
+        sign = -1.0 if self.survives else 1.0
+        return value, {name: np.where(outside, of_h[name], sign * of_g[name]) for name in x}
+
+    def take(self, index: Index) -> Observed:
+        return Observed(self.limit_state.take(index), self.observation.take(index), self.survives)
+
+    def arrays(self) -> Iterator[Array]:
+        return itertools.chain(self.limit_state.arrays(), self.observation.arrays())
+
+    def pieces(self, *, jumps: bool) -> list[LimitState]:
+        own, observed = (side.pieces(jumps=jumps) for side in (self.limit_state, self.observation))
+        inner = [replace(self, limit_state=piece) for piece in own]
+        return [self.limit_state, self.observation, *inner, *own, *observed]

@@ -1,0 +1,185 @@
+"""A batch of reliability problems, seen from standard normal space."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliab.errors import InputError, at, suggest
+from reliab.probability.arrays import Array, Index, floats, pick, require
+from reliab.probability.distributions.base import Distribution
+from reliab.probability.expressions.parser import parse
+from reliab.probability.expressions.structure import margin
+from reliab.probability.expressions.tape import Expression, is_text
+from reliab.probability.limit_states import Formula, Function, LimitState
+from reliab.probability.nataf import Pairs, cholesky_factor
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """``size`` cases of one limit state. Build it with :func:`problem`.
+
+    A point u has the variables on its first axis; the other axes broadcast with the cases.
+    """
+
+    variables: Mapping[str, Distribution]
+    limit_state: LimitState
+    size: int
+    correlation: Pairs = field(default_factory=dict)
+    cholesky: Array | None = None
+    given: LimitState | None = None
+
+    @property
+    def dimension(self) -> int:
+        return len(self.variables)
+
+    def take(self, index: Index) -> Problem:
+        """The given cases. An index of shape (n, 1) suits points of shape (variables, n, m)."""
+        varies = self.cholesky is not None and self.cholesky.ndim > 2
+        return Problem(
+            {name: variable.take(index) for name, variable in self.variables.items()},
+            self.limit_state.take(index),
+            len(range(self.size)[index]) if isinstance(index, slice) else np.size(index),
+            {pair: pick(rho, index) for pair, rho in self.correlation.items()},
+            self.cholesky[:, :, index] if self.cholesky is not None and varies else self.cholesky,
+            self.given and self.given.take(index),
+        )
+
+    def with_variables(self, variables: Mapping[str, Distribution]) -> Problem:
+        """The same problem with other distributions, or the same ones in another order."""
+        factor = cholesky_factor(variables, self.correlation) if self.correlation else None
+        return replace(self, variables=variables, cholesky=factor)
+
+    def correlate(self, u: Array) -> Sequence[Array]:
+        """z = L u."""
+        if self.cholesky is None:
+            return list(u)
+        return [_combine(row[: i + 1], u) for i, row in enumerate(self.cholesky)]
+
+    def physical(self, u: Array) -> dict[str, Array]:
+        pairs = zip(self.variables.items(), self.correlate(u), strict=True)
+        return {name: variable.from_normal(z) for (name, variable), z in pairs}
+
+    def g(self, u: Array) -> Array:
+        return self.limit_state.value(self.physical(u))
+
+    def gradient(self, u: Array, *, correlated: bool = False) -> tuple[Array, Array]:
+        """g and its gradient by u or, if ``correlated``, by z."""
+        x, slopes = {}, {}
+        for (name, variable), z in zip(self.variables.items(), self.correlate(u), strict=True):
+            x[name], slopes[name] = variable.linearise(z)
+        g, partials = self.limit_state.gradient(x, slopes)
+        gradient = np.empty(u.shape)
+        for i, name in enumerate(self.variables):
+            gradient[i] = partials[name] * slopes[name]
+        if self.cholesky is not None and not correlated:
+            for j in range(self.dimension):
+                gradient[j] = _combine(self.cholesky[j:, j], gradient[j:])
+        return g if g.shape == u.shape[1:] else np.broadcast_to(g, u.shape[1:]).copy(), gradient
+
+
+def _combine(coefficients: Array, rows: Array) -> Array:
+    terms = (c * row for c, row in zip(coefficients, rows, strict=False) if c.ndim or c != 0)
+    return floats(sum(terms))
+
+
+def natural_order(names: Iterable[str]) -> list[str]:
+    """Sorted, with x2 before x10."""
+    return sorted(names, key=lambda name: (re.sub(r"\d+", lambda m: m[0].zfill(9), name), name))
+
+
+def problem(
+    variables: Mapping[str, Distribution],
+    limit_state: str | Expression | Callable[..., Any],
+    *,
+    constants: Mapping[str, ArrayLike] | None = None,
+    correlation: Iterable[tuple[str, str, ArrayLike]] = (),
+    given: str | Expression | None = None,
+) -> Problem:
+    """State a batch of problems. Failure is ``limit_state <= 0``.
+
+    The limit state is an expression, or a vectorised function whose arguments are named after
+    variables and constants. Correlations are Pearson's, in physical space. ``given`` makes the
+    probability conditional on an observation. Every array must have one element for each case.
+    """
+    if not variables:
+        raise InputError("state at least one random variable", key=("variables",))
+    ordered = {name: variables[name] for name in natural_order(variables)}
+    values = {"pi": floats(np.pi)}
+    for name, value in (constants or {}).items():
+        values[name] = np.asarray(value, dtype=object if is_text(value) else float)
+    with at("limit_state"):
+        if callable(limit_state):
+            g: LimitState = _bind_function(limit_state, ordered, values)
+        else:
+            expression = _known(limit_state, [*ordered, *values])
+            if expression.is_condition:
+                raise InputError(
+                    f"'{expression}' is a condition. Write a margin that fails at zero or "
+                    "below, such as 'R - S'"
+                )
+            g = Formula.bind(expression, ordered, values)
+    with at("given"):
+        condition = None if given is None else _known(given, [*ordered, *values])
+        h = Formula.bind(margin(condition, ordered), ordered, values) if condition else None
+    with at("correlation"):
+        pairs = _pairs(correlation, ordered)
+    arrays = [*g.arrays(), *(h.arrays() if h else ()), *pairs.values()]
+    size = _common_length(arrays + [a for d in ordered.values() for a in d.arrays()])
+    with at("correlation"):
+        batch = Problem(ordered, g, size, pairs, given=h)
+        return batch.with_variables(ordered) if size else batch
+
+
+def _known(source: str | Expression, known: list[str]) -> Expression:
+    expression = parse(source) if isinstance(source, str) else source
+    for name in expression.names:
+        if name not in known:
+            raise InputError(f"unknown name '{name}'. {suggest(name, known)}")
+    return expression
+
+
+def _bind_function(
+    function: Callable[..., Any], variables: Mapping[str, Distribution], values: dict[str, Array]
+) -> Function:
+    random, fixed = [], {}
+    for name, argument in inspect.signature(function).parameters.items():
+        if argument.kind is argument.VAR_KEYWORD:
+            random = list(variables)
+        elif name in variables:
+            random.append(name)
+        elif name in values:
+            fixed[name] = values[name]
+        elif argument.default is argument.empty:
+            hint = suggest(name, [*variables, *values])
+            raise InputError(f"nothing is named as the function's argument '{name}'. {hint}")
+    return Function(function, tuple(random), fixed)
+
+
+def _pairs(correlation: Iterable[tuple[str, str, ArrayLike]], names: Iterable[str]) -> Pairs:
+    pairs: dict[tuple[str, str], Array] = {}
+    for a, b, value in correlation:
+        for name in (a, b):
+            if name not in names:
+                raise InputError(f"'{name}' is not a variable. {suggest(name, names)}")
+        if a == b or (a, b) in pairs or (b, a) in pairs:
+            raise InputError(f"state the correlation of two different variables once: '{a}', '{b}'")
+        rho = pairs[min(a, b), max(a, b)] = floats(value)
+        advice = "(use one variable for two that move as one)"
+        require(np.abs(rho) < 1, f"a correlation must lie strictly between -1 and 1 {advice}", rho)
+    return dict(sorted(pairs.items()))
+
+
+def _common_length(arrays: Iterable[Array]) -> int:
+    shapes = {array.shape for array in arrays} - {()}
+    if len(shapes) > 1 or any(len(shape) > 1 for shape in shapes):
+        raise InputError(
+            f"every array must have one element for each case, but the shapes are {sorted(shapes)}"
+        )
+    return shapes.pop()[0] if shapes else 1

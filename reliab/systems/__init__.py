@@ -1,0 +1,1 @@
+"""Systems of components: block diagrams, dependence and bounds."""

@@ -1,0 +1,113 @@
+"""Components that share variables: put in one normal space, linearised, and sampled."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from reliab.errors import InputError
+from reliab.methods.form import Form
+from reliab.methods.frames import turn
+from reliab.probability.arrays import Array, chunks, floats, length
+from reliab.probability.problem import Problem
+
+#: Draws of a component's own variables for each draw of the shared ones.
+INNER_DRAWS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Components with one limit state, whose first ``shared`` variables are the shared ones.
+
+    ``alpha`` is (variables, components) in that order's normal space, NaN where FORM failed.
+    """
+
+    problem: Problem
+    shared: int
+    alpha: Array
+
+    def sample(self, v: Array, index: Array, generator: np.random.Generator) -> Array:
+        """Unbiased estimates of each component's pf given each v, independent of one another.
+
+        ``index`` is the linearised beta given v. Three quarters of the draws are shifted by it
+        along the component's own alpha, and all are stratified in that direction.
+        """
+        own, count = self.problem.dimension - self.shared, v.shape[1]
+        draws = INNER_DRAWS if own else 1
+        estimates = np.empty(index.shape)
+        for part in chunks(self.problem.size, 65_536 // (count * draws)):
+            cases = np.arange(self.problem.size)[part]
+            shape = (len(cases), count, draws)
+            u = np.empty((self.problem.dimension, *shape))
+            u[: self.shared], weights = v[:, None, :, None], floats(1)
+            if own:
+                u[self.shared :], weights = self._own(cases, index[part], shape, generator)
+            fails = ~(self.problem.take(cases[:, None, None]).g(u) > 0)
+            estimates[part] = np.mean(np.broadcast_to(fails * weights, shape), axis=2)
+        return np.minimum(estimates, 1)
+
+    def _own(
+        self, cases: Array, index: Array, shape: tuple[int, ...], generator: np.random.Generator
+    ) -> tuple[Array, Array]:
+        alpha = self.alpha[self.shared :, cases]
+        known = length(alpha) > 1e-6
+        direction = np.where(known, alpha / length(alpha), np.eye(len(alpha))[:, :1])
+        shift = np.where(known[:, None] & (index > 1), np.minimum(index, 40), 0.0)[:, :, None]
+        plain = INNER_DRAWS // 4
+        stratum = np.r_[np.arange(plain), np.arange(INNER_DRAWS - plain)]
+        shifted = np.arange(INNER_DRAWS) >= plain
+        strata = np.where(shifted, INNER_DRAWS - plain, plain)
+        t = special.ndtri((stratum + generator.random(shape)) / strata) + shift * shifted
+        weights = 1 / (0.25 + 0.75 * np.exp(shift * t - shift * shift / 2))
+        local = generator.standard_normal((len(alpha), *shape))
+        local[0] = t * np.where(direction[0] < 0, 1.0, -1.0)[:, None, None]  # undoes turn's sign
+        return turn(local, direction[:, :, None, None]), weights
+
+
+def align(problems: Sequence[Problem], shared: Sequence[str]) -> list[Batch]:
+    """Linearise every component, with the shared variables on the same first axes of all."""
+    common = {}
+    for name in shared:
+        owners = [problem for problem in problems if name in problem.variables]
+        if not owners:
+            raise InputError(f"no component has a variable '{name}'")
+        common[name] = owners[0].variables[name].take(0)
+    among = {
+        pair: floats(rho.flat[0])
+        for problem in problems
+        for pair, rho in problem.correlation.items()
+        if set(pair) <= set(shared)
+    }
+    probe = np.array([[-3.0], [0.0], [3.0]])
+    batches = []
+    for problem in problems:
+        for name in set(shared) & set(problem.variables):
+            with np.errstate(all="ignore"):
+                mine, theirs = (d[name].from_normal(probe) for d in (problem.variables, common))
+            if not np.allclose(mine, theirs, rtol=1e-9, atol=1e-9 * np.ptp(theirs)):
+                raise InputError(
+                    f"'{name}' is shared, but its distribution differs between components. Share "
+                    "a variable with one distribution, and scale it in the limit state"
+                )
+        for pair, rho in among.items():
+            stated = problem.correlation.get(pair, floats(0))
+            if set(pair) <= set(problem.variables) and not np.allclose(stated, rho):
+                raise InputError(
+                    f"the correlation of {' and '.join(pair)} differs between components"
+                )
+        ordered = replace(problem, correlation=among | dict(problem.correlation))
+        ordered = ordered.with_variables(common | dict(problem.variables))
+        batches.append(_linearised(problem, ordered, len(shared)))
+    return batches
+
+
+def _linearised(original: Problem, ordered: Problem, shared: int) -> Batch:
+    form = Form().solve(original)
+    by_z = np.stack([form.alpha.get(name, np.zeros(original.size)) for name in ordered.variables])
+    if ordered.cholesky is not None:
+        factor = ordered.cholesky.reshape(ordered.dimension, ordered.dimension, -1)
+        by_z = (factor * by_z[:, None]).sum(axis=0)
+    return Batch(ordered, shared, by_z / length(by_z))
