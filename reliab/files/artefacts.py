@@ -1,0 +1,106 @@
+"""Tables as Parquet files that carry their own provenance."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from reliab.errors import InputError
+from reliab.files.atomic import replacing
+from reliab.files.hashing import ValuesHash
+from reliab.tables.table import STRETCH, Column, Stretch, Table
+
+#: Of the provenance and the records. A later release reads every version up to its own.
+FORMAT_VERSION = 1
+METADATA_KEY = b"reliab"
+
+
+def write_table(path: Path, table: Table, provenance: Mapping[str, Any] | None = None) -> str:
+    """Write a table a row group at a time, and return the hash of its values.
+
+    Without ``provenance`` the file is an intermediate one, written for speed and not hashed.
+    """
+    described = {
+        "format_version": FORMAT_VERSION,
+        **(provenance or {}),
+        "columns": {name: table.about.get(name, Column())._asdict() for name in table.columns},
+        "keys": table.keys,
+        "facts": table.facts,
+        "notes": table.notes,
+        "detected": table.details,
+        "origin": table.origin,
+    }
+    metadata = {METADATA_KEY: json.dumps(described, ensure_ascii=False).encode(errors="replace")}
+    schema, digest = table.store.schema.with_metadata(metadata), ValuesHash(table)
+    repetitive = [field.name for field in schema if not pa.types.is_floating(field.type)]
+    with (
+        replacing(path) as temporary,
+        temporary.open("wb") as file,
+        pq.ParquetWriter(file, schema, use_dictionary=repetitive, write_statistics=False) as writer,
+    ):
+        for batch in table.batches(STRETCH):
+            rows = batch.arrow()
+            writer.write_table(rows)
+            if provenance is not None:
+                digest.update(rows)
+    return digest.hexdigest()
+
+
+class _OnDisk:
+    def __init__(self, path: Path, footer: pq.FileMetaData) -> None:
+        self.path, self.footer, self.num_rows = path, footer, footer.num_rows
+        self.schema = footer.schema.to_arrow_schema().remove_metadata()
+        sizes = [footer.row_group(i).num_rows for i in range(footer.num_row_groups)]
+        self.starts = np.cumsum([0, *sizes])
+
+    def read(self, names: Sequence[str], start: int, stop: int) -> pa.Table:
+        if stop <= start or not names:
+            return self.schema.empty_table().select(names)
+        first, last = np.searchsorted(self.starts, [start, stop - 1], side="right") - 1
+        with pq.ParquetFile(self.path, metadata=self.footer) as file:
+            rows = file.read_row_groups(range(first, last + 1), columns=list(names))
+        return rows.select(names).slice(start - self.starts[first], stop - start)
+
+
+def _footer(path: Path) -> tuple[pq.FileMetaData, dict[str, Any]]:
+    try:
+        footer = pq.read_metadata(path)
+        provenance = json.loads((footer.metadata or {})[METADATA_KEY])
+    except (pa.ArrowException, OSError, ValueError, KeyError):
+        raise InputError(f"{path} is not a table that reliab wrote, or it is damaged") from None
+    check_version(provenance, path)
+    return footer, provenance
+
+
+def check_version(content: Mapping[str, Any], path: Path) -> None:
+    if content.get("format_version", 0) > FORMAT_VERSION:
+        raise InputError(
+            f"{path} is in format {content['format_version']}, from a later release than this "
+            f"one, which reads up to {FORMAT_VERSION}. Upgrade reliab, or use another folder"
+        )
+
+
+def read_provenance(path: Path) -> dict[str, Any]:
+    return _footer(path)[1]
+
+
+def open_table(path: Path) -> Table:
+    """The table in a file, whose values are read when they are asked for."""
+    footer, described = _footer(path)
+    return Table(
+        _OnDisk(path, footer),
+        range(footer.num_rows),
+        name=described.get("table", ""),
+        about={name: Column(**info) for name, info in described["columns"].items()},
+        keys=tuple(described["keys"]),
+        notes=tuple(described["notes"]),
+        origin=[Stretch(*stretch) for stretch in described["origin"]],
+        facts=described["facts"],
+        details=described["detected"],
+    )

@@ -1,0 +1,114 @@
+"""The data rows of a file, as columns of text with the line of each row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from reliab.errors import InputError
+from reliab.files.reading.cells import Row, split_rows
+from reliab.files.reading.layout import Layout, footer_length, is_filler
+from reliab.probability.arrays import Array
+
+_TAIL = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """An empty cell is null."""
+
+    columns: list[pa.ChunkedArray]
+    lines: Array
+    footer: list[int]  # the lines left out at the end
+
+
+def from_text(text: bytes, delimiter: str, layout: Layout, footer_rows: int | None) -> Body:
+    """Through Arrow if every line has all its cells, and line by line if not."""
+    if len(delimiter) == 1 and (quick := _through_arrow(text, delimiter, layout, footer_rows)):
+        return quick
+    return from_rows(split_rows(text.decode(), delimiter), layout, footer_rows)
+
+
+def from_rows(rows: Iterable[Row], layout: Layout, footer_rows: int | None) -> Body:
+    data = [row for row in rows if row.line >= layout.first_line and not is_filler(row, layout)]
+    count = footer_length(data[-_TAIL:], layout) if footer_rows is None else footer_rows
+    data, footer = data[: max(len(data) - count, 0)], data[max(len(data) - count, 0) :]
+    width = len(layout.names)
+    for row in data:
+        if any(row.cells[width:]):
+            raise InputError(
+                f"row {row.line} has {len(row.cells)} cells, but row {layout.header.line} names "
+                f"{width} columns. Put a cell that holds the delimiter, such as a number with a "
+                "decimal comma, in quotes; or give 'delimiter' or 'header_row'"
+            )
+    columns = [
+        pa.chunked_array(
+            [[(i < len(row.cells) and row.cells[i]) or None for row in data]], pa.string()
+        )
+        for i in range(width)
+    ]
+    return Body(columns, np.array([row.line for row in data], dtype=int), [r.line for r in footer])
+
+
+def _through_arrow(
+    text: bytes, delimiter: str, layout: Layout, footer_rows: int | None
+) -> Body | None:
+    start = 0
+    for _ in range(layout.first_line - 1):
+        if not (start := text.find(b"\n", start) + 1):
+            return None
+    names = [str(i) for i in range(len(layout.names))]
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(pa.py_buffer(text)[start:]),
+            csv.ReadOptions(column_names=names, block_size=1 << 22),
+            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if text.find(b'"', start) >= 0:
+        lines = text.count(b"\n", start) + (not text.endswith(b"\n"))
+        if lines != table.num_rows or text.find(b' "', start) >= 0 or text.count(b'"', start) % 2:
+            return None  # a cell that spans lines, or quotes that Arrow would misplace
+    columns = table.columns
+    if any(
+        text.find(space, start) >= 0 for space in (b" ", b"\xc2", *([b"\t"] * (delimiter != "\t")))
+    ):
+        columns = [_trimmed(column) for column in columns]
+
+    def row(i: int) -> Row:
+        return Row(layout.first_line + i, [column[i].as_py() or "" for column in columns])
+
+    keep = np.zeros(table.num_rows, bool)
+    for column in columns:
+        keep |= column.is_valid().to_numpy() if column.null_count else True
+    first = next(i for i, name in enumerate(layout.names) if name)
+    suspect = pc.or_(
+        pc.starts_with(columns[first], "#"), pc.equal(columns[first], layout.header.cells[first])
+    )
+    for i in pc.indices_nonzero(suspect).to_pylist():
+        keep[i] = not is_filler(row(i), layout)
+    rows = np.flatnonzero(keep)
+    if footer_rows is None:
+        footer_rows = footer_length([row(int(i)) for i in rows[-_TAIL:]], layout)
+    rows, footer = np.split(rows, [max(len(rows) - footer_rows, 0)])
+    if len(rows) < table.num_rows:
+        columns = [column.take(rows) for column in columns]
+    return Body(columns, rows + layout.first_line, (footer + layout.first_line).tolist())
+
+
+def _trimmed(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    column = pc.utf8_trim_whitespace(column)
+    empty = pc.equal(column, "")
+    return pc.if_else(empty, None, column) if pc.any(empty).as_py() else column

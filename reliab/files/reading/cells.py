@@ -1,0 +1,142 @@
+"""A file as rows of text cells, before anything is taken for a heading or a number."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from reliab.errors import InputError
+from reliab.files.reading.numbers import looks_numeric
+
+#: The layout is judged from this many lines.
+HEAD = 200
+_RULE = re.compile(r"[-=_+|*\s]*[-=_]{3}[-=_+|*\s]*")
+
+
+class Row(NamedTuple):
+    line: int  # from 1, as an editor or a spreadsheet counts
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
+def head_of(text: bytes) -> str:
+    lines = text[:1_000_000].decode(errors="ignore").split("\n")
+    return "\n".join(
+        lines[:HEAD] if len(lines) > HEAD or len(text) <= 1_000_000 else lines[:-1] or lines
+    )
+
+
+def split_rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
+    """Every line's cells, without their outer spaces. "" is no delimiter: one column."""
+    if delimiter == "spaces":
+        yield from _aligned(text.split("\n"))
+        return
+    lines = (_close_up(line, delimiter) for line in io.StringIO(text, newline="\n"))
+    reader = csv.reader(lines, delimiter=delimiter or "\x1f", strict=strict, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield Row(line, [cell.strip() for cell in cells])
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"row {line}: a quotation mark is not closed ({error})") from None
+
+
+def _close_up(line: str, delimiter: str) -> str:
+    """Without spaces between a closing quotation mark and the delimiter."""
+    return (
+        re.sub(rf'(?<!")" +(?={re.escape(delimiter or chr(10))}|$)', '"', line)
+        if '" ' in line
+        else line
+    )
+
+
+def find_delimiter(head: str) -> str:
+    """The first of tab, semicolon, bar, comma and spaces that splits most of the lines."""
+    if declared := re.match(r'"?sep=([^"\n])"?\n', head):  # Excel's own hint
+        return declared[1]
+    shares = {delimiter: _split_share(head, delimiter) for delimiter in ("\t", ";", "|", ",")}
+    spaced = _split_share(head, "spaces")
+    if spaced > 0.5 and not re.search(r"[^\d\s],\S|,[^\d\s]|\d, +[-\d]", head):
+        shares[","] = 0  # every comma is a decimal mark, or belongs to a sentence
+    best = max(shares.values())
+    if best > 0.25 and best >= spaced / 2:
+        return next(delimiter for delimiter, share in shares.items() if share >= 0.7 * best)
+    return "spaces" if spaced > 0.5 else ""
+
+
+def _split_share(head: str, delimiter: str) -> float:
+    """The share of lines that a delimiter splits; zero if it would only cut up one column."""
+    if delimiter == "spaces":
+        rows = [line.split() for line in head.split("\n") if not _RULE.fullmatch(line)]
+    else:
+        rows = [row.cells for row in split_rows(head, delimiter, strict=False)]
+    rows = [cells for cells in rows if any(cells) and not cells[0].startswith("# ")]
+    wide = [cells for cells in rows if len(cells) > 1]
+    if not wide:
+        return 0
+    if delimiter == "spaces" and not any(looks_numeric(c) for cells in wide[1:] for c in cells):
+        return 0
+    if delimiter in (",", "spaces"):  # both occur inside numbers, which stand under one heading
+        glue = " " if delimiter == "spaces" else ","
+        first = next((i for i, cells in enumerate(rows) if looks_numeric(glue.join(cells))), 0)
+        numbers = sum(looks_numeric(glue.join(cells)) for cells in rows[first:])
+        if first and len(rows[first - 1]) == 1 and numbers > (len(rows) - first) / 2:
+            return 0
+    return len(wide) / len(rows)
+
+
+def _aligned(lines: list[str]) -> Iterator[Row]:
+    """Columns separated by spaces. A row with gaps is cut where the full rows leave a gutter."""
+    lines = ["" if _RULE.fullmatch(line) else line.expandtabs() for line in lines]
+    words = [list(re.finditer(r'"[^"]*"|\S+', line)) for line in lines]
+    numeric = [row for row in words if any(looks_numeric(word[0]) for word in row)]
+    counts = Counter(map(len, numeric))
+    most = max((n for n, times in counts.items() if times * 4 >= len(numeric)), default=0)
+    full = [row for row in numeric if len(row) == most]
+    spans = [
+        (min(row[i].start() for row in full), max(row[i].end() for row in full))
+        for i in range(most)
+    ]
+    gutters = all(a[1] < b[0] for a, b in itertools.pairwise(spans))
+    for number, (line, row) in enumerate(zip(lines, words, strict=True), 1):
+        cells = [word[0].strip('"') for word in row]
+        if row and len(row) != most:
+            cells = _uneven(line, row, spans if gutters else [], most, number)
+        yield Row(number, cells)
+
+
+def _uneven(
+    line: str, words: list[re.Match[str]], spans: list[tuple[int, int]], width: int, number: int
+) -> list[str]:
+    phrases = list(re.finditer(r"\S+(?: \S+)*", line))
+    with_units = re.findall(r"\S+(?: ?[(\[][^()\[\]]*[)\]])?", line)
+    for cells in ([phrase[0] for phrase in phrases], with_units):
+        if len(cells) == width:
+            return cells
+    numbers = sum(looks_numeric(word[0]) for word in words)
+    if numbers * 2 < len(words) and len(phrases) == 1:
+        return [line.strip()]  # a title or a note
+    cells = [""] * width
+    for word in words if numbers else phrases:
+        under = [
+            i for i, (start, end) in enumerate(spans) if word.start() < end and word.end() > start
+        ]
+        if len(under) != 1 or (cells[under[0]] and looks_numeric(word[0])):
+            if numbers * 2 < len(words):
+                return [phrase[0] for phrase in phrases]
+            raise InputError(
+                f"row {number} has {len(words)} values where others have {width}, and they do not "
+                "line up with the columns. Fill the gaps, or save the table as CSV"
+            )
+        cells[under[0]] = f"{cells[under[0]]} {word[0]}".strip()
+    return cells

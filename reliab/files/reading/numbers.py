@@ -1,0 +1,168 @@
+"""Columns of text to numbers, whichever marks they are written with.
+
+``1,5`` and ``1.234,5`` show a decimal comma, ``1.5`` and ``1,234.5`` a point. ``1,234`` and
+``1.234`` show neither. They follow their column or else the file, and failing both are refused.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from reliab.errors import InputError
+
+MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "#n/a", "\u2013", "\u2014")
+_GROUPS = " '\u00a0\u202f\u2009\u2019"
+_EXPONENT = r"([eE][-+]?\d{1,3})?"
+
+
+def _written(mark: str, group: str) -> str:
+    whole = rf"\d+|[1-9]\d{{0,2}}({group}\d{{3}})+"
+    return rf"^[-+]?(({whole})({mark}\d*)?|{mark}\d+){_EXPONENT}$"
+
+
+_FORMS = {".": _written(r"\.", ","), ",": _written(",", r"\.")}
+_EITHER = re.compile("|".join(_FORMS.values()), re.ASCII)
+#: (pattern, replacement) in a syntax that Python and Arrow share.
+_TIDYING = (
+    ("[\u2212\u2013]", "-"),
+    (
+        rf"^([-+]?\d{{1,3}})[{_GROUPS}](\d{{3}})(?:[{_GROUPS}](\d{{3}}))?(?:[{_GROUPS}](\d{{3}}))?([.,]\d*)?$",
+        r"\1\2\3\4\5",
+    ),
+    (r"^([-+]?\d*[.,]\d*)[dD]([-+]?\d{1,3})$", r"\1e\2"),  # Fortran's double precision
+    (r"^([-+]?\d?\.\d{3,})([-+]\d{3})$", r"\1e\2"),  # and its three-digit exponent
+)
+
+
+def looks_numeric(cell: str) -> bool:
+    if len(cell) > 60:
+        return False
+    for pattern, replacement in _TIDYING:
+        cell = re.sub(pattern, replacement, cell)
+    return bool(_EITHER.match(cell))
+
+
+def _any(mask: pa.ChunkedArray) -> bool:
+    return bool(pc.any(mask).as_py())
+
+
+def plain(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    """The numbers of a column written as programs write them; None for any other column."""
+    for kind in (pa.int64(), pa.float64()):
+        try:
+            column[:64].cast(kind)  # a failure is slow in proportion to the column
+            numbers = column.cast(kind)
+        except pa.ArrowInvalid:
+            continue
+        if kind == pa.int64():
+            return None if _padded(column) else numbers
+        if abs(pc.max(numbers).as_py() or 0) > 1e15 and _identifiers(column):
+            return None
+        return (
+            pc.if_else(pc.is_nan(numbers), None, numbers) if _any(pc.is_nan(numbers)) else numbers
+        )
+    return None
+
+
+def _padded(column: pa.ChunkedArray) -> bool:
+    return _any(pc.and_(pc.starts_with(column, "0"), pc.greater(pc.binary_length(column), 1)))
+
+
+def _identifiers(column: pa.ChunkedArray) -> bool:
+    """Digits with leading zeros, or more of them than a number holds."""
+    if _any(pc.invert(pc.ascii_is_decimal(column))):
+        return False
+    return _padded(column) or _any(pc.greater(pc.binary_length(column), 18))
+
+
+class _Marks:
+    """What each cell of a column shows of its decimal mark."""
+
+    def __init__(self, column: pa.ChunkedArray) -> None:
+        self.original = column
+        text = pc.if_else(pc.is_in(pc.utf8_lower(column), pa.array(MISSING)), None, column)
+        if _any(pc.match_substring_regex(text, r"[^-+\d.,]|\d[-+]")):
+            for pattern, replacement in _TIDYING:
+                text = pc.replace_substring_regex(text, pattern, replacement)
+        self.text = text
+        self.fits = {mark: pc.match_substring_regex(text, form) for mark, form in _FORMS.items()}
+        both = pc.and_(*self.fits.values())
+        self.open = pc.and_(both, pc.match_substring_regex(text, "[.,]"))
+        self.shown = {mark for mark, fits in self.fits.items() if _any(pc.and_not(fits, both))}
+        self.readable = pc.or_(*self.fits.values())
+
+    def mostly_numbers(self) -> bool:
+        return bool(
+            (pc.sum(self.readable).as_py() or 0) * 2 >= len(self.text) - self.text.null_count
+        )
+
+    def read(self, mark: str, *, only: bool) -> pa.ChunkedArray:
+        """Numbers if all cells are; otherwise text, with those that are in the plain spelling."""
+        other = "," if mark == "." else "."
+        spelt = {m: _respelt(self.text, m) for m in ({mark} if only else {mark} | self.shown)}
+        text = self.original
+        if other in spelt:
+            text = pc.if_else(self.fits[other], spelt[other], text)
+        text = pc.if_else(self.fits[mark], spelt[mark], text)
+        if only and _any(wrong := pc.and_not(self.fits[other], self.fits[mark])):
+            text = pc.if_else(
+                wrong, pc.binary_join_element_wise(text, f"(decimal '{other}')", " "), text
+            )
+        if (numbers := plain(pc.replace_substring_regex(text, r"^\+", ""))) is not None:
+            return numbers
+        if self.mostly_numbers():
+            return text
+        grouped = pc.and_(self.open, pc.not_equal(text, self.original)).fill_null(False)
+        return pc.if_else(
+            pc.and_(grouped, pc.match_substring(self.original, ".")), text, self.original
+        )
+
+
+def _respelt(text: pa.ChunkedArray, mark: str) -> pa.ChunkedArray:
+    ungrouped = pc.replace_substring(text, "," if mark == "." else ".", "")
+    return pc.replace_substring(ungrouped, ",", ".")
+
+
+def read_numbers(
+    columns: Mapping[str, pa.ChunkedArray],
+    decimal: str | None,
+    place: Callable[[int], str],
+    *,
+    comma_locale: bool = False,
+    points_tell: bool = True,
+) -> tuple[dict[str, pa.ChunkedArray], str]:
+    """The columns, as numbers where they are, and the decimal marks met.
+
+    ``comma_locale`` says that ``1.234`` cannot be taken at face value, as in a file with
+    semicolons. Without ``points_tell``, points say nothing of how the file's text is written.
+    """
+    done = {name: plain(column) for name, column in columns.items()}
+    marks = {name: _Marks(columns[name]) for name, numbers in done.items() if numbers is None}
+    shown = set().union(*(m.shown for m in marks.values() if m.mostly_numbers()))
+    for name, numbers in done.items():
+        if numbers is not None and pa.types.is_floating(numbers.type):
+            if decimal is None and "." in _Marks(columns[name][:256]).shown:
+                shown.add(".")
+            elif decimal == "," or (decimal is None and (comma_locale or "," in shown)):
+                marks[name] = _Marks(columns[name])
+                shown |= marks[name].shown
+    for name, found in marks.items():
+        own = found.shown if points_tell else found.shown - {"."}
+        options = {decimal} if decimal else own or (shown if points_tell else shown - {"."})
+        if len(options) != 1 and _any(found.open) and found.mostly_numbers():
+            row = pc.index(found.open, True).as_py()
+            commas = _any(pc.and_(found.open, pc.match_substring(found.text, ",")))
+            if commas or comma_locale or options:
+                raise InputError(
+                    f"{place(row)}: '{found.original[row]}' in column '{name}' can be read in two "
+                    "ways, with a decimal mark or a thousands separator. Settle it with "
+                    'decimal: "," or decimal: "." (or list the column under \'text\')'
+                )
+        done[name] = found.read(
+            next(iter(options)) if len(options) == 1 else ".", only=bool(decimal)
+        )
+    return done, decimal or " and ".join(sorted(shown, reverse=True))

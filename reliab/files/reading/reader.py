@@ -1,0 +1,193 @@
+"""A file's bytes to a typed table, with a record of all that was detected on the way."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from reliab.errors import InputError, at, listed
+from reliab.files.reading import body
+from reliab.files.reading.cells import HEAD, Row, find_delimiter, head_of, split_rows
+from reliab.files.reading.decoding import decoded, unpacked
+from reliab.files.reading.layout import find_layout
+from reliab.files.reading.numbers import read_numbers
+from reliab.files.reading.times import TIMESTAMP, looks_like_time, read_times
+from reliab.files.reading.workbook import is_workbook, sheet_rows
+from reliab.study.inputs import Input
+from reliab.tables.building import stretches
+from reliab.tables.table import Column, InMemory, Table
+from reliab.tables.units import factor
+
+
+@contextmanager
+def in_file(name: str) -> Iterator[None]:
+    """Put the file's name before any message about its content."""
+    try:
+        yield
+    except InputError as error:
+        if name not in error.message:
+            error.message = (
+                f"{name}{',' if error.message.startswith('row ') else ':'} {error.message}"
+            )
+        raise
+
+
+def read_cells(data: bytes, name: str, options: Input) -> tuple[list[Row], dict[str, Any]]:
+    """All rows as text, for a format that finds its own layout, and what was detected."""
+    with in_file(name):
+        if is_workbook(data := unpacked(data)):
+            rows, sheet, others = sheet_rows(data, options.sheet)
+            return rows, {"sheet": sheet} | ({"other_sheets": others} if others else {})
+        text, detected = _as_text(data, options)
+        return list(split_rows(text.decode(), detected["delimiter"])), detected
+
+
+def _as_text(data: bytes, options: Input) -> tuple[bytes, dict[str, Any]]:
+    if options.sheet:
+        raise InputError("it is not a workbook, so it has no sheets", key=("sheet",))
+    text, encoding = decoded(data, options.encoding)
+    delimiter = options.delimiter or find_delimiter(head_of(text))
+    return text, {"encoding": encoding, "delimiter": "\t" if delimiter == "tab" else delimiter}
+
+
+def read_table(data: bytes, name: str, options: Input) -> Table:
+    """The table in a text, workbook or Parquet file, which may be gzipped."""
+    with in_file(name):
+        data = unpacked(data)
+        table = _parquet(data, name) if data.startswith(b"PAR1") else _texts(data, name, options)
+        table = _named(table, options)
+        return table if data.startswith(b"PAR1") else _typed(table, name, options)
+
+
+def _parquet(data: bytes, name: str) -> Table:
+    try:
+        stored = pq.read_table(io.BytesIO(data))
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"it is a damaged Parquet file ({error}). Get a new copy") from None
+    columns = {}
+    for heading, column in zip(stored.column_names, stored.columns, strict=True):
+        kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+        if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+            kind = pa.float64()
+        elif pa.types.is_date(kind):
+            kind = TIMESTAMP
+        elif (
+            pa.types.is_large_string(kind)
+            or pa.types.is_string_view(kind)
+            or pa.types.is_time(kind)
+        ):
+            kind = pa.string()
+        if not pa.types.is_nested(kind) and not heading.startswith("__index_level_"):
+            columns[heading.strip()] = column.cast(kind)
+    return Table.of(columns, origin=stretches(name, np.arange(1, stored.num_rows + 1)))
+
+
+def _texts(data: bytes, name: str, options: Input) -> Table:
+    """The table with every column still text."""
+    notes = []
+    if is_workbook(data):
+        rows, detected = read_cells(data, name, options)
+        layout = find_layout(rows[:HEAD], options.header_row)
+        found = body.from_rows(rows, layout, options.footer_rows)
+        if others := detected.get("other_sheets"):
+            notes.append(
+                f"{name}: read sheet '{detected['sheet']}', not {listed(others)}; see 'sheet'"
+            )
+    else:
+        text, detected = _as_text(data, options)
+        head = list(split_rows(head_of(text), detected["delimiter"], strict=False))
+        layout = find_layout(head, options.header_row)
+        found = body.from_text(text, detected["delimiter"], layout, options.footer_rows)
+    columns, about = {}, {}
+    for i, (heading, unit, column) in enumerate(
+        zip(layout.names, layout.units, found.columns, strict=True)
+    ):
+        if heading or column.null_count < len(column):
+            columns[heading or f"column_{i + 1}"] = column
+            about[heading or f"column_{i + 1}"] = Column(unit)
+    detected |= {"header_row": layout.header.line, "rows": len(found.lines)}
+    if found.footer:
+        detected["footer_lines"] = found.footer
+    return Table.of(
+        columns,
+        name=name,
+        about={heading: info for heading, info in about.items() if info.unit},
+        origin=stretches(name, found.lines),
+        notes=tuple(notes),
+        details={name: detected},
+    )
+
+
+def _named(table: Table, options: Input) -> Table:
+    """With the study's names and units."""
+    with at("columns"):
+        renamed = {table.find(heading): name for name, heading in options.columns.items()}
+        names = [renamed.get(heading, heading) for heading in table.columns]
+        if len(renamed) < len(options.columns) or len(set(names)) < len(names):
+            raise InputError("give each column one name, and no name that another column has")
+    about = {renamed.get(heading, heading): info for heading, info in table.about.items()}
+    table = replace(table, store=InMemory(table.arrow().rename_columns(names)), about=about)
+    for name, unit in options.units.items():
+        with at("units", name):
+            column = table.find(name)
+            if (written := table.unit(column)) and abs(factor(written, unit) - 1) > 1e-12:
+                raise InputError(
+                    f"the file gives column '{column}' in {written}, not {unit}. 'units' says "
+                    "what the values are in; to change it, use 'convert'"
+                )
+            about[column] = Column(unit)
+    return table
+
+
+def _typed(table: Table, name: str, options: Input) -> Table:
+    with at("text"):
+        kept = {table.find(column) for column in options.text}
+    columns, notes = table.to_dict(), list(table.notes)
+    detected = table.details[name]
+    candidates = {}
+    for heading, column in columns.items():
+        first = column[:1000].drop_null()[:20].to_pylist()
+        if heading in kept:
+            continue
+        if column.null_count == len(column):
+            columns[heading] = pa.chunked_array([pa.nulls(len(column))])
+        elif first and all(cell.lower() in ("true", "false") for cell in first):
+            columns[heading] = _flags(column)
+        elif sum(map(looks_like_time, first)) * 2 > len(first):
+            try:
+                columns[heading] = read_times(
+                    column, heading, table.place, options.day_first, options.timezone
+                )
+            except InputError as error:  # it matters only if the column is used as dates
+                notes.append(f"{error.message}. Until then the column is text")
+        else:
+            candidates[heading] = column
+    numbers, marks = read_numbers(
+        candidates,
+        options.decimal,
+        table.place,
+        comma_locale=detected.get("delimiter") == ";",
+        points_tell="sheet" not in detected,
+    )
+    if "and" in marks and "sheet" not in detected:
+        notes.append(f"{name} mixes decimal points and commas; each was read as a decimal mark")
+    return replace(
+        table,
+        store=InMemory(pa.table(columns | numbers)),
+        notes=tuple(notes),
+        details={name: detected | {"decimal": marks}},
+    )
+
+
+def _flags(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    lower = pc.utf8_lower(column)
+    only_flags = pc.all(pc.is_in(lower.drop_null(), pa.array(["true", "false"]))).as_py()
+    return pc.equal(lower, "true") if only_flags else column

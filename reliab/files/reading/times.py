@@ -1,0 +1,139 @@
+"""Columns of text to timestamps.
+
+Times are kept on the clock that they are written in, since that is whose days count. An offset
+is dropped; where offsets differ, all times are put on the first one's clock, or on ``timezone``.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from reliab.errors import InputError
+from reliab.probability.arrays import Array
+
+TIMESTAMP = pa.timestamp("us")
+_MONTHS = (  # the first letters in English, Indonesian, Dutch and German
+    "jan|jän", "feb|peb", "mar|mär|mrt|maa|mrz", "apr", "may|mei|mai", "jun",
+    "jul", "aug|agu|agt|ags", "sep", "oct|okt", "nov|nop", "dec|des|dez",
+)  # fmt: skip
+_PATTERN = (
+    r"^(?:[^\d\s,]{3,9},\s+)?(?P<a>\d{1,4}|[^\d\s./-]{3,9})(?P<mark>\. ?|[-/ ])"
+    r"(?P<b>\d{1,2}|[^\d\s./-]{3,9})(?:\. ?|[-/ ]|, )(?P<c>\d{1,4})"
+    r"(?:(?:[T_-]|,? +)(?P<hour>\d{1,2})[-:.](?P<minute>\d{2})"
+    r"(?:[-:.](?P<second>\d{2})(?:[-:.,](?P<fraction>\d{1,9}))?)?"
+    r" ?(?P<half>[AaPp]\.?[Mm]\.?)? ?(?P<zone>Z|[A-Z]{3,4}|(?:UTC|GMT)?[-+]\d{1,2}(?::?\d{2})?)?)?$"
+)
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WIB": 7, "WITA": 8, "WIT": 9, "CET": 1, "CEST": 2}
+_ZONES |= {"MEZ": 1, "MESZ": 2}
+Place = Callable[[int], str]
+
+
+def looks_like_time(cell: str) -> bool:
+    """Dates have a year of four digits, or two digits in every part: ``1.2.3`` is none."""
+    if not (match := re.match(_PATTERN, cell[:80])):
+        return False
+    a, b, c = match["a"], match["b"], match["c"]
+    named = [part for part in (a, b) if not part.isdigit()]
+    if named:
+        return len(named) == 1 and len(c) in (2, 4) and _month(named[0]) > 0
+    years = [part for part in (a, c) if len(part) == 4 and part[:2] in ("18", "19", "20", "21")]
+    short = len(c) == 2 and (match["mark"] == "/" or (len(a), len(b), match["mark"]) == (2, 2, "."))
+    return len(years) == 1 or (short and len(a) < 3)
+
+
+def _month(word: str) -> int:
+    return next((i for i, m in enumerate(_MONTHS, 1) if re.match(m, word.lower())), 0)
+
+
+def _hours(zone: str) -> float:
+    if zone in _ZONES:
+        return _ZONES[zone]
+    if not (match := re.fullmatch(r"(?:UTC|GMT)?([-+])(\d{1,2}?):?(\d\d)??", zone)):
+        return np.nan
+    return (int(match[2]) + int(match[3] or 0) / 60) * (1 if match[1] == "+" else -1)
+
+
+def _each(column: pa.Array, value: Callable[[str], float]) -> Array:
+    """A function of each cell, computed once for each different one."""
+    encoded = column.fill_null("").dictionary_encode()
+    values = np.array([value(word) for word in encoded.dictionary.to_pylist()], dtype=float)
+    return np.asarray(values[encoded.indices.to_numpy()])
+
+
+def read_times(
+    column: pa.ChunkedArray, name: str, place: Place, day_first: bool | None, timezone: str | None
+) -> pa.ChunkedArray:
+    """Timestamps without a zone. A cell that is no date, or that could be two, is refused."""
+    if pa.types.is_timestamp(column.type) and column.type.tz:
+        column = column.cast(pa.string())
+    try:
+        if not pa.types.is_string(column.type):
+            return column.cast(TIMESTAMP, safe=False)
+        column[:8].cast(TIMESTAMP)
+        return column.cast(TIMESTAMP)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        text = column.cast(pa.string()).combine_chunks()
+    parts = pc.extract_regex(text, _PATTERN)
+    missing = text.is_null().to_numpy(zero_copy_only=False)
+
+    def refuse(bad: Array, problem: str) -> None:
+        if (rows := np.flatnonzero(bad & ~missing)).size:
+            raise InputError(
+                f"{place(int(rows[0]))}: '{text[int(rows[0])]}' in column '{name}' {problem}"
+            )
+
+    def part(field: str, value: Callable[[str], float] = lambda word: int(word or 0)) -> Array:
+        return _each(pc.struct_field(parts, field), value)
+
+    unreadable = "is not a date. Write it like 2024-01-31 18:30:00"
+    refuse(parts.is_null().to_numpy(zero_copy_only=False), unreadable)
+    a, b = (part(f, lambda word: int(word) if word.isdigit() else -_month(word)) for f in "ab")
+    c, year_first = part("c"), a > 99
+    numeric = ~year_first & (a > 0) & (b > 0)
+    if day_first is None and numeric.any():
+        dotted = part("mark", lambda mark: mark.startswith(".")).astype(bool)
+        day_first = bool((a[numeric] > 12).any() or dotted[numeric].all())
+        if not day_first and not (b[numeric] > 12).any():
+            refuse(numeric & (a != b), "can be read in two ways. Give 'day_first: true' or false")
+    swap = (a < 0) | (numeric & (not day_first))
+    year = np.where(year_first, a, np.where(c > 99, c, np.where(c < 70, 2000, 1900) + c))
+    month, day = np.abs(np.where(swap, a, b)), np.where(year_first, c, np.where(swap, b, a))
+    hour, half = (
+        part("hour"),
+        part("half", lambda word: {"a": 0, "p": 12}.get(word[:1].lower(), -1)),
+    )
+    minute, second = part("minute"), part("second")
+    start = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    date = start.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    wrong = (month < 1) | (month > 12) | (date.astype("datetime64[M]") != start)
+    wrong |= (hour > np.where(half < 0, 24, 12)) | (minute > 59) | (second > 60)
+    refuse(wrong, unreadable + ("" if not numeric.any() else ", or check 'day_first'"))
+    seconds = (np.where(half < 0, hour, hour % 12 + half) * 60 + minute) * 60 + second
+    fraction = pc.utf8_rpad(pc.struct_field(parts, "fraction").fill_null(""), 9, "0")
+    micro = seconds * 1e6 + fraction.cast(pa.int64()).to_numpy() // 1000
+    times = date + micro.astype("timedelta64[us]")
+    if (zoned := part("zone", bool).astype(bool)).any():
+        offset = part("zone", _hours)
+        refuse(~zoned, "has no time zone, though other rows have. Give all or none of them one")
+        refuse(np.isnan(offset), "has an unknown time zone. Write its offset, such as +07:00")
+        utc = times - (np.nan_to_num(offset) * 3.6e9).astype("timedelta64[us]")
+        return pa.chunked_array(
+            [_on_clock(pa.array(utc, mask=missing), timezone, offset[zoned][0])]
+        )
+    return pa.chunked_array([pa.array(times, TIMESTAMP, mask=missing)])
+
+
+def _on_clock(utc: pa.Array, timezone: str | None, first_offset: float) -> pa.Array:
+    hours = _hours(timezone) if timezone else first_offset
+    if not np.isnan(hours):
+        return pc.add(utc, pa.scalar(round(hours * 3.6e9), pa.duration("us")))
+    try:
+        return pc.local_timestamp(utc.cast(pa.timestamp("us", timezone)))
+    except pa.ArrowInvalid:
+        message = f"'{timezone}' is no time zone. Write it like +07:00 or Asia/Jakarta"
+        raise InputError(message, key=("timezone",)) from None

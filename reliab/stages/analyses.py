@@ -1,0 +1,155 @@
+"""Analyses: one row for each case and method."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from reliab.errors import at, listed
+from reliab.methods import sensitivity
+from reliab.methods.method import Method
+from reliab.methods.result import Result
+from reliab.probability.arrays import Array, floats
+from reliab.probability.expressions.tape import name_expression
+from reliab.probability.problem import Problem
+from reliab.stages.cases import Cases
+from reliab.stages.columns import against_target, meaning, result_table
+from reliab.stages.context import REHEARSED_ROWS, Context, Tables
+from reliab.stages.model import Model, method_of
+from reliab.stages.scope import Scope
+from reliab.study.analyses import Analysis
+from reliab.tables.table import Column, Table
+
+#: A shard holds about this many evaluations of g (a few seconds' work), and at most so many values.
+SHARD_EVALUATIONS, SHARD_VALUES, MAX_SHARDS = 4e7, 1_000_000, 500
+
+
+def shards(entry: Analysis, context: Context) -> int:
+    """Into how many jobs to split the cases. The results do not depend on it."""
+    count, effort = (
+        Cases.of(entry, context).count,
+        sum(m.effort() for m in _methods(entry, context)),
+    )
+    by_time = min(count * effort * max(len(entry.variables) / 3, 1) / SHARD_EVALUATIONS, MAX_SHARDS)
+    by_memory = count * len(entry.methods) * max(len(entry.variables), 4) / SHARD_VALUES
+    return max(min(math.ceil(max(by_time, by_memory)), count // 8), 1)
+
+
+def run(entry: Analysis, context: Context) -> Tables:
+    cases, methods = Cases.of(entry, context), _methods(entry, context)
+    index, count = context.shard
+    numbers = range(cases.count * index // count, cases.count * (index + 1) // count)
+    table = cases.table(numbers[:REHEARSED_ROWS] if context.rehearsal else numbers)
+    model = Model(entry, table, context)
+    problem = model.problem(np.flatnonzero(model.usable))
+    solved = model.usable
+    if context.rehearsal:
+        problem, solved = problem.take(slice(0)), np.zeros(len(table), bool)
+    target = None
+    if entry.target_beta:
+        with at("target_beta"):
+            target = model.scope.targets(entry.target_beta)
+    blocks = []
+    for i, method in enumerate(methods):
+        with at("methods", i):
+            method.check(problem)
+        with at("limit_state"):
+            result = method.solve(problem, context.seed)
+        if entry.sensitivities and result.design_point:
+            result = replace(
+                result, extra={**result.extra, **_sensitivities(model, problem, result, solved)}
+            )
+        result = result.spread(
+            solved, "missing_input", "a value or a fit that it needs has no answer"
+        )
+        blocks.append(_columns(entry.methods[i].name, result, numbers.start))
+    results = _interleaved(blocks)
+    if target is not None:
+        results |= against_target(results["beta"], np.repeat(target, len(methods)))
+    output = _table(model, results)
+    if context.rehearsal:
+        output = replace(output, pending=frozenset(results) - {"case", "method"})
+        if len(table) != cases.count:
+            output = output.unknown(cases.count * len(methods))
+    return {"": output}
+
+
+def _methods(entry: Analysis, context: Context) -> list[Method]:
+    scope, methods = Scope(context.constants, None, entry.constants), []
+    for i, choice in enumerate(entry.methods):
+        with at("methods", i):
+            methods.append(method_of(choice, scope))
+    return methods
+
+
+def _columns(method: str, result: Result, first_case: int) -> dict[str, Array]:
+    size = len(result.beta)
+    return {
+        "case": np.arange(first_case, first_case + size),
+        "method": np.full(size, method, dtype=object),
+        **{name: getattr(result, name) for name in ("beta", "pf", "log10_pf", "pf_cov")},
+        **{name: getattr(result, name) for name in ("evaluations", "status", "note")},
+        **{f"x_{name}": values for name, values in result.design_point.items()},
+        **{f"alpha_{name}": values for name, values in result.alpha.items()},
+        **result.extra,
+    }
+
+
+def _interleaved(blocks: list[dict[str, Array]]) -> dict[str, Array]:
+    """The methods' rows, case by case. A method that lacks a column has nulls in it."""
+    if len(blocks) == 1:
+        return blocks[0]
+    columns = {}
+    for name, first in {k: v for block in blocks for k, v in block.items()}.items():
+        blank = np.full(
+            len(first),
+            "" if first.dtype == object else np.nan,
+            dtype=object if first.dtype == object else float,
+        )
+        columns[name] = np.stack([block.get(name, blank) for block in blocks], axis=1).ravel()
+    return columns
+
+
+def _table(model: Model, results: dict[str, Array]) -> Table:
+    entry, notes = model.analysis, []
+    units = {name: stated.unit for name, stated in entry.variables.items()}
+    units |= {
+        name: units[name] or fitted.table.unit("mean") for name, fitted in model.fitted.items()
+    }
+    if unused := model.unused():
+        notes.append(f"the limit state does not use {listed(unused)}")
+    if hidden := [
+        name
+        for name in model.context.constants
+        if name in model.cases.columns and name not in entry.grid
+    ]:
+        notes.append(f"for {listed(hidden)} the cases' column is used, not the study's constant")
+    cases = model.cases
+    return result_table(
+        cases.take(np.repeat(np.arange(len(cases)), len(entry.methods))) if cases.columns else None,
+        results,
+        keys=("method",) if len(entry.methods) > 1 else (),
+        about={f"x_{name}": Column(unit, meaning(f"x_{name}")) for name, unit in units.items()},
+        notes=tuple(notes),
+        facts={"methods": [choice.name for choice in entry.methods]},
+    )
+
+
+def _sensitivities(
+    model: Model, problem: Problem, result: Result, solved: Array
+) -> dict[str, Array]:
+    """By each variable's mean and std, and by each constant that the analysis uses."""
+    rows, u = np.flatnonzero(solved), sensitivity.normal_point(problem, result.design_point)
+    found = sensitivity.by_moments(problem, u)
+    for name in sorted(model.scope.reached - set(model.analysis.define)):
+        value = floats(np.broadcast_to(model.scope.bind(name_expression(name))(rows), len(rows)))
+        freed = Model(model.analysis, model.cases, model.context, [name])
+        found[f"dbeta_d_{name}"] = sensitivity.derivative(
+            problem,
+            u,
+            lambda h, m=freed, n=name, v=value: m.problem(rows, {n: v + h}),  # type: ignore[misc]
+            np.where(value == 0, 1.0, np.abs(value)),
+        )
+    return found

@@ -1,0 +1,123 @@
+"""An analysis's cases: the rows of a table, crossed with a grid."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from reliab.errors import DataError, InputError, at
+from reliab.probability.expressions.parser import parse
+from reliab.stages.context import REHEARSED_ROWS, Context
+from reliab.stages.scope import BUILT_IN, Scope
+from reliab.study.analyses import Analysis, Axis
+from reliab.tables.building import cells
+from reliab.tables.table import Table
+
+MAX_CASES = 100_000_000
+MAX_AXIS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """The table's row changes slowest, then the grid's axes in alphabetical order.
+
+    So a case's number does not depend on the order in which the study lists the axes.
+    """
+
+    source: Table | None
+    axes: dict[str, pa.Array]
+
+    @classmethod
+    def of(cls, analysis: Analysis, context: Context) -> Cases:
+        with at("cases"):
+            source = context.table(analysis.cases).settled() if analysis.cases else None
+            if source is not None and source.known and not len(source):
+                raise DataError(f"{source.label} has no rows, so there are no cases")
+        scope, axes = Scope(context.constants, None, analysis.constants), {}
+        for name, axis in analysis.grid.items():
+            with at("grid", name):
+                axes[name] = _values(axis, scope)
+        for section in ("grid", "constants"):
+            for name in getattr(analysis, section):
+                if source is not None and name in source.columns:
+                    message = f"{source.label} has a column '{name}' too. Keep one, or rename it"
+                    raise InputError(message, key=(section, name))
+        cases = cls(source, axes)
+        if cases.count > MAX_CASES:
+            message = f"{cases.count:,} cases are more than the limit of {MAX_CASES:,}. Use fewer"
+            raise InputError(message, key=("grid",))
+        return cases
+
+    @property
+    def per_row(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    @property
+    def count(self) -> int:
+        """In a rehearsal this may be a guess."""
+        return self.per_row * (1 if self.source is None else self.source.likely_rows)
+
+    def whole(self, context: Context) -> Table:
+        """All cases. A rehearsal that cannot have them all gets the columns alone."""
+        if context.rehearsal and self.count > REHEARSED_ROWS:
+            return self.table(range(0)).unknown(self.count)
+        return self.table(range(self.count))
+
+    def table(self, numbers: range) -> Table:
+        known = self.source is None or self.source.known
+        case = np.arange(numbers.start, numbers.stop if known else numbers.start)
+        row, rest = np.divmod(case, self.per_row)
+        picks = {}
+        for name in sorted(self.axes, reverse=True):
+            rest, picks[name] = np.divmod(rest, len(self.axes[name]))
+        grid = {name: values.take(picks[name]) for name, values in self.axes.items()}
+        if self.source is None:
+            table = Table.of(grid, keys=tuple(grid), name="grid")
+            table = table if grid else Table(table.store, range(len(case)), name="grid")
+        else:
+            rows = self.source.take(row)
+            keys = (*rows.keys, *grid)
+            table = Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
+        return table if known else table.unknown(self.count)
+
+
+def _values(axis: Axis, scope: Scope) -> pa.Array:
+    if axis.values is not None:
+        return cells(_listed(axis.values, scope))
+    assert axis.start is not None and axis.to is not None
+    start, end = scope.number(axis.start), scope.number(axis.to)
+    step = scope.number(axis.step) if axis.step else 1.0
+    steps = (end - start) / step if step else -1
+    if steps < 0:
+        raise InputError(f"steps of {step:g} do not lead from {start:g} to {end:g}")
+    if steps >= MAX_AXIS:
+        raise InputError(f"the range has more than the limit of {MAX_AXIS:,} values. Use fewer")
+    values = start + step * np.arange(math.floor(steps + 1e-9 * max(steps / 1e3, 1)) + 1)
+    largest = max(abs(start), abs(end), abs(step))
+    if start.is_integer() and step.is_integer() and largest < 2**53:
+        return pa.array(values.astype(np.int64))
+    # Rounded, so that the third step of 0.1 equals 0.3.
+    digits = 13 - math.floor(math.log10(largest))
+    return pa.array(np.round(values, digits) + 0.0 if 0 < digits < 23 else values)
+
+
+def _listed(values: list[str | float], scope: Scope) -> list[str | float]:
+    """Texts are labels, such as ``steel`` or ``201-0698``, unless all are clearly numbers."""
+
+    def is_formula(text: str) -> bool:
+        try:
+            names = parse(text).names
+        except InputError:
+            return False
+        known = all(name in BUILT_IN or scope.knows(name) for name in names)
+        return known and bool(names or re.search(r"[*/^(]", text))
+
+    if any(isinstance(v, float) for v in values) or all(
+        is_formula(v) for v in values if isinstance(v, str)
+    ):
+        return [scope.number(parse(v)) if isinstance(v, str) else v for v in values]
+    return values

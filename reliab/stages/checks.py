@@ -1,0 +1,88 @@
+"""Checks: computed values beside expected ones, one row for each matched row."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from reliab.errors import DataError, InputError, at, counted
+from reliab.methods.result import texts
+from reliab.probability.arrays import Array, floats
+from reliab.stages.columns import result_table
+from reliab.stages.context import Context, Tables
+from reliab.stages.scope import Scope, rows_where
+from reliab.study.checks import Check
+from reliab.tables.table import Column, Table
+
+MEANINGS = {
+    "row": "The matched row's number in its table, from 0",
+    "label": "What the matched row is",
+    "computed": "The table's value",
+    "expected": "The value that it is checked against",
+    "difference": "computed - expected",
+    "tolerance": "The largest difference that agrees",
+    "source": "Where the expected value comes from",
+    "status": "ok, failed or known_difference",
+    "differs": "Why the values differ, if that is known",
+}
+
+
+def run(entry: Check, context: Context) -> Tables:
+    with at("table"):
+        table = context.table(entry.table)
+    with at("where"):
+        table = rows_where(table, entry.where, context.constants)
+        if table.known and not len(table):
+            raise DataError(f"no row of {table.label} is matched, so nothing would be checked")
+    if table.known and len(entry.expected) not in (1, len(table)):
+        rows = counted(len(table), "row")
+        raise DataError(f"{len(entry.expected)} values are listed for {rows}", key=("expected",))
+    table = table.unknown() if context.rehearsal else table
+    scope = Scope(context.constants, table)
+    with at("column"):
+        column = scope.column_or_formula(entry.column)
+        computed = scope.numbers(column)
+    with at("expected"):
+        if len(entry.expected) == 1:
+            expected = scope.numbers(entry.expected[0])
+        else:
+            expected = floats([scope.number(value) for value in entry.expected])[: len(table)]
+    tolerance = np.zeros(len(table))
+    for key, scale in (("tolerance", 1.0), ("relative_tolerance", np.abs(expected))):
+        if stated := getattr(entry, key):
+            with at(key):
+                if ((allowed := scope.numbers(stated)) < 0).any():
+                    raise InputError("a tolerance cannot be negative")
+                tolerance = np.maximum(tolerance, allowed * scale)
+    difference = computed - expected
+    agrees = np.abs(difference) <= tolerance + 1e-14 * np.abs(expected)  # decimals are inexact
+    excused = bool(entry.differs) & ~np.isnan(difference)
+    results = {
+        "row": np.asarray(table.rows, dtype=int),
+        "label": _labels(table),
+        "computed": computed,
+        "expected": expected,
+        "difference": difference,
+        "tolerance": tolerance,
+        "source": texts(len(table), entry.source),
+        "status": np.select([agrees, excused], ["ok", "known_difference"], "failed"),
+        "differs": texts(len(table), entry.differs),
+    }
+    unit, with_unit = (
+        table.unit(column.only_name or ""),
+        ("computed", "expected", "difference", "tolerance"),
+    )
+    about = {
+        name: Column(unit if name in with_unit else "", text) for name, text in MEANINGS.items()
+    }
+    result = result_table(None, results, keys=["row"], about=about)
+    return {"": result.unknown(table.likely_rows) if context.rehearsal else result}
+
+
+def _labels(table: Table) -> pa.ChunkedArray | Array:
+    parts = [
+        pc.binary_join_element_wise(name, column.cast(pa.string()).fill_null(""), " ")
+        for name, column in table.to_dict(table.keys).items()
+    ]
+    return pc.binary_join_element_wise(*parts, ", ") if parts else texts(len(table))

@@ -1,0 +1,141 @@
+"""A system's components, gathered from analyses and tables."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.errors import DataError, InputError, at, listed, suggest
+from reliab.methods.result import texts
+from reliab.probability.arrays import Array, floats
+from reliab.probability.tails import log_complement, normal_logcdf
+from reliab.stages.context import Context
+from reliab.stages.scope import rows_where
+from reliab.study.systems import System
+from reliab.tables.building import joined
+from reliab.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Components:
+    """One element for each row of the sources. A pf that is not known has a NaN ``log_p``."""
+
+    labels: Table  # the 'by' columns
+    source: Array
+    case: Array
+    label: Array  # the 'id' column, or the case's number
+    step: Array
+    log_p: Array
+    log_q: Array
+    upper: Array  # what is known of an unknown pf
+    cov: Array
+    status: Array
+
+    def ids(self, rows: Array, entry: System) -> list[str]:
+        """Names that tell one group's components apart."""
+        sources, labels = self.source[rows], self.label[rows]
+        if not entry.id and len(set(sources)) == len(rows):
+            return [entry.components[source] for source in sources]
+        owners = Counter(label for label, _ in set(zip(labels, sources, strict=True)))
+        if len(entry.components) == 1 or (entry.id and max(owners.values()) == 1):
+            return list(labels)
+        return [f"{entry.components[s]}.{label}" for s, label in zip(sources, labels, strict=True)]
+
+
+def gather(entry: System, context: Context) -> Components:
+    tables = []
+    for i, name in enumerate(entry.components):
+        with at("components", i):
+            table = context.table(name)
+        with at("method"):
+            table = _of_one_method(table, entry.method)
+        with at("where"):
+            tables.append(rows_where(table, entry.where, context.constants))
+    if not all(table.known for table in tables):
+        tables = [table.unknown() for table in tables]
+    elif not sum(map(len, tables)):
+        raise DataError("no component is left. Check 'where' and the data")
+    parts = [
+        _columns(entry, table) | {"source": np.full(len(table), i)}
+        for i, table in enumerate(tables)
+    ]
+    with at("by"):
+        by = [
+            Table.of({tables[0].find(n): table.column(n) for n in entry.by}, about=table.about)
+            for table in tables
+        ]
+    labels = joined(by) if entry.by else Table(by[0].store, range(sum(map(len, tables))))
+    labels = labels if tables[0].known else labels.unknown(1)
+    return Components(labels, **{k: np.concatenate([part[k] for part in parts]) for k in parts[0]})
+
+
+def _of_one_method(table: Table, method: str | None) -> Table:
+    """An analysis has a row for each method, and so may a table made from it."""
+    if not table.lookup("method") or table.is_numeric(table.find("method")):
+        if method:
+            raise InputError(f"{table.label} has no column 'method'. Remove this key")
+        return table
+    methods = table.texts("method")
+    available = table.facts.get("methods") or list(dict.fromkeys(methods))
+    available = [name for name in available if not len(table) or name in methods]
+    if method and available and method not in available:
+        raise InputError(
+            f"{table.label} has no results by '{method}'. {suggest(method, available)}"
+        )
+    if not method and "methods" not in table.facts:
+        return table
+    return table.take(methods == (method or available[-1])) if len(table) else table
+
+
+def _columns(entry: System, table: Table) -> dict[str, Array]:
+    def optional(name: str, default: Array) -> Array:
+        computed = name in table.columns and entry.column == "pf" and not table.is_raw
+        return table.numbers(name, missing=True) if computed else default
+
+    unknown = np.full(len(table), np.nan)
+    with at("column"):
+        pf = table.numbers(entry.column)
+    if (rows := np.flatnonzero((pf < 0) | (pf > 1))).size:
+        raise table.mistake(rows, f"a probability lies between 0 and 1, not {pf[rows[0]]:g}")
+    # log10_pf and beta keep the digits that pf loses near 0 and 1, unless pf has been changed.
+    with np.errstate(divide="ignore"):
+        log_p, exact = np.log(pf), optional("log10_pf", unknown) * np.log(10)
+    unchanged = np.isclose(np.exp(exact), pf, rtol=1e-9, atol=1e-300)
+    log_p, beta = np.where(unchanged, exact, log_p), optional("beta", unknown)
+    case = optional("case", floats(np.arange(len(table)))).astype(int)
+    with at("id"):
+        label = table.texts(entry.id) if entry.id else case.astype(str).astype(object)
+        if (rows := np.flatnonzero(label == "")).size and not table.pending & {entry.id}:
+            raise table.mistake(rows, f"column '{entry.id}' has no value. Name each component")
+    with at("structure"):
+        step = table.texts(entry.step_column) if entry.step_column else texts(len(table))
+        if entry.step_column and (rows := np.flatnonzero(step == "")).size:
+            raise table.mistake(rows, f"column '{entry.step_column}' has no value. Fill it in")
+    computed = "status" in table.columns and not table.is_raw
+    return {
+        "case": case,
+        "label": label,
+        "step": step,
+        "log_p": log_p,
+        "log_q": np.where(unchanged & (beta < 0), normal_logcdf(beta), log_complement(log_p)),
+        "upper": np.nan_to_num(optional("pf_upper", unknown), nan=1.0),
+        "cov": np.nan_to_num(optional("pf_cov", unknown)),
+        "status": table.texts("status") if computed else texts(len(table), "ok"),
+    }
+
+
+def distinct(components: Components, rows: Array, ids: list[str]) -> tuple[Array, list[str]]:
+    """Each component once. One that is listed twice must have one probability."""
+    first: dict[str, int] = {}
+    for name, row in zip(ids, rows, strict=True):
+        logs = components.log_p[[first.setdefault(name, row), row]]
+        if not np.isclose(logs[0], logs[1], rtol=1e-12, atol=0, equal_nan=True):
+            both = listed(f"{p:.4g}" for p in np.exp(logs))
+            raise DataError(
+                f"component '{name}' is listed with two probabilities, {both}. "
+                "Tell them apart with 'id', 'by', 'where' or 'method'",
+                key=("id",),
+            )
+    return np.array(list(first.values())), list(first)

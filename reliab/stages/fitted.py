@@ -1,0 +1,80 @@
+"""A fit's table, read back as one distribution for each case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.errors import InputError, listed, suggest
+from reliab.probability.arrays import Array, Index
+from reliab.probability.distributions.base import Distribution
+from reliab.probability.distributions.composed import Choice, Exceedances
+from reliab.probability.distributions.families import FAMILIES, parameter_names
+from reliab.tables.grouping import grouped, matches
+from reliab.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """``row`` is each case's row in the fit's table, or -1 if its group has no usable fit."""
+
+    table: Table
+    row: Array
+    names: Array
+    columns: Mapping[str, Array]  # by row of the table
+
+    @classmethod
+    def match(cls, fits: Table, cases: Table, distribution: str | None) -> Fitted:
+        by, names = fits.facts["by"], fits.texts("distribution")
+        if distribution and distribution not in fits.facts["distributions"]:
+            hint = suggest(distribution, fits.facts["distributions"])
+            raise InputError(
+                f"'{fits.name}' does not fit a {distribution}. {hint}", key=("distribution",)
+            )
+        groups = grouped(fits, by)
+        if absent := [name for name in by if not cases.lookup(name)]:
+            if len(groups) > 1:
+                raise InputError(
+                    f"'{fits.name}' has one fit for each {listed(absent)}, but the cases have no "
+                    f"such column. Add it to the cases, or as 'grid: {{{absent[0]}: [...]}}'"
+                )
+            by = [name for name in by if name not in absent]
+        group = matches(cases, fits.take(groups.first), by)[1]
+        if fits.known and (rows := np.flatnonzero(group < 0)).size:
+            values = listed(f"{name} {cases.texts(name)[rows[0]]}" for name in by)
+            raise cases.mistake(rows, f"'{fits.name}' has no fit for {values}")
+        wanted = names == distribution if distribution else fits.numbers("selected") == 1
+        usable = np.flatnonzero(wanted & (fits.texts("status") == "ok"))
+        row_of_group = np.full(len(groups) + 1, -1)
+        row_of_group[groups.of_row[usable]] = usable
+        needed = {p for name in set(names) for p in parameter_names(FAMILIES[name])}
+        needed |= {"rate"} & set(fits.columns)
+        return cls(fits, row_of_group[group], names, {name: fits.numbers(name) for name in needed})
+
+    @property
+    def block_seconds(self) -> float | None:
+        seconds: float | None = self.table.facts.get("block_seconds")
+        return seconds
+
+    def distribution(
+        self, rows: Index, *, per_block: bool, columns: Mapping[str, Array] | None = None
+    ) -> Distribution:
+        """For these cases. ``columns`` may give each of them other parameters.
+
+        With ``per_block``, a fit over a threshold stands for any observation, not an exceedance.
+        """
+        row = self.row[rows]
+        values = columns or {name: column[row] for name, column in self.columns.items()}
+        present, which = np.unique(self.names.astype(str), return_inverse=True)
+        used, which = np.unique(which[row], return_inverse=True)
+        options: list[Distribution] = []
+        for i, name in enumerate(present[used]):
+            own = np.where(which == i, np.arange(len(row)), np.argmax(which == i))
+            family = FAMILIES[name]
+            options.append(family(**{p: values[p][own] for p in parameter_names(family)}))
+        if not options:  # no cases
+            return FAMILIES["normal"].from_moments(np.zeros(0), np.ones(0))
+        chosen = options[0] if len(options) == 1 else Choice(which, tuple(options))
+        return Exceedances(chosen, values["rate"]) if per_block and "rate" in values else chosen

@@ -1,0 +1,33 @@
+"""Inputs: the pieces read from an entry's files, as one table."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from reliab.errors import DataError, listed
+from reliab.stages.context import Context, Tables
+from reliab.study.inputs import Input
+from reliab.tables.building import joined
+from reliab.tables.table import Table
+
+
+def run(entry: Input, context: Context) -> Tables:
+    sides = dict.fromkeys(side for piece in context.pieces for side in piece)
+    tables = {side: joined([p[side] for p in context.pieces if side in p]) for side in sides}
+    main = tables[""]
+    if not len(main):
+        raise DataError(f"{entry.path} has no rows of data. Check the file, or its 'header_row'")
+    notes = list(main.notes)
+    for column in main.columns:
+        if lacking := [
+            p[""].label for p in context.pieces if len(p[""]) and not p[""].lookup(column)
+        ]:
+            notes.append(f"column '{column}' is missing from {listed(dict.fromkeys(lacking), 3)}")
+    tables[""] = replace(main, notes=tuple(notes), keys=main.keys or _identifying(main))
+    return tables
+
+
+def _identifying(table: Table) -> tuple[str, ...]:
+    """A guess at the columns that name a row, for labels: the first, and the first of text."""
+    texts = [name for name in table.columns if not table.is_numeric(name)]
+    return tuple(dict.fromkeys([*table.columns[:1], *texts[:1]]))

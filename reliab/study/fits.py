@@ -1,0 +1,87 @@
+"""The keys of a fit."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from pydantic import Field
+
+from reliab.errors import Attempts, InputError
+from reliab.fitting.fit import check_choice
+from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text, Time
+
+
+class Summary(Keys):
+    """The printed statistics of a sample that is not at hand."""
+
+    n: Formula = Field(description="The number of observations.")
+    mean: Formula = Field(description="Their mean.")
+    std: Formula | None = Field(None, description="Their standard deviation; or give `cov`.")
+    cov: Formula | None = Field(None, description="std / mean.")
+    skewness: Formula | None = Field(None, description="Needed for a GEV.")
+
+    def check(self) -> None:
+        if len(self.stated("std", "cov")) != 1:
+            raise InputError("give one of 'std' and 'cov'")
+
+
+class FitEntry(Entry):
+    data: Reference | None = Field(None, description="The table of observations.")
+    column: Text | None = Field(None, description="Its column to fit.")
+    summary: Summary | None = Field(None, description="In place of `data` and `column`.")
+    where: Formula | None = Field(None, description="Fit only the rows in which this holds.")
+    by: Several[Text] = Field([], description="One fit for each group of these columns.")
+    distributions: Several[str] = Field(
+        min_length=1, description="All are fitted, and the lowest AIC is selected."
+    )
+    method: Literal["mle", "moments", "lmoments", "probability_paper"] | None = Field(
+        None, description="`mle` for data, `moments` for a summary."
+    )
+    block: Time | None = Field(
+        None, description="What one observation is the maximum of, or the time between two."
+    )
+    return_periods: Several[Time] = Field([], description="For the side table `return_levels`.")
+    fractiles: Several[Formula] = Field([], description="For the side table `fractiles`.")
+    confidence: Formula | None = Field(None, description="Of the two-sided intervals; 0.95.")
+    threshold: Formula | None = Field(None, description="Fit only the values above this.")
+    censored: Formula | None = Field(
+        None, description="Holds in the rows whose value is only a lower bound."
+    )
+    lower_tail: Formula | None = Field(
+        None, description="Fit the lowest so many (or, below 1, such a share); censor the rest."
+    )
+
+    stage = "reliab.stages.fits"
+
+    @property
+    def estimator(self) -> str:
+        return self.method or ("moments" if self.summary else "mle")
+
+    def uses_seed(self) -> bool:
+        """Intervals come from a bootstrap, unless there is a likelihood to profile."""
+        return self.estimator != "mle" and bool(self.return_periods or self.fractiles)
+
+    def check(self) -> None:
+        if len(self.stated("data", "summary")) != 1:
+            raise InputError("give either 'data' with its 'column', or a 'summary'")
+        if self.data and not self.column:
+            raise InputError("this key is missing. Name the column to fit", key=("column",))
+        attempts = Attempts()
+        of_data = ("column", "where", "by", "threshold", "censored", "lower_tail")
+        for key in self.stated(*of_data) if self.summary else ():
+            attempts.errors.append(InputError("this applies to data, not a summary", key=(key,)))
+        if self.summary and self.estimator != "moments":
+            message = "a summary has no observations, so it is fitted by moments. Remove this key"
+            attempts.errors.append(InputError(message, key=("method",)))
+        for i, name in enumerate(self.distributions):
+            with attempts.at("distributions", i):
+                if name in self.distributions[:i]:
+                    raise InputError(f"'{name}' is listed twice")
+                censored = bool(self.stated("censored", "lower_tail"))
+                check_choice(
+                    name, self.estimator, censored=censored, threshold=bool(self.threshold)
+                )
+        for i, period in enumerate(self.return_periods):
+            with attempts.at("return_periods", i):
+                period.duration.blocks_per_unit(1 if self.block else None)
+        attempts.finish()

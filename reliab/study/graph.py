@@ -1,0 +1,127 @@
+"""What each entry depends on, and an order in which to compute them."""
+
+from __future__ import annotations
+
+import graphlib
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+from reliab.errors import Attempts, InputError, at, suggest
+from reliab.probability.expressions.tape import Expression
+from reliab.study.analyses import Analysis, Axis
+from reliab.study.entry import Entry, FileName, TableName, found_in
+from reliab.study.schema import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """An entry, with the definitions that it borrows and all that those read."""
+
+    section: str
+    name: str
+    entry: Entry
+    borrowed: Mapping[str, Entry]
+
+    @property
+    def parts(self) -> list[Entry]:
+        return [self.entry, *self.borrowed.values()]
+
+    @property
+    def tables(self) -> list[TableName]:
+        return sorted({table for part in self.parts for _, table in part.references()})
+
+    @property
+    def upstream(self) -> list[str]:
+        return sorted({table.entry for table in self.tables})
+
+    @property
+    def files(self) -> list[FileName]:
+        return sorted({file for _, file in found_in(self.parts, FileName)})
+
+    def constants(self, study: Study, code: Iterable[str] = ()) -> dict[str, Expression]:
+        """The study's constants that the entry can reach, also from its own Python ``code``."""
+        names = {name for _, found in found_in(self.parts, Expression) for name in found.names}
+        axes = [axis for _, axis in found_in(self.parts, Axis)]
+        texts = [v for axis in axes for v in axis.values or () if isinstance(v, str)]
+        names.update(word for text in (*texts, *code) for word in re.findall(r"\w+", text))
+        # A name that every analysis here gives a meaning of its own does not reach the study's.
+        analyses = [part for part in self.parts if isinstance(part, Analysis)]
+        hidden = set.intersection(*map(_own_names, analyses)) if analyses else set()
+        waiting, used = list(names - hidden), dict[str, Expression]()
+        while waiting:
+            if (name := waiting.pop()) in study.constants and name not in used:
+                used[name] = study.constants[name]
+                waiting += used[name].names
+        return dict(sorted(used.items()))
+
+
+def _own_names(analysis: Analysis) -> set[str]:
+    named = analysis.constants | analysis.define
+    return {name for name, value in named.items() if name not in value.names}
+
+
+def dependency_order(study: Study, broken: Collection[str], attempts: Attempts) -> dict[str, Node]:
+    """The sound entries, each after those that it reads. Mistakes go to ``attempts``.
+
+    An entry that rests on a ``broken`` or faulty one is left out without a message of its own.
+    """
+    entries: dict[str, tuple[str, Entry]] = {}
+    taken: dict[str, str] = {}
+    for section, name, entry in study.entries():
+        with attempts.at(section, name):
+            folded = unicodedata.normalize("NFC", name).casefold()  # as some file systems do
+            if (other := taken.setdefault(folded, f"{section}.{name}")) != f"{section}.{name}":
+                raise InputError(f"{other} has this name too. Names are unique across sections")
+            entries[name] = section, entry
+    nodes = {}
+    for name, (section, entry) in entries.items():
+        with attempts.at(section, name):
+            if (borrowed := _check_references(entry, entries, broken)) is not None:
+                nodes[name] = Node(section, name, entry, borrowed)
+    while True:
+        try:
+            graph = {name: node.upstream for name, node in nodes.items()}
+            order = list(graphlib.TopologicalSorter(graph).static_order())
+            break
+        except graphlib.CycleError as error:
+            cycle = error.args[1][::-1]
+            message = f"the entries form a cycle: {' reads '.join(cycle)}. Break it"
+            attempts.errors.append(InputError(message, key=(nodes[cycle[0]].section, cycle[0])))
+            del nodes[cycle[0]]
+    sound: dict[str, Node] = {}
+    for name in order:
+        if name in nodes and all(other in sound for other in nodes[name].upstream):
+            sound[name] = nodes[name]
+    return sound
+
+
+def _check_references(
+    entry: Entry, entries: Mapping[str, tuple[str, Entry]], broken: Collection[str]
+) -> dict[str, Entry] | None:
+    """The definitions that the entry borrows; None if one of them is broken."""
+    attempts = Attempts()
+    for key, table in entry.references():
+        with attempts.at(*key):
+            if table.entry not in entries and table.entry not in broken:
+                file = re.search(r"\.(csv|tsv|txt|xlsx?|ods|parquet)$", table)
+                hint = "List a file under 'inputs' first." if file else suggest(table, entries)
+                raise InputError(f"there is no entry '{table.entry}'. {hint}")
+            if key[-1] == "fit" and entries.get(table, ("fits",))[0] != "fits":
+                raise InputError(f"'{table}' is not under 'fits'")
+    attempts.finish()
+    borrowed, pending = {}, list(entry.borrows())
+    while pending:
+        key, name = pending.pop()
+        if name in broken:
+            return None
+        with at(*key):
+            allowed = [n for n, (s, _) in entries.items() if s in entry.borrows_from]
+            if name not in allowed:
+                kind = " or ".join(f"'{section}'" for section in entry.borrows_from)
+                raise InputError(f"'{name}' is not under {kind}. {suggest(name, allowed)}")
+        if name not in borrowed:
+            borrowed[name] = entries[name][1].as_borrowed()
+            pending += [(key, inner) for _, inner in borrowed[name].borrows()]
+    return dict(sorted(borrowed.items()))

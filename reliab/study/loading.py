@@ -1,0 +1,61 @@
+"""From a study file's text to its checked entries, with every mistake that is found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from reliab.errors import Attempts, InputError
+from reliab.probability.expressions.tape import number_expression
+from reliab.study.document import Document, read_document
+from reliab.study.graph import Node, dependency_order
+from reliab.study.mistakes import Mistake, StudyError
+from reliab.study.schema import SECTIONS, Kinds, Study
+from reliab.study.wording import explained
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """If there are ``mistakes``, ``nodes`` holds the entries that they do not touch."""
+
+    document: Document
+    study: Study
+    nodes: dict[str, Node]
+    mistakes: list[Mistake]
+
+
+def load_study(text: str, file: str, kinds: Kinds) -> Loaded:
+    document = read_document(text, file)
+    if document.mistakes:  # the data are not what was meant, so further findings would mislead
+        raise StudyError(document.mistakes)
+    attempts, broken = Attempts(), set[str]()
+    try:
+        study = Study.model_validate(document.data, context=kinds)
+    except ValidationError as error:
+        attempts.errors = explained(error)
+        if not all(each.key for each in attempts.errors):
+            raise StudyError(document.mistake(e.key, e.message) for e in attempts.errors) from None
+        rest = _without(document.data, attempts.errors, broken)
+        study = Study.model_validate(rest, context=kinds)
+    nodes = dependency_order(study, broken, attempts)
+    if not attempts.errors and not nodes:
+        attempts.errors.append(InputError("the study has no entries. Add 'inputs' or 'analyses'"))
+    return Loaded(document, study, nodes, [m for e in attempts.errors for m in document.located(e)])
+
+
+def _without(data: dict[str, Any], errors: list[InputError], broken: set[str]) -> dict[str, Any]:
+    """The study less its faulty parts, whose entries' names are added to ``broken``."""
+    rest = {k: dict(v) if isinstance(v, dict) else v for k, v in data.items()}
+    for section, *below in (error.key for error in errors):
+        content = rest.get(str(section))
+        if below and isinstance(content, dict) and section in SECTIONS:
+            content.pop(below[0], None)
+            broken.add(str(below[0]))
+        elif below and isinstance(content, dict) and section == "constants":
+            content[below[0]] = number_expression(1)
+        else:
+            broken.update(content if isinstance(content, dict) else ())
+            rest.pop(str(section), None)
+    return rest

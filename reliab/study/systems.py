@@ -1,0 +1,51 @@
+"""The keys of a system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import Field
+
+from reliab.errors import InputError, Key
+from reliab.study.entry import Entry, Formula, Reference, Several, Text
+
+
+class System(Entry):
+    components: Several[Reference] = Field(
+        min_length=1, description="Analyses, or tables with a `pf` column."
+    )
+    structure: Any = Field(description="`series`, `parallel`, nested blocks, or `pushover`.")
+    id: Text | None = Field(None, description="The column that names each component.")
+    by: Several[Text] = Field([], description="One system for each group of these columns.")
+    where: Formula | None = Field(None, description="Take only the rows in which this holds.")
+    method: str | None = Field(None, description="Whose pf to take; the last one listed.")
+    column: Text = Field("pf", description="The column of a table that holds pf.")
+    shared: Several[Text] = Field([], description="Variables that are the same in all components.")
+    target_beta: Formula | None = Field(None, description="Adds `target_beta` and `meets_target`.")
+
+    stage = "reliab.stages.systems"
+
+    @property
+    def step_column(self) -> str | None:
+        """The column that orders a pushover, if the structure is one."""
+        if not isinstance(self.structure, dict) or "pushover" not in self.structure:
+            return None
+        content = self.structure["pushover"]
+        if len(self.structure) > 1 or not isinstance(content, dict) or set(content) != {"step"}:
+            raise InputError("write {pushover: {step: COLUMN}}", key=("structure",))
+        return str(content["step"])
+
+    def check(self) -> None:
+        if self.step_column and not self.id:
+            raise InputError("a pushover needs the column of member names", key=("id",))
+        for key in ("components", "shared"):
+            if len(set(getattr(self, key))) < len(getattr(self, key)):
+                raise InputError("list each name once", key=(key,))
+
+    def borrows(self) -> Iterator[tuple[Key, str]]:
+        if self.shared:
+            yield from ((("components", i), name) for i, name in enumerate(self.components))
+
+    def uses_seed(self) -> bool:
+        return bool(self.shared)

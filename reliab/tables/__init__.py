@@ -1,0 +1,1 @@
+"""Tables in memory: what stages take and give, and what files hold."""

@@ -1,0 +1,68 @@
+"""Rows that agree in some columns: within one table, and between two."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from reliab.probability.arrays import Array
+from reliab.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Groups are numbered in the order in which they first appear."""
+
+    names: tuple[str, ...]
+    of_row: Array
+    first: Array  # each group's first row
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def members(self) -> list[Array]:
+        order = np.argsort(self.of_row, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.of_row))[:-1]) if len(self) else []
+
+    def labels(self, table: Table) -> dict[str, pa.ChunkedArray]:
+        """The grouping columns, with one row for each group."""
+        return table.take(self.first).to_dict(self.names)
+
+
+def _codes(columns: Sequence[pa.ChunkedArray], rows: int) -> Array:
+    combined = np.zeros(rows, dtype=np.int64)
+    for column in columns if rows else ():
+        if pa.types.is_floating(column.type):
+            column = pc.add(column, 0.0)  # so that -0.0 is 0.0
+        encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+        mixed = combined * len(encoded.dictionary) + encoded.indices.to_numpy()
+        combined = pa.array(mixed).dictionary_encode().indices.to_numpy().astype(np.int64)
+    return combined
+
+
+def grouped(table: Table, by: Sequence[str]) -> Groups:
+    """Without columns, all rows are one group."""
+    names = tuple(dict.fromkeys(table.find(name) for name in by))
+    codes = _codes([table.column(name) for name in names], len(table))
+    return Groups(names, codes, np.unique(codes, return_index=True)[1])
+
+
+def matches(left: Table, right: Table, on: Sequence[str]) -> tuple[Array, Array]:
+    """All pairs of rows that agree, in the left table's order; -1 where a left row has none."""
+    columns = []
+    for name in on:
+        numeric = left.is_numeric(left.find(name)) and right.is_numeric(right.find(name))
+        kind = pa.float64() if numeric else pa.string()
+        sides = [side.column(name).cast(kind, safe=False) for side in (left, right)]
+        columns.append(pa.chunked_array([*sides[0].chunks, *sides[1].chunks], kind))
+    mine, theirs = np.split(_codes(columns, len(left) + len(right)), [len(left)])
+    order = np.append(np.argsort(theirs, kind="stable"), -1)
+    start, stop = (np.searchsorted(theirs[order[:-1]], mine, side) for side in ("left", "right"))
+    counts = np.maximum(stop - start, 1)
+    rows = np.repeat(np.arange(len(left)), counts)
+    offset = np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return rows, np.where((stop > start)[rows], order[start[rows] + offset], -1)

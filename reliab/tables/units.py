@@ -1,0 +1,95 @@
+"""Units, as engineers write them. Pint converts; it is loaded only when two units differ."""
+
+from __future__ import annotations
+
+import re
+import threading
+from functools import cache
+from typing import Any
+
+from reliab.errors import InputError
+from reliab.probability.arrays import Array
+from reliab.tables.table import Table
+
+_ATOMS = (
+    r"[kMG]?N[cm]?m|[kMG]?N|[kMG]?Pa|[kcmµμ]?m|k?gf?|t|tf|tonf|tonnes?|tons?|kips?|lbf?s?|[kp]s[if]"
+    r"|ft|in|inch|m?s|sec|min|h|hr|hours?|d|days?|yr|years?|k?Hz|rad|deg|°C?|%|bar|kph|mph|k?J|k?W"
+)
+_FACTOR = rf"(?:{_ATOMS}|1)(?:\^?-?[1-4]|[²³⁴])?"
+_UNIT = re.compile(rf"{_FACTOR}(?: ?[-/*.· ] ?{_FACTOR}){{0,3}}", re.IGNORECASE)
+_HEADING = re.compile(r"(.*?\S)\s*(?:\(([^()]+)\)|\[([^\[\]]+)\])")
+#: Spellings that pint would not know, or would take for something else (its ton is 2,000 lb).
+_ALIASES = {
+    "ton": "t", "tons": "t", "tonf": "tf", "kips": "kip", "lbs": "lb", "kph": "km/h",
+    "kmh": "km/h", "kn": "kN", "mpa": "MPa", "kpa": "kPa", "gpa": "GPa", "hz": "Hz",
+    "nm": "N*m", "knm": "kN*m", "nmm": "N*mm", "knmm": "kN*mm", "kncm": "kN*cm", "mnm": "MN*m",
+    "ksf": "kip/ft**2", "psf": "lbf/ft**2", "kg": "kg",
+}  # fmt: skip
+_LOCK = threading.Lock()
+
+
+def looks_like_unit(text: str) -> bool:
+    return len(text) < 30 and text != "1" and bool(_UNIT.fullmatch(text))
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """``MOR (MPa)`` is the column MOR, in MPa. ``Load (peak)`` stays as it is."""
+    match = _HEADING.fullmatch(heading) if len(heading) < 200 else None
+    unit = (match[2] or match[3]).strip() if match else ""
+    if match and (unit == "-" or looks_like_unit(unit)):
+        return match[1], unit.strip("-")
+    return heading, ""
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _quantity(unit: str) -> Any:
+    text = re.sub(r"(?<=[A-Za-z])[-.·](?=[A-Za-z])", "*", unit.strip())
+    text = re.sub(r"(?<=[A-Za-z])\^?([2-4])\b", r"**\1", text)
+    text = re.sub(r"[A-Za-z]+", lambda m: f"({_ALIASES.get(m[0].lower(), m[0])})", text)
+    try:
+        if len(unit) > 40 or re.search(r"\d\d|\*\*[^(]*\*\*[^(]*\*\*|\d\s*(\*\*|\^)", unit):
+            raise ValueError(unit)
+        return _registry().Quantity(1.0, text)
+    except Exception:  # pint's parser raises errors of many kinds
+        raise InputError(
+            f"'{unit}' is not a unit that reliab knows. Write it like kN, tonf, MPa, kip*in or km/h"
+        ) from None
+
+
+@cache
+def factor(source: str, target: str) -> float:
+    """What to multiply by to convert. A mass converts to its weight under standard gravity."""
+    if source == target:
+        return 1.0
+    with _LOCK:
+        given, wanted, gravity = _quantity(source), _quantity(target), _quantity("gravity")
+        if given.check("[temperature]") or wanted.check("[temperature]"):
+            raise InputError("temperatures are not converted. State them in the unit needed")
+        radians = [dict(q.to_root_units().unit_items()).get("radian", 0) for q in (given, wanted)]
+        for candidate in (given, given * gravity, given / gravity):
+            if candidate.dimensionality == wanted.dimensionality and radians[0] == radians[1]:
+                return float(candidate.to(wanted.units).magnitude)
+    raise InputError(f"'{source}' cannot be converted to '{target}': they measure different things")
+
+
+def numbers_in(
+    table: Table, name: str, unit: str, *, assumed: str | None = None, missing: bool | None = None
+) -> Array:
+    """A column converted to a unit. One without a unit is refused, unless one is ``assumed``."""
+    column = table.find(name)
+    if not (stated := table.unit(column) or assumed):
+        raise InputError(
+            f"column '{column}' of {table.label} has no unit. State it in the heading, as "
+            f"'{column} ({unit})', or under the input's 'units'"
+        )
+    try:
+        scale = factor(stated, unit)
+    except InputError as error:
+        raise InputError(f"column '{column}' of {table.label}: {error.message}") from None
+    return table.numbers(column, missing=missing) * scale
