@@ -1,0 +1,54 @@
+# The first Python on the PATH that is 3.11 or later; set PYTHON to choose another.
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+VENV ?= .venv
+BIN := $(VENV)/bin
+PINS := envs/requirements.txt envs/requirements-test.txt
+INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
+
+.PHONY: run test lint format test-cluster benchmark pins
+
+run: $(VENV)/.run
+	$(BIN)/python -m reliab run config/studies
+
+test: lint
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
+
+lint: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+format: $(VENV)/.test
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow
+
+# Needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
+test-cluster: $(VENV)/.test $(VENV)/.slurm
+	unshare --net --mount bash tests/cluster/with_slurm.sh $(BIN)/python -m pytest -q -m cluster
+
+benchmark: $(VENV)/.benchmarks
+	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done
+
+# Pins the newest versions that go together, in an environment of their own.
+pins:
+	$(PYTHON) -m venv --clear $(VENV)/pins
+	$(VENV)/pins/bin/python -m pip install --quiet -e .
+	$(VENV)/pins/bin/python -m pip freeze --exclude-editable > envs/requirements.txt
+	$(VENV)/pins/bin/python -m pip install --quiet -e '.[test]'
+	$(VENV)/pins/bin/python -m pip freeze --exclude-editable | grep -vxFf envs/requirements.txt > envs/requirements-test.txt
+
+$(BIN)/python:
+	@test -n "$(PYTHON)" || { echo "reliab needs Python 3.11 or later. Set PYTHON to one."; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml $(PINS) | $(BIN)/python
+	$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.slurm $(VENV)/.benchmarks: $(VENV)/.%: pyproject.toml $(PINS) | $(BIN)/python
+	$(INSTALL) -e '.[$*]'
+	@touch $@

@@ -1,0 +1,8 @@
+# The studies that `make run` and plain `snakemake` compute, and where their results go.
+results: results
+studies:
+  - config/studies/truss_bridge.yaml
+  - config/studies/jacket.yaml
+  - config/studies/joint_fatigue.yaml
+  - config/studies/timber.yaml
+  - config/studies/footbridge.yaml

@@ -1,0 +1,1 @@
+"""Questions about stored results: where they came from, whether they hold, what changed."""

@@ -1,0 +1,59 @@
+"""Finding stored results from what a user types."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from reliab.errors import InputError, listed, suggest
+from reliab.files.atomic import read_json
+from reliab.files.results import Folder, Record
+from reliab.study.schema import SECTIONS
+
+
+def is_study_folder(path: Path) -> bool:
+    return (path / "records").is_dir() or any(any((path / s).glob("*.parquet")) for s in SECTIONS)
+
+
+def study_folders(path: Path) -> list[Folder]:
+    """The folder of one study's results, or all those in a folder of results."""
+    if path.suffix in (".yaml", ".yml") and path.is_file():
+        path = Path("results", path.stem)
+    found = [path] if is_study_folder(path) else sorted(filter(is_study_folder, path.glob("[!.]*")))
+    if not found:
+        raise InputError(f"{path} holds no results. Name a folder such as results/<study>")
+    return [Folder(each) for each in found]
+
+
+def one_study(path: Path) -> Folder:
+    if len(folders := study_folders(path)) > 1:
+        raise InputError(
+            f"{path} holds several studies. Name one of: {listed(f.path for f in folders)}"
+        )
+    return folders[0]
+
+
+def table_file(path: Path, name: str | None) -> Path:
+    """From a Parquet file's path, or from a study's results and a table's name."""
+    if name is None and path.is_file() and path.suffix == ".parquet":
+        return path
+    if name is None and not path.exists():
+        name, path = path.name.removesuffix(".parquet"), path.parent
+        path = path.parent if path.name in SECTIONS else path
+    tables = {file.stem: file for file in one_study(path).stored()}
+    if (stem := Path(name or "").name) not in tables:
+        problem = f"{path} has no table '{name}'." if name else "Name a table after the folder."
+        raise InputError(f"{problem} {suggest(stem, tables)}")
+    return tables[stem]
+
+
+def records_of(folder: Folder) -> dict[str, tuple[str, Record]]:
+    """Each soundly recorded entry's section and record."""
+    found = {name: (section, folder.record(section, name)) for section, name in folder.recorded()}
+    return {name: (section, record) for name, (section, record) in found.items() if record}
+
+
+def study_file(folder: Folder) -> Path:
+    """Where the study file was, relative to its results; or failing that, one of its name here."""
+    noted = (read_json(folder.path / "records" / "study.json") or {}).get("file", "study.yaml")
+    beside = folder.path / noted
+    return Path(beside.name) if not beside.is_file() and Path(beside.name).is_file() else beside

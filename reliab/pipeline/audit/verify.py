@@ -1,0 +1,187 @@
+"""Checking that stored results are what their records say, and follow from the present inputs."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from reliab.errors import InputError
+from reliab.files.artefacts import read_provenance
+from reliab.files.hashing import file_hash, values_hash
+from reliab.files.results import Folder, Record, values_of
+from reliab.files.sources import study_text
+from reliab.pipeline.audit.stored import records_of, study_file
+from reliab.pipeline.compute import Computation
+from reliab.pipeline.project import Project
+from reliab.pipeline.reasons import CODE_PARTS, STUDY_PARTS, changes
+from reliab.study.mistakes import StudyError
+from reliab.tables.table import STRETCH, Table
+
+#: Another processor or library may round differently. A larger relative difference is a fault.
+ROUNDING = 1e-9
+
+
+@dataclass
+class Verdict:
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    artefacts: int = 0
+    inputs: int = 0
+    recomputed: int = 0
+
+
+def verify(
+    folder: Folder, study: Path | None = None, *, inputs: bool = True, recompute: bool = False
+) -> Verdict:
+    verdict, records = Verdict(), records_of(folder)
+    for name, (section, record) in records.items():
+        verdict.problems += _entry(folder, f"{section}/{name}", record, records)
+        verdict.artefacts += len(record["files"])
+    listed = {name for _, record in records.values() for name in record["files"]}
+    verdict.problems += [
+        f"{n} has no record" for n in map(folder.relative, folder.stored()) if n not in listed
+    ]
+    if report := folder.record("report", "report"):
+        verdict.problems += folder.altered(report)
+        verdict.artefacts += len(report["files"])
+        changed = [
+            n for n, digest in report["records"].items() if file_hash(folder.path / n) != digest
+        ]
+        verdict.problems += [f"the report was not made from the present {name}" for name in changed]
+    else:
+        verdict.problems.append("the report has no record, so the run did not finish")
+    if inputs:
+        try:
+            _against_study(folder, study or study_file(folder), records, verdict, recompute)
+        except StudyError as error:
+            verdict.problems += map(str, error.mistakes)
+    return verdict
+
+
+def doubts(folder: Folder, section: str, name: str) -> list[str]:
+    """A quick look at one entry: whether it was edited, or the study or its data have moved on."""
+    records, file = records_of(folder), study_file(folder)
+    if name not in records:
+        return []
+    found = folder.altered(records[name][1])
+    try:
+        project = Project.of(study_text(file, str(file)), str(file), file.resolve().parent)
+        waiting, seen = [name], set()
+        while waiting:
+            seen.add(current := waiting.pop())
+            record, node = records[current][1], project.loaded.nodes[current]
+            reasons = changes(record["recipe"], project.recipe(node), STUDY_PARTS)
+            reasons += [
+                f"table {t} changed"
+                for t, v in record["tables"].items()
+                if values_of(records[t.partition(".")[0]][1], t) != v
+            ]
+            if reasons:
+                return [*found, f"{section}/{name} is out of date: {reasons[0]}"]
+            waiting += set(node.upstream) - seen
+    except (StudyError, InputError, KeyError):  # an archive, say; 'verify' gives the full account
+        pass
+    return found
+
+
+def _entry(
+    folder: Folder, label: str, record: Record, records: dict[str, tuple[str, Record]]
+) -> Iterator[str]:
+    if altered := folder.altered(record):
+        yield from altered
+        return
+    tables = folder.tables(record)
+    for name, info in record["files"].items():
+        provenance = read_provenance(folder.path / name)
+        if any(provenance.get(key) != record.get(key) for key in ("recipe", "tables")):
+            yield f"{name} and its record disagree on what it was made from"
+        if values_hash(tables[info["side"]]) != info["values_sha256"]:
+            yield f"{name} does not hold the values that its record states"
+    for table, digest in record["tables"].items():
+        upstream = records.get(table.partition(".")[0])
+        if upstream is None or values_of(upstream[1], table) != digest:
+            yield f"{label} is out of date: table {table} has changed since, or is gone"
+
+
+def _against_study(
+    folder: Folder,
+    file: Path,
+    records: dict[str, tuple[str, Record]],
+    verdict: Verdict,
+    recompute: bool,
+) -> None:
+    source = file
+    if not file.is_file():
+        source = folder.path / "records" / "study.yaml"
+        shown = os.path.normpath(file)
+        verdict.notes.append(
+            f"{shown} is not there, so the stored copy was used. --study names its new place"
+        )
+    project = Project.of(study_text(source, str(source)), str(source), file.resolve().parent)
+    if project.loaded.mistakes:
+        raise StudyError(project.loaded.mistakes)
+    verdict.problems += [
+        f"'{n}' is no longer in the study" for n in records if n not in project.loaded.nodes
+    ]
+    for name, node in project.loaded.nodes.items():
+        label, record = f"{node.section}/{name}", records.get(name, ("", None))[1]
+        try:
+            recipe = project.recipe(node)
+            if record is None:
+                raise InputError("it has no result")
+            verdict.inputs += len(recipe["files"])
+            verdict.problems += [
+                f"{label} is out of date: {c}"
+                for c in changes(record["recipe"], recipe, STUDY_PARTS)
+            ]
+            if changes(record["recipe"], recipe, CODE_PARTS):
+                verdict.notes.append(
+                    "some tables were computed by other code or libraries than those installed"
+                )
+            if recompute and not verdict.problems:
+                with tempfile.TemporaryDirectory() as scratch:
+                    computation = Computation(node, recipe, project.folder, Path(scratch))
+                    verdict.notes += _recomputed(computation, folder, records)
+                verdict.recomputed += len(record["files"])
+        except InputError as error:
+            verdict.problems.append(f"{label}: {error.message}")
+
+
+def _recomputed(
+    computation: Computation, folder: Folder, records: dict[str, tuple[str, Record]]
+) -> Iterator[str]:
+    """Compute an entry from its stored inputs, and refuse any difference beyond rounding."""
+    context = computation.context(
+        {n: folder.tables(records[n][1]) for n in computation.node.upstream}
+    )
+    fresh = computation.whole(context, computation.shards(context), "verify")
+    for side, stored in folder.tables(records[computation.node.name][1]).items():
+        if side not in fresh or len(fresh[side]) != len(stored):
+            raise InputError(f"computed again, {stored.name} has other rows")
+        if values_hash(fresh[side]) != values_hash(stored):
+            _compare(stored, fresh[side])
+            yield f"computed again, {stored.name} agrees to rounding, though not to the last bit"
+
+
+def _compare(stored: Table, fresh: Table) -> None:
+    for name in stored.columns:
+        if name not in fresh.columns:
+            raise InputError(f"computed again, {stored.name} has no column '{name}'")
+        for old, new in zip(stored.batches(STRETCH), fresh.batches(STRETCH), strict=True):
+            if stored.is_numeric(name) and fresh.is_numeric(name):
+                a, b = old.numbers(name, missing=True), new.numbers(name, missing=True)
+                floor = 1e-12 if name.startswith(("beta", "alpha_", "difference")) else 0
+                same = np.isclose(a, b, rtol=ROUNDING, atol=floor, equal_nan=True)
+            else:
+                a, b = old.texts(name), new.texts(name)
+                same = a == b
+            if not same.all():
+                row = int(np.argmin(same))
+                raise InputError(
+                    f"computed again, '{name}' is {b[row]}, not {a[row]}, in {old.place(row)}"
+                )

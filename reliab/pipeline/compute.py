@@ -1,0 +1,94 @@
+"""Calling an entry's stage with all that it needs."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from reliab.errors import at
+from reliab.files.artefacts import open_table, write_table
+from reliab.files.atomic import read_json, write_json
+from reliab.files.hashing import file_hash, json_hash
+from reliab.files.pieces import read_pieces
+from reliab.files.sources import load_function
+from reliab.stages.context import Context, Tables
+from reliab.study.analyses import PythonLimitState
+from reliab.study.entry import formula, found_in
+from reliab.study.graph import Node
+from reliab.study.inputs import Input
+from reliab.tables.building import joined
+
+
+@dataclass(frozen=True, eq=False)
+class Computation:
+    """The stage sees only what the recipe records, so nothing else can change its result."""
+
+    node: Node
+    recipe: Mapping[str, Any]
+    folder: Path  # of the study file
+    cache: Path  # for an input's parsed files, and for shards
+
+    @property
+    def settings(self) -> str:
+        """A hash of the recipe without its files."""
+        return json_hash({**self.recipe, "files": None})
+
+    def context(self, upstream: Mapping[str, Tables], **rest: Any) -> Context:
+        entry, functions = self.node.entry, {}
+        for _, stated in found_in(self.node.parts, PythonLimitState):
+            with at("limit_state"):
+                path = self.folder / stated.python
+                functions[stated.python, stated.function] = load_function(
+                    path, stated.python, stated.function
+                )
+        pieces = []
+        if isinstance(entry, Input):
+            pieces = read_pieces(
+                entry, self.folder, self.recipe["files"], self.settings, self.cache
+            )
+        constants = {name: formula(source) for name, source in self.recipe["constants"].items()}
+        seed = self.recipe["seed"] or 0
+        return Context(upstream, constants, self.node.borrowed, functions, pieces, seed, **rest)
+
+    def shards(self, context: Context) -> int:
+        """A stage that can split its work has ``shards(entry, context)`` beside its ``run``."""
+        count = getattr(importlib.import_module(self.node.entry.module), "shards", None)
+        return int(count(self.node.entry, context)) if count else 1
+
+    def run(self, context: Context) -> Tables:
+        """The stage's tables, named, and labelled synthetic if any of their data are."""
+        tables = importlib.import_module(self.node.entry.module).run(self.node.entry, context)
+        read = [table for entry in context.upstream.values() for table in entry.values()]
+        synthetic = getattr(self.node.entry, "synthetic", False) or any(
+            t.facts.get("synthetic") for t in read
+        )
+        return {
+            side: replace(
+                table,
+                name=self.node.name + "." * bool(side) + side,
+                facts={**table.facts, "synthetic": True} if synthetic else table.facts,
+            )
+            for side, table in tables.items()
+        }
+
+    def shard(self, context: Context, index: int, count: int, version: str) -> Tables:
+        """One shard's tables. They are kept, so that an interrupted run need not repeat them."""
+        place = self.cache / json_hash([version, index, count])[:32]
+        kept = read_json(place / "index.json")
+        if not kept or any(file_hash(place / f"{side}.shard") != sha for side, sha in kept.items()):
+            tables = self.run(replace(context, shard=(index, count)))
+            for side, table in tables.items():
+                write_table(place / f"{side}.shard", table)
+            kept = {side: file_hash(place / f"{side}.shard") for side in tables}
+            write_json(place / "index.json", kept)
+        return {side: open_table(place / f"{side}.shard") for side in kept}
+
+    def whole(self, context: Context, count: int, version: str) -> Tables:
+        """The tables of all shards together, computing any that no other job has."""
+        if count == 1:
+            return self.run(context)
+        shards = [self.shard(context, index, count, version) for index in range(count)]
+        return {side: joined([shard[side] for shard in shards]) for side in shards[0]}

@@ -1,0 +1,106 @@
+"""Starting Snakemake on a plan, following its progress, and hearing how it ended."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from reliab.files.atomic import read_json
+from reliab.files.bundled import pipeline_root
+from reliab.pipeline.plan import Plan
+from reliab.pipeline.run import Run, work_folder
+from reliab.study.mistakes import Mistake
+
+#: Seconds that Snakemake gets to cancel its jobs after Ctrl-C.
+GRACE = 3.0
+#: Snakemake's options that take a path, which starts from the user's folder.
+_PATH_OPTIONS = ("--report", "--profile", "--workflow-profile", "--configfile", "--archive")
+
+
+@dataclass
+class Ending:
+    code: int
+    log: Path
+    mistakes: list[Mistake] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)  # failures that are not the study's
+    unfinished: list[str] = field(default_factory=list)
+
+
+def launch(
+    plan: Plan,
+    cores: str,
+    extra: Sequence[str],
+    progress: Callable[[int, int], None],
+    *,
+    verbose: bool,
+) -> Ending:
+    """Run the plan. The caller holds the locks."""
+    work = work_folder(plan.results, [study.name for study in plan.studies])
+    base, run = plan.results / ".reliab" / "runs" / work.name, Run(plan, work)
+    run.set_markers(base)
+    due = [(study, job) for study, job in run.jobs.values() if job.state in ("stale", "waiting")]
+    markers = [base / m for s, job in due for m in (run.path(s, job), *run.shard_markers(s, job))]
+    command = [
+        *(sys.executable, "-m", "snakemake", "--snakefile", str(pipeline_root() / "Snakefile")),
+        *("--directory", str(base), "--config", f"work={work.as_posix()}"),
+        *("--cores", cores, *_with_full_paths(extra)),
+    ]
+    ending = Ending(0, base / "snakemake.log")
+    with ending.log.open("wb") as log:
+        # Options such as --dag are there for what they print. The chatter goes to standard error.
+        out, err = None if verbose or extra else log, None if verbose else log
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=out, stderr=err) as process:
+            try:
+                while process.poll() is None:
+                    markers_left = sum(not marker.exists() for marker in markers)
+                    progress(len(markers) - markers_left, len(markers))
+                    time.sleep(0.05)
+            except KeyboardInterrupt:
+                _stop(process, patient=bool(extra))
+                raise
+    ending.code = process.returncode
+    for study, job in due:
+        if failure := read_json(base / run.path(study, job, "failed")):
+            ending.mistakes += [
+                Mistake(f, n, tuple(key), text) for f, n, key, text in failure["mistakes"]
+            ]
+            ending.faults += (
+                [] if failure["mistakes"] else [f"{failure['message']} (log: {failure['log']})"]
+            )
+        if not (base / run.path(study, job)).exists():
+            ending.unfinished.append(f"{study.name}/{job.name}")
+    return ending
+
+
+def _stop(process: subprocess.Popen[bytes], *, patient: bool) -> None:
+    """Let Snakemake cancel cluster jobs. Local ones can be cut short, as all writes are atomic."""
+    process.send_signal(signal.SIGINT)
+    try:
+        process.wait(10 * GRACE if patient else GRACE)
+    except (subprocess.TimeoutExpired, KeyboardInterrupt):
+        process.kill()
+
+
+def _with_full_paths(arguments: Sequence[str]) -> list[str]:
+    """Snakemake runs in the results folder. A bundled profile may be given by its name."""
+    words = [
+        part
+        for word in arguments
+        for part in (word.split("=", 1) if word.startswith(_PATH_OPTIONS) else [word])
+    ]
+    for i, word in enumerate(words[:-1]):
+        value = words[i + 1]
+        if word not in _PATH_OPTIONS or value.startswith("-"):
+            continue
+        bundled = pipeline_root() / "workflow" / "profiles" / Path(value).name
+        if not word.endswith("profile") or Path(value).exists():
+            words[i + 1] = os.path.abspath(value)
+        elif bundled.is_dir():
+            words[i + 1] = str(bundled)
+    return words

@@ -1,0 +1,72 @@
+"""The job that writes a study's report, its figures and a copy of its study file."""
+
+from __future__ import annotations
+
+import importlib
+from dataclasses import asdict
+from pathlib import Path
+
+from reliab.files.atomic import write_bytes
+from reliab.files.hashing import file_hash
+from reliab.files.results import Folder
+from reliab.pipeline.jobs import planned_record
+from reliab.pipeline.plan import Job, StudyPlan
+from reliab.report import drawing, page
+from reliab.report.content import Content, Item
+from reliab.report.figures import FIGURES
+from reliab.report.summary import summarise
+from reliab.study.mistakes import StudyError
+
+
+def run_report(study: StudyPlan, job: Job) -> str:
+    if job.state == "blocked":
+        raise StudyError(study.mistakes)
+    folder, loaded = study.folder, study.project.loaded
+    records = {name: planned_record(study, entry) for name, entry in study.jobs.items()}
+    tables = {name: folder.tables(record) for name, record in records.items()}
+    content = Content.of(study.name, loaded.study, study.text, loaded.nodes, tables, records)
+    summary = summarise(content)
+    with drawing.style():
+        figures = {item.name: _figures(item) for item in content.items}
+    files = {figure.file: figure.svg for drawn in figures.values() for figure in drawn}
+    files["records/study.yaml"] = study.text.encode()
+    html = page.render(content, summary, figures, job.recipe["study_sha256"])
+    files[folder.report.name] = html.encode(errors="replace")
+    for name, data in files.items():
+        write_bytes(folder.path / name, data)
+    for name in (folder.record("report", "report") or {"files": {}})["files"].keys() - files.keys():
+        if (folder.path / name).parent == folder.path / "figures":
+            (folder.path / name).unlink(missing_ok=True)
+    record = {
+        "recipe": job.recipe,
+        "records": study.record_hashes(),
+        "files": {name: {"sha256": file_hash(folder.path / name)} for name in files},
+        "summary": asdict(summary),
+    }
+    folder.write_record("report", "report", record)
+    return "written, because " + ("; ".join(job.reasons) or "it was forced")
+
+
+def _figures(item: Item) -> list[page.Figure]:
+    drawn = (
+        importlib.import_module(FIGURES[item.kind]).figures(item) if item.kind in FIGURES else ()
+    )
+    return [
+        page.Figure(
+            f"figures/{item.name}.{each.name}.svg",
+            each.caption,
+            drawing.svg(each, synthetic=item.synthetic),
+        )
+        for each in drawn
+    ]
+
+
+def write_index(results: Path) -> None:
+    """A page that links the reports of all the studies in a folder of results."""
+    records = {
+        path.parent.name: Folder(path.parent).record("report", "report")
+        for path in sorted(results.glob("*/report.html"))
+    }
+    studies = [(name, record["summary"]) for name, record in records.items() if record]
+    html = page.templates().get_template("index.html.jinja").render(studies=studies)
+    write_bytes(results / "index.html", html.encode(errors="replace"))

@@ -1,0 +1,126 @@
+"""Values as text for people: enough digits to check, and no more."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from reliab.probability.arrays import Array
+from reliab.tables.table import Table
+
+_INDEX = re.compile(
+    r"(target_)?beta(_(min|mean|max|low|high|form|before|after|checked|rounded))*|alpha_.*"
+)
+_PROBABILITY = re.compile(r"pf(_(?!cov)\w+)?")
+
+
+def number(value: float, digits: int = 5) -> str:
+    if value != 0 and not 1e-3 <= abs(value) < 1e7:
+        mantissa, _, exponent = f"{value:.{digits - 2}e}".partition("e")
+        return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+    return f"{value:.0f}" if abs(value) >= 10**digits else f"{value:.{digits}g}"
+
+
+def probability(pf: float | None, log10_pf: float | None = None) -> str:
+    """From its logarithm if it has underflowed."""
+    if log10_pf is not None and log10_pf < -300:
+        return f"{10 ** (log10_pf % 1):.2f}e{math.floor(log10_pf)}"
+    return (
+        ""
+        if pf is None
+        else f"{pf:.4f}"
+        if pf >= 0.01
+        else number(pf, 4)
+        if pf < 1e-3
+        else f"{pf * 1e3:.2f}e-3"
+    )
+
+
+def cell(column: str, row: Mapping[str, Any]) -> str:
+    value = row[column]
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ", "milliseconds").removesuffix(".000").removesuffix(" 00:00:00")
+    if not isinstance(value, float):
+        return str(value)
+    if _INDEX.fullmatch(column):
+        return f"{round(value, 3) + 0.0:.3f}"
+    if _PROBABILITY.fullmatch(column):
+        return probability(value, row.get("log10_pf") if column == "pf" else None)
+    return (
+        f"{value:.1%}"
+        if column == "pf_cov"
+        else number(value, 6 if column in ("computed", "expected") else 5)
+    )
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """Some rows of a table, as text."""
+
+    columns: list[str]
+    units: list[str]
+    meanings: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    flagged: list[bool]  # rows whose status is not ok
+
+    @classmethod
+    def of(
+        cls,
+        table: Table,
+        rows: Array | slice,
+        columns: Sequence[str] | None = None,
+        *,
+        empty: bool = False,
+    ) -> Excerpt:
+        """Columns that are ``empty`` in these rows are left out, unless asked for."""
+        data = table.take(rows).arrow().to_pylist()
+        names = list(table.columns if columns is None else columns)
+        names = [
+            n for n in names if empty or not data or any(row[n] not in (None, "") for row in data)
+        ]
+        return cls(
+            names,
+            [table.unit(name) for name in names],
+            [table.about[name].meaning if name in table.about else "" for name in names],
+            [table.is_numeric(name) for name in names],
+            [[cell(name, row) for name in names] for row in data],
+            [
+                row.get("status") not in (None, "ok", "known_difference") and not table.is_raw
+                for row in data
+            ],
+        )
+
+
+def lowest_rows(table: Table, count: int) -> Array:
+    """The rows without an answer, then those furthest below their target or lowest in beta."""
+    rows, ranks = np.zeros(0, int), np.zeros(0)
+    for start, batch in enumerate(table.batches(1 << 20)):
+        rows = np.concatenate([rows, (start << 20) + np.arange(len(batch))])
+        ranks = np.concatenate([ranks, np.nan_to_num(margins(batch), nan=-np.inf)])
+        unanswered = np.flatnonzero(np.isneginf(ranks))
+        answered = np.flatnonzero(~np.isneginf(ranks))
+        if len(answered) > count:
+            answered = np.sort(answered[np.argpartition(ranks[answered], count)[:count]])
+        kept = np.concatenate([unanswered[: max(count // 4, count - len(answered))], answered])
+        rows, ranks = rows[kept], ranks[kept]
+    return rows[np.argsort(ranks, kind="stable")][:count]
+
+
+def margins(table: Table) -> Array:
+    beta = table.numbers("beta", missing=True)
+    return (
+        beta - table.numbers("target_beta", missing=True)
+        if "meets_target" in table.columns
+        else beta
+    )

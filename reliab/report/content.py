@@ -1,0 +1,72 @@
+"""What a report is made from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from reliab.stages.context import Context, Tables
+from reliab.study.graph import Node
+from reliab.study.schema import SECTIONS, Study
+from reliab.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """One entry with its results. ``context`` can give the tables of all entries."""
+
+    node: Node
+    tables: Tables
+    record: Mapping[str, Any]
+    context: Context
+
+    @property
+    def name(self) -> str:
+        return self.node.name
+
+    @property
+    def entry(self) -> Any:
+        return self.node.entry
+
+    @property
+    def table(self) -> Table:
+        return self.tables[""]
+
+    @property
+    def kind(self) -> str:
+        """The model of a derived table, the format of an input, or else the section."""
+        if self.node.section == "inputs":
+            return f"format {self.entry.format}"
+        return str(getattr(self.entry, "model", self.node.section))
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self.table.facts.get("synthetic"))
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    name: str
+    study: Study
+    text: str
+    items: list[Item]  # as the study lists them
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        study: Study,
+        text: str,
+        nodes: Mapping[str, Node],
+        tables: Mapping[str, Tables],
+        records: Mapping[str, Mapping[str, Any]],
+    ) -> Content:
+        items = []
+        for _, entry, _ in study.entries():
+            context = Context(tables, study.constants, nodes[entry].borrowed, seed=study.seed)
+            items.append(Item(nodes[entry], tables[entry], records[entry], context))
+        return cls(name, study, text, items)
+
+    def section(self, *sections: str) -> list[Item]:
+        return [item for item in self.items if item.node.section in (sections or SECTIONS)]

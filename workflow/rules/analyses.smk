@@ -1,0 +1,28 @@
+rule analyses:
+    """Solve the cases, or join their shards, and write analyses/<entry>.parquet."""
+    input:
+        upstream=upstream("analyses"),
+    output:
+        done=touch(RUN.pattern("analyses", "done")),
+    log:
+        RUN.pattern("analyses", "log"),
+    run:
+        RUN.compute("analyses", wildcards)
+
+
+rule shard:
+    """Solve a part of a large entry's cases, in a process of its own."""
+    input:
+        upstream=lambda w: [ancient(marker) for marker in RUN.upstream(w.section, w)],
+    output:
+        done=touch(RUN.pattern("{section}", "{shard}.shard")),
+    log:
+        RUN.pattern("{section}", "{shard}.log"),
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        python=lambda w: sys.executable,
+        work=lambda w: str(RUN.work),
+    shell:
+        "{params.python:q} -m reliab.pipeline.shard {params.work:q}"
+        " {wildcards.study} {wildcards.section} {wildcards.entry} {wildcards.shard}"

@@ -1,0 +1,10 @@
+rule calibrations:
+    """Solve constants for a target beta, and write calibrations/<entry>.parquet."""
+    input:
+        upstream=upstream("calibrations"),
+    output:
+        done=touch(RUN.pattern("calibrations", "done")),
+    log:
+        RUN.pattern("calibrations", "log"),
+    run:
+        RUN.compute("calibrations", wildcards)

@@ -1,0 +1,10 @@
+rule fits:
+    """Fit distributions, and write fits/<entry>.parquet."""
+    input:
+        upstream=upstream("fits"),
+    output:
+        done=touch(RUN.pattern("fits", "done")),
+    log:
+        RUN.pattern("fits", "log"),
+    run:
+        RUN.compute("fits", wildcards)
