@@ -7,4 +7,6 @@ rows of the main table, and other names to rows of side tables.
 
 FORMATS = {
     "table": "reliab.files.formats.table:TableInput",
+    "wim": "reliab.files.formats.wim:WimInput",
+    "scatter": "reliab.files.formats.scatter:ScatterInput",
 }
