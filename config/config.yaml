@@ -6,3 +6,4 @@ studies:
   - config/studies/joint_fatigue.yaml
   - config/studies/timber.yaml
   - config/studies/footbridge.yaml
+  - config/studies/portfolio.yaml

@@ -80,7 +80,8 @@ def suggest(name: str, known: Iterable[str]) -> str:
     """The closing sentence of a message about an unknown name."""
     choices = list(dict.fromkeys(known))
     folded = {choice.casefold(): choice for choice in choices}
-    if close := difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.7):
+    swapped = [choice for choice in folded if sorted(choice) == sorted(name.casefold())]
+    if close := swapped or difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.7):
         return f"Did you mean '{folded[close[0]]}'?"
     return f"Choose from: {listed(choices, 20)}." if choices else "None is defined."
 

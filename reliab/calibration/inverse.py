@@ -33,7 +33,7 @@ def solve_constant(
     lower: ArrayLike,
     upper: ArrayLike,
     *,
-    tolerance: float = 1e-3,
+    tolerance: float = 1e-4,
 ) -> Solution:
     """For each case, the value between the bounds at which beta equals the target.
 
@@ -70,7 +70,7 @@ def solve_constant(
             miss,
             bracket,
             args=(np.arange(len(found)),),
-            tolerances={"xatol": 1e-11, "fatol": 1e-10},
+            tolerances={"xatol": tolerance**2 / 100, "fatol": tolerance**2 / 100},
         )
         met = np.abs(root.f_x) <= tolerance
         value[found[met]] = (low + root.x * span)[met]

@@ -124,7 +124,7 @@ def _summarise(study: StudyPlan) -> bool:
     fresh = any(job.state != "current" for job in study.all_jobs)
     say(
         summary["title"]
-        + " (synthetic data)" * summary["synthetic"]
+        + " (has synthetic data)" * summary["synthetic"]
         + " (up to date)" * (not fresh)
     )
     if rows := summary["reliabilities"][:MOST_LINES]:

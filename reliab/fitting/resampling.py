@@ -1,8 +1,6 @@
-"""The bootstrap: the fits that other samples of the same size might have given."""
+"""The parametric bootstrap: the distributions that a sample might as well have come from."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,60 +8,76 @@ from reliab.fitting.fit import ESTIMATORS
 from reliab.fitting.sample import Sample, lowest
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.distributions.base import Family
+from reliab.probability.distributions.bounded import Uniform
+from reliab.probability.distributions.extreme import Frechet
+from reliab.probability.distributions.gamma import Gamma
+from reliab.probability.distributions.hazard import GPD, Exponential, Rayleigh, Weibull
 
 #: A larger sample is stood in for by one of this size, whose scatter is then scaled down.
-MAX_SIMULATED = 20_000
+MAX_SIMULATED = 2_000
 
 
-def refits(
-    fitted: Family,
-    data: Sample | int,
-    method: str,
-    repeats: int,
-    generator: np.random.Generator,
-    tail: int | None = None,
+def plausible(
+    fitted: Family, n: int, censored: int, method: str, repeats: int, generator: np.random.Generator
 ) -> Family:
-    """The family fitted to each of ``repeats`` resamples; NaN where that fails.
+    """``repeats`` distributions that reflect the sampling error of a fit; NaN where a refit fails.
 
-    With data, rows are drawn from them with replacement. With only their number, they are drawn
-    from the fitted distribution. ``tail`` censors each resample above its lowest so many values.
+    Samples of size n are drawn from the fit and fitted in the same way, with their highest
+    ``censored`` values censored. A refit stands to the fit as the fit stands to the truth, so each
+    is mirrored about the fit. For a family of location and scale (or of their logarithms) that
+    gives exact intervals at any n, whereas the refits' own percentiles cover too little.
     """
-    size = min(data, MAX_SIMULATED) if isinstance(data, int) else len(data)
+    size = min(n, max(MAX_SIMULATED, 200 * n // max(n - censored, 1)))
+    origin = float(fitted.parameters()["loc"]) if isinstance(fitted, GPD | Exponential) else 0.0
     parts = []
     with np.errstate(all="ignore"):
-        for part in chunks(repeats, 1_000_000 // size):
-            shape = (part.stop - part.start, size)
-            if isinstance(data, int):
-                values = fitted.from_normal(generator.standard_normal(shape).T)
-                sample = Sample.of(values)
-            else:
-                rows = np.sort(generator.integers(size, size=shape)).T
-                sample = replace(data, values=data.values[rows, 0], censored=data.censored[rows, 0])
-            parts.append(
-                _estimates(fitted, sample if tail is None else lowest(sample, tail), method)
-            )
-    shrink = np.sqrt(size / data) if isinstance(data, int) else 1.0
-    return fitted.unchecked(
-        **{
-            name: value + shrink * (np.concatenate([part[name] for part in parts]) - value)
-            for name, value in fitted.parameters().items()
+        for part in chunks(repeats, 100_000 // size):
+            values = fitted.from_normal(generator.standard_normal((part.stop - part.start, size)).T)
+            sample = Sample.of(values, origin=origin)
+            sample = lowest(sample, round(size * (n - censored) / n)) if censored else sample
+            found = ESTIMATORS[method](type(fitted), sample).parameters()
+            parts.append({k: np.broadcast_to(v, values.shape[1]) for k, v in found.items()})
+        own = fitted.parameters()
+        refits = {
+            name: value + np.sqrt(size / n) * (np.concatenate([p[name] for p in parts]) - value)
+            for name, value in own.items()
         }
-    )
+        return fitted.unchecked(**_mirrored(fitted, own, refits))
 
 
-def _estimates(fitted: Family, sample: Sample, method: str) -> dict[str, Array]:
-    varied = np.flatnonzero(sample.values[0] < sample.values[-1])
-    found = {name: np.full(sample.values.shape[1], np.nan) for name in fitted.parameters()}
-    for name, values in ESTIMATORS[method](type(fitted), sample.take(varied)).parameters().items():
-        found[name][varied] = values
-    return found
+def _mirrored(fitted: Family, a: dict[str, Array], b: dict[str, Array]) -> dict[str, Array]:
+    """The parameters that stand to ``a`` as ``a`` stands to ``b``."""
+    if isinstance(fitted, Weibull | Frechet):
+        ratio = b["shape"] / a["shape"]
+        return {
+            "shape": a["shape"] / ratio,
+            "scale": a["scale"] * (a["scale"] / b["scale"]) ** ratio,
+        }
+    if isinstance(fitted, Gamma):
+        shape, mean = a["shape"] ** 2 / b["shape"], a["shape"] * a["scale"]
+        mean = mean * (mean / (b["shape"] * b["scale"])) ** np.sqrt(b["shape"] / a["shape"])
+        return {"shape": shape, "scale": mean / shape}
+    if isinstance(fitted, Exponential):
+        return b | {"mean": a["loc"] + (a["mean"] - a["loc"]) ** 2 / (b["mean"] - a["loc"])}
+    if isinstance(fitted, Uniform):
+        ratio = (a["upper"] - a["lower"]) / (b["upper"] - b["lower"])
+        return {end: a["lower"] + ratio * (a[end] - b["lower"]) for end in a}
+    location, scale = ("loc", "scale") if isinstance(fitted, Rayleigh) else list(a)[:2]
+    ratio = a[scale] / b[scale]
+    mirrored = {
+        location: a[location] - ratio * (b[location] - a[location]),
+        scale: a[scale] * ratio,
+    }
+    return mirrored | ({"shape": 2 * a["shape"] - b["shape"]} if "shape" in a else {})
 
 
 def percentiles(values: Array, confidence: float) -> tuple[Array, Array]:
-    """The central interval over the first axis; NaN if more than a tenth of it is NaN."""
-    enough = np.isnan(values).mean(axis=0) <= 0.1
-    tail = (1 - confidence) / 2
-    low, high = np.nanquantile(
-        np.where(enough, values, 0), [tail, 1 - tail], axis=0, method="weibull"
-    )
-    return np.where(enough, low, np.nan), np.where(enough, high, np.nan)
+    """The central interval over the first axis; NaN if it cannot be told.
+
+    A repeat without a value may be extreme at either end, so each end counts it as such.
+    """
+    tail, ends = (1 - confidence) / 2, []
+    for level, far in ((tail, -1e300), (1 - tail, 1e300)):
+        end = np.quantile(np.nan_to_num(values, nan=far), level, axis=0, method="weibull")
+        ends.append(np.where(np.abs(end) < 1e200, end, np.nan))
+    return ends[0], ends[1]

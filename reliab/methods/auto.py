@@ -77,42 +77,60 @@ class _Route:
     target: float
     budget: int
     steps: list[str] = field(default_factory=lambda: ["form"])
+    mixture: Mixture | None = None
+    tally: importance.Tally = field(default_factory=importance.Tally)
 
     def follow(self, frequency: float, points: Array, exact: Array, trusted: bool) -> Outcome:
         if frequency > 0.08:
             return self.finish(self.monte_carlo())
-        weighted, settled = self.importance_sampling(points)
-        if settled and trusted and _confirms(weighted, points[exact]):
+        centres = importance.scout(self.event, points, self.generator)
+        weighted = Estimate()
+        if len(centres):
+            self.steps.append("importance_sampling")
+            self.mixture, self.tally = importance.adapt(
+                self.event, Mixture.around(centres), self.generator
+            )
+            weighted = self.weigh(min(self.budget // 4, int(400 / self.target**2)))
+        if self.settled and trusted and _confirms(weighted, points[exact]):
             return self.finish(weighted)
         self.steps.append("subset check")
+        start = self.event.evaluations
         check = subset.simulate(self.event, self.generator, 4000, self.budget)
-        if settled and not check.exceeds(weighted, sigmas=2):
-            return self.finish(weighted)
+        if not check.exceeds(weighted, sigmas=2) and weighted.seen:
+            # Go on with importance sampling if the chains miss what it finds, or would cost more.
+            by_subset = (self.event.evaluations - start) * (check.cov / self.target) ** 2
+            cheaper = self.tally.steady and self.tally.needed(self.target) < by_subset
+            if not self.settled and (cheaper or weighted.exceeds(check)):
+                weighted = self.weigh(
+                    self.tally.count + (self.budget - self.event.evaluations) // 2
+                )
+            if self.settled:
+                return self.finish(weighted)
         if not (check.seen or weighted.seen):
             return self.finish(check)
         final = self.escalate(max(check.log_p, weighted.log_p))
-        if settled and not final.exceeds(weighted):
+        if self.settled and not final.exceeds(weighted):
             self.steps.append("importance_sampling confirmed")
             return self.finish(weighted)
         # Chains can lose a region of failure, whereas weights can hardly invent one.
-        if weighted.exceeds(final) and (weighted.cov < 0.3 or not final.seen):
+        if final.seen and weighted.exceeds(final) and weighted.cov < 0.3:
             note = "importance sampling finds more than the other methods, but imprecisely"
             return Outcome(self.event, weighted, "methods_disagree", note)
-        return self.finish(weighted if weighted.cov < final.cov > self.target else final)
+        better = weighted.cov < final.cov > self.target and not final.exceeds(weighted)
+        return self.finish(weighted if better else final)
 
     def finish(self, estimate: Estimate) -> Outcome:
         return judge(self.event, estimate, self.target, "raise 'budget' or 'cov'")
 
-    def importance_sampling(self, points: Array) -> tuple[Estimate, bool]:
-        """The estimate, and whether it met the target with weights that can be believed."""
-        centres = importance.scout(self.event, points, self.generator)
-        if not len(centres):
-            return Estimate(), False
-        self.steps.append("importance_sampling")
-        mixture, tally = importance.adapt(self.event, Mixture.around(centres), self.generator)
-        most = min(self.budget // 4, int(400 / self.target**2))
-        tally = importance.sample(self.event, mixture, self.generator, tally, self.target, most)
-        return tally.estimate, tally.estimate.cov <= self.target and tally.steady
+    @property
+    def settled(self) -> bool:
+        """Whether importance sampling met the target, with weights that can be believed."""
+        return self.tally.estimate.cov <= self.target and self.tally.steady
+
+    def weigh(self, most: int) -> Estimate:
+        assert self.mixture is not None
+        importance.sample(self.event, self.mixture, self.generator, self.tally, self.target, most)
+        return self.tally.estimate
 
     def escalate(self, log_p: float) -> Estimate:
         affordable = min(CRUDE_NUMBERS / self.event.dimension, self.budget - self.event.evaluations)

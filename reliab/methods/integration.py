@@ -129,7 +129,7 @@ class _Lines:
         """g at t, of shape (lines, points), along the lines through v."""
         point = np.stack(np.broadcast_arrays(t, *v[:, :, None]))
         u = turn(point, self.direction[:, case, None])
-        return np.broadcast_to(self.problem.take(case[:, None]).g(u), t.shape)
+        return np.broadcast_to(self.problem.take(case[:, None]).g(u), t.shape).copy()
 
     def probabilities(self, case: Array, v: Array, radius: Array) -> Array:
         """The logs of P(fails), P(safe) and P(undefined) on each line."""
@@ -145,6 +145,7 @@ class _Lines:
 
     def _along(self, case: Array, v: Array, t: Array) -> Array:
         g = self.g(case, v, t)
+        self._look_into_dips(case, v, t, g)
         safe = g > 0
         line, left = np.nonzero(safe[:, :-1] != safe[:, 1:])
         roots = self._roots(case[line], v[:, line], t[line, left], t[line, left + 1])
@@ -165,6 +166,25 @@ class _Lines:
         cell = np.log(SCAN_STEP[self.problem.dimension])
         undefined = np.where(np.isnan(g), normal_logpdf(t) + cell, -np.inf).max(axis=1)
         return np.stack([fails, survives, np.minimum(undefined, fails)])
+
+    def _look_into_dips(self, case: Array, v: Array, t: Array, g: Array) -> None:
+        """Move each scan point at which g turns back just short of zero onto the turning point.
+
+        An interval narrower than the scan's step, as near a corner, would otherwise be missed.
+        """
+        side = np.where(g[:, 1:-1] > 0, 1, -1)
+        left, here, right = side * g[:, :-2], side * g[:, 1:-1], side * g[:, 2:]
+        line, at = np.nonzero(
+            (here < left) & (here <= right) & (3 * here < 2 * np.maximum(left, right))
+        )
+        low, high, sign = t[line, at], t[line, at + 2], side[line, at, None]
+        np.add.at(self.evaluations, case[line], 6 * 7)
+        for _ in range(6):
+            tried = low[:, None] + (high - low)[:, None] * np.arange(1, 8) / 8
+            values = self.g(case[line], v[:, line], tried)
+            best = np.arange(len(line)), np.argmin(sign * values, axis=1)
+            low, high = tried[best] - (high - low) / 8, tried[best] + (high - low) / 8
+        t[line, at + 1], g[line, at + 1] = tried[best], values[best]
 
     def _roots(self, case: Array, v: Array, low: Array, high: Array) -> Array:
         """Bisection, which steps and undefined regions cannot mislead, closed by one secant."""

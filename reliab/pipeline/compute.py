@@ -51,7 +51,19 @@ class Computation:
             )
         constants = {name: formula(source) for name, source in self.recipe["constants"].items()}
         seed = self.recipe["seed"] or 0
-        return Context(upstream, constants, self.node.borrowed, functions, pieces, seed, **rest)
+        return Context(
+            self._declared(upstream), constants, self.node.borrowed, functions, pieces, seed, **rest
+        )
+
+    def _declared(self, upstream: Mapping[str, Tables]) -> dict[str, Tables]:
+        """Only the tables that the entry names, since a change in no other makes it stale."""
+        declared: dict[str, Tables] = {}
+        for part in self.node.parts:
+            for key, name in part.references():
+                with at(*(key if part is self.node.entry else ())):
+                    table = Context(upstream).table(name)
+                declared.setdefault(name.entry, {})[name.partition(".")[2]] = table
+        return declared
 
     def shards(self, context: Context) -> int:
         """A stage that can split its work has ``shards(entry, context)`` beside its ``run``."""

@@ -62,7 +62,7 @@ def _plan_study(study: StudyPlan, scratch: Path) -> None:
     loaded, attempts = study.project.loaded, Attempts()
     records: dict[str, Record | None] = {}
     for name, node in loaded.nodes.items():
-        if all(other in study.jobs for other in node.upstream):
+        if all(other in study.jobs for other in (*node.upstream, *node.borrowed)):
             with attempts.at(node.section, name):
                 job = Job(
                     section=node.section,

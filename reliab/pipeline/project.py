@@ -51,7 +51,7 @@ class Project:
             "entry": node.entry.resolved(),
             "borrowed": {name: entry.resolved() for name, entry in node.borrowed.items()},
             "constants": {name: str(value) for name, value in node.constants(study, texts).items()},
-            "seed": study.seed if node.entry.uses_seed() else None,
+            "seed": study.seed if node.uses_seed else None,
             "files": files,
             **fingerprint(node),
         }

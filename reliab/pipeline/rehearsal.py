@@ -25,11 +25,17 @@ def rehearse(
     loaded, mistakes = study.project.loaded, list[Mistake]()
     due = [job for job in study.jobs.values() if job.state != "current"]
     tables: dict[str, Tables] = {}
+    faulty: set[str] = set()
     for name in {other for job in due for other in job.upstream}:
         if study.jobs[name].state == "current" and (record := records[name]):
             tables[name] = study.folder.tables(record)
     for job in due:
-        if not all(name in tables for name in job.upstream):
+        lenders = loaded.nodes[job.name].borrowed
+        if held := [
+            name for name in lenders if name in study.jobs and study.jobs[name].state == "blocked"
+        ]:
+            job.state, job.reasons = "blocked", [f"it uses {held[0]}"]
+        if held or faulty & set(lenders) or not all(name in tables for name in job.upstream):
             continue
         computation = Computation(
             loaded.nodes[job.name], job.recipe, study.file.parent, scratch / job.name
@@ -48,6 +54,7 @@ def rehearse(
                 job.state, job.reasons = "blocked", ["its data have a mistake"]
                 study.mistakes += loaded.document.located(error)
             else:
+                faulty.add(job.name)
                 mistakes += loaded.document.located(error)
     return mistakes
 

@@ -71,7 +71,7 @@ def summarise(content: Content) -> Summary:
         elif section != "derived" or item.kind != "table":
             summary.unanswered += sum(n for status, n in statuses.items() if status != "ok")
             found += _remarks(table, statuses, selected_only=section == "fits")
-        if section in ("analyses", "systems"):
+        if section in ("analyses", "systems") or _judges(item):
             summary.reliabilities.append(_governing(item))
         if section == "analyses":
             found += _form_gaps(table)
@@ -80,6 +80,12 @@ def summarise(content: Content) -> Summary:
         summary.attention += [(item.name, message) for message in dict.fromkeys(found)]
     summary.checks = dict(checks)
     return summary
+
+
+def _judges(item: Item) -> bool:
+    """Whether a model's table sets a beta against a target."""
+    model = item.node.section == "derived" and item.kind != "table"
+    return model and {"beta", "pf", "meets_target"} <= set(item.table.columns)
 
 
 def _count(table: Table, column: str) -> Counter[str]:
@@ -180,7 +186,10 @@ def governing_row(table: Table) -> int | None:
 
 
 def _governing(item: Item) -> Reliability:
-    table, method = by_method(item.table), item.table.facts.get("methods", ["system"])[-1]
+    table, method = (
+        by_method(item.table),
+        item.table.facts.get("methods", [item.kind.removesuffix("s")])[-1],
+    )
     if (index := governing_row(table)) is None:
         return Reliability(item.name, "", method, "", "", "", "no answer", False)
     (row,) = table.take(slice(index, index + 1)).arrow().to_pylist()

@@ -8,15 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from reliab.errors import at, listed
+from reliab.fitting.resampling import percentiles
 from reliab.methods import sensitivity
+from reliab.methods.form import Form
 from reliab.methods.method import Method
 from reliab.methods.result import Result
-from reliab.probability.arrays import Array, floats
+from reliab.probability.arrays import Array, chunks, floats
 from reliab.probability.expressions.tape import name_expression
 from reliab.probability.problem import Problem
+from reliab.stages import bootstrap
 from reliab.stages.cases import Cases
 from reliab.stages.columns import against_target, meaning, result_table
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
+from reliab.stages.loads import partial_factors
 from reliab.stages.model import Model, method_of
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis
@@ -32,16 +36,27 @@ def shards(entry: Analysis, context: Context) -> int:
         Cases.of(entry, context).count,
         sum(m.effort() for m in _methods(entry, context)),
     )
+    if entry.uncertainty:
+        effort += (
+            Form().effort()
+            * bootstrap.settings(
+                entry.uncertainty, Scope(context.constants, None, entry.constants)
+            )[0]
+        )
     by_time = min(count * effort * max(len(entry.variables) / 3, 1) / SHARD_EVALUATIONS, MAX_SHARDS)
     by_memory = count * len(entry.methods) * max(len(entry.variables), 4) / SHARD_VALUES
-    return max(min(math.ceil(max(by_time, by_memory)), count // 8), 1)
+    return max(
+        min(math.ceil(max(by_time, by_memory)), count // max(8, Cases.of(entry, context).together)),
+        1,
+    )
 
 
 def run(entry: Analysis, context: Context) -> Tables:
     cases, methods = Cases.of(entry, context), _methods(entry, context)
-    index, count = context.shard
-    numbers = range(cases.count * index // count, cases.count * (index + 1) // count)
-    table = cases.table(numbers[:REHEARSED_ROWS] if context.rehearsal else numbers)
+    numbers = cases.share(*context.shard)
+    if context.rehearsal:
+        numbers = numbers[: REHEARSED_ROWS // cases.together * cases.together]
+    table = cases.table(numbers)
     model = Model(entry, table, context)
     problem = model.problem(np.flatnonzero(model.usable))
     solved = model.usable
@@ -51,7 +66,8 @@ def run(entry: Analysis, context: Context) -> Tables:
     if entry.target_beta:
         with at("target_beta"):
             target = model.scope.targets(entry.target_beta)
-    blocks = []
+    resampling = bootstrap.settings(entry.uncertainty, model.scope) if entry.uncertainty else None
+    blocks, spreads = [], dict[Method, tuple[Array, Array]]()
     for i, method in enumerate(methods):
         with at("methods", i):
             method.check(problem)
@@ -64,6 +80,16 @@ def run(entry: Analysis, context: Context) -> Tables:
         result = result.spread(
             solved, "missing_input", "a value or a fit that it needs has no answer"
         )
+        extra = dict(result.extra)
+        if result.design_point and not entry.given:
+            extra |= partial_factors(model, np.flatnonzero(solved), result.design_point)
+        if resampling:
+            # A slow method takes its interval's width from FORM, which has the same slope.
+            quick = method if entry.given or method.effort() <= Form().effort() else Form()
+            if quick not in spreads:
+                spreads[quick] = _spread(model, quick, np.flatnonzero(solved), *resampling)
+            extra["beta_low"], extra["beta_high"] = (result.beta + end for end in spreads[quick])
+        result = replace(result, extra=extra)
         blocks.append(_columns(entry.methods[i].name, result, numbers.start))
     results = _interleaved(blocks)
     if target is not None:
@@ -74,6 +100,23 @@ def run(entry: Analysis, context: Context) -> Tables:
         if len(table) != cases.count:
             output = output.unknown(cases.count * len(methods))
     return {"": output}
+
+
+def _spread(
+    model: Model, method: Method, rows: Array, repeats: int, confidence: float
+) -> tuple[Array, Array]:
+    """How far below and above beta the ends of its bootstrap interval lie."""
+    ends = np.full((2, len(model.cases)), np.nan)
+    if rows.size:
+        drawn = bootstrap.Bootstrap.draw(model.fitted, repeats, model.context.seed)
+        for part in chunks(len(rows), 200_000 // repeats):
+            cases = np.tile(rows[part], repeats)
+            resampled = drawn.at(cases, np.repeat(np.arange(repeats), len(rows[part])))
+            betas = model.beta(cases, {}, method, resampled).reshape(repeats, -1)
+            ends[:, rows[part]] = percentiles(
+                betas - model.beta(rows[part], {}, method), confidence
+            )
+    return ends[0], ends[1]
 
 
 def _methods(entry: Analysis, context: Context) -> list[Method]:

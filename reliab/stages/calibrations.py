@@ -1,44 +1,209 @@
-"""Calibrations: one row for each group of cases."""
+"""Calibrations: one row for each group, and side tables of the factors and of the cases."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
-from reliab.calibration.inverse import solve_constant
-from reliab.errors import InputError
-from reliab.probability.arrays import Array
-from reliab.stages.cases import Cases
-from reliab.stages.columns import labels, result_table
+from reliab.calibration.factors import Factors, calibrate, rounded
+from reliab.errors import InputError, at, counted
+from reliab.fitting.resampling import percentiles
+from reliab.methods.auto import Auto
+from reliab.methods.result import OK, texts
+from reliab.probability.arrays import Array, chunks
+from reliab.stages import bootstrap
+from reliab.stages.calibration_tables import Calibrated, tables
 from reliab.stages.context import Context, Tables
-from reliab.stages.model import Model, method_of
-from reliab.study.analyses import Analysis
+from reliab.stages.designs import designs_of
+from reliab.stages.scope import Bound, Scope
+from reliab.stages.unknowns import Unknowns, unknowns
+from reliab.study.analyses import Uncertainty
 from reliab.study.calibrations import Calibration
-from reliab.tables.grouping import grouped
+
+#: auto checks at most so many cases at the solution: the lowest, and others spread evenly.
+MOST_CHECKED = 200
+#: A larger gap between the calibration's beta and auto's gets a note.
+NOTED_GAP = 0.05
 
 
 def run(entry: Calibration, context: Context) -> Tables:
-    analysis = context.borrowed[entry.analysis]
-    assert isinstance(analysis, Analysis)
-    cases = Cases.of(analysis, context).whole(context)
-    ((name, bounds),) = entry.solve.items()
-    model = Model(analysis, cases, context, [name])
-    groups, method = grouped(cases, entry.by), method_of(entry.method, model.scope)
-    if len(groups) < len(cases):
-        raise InputError("give one case to each group", key=("by",))
-
-    def beta_of(rows: Array, values: Array) -> Array:
-        beta, usable = np.full(len(rows), np.nan), model.usable[rows]
-        problem = model.problem(rows[usable], {name: values[usable]})
-        beta[usable] = method.solve(problem, context.seed).beta
-        return beta
-
-    solution = solve_constant(
-        beta_of, model.scope.numbers(entry.target_beta), *map(model.scope.number, bounds)
+    designs = designs_of(entry, context)
+    if not designs.table.known and any(stated.per for stated in entry.solve.values()):
+        return {}  # the columns are named after values that a rehearsal does not have yet
+    posed = unknowns(entry, designs, context)
+    outputs = _outputs(entry, posed, context)
+    resampling = _uncertainty(entry, posed)
+    steps = _steps(entry, posed)
+    for model in designs.models:
+        with at("method"):
+            posed.method.check(model.problem(np.zeros(0, int), posed.free(posed.before[:, :0])))
+    if context.rehearsal:
+        _of_outputs(outputs, posed, (posed.portfolio.lower + posed.portfolio.upper) / 2)
+        nothing = replace(posed.portfolio, beta_of=lambda rows, _: np.full(len(rows), np.nan))
+        posed = replace(posed, portfolio=nothing)
+    portfolio = posed.portfolio
+    solution = (
+        _waiting(posed)
+        if context.rehearsal
+        else calibrate(portfolio, posed.of_factors(posed.before), posed.factors)
     )
-    rows, free = np.arange(len(cases)), {name: solution.value}
-    results = free | {k: model.scope.bind(v)(rows, free) for k, v in entry.outputs.items()}
-    results |= dict.fromkeys(("beta_min", "beta_mean", "beta_max"), beta_of(rows, solution.value))
-    results |= {"status": solution.status, "note": solution.note}
-    return {
-        "": result_table(labels(cases, groups.names, groups.first) if entry.by else None, results)
-    }
+    result = Calibrated(
+        solution,
+        before=portfolio.betas(posed.before[None])[0],
+        outputs=_of_outputs(outputs, posed, solution.x),
+        rounded=None if steps is None else rounded(portfolio, solution.x, steps),
+        checked=_checked(posed, solution) if entry.is_checked else None,
+        intervals=_intervals(posed, solution, outputs, *resampling, context.seed)
+        if resampling
+        else {},
+    )
+    _remark(posed, result)
+    found = tables(entry, posed, result, context)
+    for side, table in found.items() if context.rehearsal else ():
+        table = replace(table, pending=frozenset(table.columns) - set(table.keys))
+        found[side] = table if designs.table.known else table.unknown(1)
+    return found
+
+
+def _waiting(posed: Unknowns) -> Factors:
+    p = posed.portfolio
+    return Factors(
+        np.nan * p.lower, np.full(len(p.group), np.nan), texts(p.groups, "pending"), texts(p.groups)
+    )
+
+
+def _outputs(entry: Calibration, posed: Unknowns, context: Context) -> dict[str, Bound]:
+    scope = Scope(
+        context.constants, posed.designs.table, entry.outputs | posed.designs.own, posed.constants
+    )
+    outputs = {}
+    for name, expression in entry.outputs.items():
+        with at("outputs", name):
+            outputs[name] = scope.bind(expression)
+    return outputs
+
+
+def _of_outputs(outputs: dict[str, Bound], posed: Unknowns, x: Array) -> dict[str, Array]:
+    """Each output in each group; any further axes of x come first."""
+    p, found = posed.portfolio, {}
+    free = posed.free(np.moveaxis(p.values(x), -2, 0))
+    for name, bound in outputs.items():
+        values = np.broadcast_to(bound(slice(None), free), (*x.shape[:-2], len(p.group)))
+        found[name] = values[..., posed.groups.first]
+        if not np.allclose(values, found[name][..., p.group], rtol=1e-9, atol=0, equal_nan=True):
+            raise InputError(
+                "this differs between the cases of one group. Add what varies to 'by', or compute "
+                "it from the side table 'cases'",
+                key=("outputs", name),
+            )
+    return found
+
+
+def _steps(entry: Calibration, posed: Unknowns) -> Array | None:
+    if not entry.round:
+        return None
+    with at("round"):
+        if (step := posed.scope.number(entry.round)) <= 0:
+            raise InputError("give a step above zero, such as 0.05")
+        p = posed.portfolio
+        if (p.used & (np.ceil(p.lower / step - 1e-9) > np.floor(p.upper / step + 1e-9))).any():
+            raise InputError(f"no multiple of {step:g} lies between a factor's bounds")
+    return np.full(len(posed.factors), step)
+
+
+def _uncertainty(entry: Calibration, posed: Unknowns) -> tuple[int, float] | None:
+    models = posed.designs.models
+    inherited = next((m.analysis.uncertainty for m in models if m.analysis.uncertainty), None)
+    stated = inherited if entry.uncertainty is None else entry.uncertainty
+    if not isinstance(stated, Uncertainty):
+        return None
+    if not any(model.fitted for model in models):
+        raise InputError(
+            "no variable comes from a fit, so there is no sampling error", key=("uncertainty",)
+        )
+    return bootstrap.settings(stated, posed.scope)
+
+
+def _checked(posed: Unknowns, solution: Factors) -> Array:
+    """Beta by auto at the solution, in as many cases as take a moment."""
+    solved = np.flatnonzero(~np.isnan(solution.beta))
+    ranked = solved[np.argsort((solution.beta - posed.portfolio.target)[solved], kind="stable")]
+    if len(ranked) > MOST_CHECKED:
+        spread = np.linspace(0, len(ranked) - 1, MOST_CHECKED - 20).astype(int)
+        ranked = np.union1d(ranked[:20], ranked[spread])
+    checked = np.full(len(solution.beta), np.nan)
+    checked[ranked] = posed.designs.checked(
+        ranked, posed.free(posed.portfolio.values(solution.x)[:, ranked]), Auto()
+    )
+    return checked
+
+
+def _intervals(
+    posed: Unknowns,
+    solution: Factors,
+    outputs: dict[str, Bound],
+    repeats: int,
+    confidence: float,
+    seed: int,
+) -> dict[str, tuple[Array, Array]]:
+    """The whole calibration again for each repeat, as further groups of one portfolio."""
+    p, x = posed.portfolio, np.full((repeats, *solution.x.shape), np.nan)
+    if not np.isnan(solution.x).all():
+        drawn = [
+            bootstrap.Bootstrap.draw(model.fitted, repeats, seed) for model in posed.designs.models
+        ]
+        for part in chunks(repeats, 100_000 // len(p.group)):
+
+            def beta_of(rows: Array, values: Array, copy: Array, first: int = part.start) -> Array:
+                return posed.designs.beta(
+                    rows, posed.free(values), posed.method, (drawn, first + copy)
+                )
+
+            copies = part.stop - part.start
+            found = calibrate(
+                p.repeated(copies, beta_of),
+                np.tile(solution.x, (copies, 1)),
+                posed.factors,
+                near=True,
+            )
+            x[part] = found.x.reshape(copies, *solution.x.shape)
+    x[:, ~np.isin(solution.status, (OK, "at_bound"))] = np.nan
+    values = dict(zip(posed.factors, np.moveaxis(x, -1, 0), strict=True)) | _of_outputs(
+        outputs, posed, x
+    )
+    return {name: percentiles(each, confidence) for name, each in values.items()}
+
+
+def _remark(posed: Unknowns, result: Calibrated) -> None:
+    """Add to the solution's notes what the checks found."""
+    p, solution = posed.portfolio, result.solution
+
+    def add(groups: Array, words: Any) -> None:
+        for g in np.flatnonzero(groups):
+            solution.note[g] = "; ".join(filter(None, (solution.note[g], words(g))))
+
+    lacking = p.total(posed.designs.lacking * 1.0)
+    solution.status[lacking > 0], solution.note[lacking > 0] = "missing_input", ""
+    add(lacking > 0, lambda g: f"a value or a fit is missing in {counted(int(lacking[g]), 'case')}")
+    if result.checked is not None:
+        gap = result.gap(p)
+        add(
+            np.abs(gap) > NOTED_GAP,
+            lambda g: (
+                f"by auto, beta is up to {abs(gap[g]):.2f} {'higher' if gap[g] > 0 else 'lower'}"
+            ),
+        )
+    if result.rounded:
+        shortfall = p.shortfall(result.rounded[1])
+        solution.status[(shortfall > 0) & (solution.status == OK)] = "rounded_below_floor"
+        add(shortfall > 0, lambda g: f"rounded, a case lies {shortfall[g]:.3f} below the floor")
+    for j, name in enumerate(posed.factors if result.intervals else ()):
+        low, high = result.intervals[name]
+        cut = (
+            ~((low > p.lower[:, j]) & (high < p.upper[:, j]))
+            & (solution.status == OK)
+            & p.used[:, j]
+        )
+        add(cut, lambda g, name=name: f"the interval of {name} reaches past its bounds; widen them")

@@ -9,9 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from reliab.calibration.combination import Combination
 from reliab.errors import DataError, InputError, at
 from reliab.probability.expressions.parser import parse
 from reliab.stages.context import REHEARSED_ROWS, Context
+from reliab.stages.loads import combinations
 from reliab.stages.scope import BUILT_IN, Scope
 from reliab.study.analyses import Analysis, Axis
 from reliab.tables.building import cells
@@ -30,6 +32,7 @@ class Cases:
 
     source: Table | None
     axes: dict[str, pa.Array]
+    combinations: list[Combination]  # they change fastest of all
 
     @classmethod
     def of(cls, analysis: Analysis, context: Context) -> Cases:
@@ -46,7 +49,13 @@ class Cases:
                 if source is not None and name in source.columns:
                     message = f"{source.label} has a column '{name}' too. Keep one, or rename it"
                     raise InputError(message, key=(section, name))
-        cases = cls(source, axes)
+        cases = cls(source, axes, combinations(analysis, context))
+        for name in {"leading", "combination"} if cases.combinations else ():
+            if name in axes or (source is not None and name in source.columns):
+                raise InputError(
+                    f"this adds a column '{name}', which the cases have. Rename that",
+                    key=("combination",),
+                )
         if cases.count > MAX_CASES:
             message = f"{cases.count:,} cases are more than the limit of {MAX_CASES:,}. Use fewer"
             raise InputError(message, key=("grid",))
@@ -54,7 +63,17 @@ class Cases:
 
     @property
     def per_row(self) -> int:
-        return math.prod(map(len, self.axes.values()))
+        return math.prod(map(len, self.axes.values())) * self.together
+
+    @property
+    def together(self) -> int:
+        """So many consecutive cases are the load combinations of one design."""
+        return max(len(self.combinations), 1)
+
+    def share(self, index: int, count: int) -> range:
+        """The cases of one of several shards."""
+        start, stop = (self.count // self.together * i // count for i in (index, index + 1))
+        return range(start * self.together, stop * self.together)
 
     @property
     def count(self) -> int:
@@ -71,16 +90,24 @@ class Cases:
         known = self.source is None or self.source.known
         case = np.arange(numbers.start, numbers.stop if known else numbers.start)
         row, rest = np.divmod(case, self.per_row)
-        picks = {}
+        (rest, combination), picks = np.divmod(rest, self.together), {}
         for name in sorted(self.axes, reverse=True):
             rest, picks[name] = np.divmod(rest, len(self.axes[name]))
         grid = {name: values.take(picks[name]) for name, values in self.axes.items()}
+        keys = tuple(sorted(grid))
+        for name, key in (
+            (("combination", "label"), ("leading", "leading")) if self.combinations else ()
+        ):
+            grid[name] = pa.array([getattr(each, key) for each in self.combinations]).take(
+                combination
+            )
+        keys += ("combination",) * bool(self.combinations)
         if self.source is None:
-            table = Table.of(grid, keys=tuple(grid), name="grid")
+            table = Table.of(grid, keys=keys, name="grid")
             table = table if grid else Table(table.store, range(len(case)), name="grid")
         else:
             rows = self.source.take(row)
-            keys = (*rows.keys, *grid)
+            keys = (*rows.keys, *keys)
             table = Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
         return table if known else table.unknown(self.count)
 

@@ -26,6 +26,8 @@ MEANINGS = {
     "target_beta": "The target reliability index",
     "meets_target": "Whether beta is at least the target",
     "beta_form": "FORM's beta",
+    "beta_low": "Lower end of beta's bootstrap interval",
+    "beta_high": "Upper end of beta's bootstrap interval",
     "route": "The methods that auto went through",
     "p_given": "Probability of the observation that pf is conditional on",
     "pf_breitung": "pf by Breitung's formula",
@@ -39,6 +41,9 @@ PREFIXES = {
     "dbeta_dmean_": "Derivative of beta by the mean of {}",
     "dbeta_dstd_": "Derivative of beta by the std of {}",
     "dbeta_d_": "Derivative of beta by {}",
+    "xk_": "Characteristic value of {}",
+    "factor_": "Design value of {} over its characteristic value",
+    "psi_": "Design value of {} over the one that it has when it leads",
     "se_": "Standard error of {}",
 }
 

@@ -17,7 +17,6 @@ from reliab.probability.arrays import floats
 from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.stages.columns import labels, meaning, result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.model import seconds
 from reliab.stages.observations import Observations, observations
 from reliab.stages.quantiles import Candidate, quantile_tables
 from reliab.stages.scope import Scope
@@ -46,7 +45,7 @@ _WAITING = Fit(None, status="pending")
 def run(entry: FitEntry, context: Context) -> Tables:
     scope = Scope(context.constants)
     with at("block"):
-        block = seconds(entry.block, scope) if entry.block else None
+        block = scope.seconds(entry.block) if entry.block else None
     if entry.summary:
         by, unit, known = None, "", True
         with at("summary"):
@@ -187,5 +186,6 @@ def _fit_table(
         "by": list(table.keys[:-1]),
         "distributions": entry.distributions,
         "block_seconds": block,
+        "method": entry.estimator,
     }
     return replace(table, facts=facts)

@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,16 +16,15 @@ from reliab.methods.method import Method
 from reliab.methods.registry import configured
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
-from reliab.probability.distributions.composed import maximum, truncated
+from reliab.probability.distributions.composed import Choice, maximum, truncated
 from reliab.probability.distributions.families import variable
-from reliab.probability.durations import SECONDS
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.probability.problem import Problem, problem
 from reliab.stages.context import Context
 from reliab.stages.fitted import Fitted
+from reliab.stages.loads import combinations, pulse_seconds
 from reliab.stages.scope import Bound, Scope, missing_rows
 from reliab.study.analyses import Analysis, MethodChoice, PythonLimitState, Variable
-from reliab.study.entry import Period
 from reliab.tables.table import Table
 
 
@@ -36,11 +36,21 @@ def method_of(choice: MethodChoice, scope: Scope) -> Method:
     )
 
 
-def seconds(period: Period, scope: Scope) -> float:
-    """A fixed length of time."""
-    if period.unit == "block" or (amount := scope.number(period.amount)) <= 0:
-        raise InputError(f"give a length of time above zero, such as '1 day', not '{period}'")
-    return amount * SECONDS[period.unit]
+Refits = Mapping[str, Mapping[str, Array]]
+#: Stands in for the beta of a case in which no draw fails, so that a search knows which way to go.
+BEYOND_SAMPLING = 12.0
+_AT_ANY_TIME = "point_in_time"
+
+
+def only(
+    mask: Array, rows: Array, free: Mapping[str, Array], refits: Refits
+) -> tuple[Array, dict[str, Array], Refits]:
+    """Some of the arguments of ``Model.problem``."""
+    return (
+        rows[mask],
+        {name: values[mask] for name, values in free.items()},
+        {name: {k: v[mask] for k, v in columns.items()} for name, columns in refits.items()},
+    )
 
 
 class Model:
@@ -56,10 +66,18 @@ class Model:
         self.scope = Scope(context.constants, cases, analysis.constants | analysis.define, free)
         self.bounds: dict[tuple[Any, ...], Bound] = {}
         self.fitted: dict[str, Fitted] = {}
-        attempts = Attempts()
+        self.combinations, attempts = combinations(analysis, context), Attempts()
         for name, stated in analysis.variables.items():
             with attempts.at("variables", name):
                 self._bind_variable(name, stated)
+                if stated.point_in_time:
+                    with at(_AT_ANY_TIME):
+                        self._bind_variable(f"{name}.{_AT_ANY_TIME}", stated.point_in_time)
+        for name, given in analysis.partial_factors.items():
+            with attempts.at("partial_factors", name):
+                expression = given.fractile or given.nominal
+                assert expression is not None
+                self.bounds["partial_factors", name] = self._parameter(expression)
         for i, (_, _, rho) in enumerate(analysis.correlation):
             with attempts.at("correlation", i):
                 self.bounds["correlation", i] = self._parameter(rho)
@@ -124,7 +142,11 @@ class Model:
         try:
             yield
         except InputError as error:
-            if error.cases is None or np.shape(error.cases) != rows.shape:
+            if (
+                error.cases is None
+                or isinstance(error, DataError)
+                or np.shape(error.cases) != rows.shape
+            ):
                 raise
             faulty = rows[error.cases]
             place = self.cases.place(int(faulty[0]))
@@ -150,9 +172,9 @@ class Model:
         """
         with self.naming_rows(rows):
             variables = {}
-            for name, stated in self.analysis.variables.items():
+            for name in self.analysis.variables:
                 with at("variables", name):
-                    variables[name] = self._variable(name, stated, rows, free, refits.get(name))
+                    variables[name] = self._combined(name, rows, free, refits)
             constants, limit_state = dict[str, Array](), self.analysis.limit_state
             for key, bound in self.bounds.items():
                 if key[0] in ("limit_state", "given"):
@@ -173,33 +195,88 @@ class Model:
             )
         return replace(built, size=len(rows))
 
+    def beta(
+        self,
+        rows: Array,
+        free: Mapping[str, Array],
+        method: Method,
+        resampled: tuple[Refits, Array] | None = None,
+    ) -> Array:
+        """Beta alone, for a search. It is NaN where the free constants make a case impossible."""
+        refits, usable = resampled or ({}, np.ones(len(rows), bool))
+        usable, beta = usable & self.usable[rows], np.full(len(rows), np.nan)
+        while usable.any():
+            try:
+                built = self.problem(*only(usable, rows, free, refits))
+            except InputError as error:
+                if error.cases is None and usable.sum() > 1:
+                    raise
+                usable[usable] = False if error.cases is None else ~error.cases
+                continue
+            result = method.solve(built, self.context.seed)
+            side = (result.status == "no_failures") * 1.0 - (result.status == "only_failures")
+            beta[usable] = np.where(side != 0, side * BEYOND_SAMPLING, result.beta)
+            break
+        return beta
+
+    def leading(self, name: str, rows: Array, free: Mapping[str, Array] = {}) -> Distribution:
+        """A variable as it is stated; for a combined load, as it is when it leads."""
+        return self._variable(name, self.analysis.variables[name], rows, free, {})
+
+    def _combined(
+        self, name: str, rows: Array, free: Mapping[str, Array], refits: Refits
+    ) -> Distribution:
+        """The combinations of one case are consecutive rows."""
+        stated = self.analysis.variables[name]
+        whole = self._variable(name, stated, rows, free, refits)
+        if name not in self.analysis.combined_loads:
+            return whole
+        which = rows % len(self.combinations)
+        if stated.point_in_time:
+            with at(_AT_ANY_TIME):
+                other = self._variable(
+                    f"{name}.{_AT_ANY_TIME}", stated.point_in_time, rows, free, refits
+                )
+        else:
+            pulse = partial(pulse_seconds, self.analysis, context=self.context)
+            blocks = [
+                pulse(c.within[name]) / pulse(name) if name in c.within else 1
+                for c in self.combinations
+            ]
+            other = self._variable(name, stated, rows, free, refits, floats(blocks)[which])
+        leads = np.array([each.leading == name for each in self.combinations], dtype=int)
+        return Choice(leads[which], (other, whole))
+
     def _variable(
         self,
         name: str,
         stated: Variable,
         rows: Array,
         free: Mapping[str, Array],
-        refit: Mapping[str, Array] | None,
+        refits: Refits,
+        blocks: Array | None = None,
     ) -> Distribution:
         def value(key: str, default: float = np.nan) -> Array:
             bound = self.bounds.get(("variables", name, key))
             return floats(default if bound is None else bound(rows, free))
 
         if fitted := self.fitted.get(name):
-            result = fitted.distribution(rows, per_block=bool(stated.maximum_over), columns=refit)
+            per_block = bool(stated.maximum_over)
+            result = fitted.distribution(rows, per_block=per_block, columns=refits.get(name))
             block = fitted.block_seconds
         else:
             parameters: dict[str, Any] = {key: value(key) for key in stated.parameters}
             result = variable(str(stated.distribution), **parameters)
             with at("block"):
-                block = seconds(stated.block, self.scope) if stated.block else None
+                block = self.scope.seconds(stated.block) if stated.block else None
         if stated.truncate:
             with at("truncate"):
-                result = truncated(
-                    result, value("truncate.lower", -np.inf), value("truncate.upper", np.inf)
-                )
+                bounds = value("truncate.lower", -np.inf), value("truncate.upper", np.inf)
+                result = truncated(result, *bounds)
         if stated.maximum_over:
             with at("maximum_over"), np.errstate(all="ignore"):
                 per_unit = stated.maximum_over.duration.blocks_per_unit(block)
-                result = maximum(result, value("maximum_over") * per_unit)
+                result = maximum(
+                    result, value("maximum_over") * per_unit if blocks is None else blocks
+                )
         return result

@@ -10,7 +10,7 @@ from scipy import special
 from reliab.errors import InputError, at
 from reliab.fitting.fit import Fit
 from reliab.fitting.intervals import profile_intervals
-from reliab.fitting.resampling import percentiles, refits
+from reliab.fitting.resampling import percentiles, plausible
 from reliab.methods.streams import stream
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
@@ -64,8 +64,10 @@ class Candidate:
             if self.seen and method == "mle":
                 ends = profile_intervals(fitted, self.seen.sample, u, confidence)
             else:
-                data, tail = (self.seen.raw, self.seen.tail) if self.seen else (self.n, None)
-                others = refits(fitted, data, method, REPEATS, stream(seed, "intervals"), tail)
+                censored = int(self.seen.sample.censored.sum()) if self.seen else 0
+                others = plausible(
+                    fitted, self.n, censored, method, REPEATS, stream(seed, "intervals")
+                )
                 ends = percentiles(others.from_normal(u[:, None]).T, confidence)
             result[:, inside] = fitted.from_normal(u), *ends
         return result

@@ -15,6 +15,7 @@ import numpy as np
 from reliab.errors import InputError, suggest
 from reliab.models.targets import TARGETS
 from reliab.probability.arrays import Array, Index, floats, pick
+from reliab.probability.durations import SECONDS
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import (
     Expression,
@@ -23,6 +24,7 @@ from reliab.probability.expressions.tape import (
     name_expression,
     number_expression,
 )
+from reliab.study.entry import Period
 from reliab.tables.table import Table
 
 BUILT_IN = {"pi": np.pi, **TARGETS}
@@ -93,6 +95,12 @@ class Scope:
         if not np.isfinite(value):
             raise InputError(f"'{expression}' is {value}, where a finite number is needed")
         return float(value)
+
+    def seconds(self, period: Period) -> float:
+        """A fixed length of time."""
+        if period.unit == "block" or (amount := self.number(period.amount)) <= 0:
+            raise InputError(f"give a length of time above zero, such as '1 day', not '{period}'")
+        return amount * SECONDS[period.unit]
 
     def values(self, expression: Expression, *, text: bool = True) -> Array:
         """A value for each row. One that is undefined though its inputs are not is refused."""

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, PlainSerializer, PlainValidator, model_serializer
 
 from reliab.errors import Attempts, InputError, suggest
 from reliab.methods.method import Method
 from reliab.methods.registry import configured, method_named
-from reliab.probability.distributions.families import check_keys, family_named
+from reliab.probability.distributions.families import PARAMETERS, check_keys, family_named
 from reliab.probability.expressions.tape import Expression
 from reliab.study.entry import (
     Cell,
@@ -52,6 +53,9 @@ class Variable(Keys):
     maximum_over: Time | None = Field(None, description="Take the largest value in this time.")
     block: Time | None = Field(None, description="What a stated distribution is the maximum of.")
     truncate: Truncation | None = Field(None, description="Bounds, applied before `maximum_over`.")
+    point_in_time: Variable | None = Field(
+        None, description="Under Turkstra's rule: the load's distribution when another leads."
+    )
     unit: Text = Field("", description="A label for the design point; nothing is converted.")
 
     @property
@@ -59,6 +63,8 @@ class Variable(Keys):
         return self.model_extra or {}
 
     def check(self) -> None:
+        if self.point_in_time and self.point_in_time.point_in_time:
+            raise InputError("this cannot be nested", key=("point_in_time", "point_in_time"))
         if self.fit:
             for key in [*self.parameters, *self.stated("block")]:
                 hint = suggest(key, ["distribution", "maximum_over", "truncate", "unit"])
@@ -66,8 +72,8 @@ class Variable(Keys):
             if self.distribution:
                 family_named(self.distribution)
             return
-        for key in self.parameters:
-            if "mean" in (hint := suggest(key, type(self).model_fields)):
+        for key in self.parameters.keys() - PARAMETERS:
+            if "Did you mean" in (hint := suggest(key, type(self).model_fields)):
                 raise InputError(f"unknown key. {hint}", key=(key,))
         if not self.distribution:
             raise InputError("give a 'distribution' and its parameters, or a 'fit'")
@@ -130,6 +136,32 @@ class MethodChoice(Keys):
         return method_named(self.name)
 
 
+class Uncertainty(Keys):
+    bootstrap: Formula = Field(default_factory=lambda: formula(500), description="Repeats; 500.")
+    confidence: Formula = Field(
+        default_factory=lambda: formula(0.9), description="Of the two-sided interval; 0.9."
+    )
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {} if data is True else data
+
+
+class Characteristic(Keys):
+    """A number alone is a fractile."""
+
+    fractile: Formula | None = Field(None, description="The characteristic value's fractile.")
+    nominal: Formula | None = Field(None, description="Or the value itself.")
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return data if isinstance(data, dict) else {"fractile": data}
+
+    def check(self) -> None:
+        if len(self.stated("fractile", "nominal")) != 1:
+            raise InputError("give one of 'fractile' and 'nominal'")
+
+
 class PythonLimitState(Keys):
     """A vectorised function in a file, which runs as code."""
 
@@ -169,8 +201,22 @@ class Analysis(Entry):
     )
     target_beta: Formula | None = Field(None, description="Adds `target_beta` and `meets_target`.")
     sensitivities: bool = Field(False, description="Adds the derivatives of FORM's beta.")
+    combination: Literal["turkstra", "ferry_borges_castanheta"] | None = Field(
+        None, description="Solve each case for each combination of the loads that vary in time."
+    )
+    partial_factors: dict[str, Characteristic] = Field(
+        {}, description="Characteristic values, from which the design point gives factors."
+    )
+    uncertainty: Uncertainty | None = Field(
+        None, description="Adds `beta_low` and `beta_high`, from the fits' sampling error."
+    )
 
     stage = "reliab.stages.analyses"
+
+    @property
+    def combined_loads(self) -> list[str]:
+        varying = (n for n, v in self.variables.items() if v.maximum_over or v.point_in_time)
+        return list(varying) if self.combination else []
 
     def check(self) -> None:
         attempts = Attempts()
@@ -185,15 +231,46 @@ class Analysis(Entry):
         for i, name in enumerate(names):
             if name in names[:i]:
                 attempts.errors.append(InputError(f"'{name}' is listed twice", key=("methods", i)))
-        if self.sensitivities and (
-            self.given or not any(c.method.has_design_point for c in self.methods)
-        ):
-            message = "these need a design point: use form, sorm or auto, and no 'given'"
-            attempts.errors.append(InputError(message, key=("sensitivities",)))
+        attempts.errors += self._unmet_needs()
         attempts.finish()
 
+    def _unmet_needs(self) -> Iterator[InputError]:
+        for key in ("sensitivities", "partial_factors"):
+            if (
+                getattr(self, key)
+                and self.methods
+                and (self.given or not any(c.method.has_design_point for c in self.methods))
+            ):
+                yield InputError(
+                    "these need a design point: use form, sorm or auto, and no 'given'", key=(key,)
+                )
+        for name in self.partial_factors.keys() - self.variables.keys():
+            hint = suggest(name, self.variables)
+            yield InputError(f"this is not a variable. {hint}", key=("partial_factors", name))
+        if self.uncertainty and not any(key[-1] == "fit" for key, _ in self.references()):
+            yield InputError(
+                "no variable comes from a fit, so there is no sampling error", key=("uncertainty",)
+            )
+        if self.combination and len(self.combined_loads) < 2:
+            yield InputError(
+                "give at least two loads a 'maximum_over' or a 'point_in_time'",
+                key=("combination",),
+            )
+        for name, stated in self.variables.items():
+            if stated.point_in_time and self.combination != "turkstra":
+                yield InputError(
+                    "this needs 'combination: turkstra'", key=("variables", name, "point_in_time")
+                )
+        periods = {str(self.variables[name].maximum_over) for name in self.combined_loads} - {
+            "None"
+        }
+        if len(periods) > 1:
+            yield InputError(
+                "combined loads must have the same 'maximum_over'", key=("combination",)
+            )
+
     def uses_seed(self) -> bool:
-        return any(choice.method.samples_at_random for choice in self.methods)
+        return bool(self.uncertainty) or any(c.method.samples_at_random for c in self.methods)
 
     def as_borrowed(self) -> Analysis:
         return self.model_copy(update={"methods": [], "target_beta": None, "sensitivities": False})

@@ -27,6 +27,7 @@ _HINTS = (
     ("escape|hexd", "In a path, write forward slashes, or put it in 'single quotes'"),
     ("cannot start any token|tab character", "Indent with spaces, and put odd text in quotes"),
     ("alias|alphabetic or numeric", "Put a value that starts with '*' or '&' in quotes"),
+    ("nesting depth", f"The limit is {MAX_DEPTH} levels"),
     ("mapping values", "Check the indentation, and put text that holds ': ' in quotes"),
     ("", "Check the indentation, the brackets and the quotes here and just above"),
 )

@@ -182,8 +182,6 @@ class Entry(Keys):
 
     #: The module whose ``run(entry, context)`` computes the entry; by default the class's own.
     stage: ClassVar[str] = ""
-    #: The sections whose entries it may borrow.
-    borrows_from: ClassVar[tuple[str, ...]] = ("analyses",)
 
     @property
     def module(self) -> str:
@@ -193,8 +191,8 @@ class Entry(Keys):
         """The tables that the entry reads."""
         return found_in(self, TableName)
 
-    def borrows(self) -> Iterator[tuple[Key, str]]:
-        """The entries whose definitions it uses, and so whose tables it reads too."""
+    def borrows(self) -> Iterator[tuple[Key, str, str]]:
+        """The section and name of each entry whose definition, and so whose inputs, it uses."""
         return iter(())
 
     def uses_seed(self) -> bool:

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
-from reliab.errors import Attempts, InputError, at, suggest
+from reliab.errors import Attempts, InputError, suggest
 from reliab.probability.expressions.tape import Expression
 from reliab.study.analyses import Analysis, Axis
 from reliab.study.entry import Entry, FileName, TableName, found_in
@@ -39,6 +39,10 @@ class Node:
     @property
     def files(self) -> list[FileName]:
         return sorted({file for _, file in found_in(self.parts, FileName)})
+
+    @property
+    def uses_seed(self) -> bool:
+        return any(part.uses_seed() for part in self.parts)
 
     def constants(self, study: Study, code: Iterable[str] = ()) -> dict[str, Expression]:
         """The study's constants that the entry can reach, also from its own Python ``code``."""
@@ -82,7 +86,7 @@ def dependency_order(study: Study, broken: Collection[str], attempts: Attempts) 
                 nodes[name] = Node(section, name, entry, borrowed)
     while True:
         try:
-            graph = {name: node.upstream for name, node in nodes.items()}
+            graph = {name: [*node.upstream, *node.borrowed] for name, node in nodes.items()}
             order = list(graphlib.TopologicalSorter(graph).static_order())
             break
         except graphlib.CycleError as error:
@@ -92,7 +96,7 @@ def dependency_order(study: Study, broken: Collection[str], attempts: Attempts) 
             del nodes[cycle[0]]
     sound: dict[str, Node] = {}
     for name in order:
-        if name in nodes and all(other in sound for other in nodes[name].upstream):
+        if name in nodes and all(other in sound for other in graph[name]):
             sound[name] = nodes[name]
     return sound
 
@@ -113,15 +117,14 @@ def _check_references(
     attempts.finish()
     borrowed, pending = {}, list(entry.borrows())
     while pending:
-        key, name = pending.pop()
+        key, section, name = pending.pop()
         if name in broken:
             return None
-        with at(*key):
-            allowed = [n for n, (s, _) in entries.items() if s in entry.borrows_from]
-            if name not in allowed:
-                kind = " or ".join(f"'{section}'" for section in entry.borrows_from)
-                raise InputError(f"'{name}' is not under {kind}. {suggest(name, allowed)}")
+        if name not in (allowed := [n for n, (s, _) in entries.items() if s == section]):
+            raise InputError(
+                f"'{name}' is not under '{section}'. {suggest(name, allowed)}", key=key
+            )
         if name not in borrowed:
             borrowed[name] = entries[name][1].as_borrowed()
-            pending += [(key, inner) for _, inner in borrowed[name].borrows()]
+            pending += [(key, s, n) for _, s, n in borrowed[name].borrows()]
     return dict(sorted(borrowed.items()))

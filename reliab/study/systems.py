@@ -25,6 +25,7 @@ class System(Entry):
     target_beta: Formula | None = Field(None, description="Adds `target_beta` and `meets_target`.")
 
     stage = "reliab.stages.systems"
+    _borrowed: bool = False  # a calibration solves the components anew, so it needs their analyses
 
     @property
     def step_column(self) -> str | None:
@@ -43,9 +44,14 @@ class System(Entry):
             if len(set(getattr(self, key))) < len(getattr(self, key)):
                 raise InputError("list each name once", key=(key,))
 
-    def borrows(self) -> Iterator[tuple[Key, str]]:
-        if self.shared:
-            yield from ((("components", i), name) for i, name in enumerate(self.components))
+    def borrows(self) -> Iterator[tuple[Key, str, str]]:
+        for i, name in enumerate(self.components if self.shared or self._borrowed else ()):
+            yield ("components", i), "analyses", name
 
     def uses_seed(self) -> bool:
         return bool(self.shared)
+
+    def as_borrowed(self) -> System:
+        borrowed = self.model_copy(update={"target_beta": None})
+        borrowed._borrowed = True
+        return borrowed

@@ -108,7 +108,7 @@ def _along_one_direction(
         t = (edges[:-1, None] + half * (nodes + 1)).ravel()
         v = direction[:, None] * t
         terms = np.log(half * weights).ravel() + normal_logpdf(t) + system.conditional(v)
-        matters = t[terms > terms.max() - 40]
+        matters = t[terms >= terms.max() - 40]
         edges = edges[(edges >= matters.min() - 0.5) & (edges <= matters.max() + 0.5)]
     return Estimate(float(special.logsumexp(terms)), 0.0), v, terms
 

@@ -15,8 +15,8 @@ _ATOMS = (
     r"[kMG]?N[cm]?m|[kMG]?N|[kMG]?Pa|[kcmµμ]?m|k?gf?|t|tf|tonf|tonnes?|tons?|kips?|lbf?s?|[kp]s[if]"
     r"|ft|in|inch|m?s|sec|min|h|hr|hours?|d|days?|yr|years?|k?Hz|rad|deg|°C?|%|bar|kph|mph|k?J|k?W"
 )
-_FACTOR = rf"(?:{_ATOMS}|1)(?:\^?-?[1-4]|[²³⁴])?"
-_UNIT = re.compile(rf"{_FACTOR}(?: ?[-/*.· ] ?{_FACTOR}){{0,3}}", re.IGNORECASE)
+_FACTOR = rf"(?:{_ATOMS})(?:\^?-?[1-4]|[²³⁴])?"
+_UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?: ?[-/*.· ] ?{_FACTOR}){{0,3}}", re.IGNORECASE)
 _HEADING = re.compile(r"(.*?\S)\s*(?:\(([^()]+)\)|\[([^\[\]]+)\])")
 #: Spellings that pint would not know, or would take for something else (its ton is 2,000 lb).
 _ALIASES = {
@@ -29,7 +29,7 @@ _LOCK = threading.Lock()
 
 
 def looks_like_unit(text: str) -> bool:
-    return len(text) < 30 and text != "1" and bool(_UNIT.fullmatch(text))
+    return len(text) < 30 and bool(_UNIT.fullmatch(text))
 
 
 def split_heading(heading: str) -> tuple[str, str]:

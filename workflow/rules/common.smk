@@ -1,4 +1,4 @@
-"""The plan, and what the rules share. reliab/pipeline/run.py explains the markers."""
+# The plan, and what the rules share. reliab/pipeline/run.py explains the markers.
 
 import re
 import sys

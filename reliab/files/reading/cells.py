@@ -15,7 +15,7 @@ from reliab.files.reading.numbers import looks_numeric
 
 #: The layout is judged from this many lines.
 HEAD = 200
-_RULE = re.compile(r"[-=_+|*\s]*[-=_]{3}[-=_+|*\s]*")
+_RULE = re.compile(r"(?=.*?[-=_]{3})[-=_+|*\s]*")
 
 
 class Row(NamedTuple):
@@ -66,7 +66,7 @@ def find_delimiter(head: str) -> str:
         return declared[1]
     shares = {delimiter: _split_share(head, delimiter) for delimiter in ("\t", ";", "|", ",")}
     spaced = _split_share(head, "spaces")
-    if spaced > 0.5 and not re.search(r"[^\d\s],\S|,[^\d\s]|\d, +[-\d]", head):
+    if spaced > 0.5 and not re.search(r"[^\d\s],\S|,[^\d\s]|\d, +[-\d]|\s,", head):
         shares[","] = 0  # every comma is a decimal mark, or belongs to a sentence
     best = max(shares.values())
     if best > 0.25 and best >= spaced / 2:
@@ -100,9 +100,11 @@ def _aligned(lines: list[str]) -> Iterator[Row]:
     lines = ["" if _RULE.fullmatch(line) else line.expandtabs() for line in lines]
     words = [list(re.finditer(r'"[^"]*"|\S+', line)) for line in lines]
     numeric = [row for row in words if any(looks_numeric(word[0]) for word in row)]
-    counts = Counter(map(len, numeric))
-    most = max((n for n, times in counts.items() if times * 4 >= len(numeric)), default=0)
-    full = [row for row in numeric if len(row) == most]
+    # Titles hold numbers too, so the width is judged from the rows that are mostly numbers.
+    data = [row for row in numeric if 3 * sum(looks_numeric(word[0]) for word in row) >= len(row)]
+    counts = Counter(map(len, data or numeric))
+    most = max((n for n, times in counts.items() if times * 4 >= counts.total()), default=0)
+    full = [row for row in data or numeric if len(row) == most]
     spans = [
         (min(row[i].start() for row in full), max(row[i].end() for row in full))
         for i in range(most)

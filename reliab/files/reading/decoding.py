@@ -47,7 +47,7 @@ def decoded(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
     encoding = marked or encoding or _detect(data)
     if encoding != "ascii":
         try:
-            data = data.decode(encoding).replace("\ufeff", "").encode()
+            data = data.decode(encoding).replace("\ufeff", "").replace("\xa0", " ").encode()
         except LookupError:
             raise InputError(f"'{encoding}' is not an encoding. Name one such as cp1252") from None
         except UnicodeError as error:
@@ -71,6 +71,9 @@ def _detect(data: bytes) -> str:
     try:
         data.decode()
     except UnicodeDecodeError:
+        text = data[:1_000_000].decode(errors="replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > text.count("\ufffd"):
+            return "utf-8"  # with some stray bytes, whose line is then named
         return _code_page(data[:1_000_000])
     return "utf-8"
 

@@ -18,7 +18,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(
-    r"[#*]+ |(notes?|source|sumber|catatan|bron|quelle|end)\b|.*: |(\S+ +){2}\S", re.I
+    r"```|[#*]+ |(notes?|source|sumber|catatan|bron|quelle|end)\b|.*: |(\S+ +){2}\S", re.I
 )
 
 
@@ -119,7 +119,11 @@ def _is_units(row: Row, numeric: Sequence[int]) -> bool:
     cells = [row.cells[i] for i in numeric if i < len(row.cells) and row.cells[i]]
     stated = [cell for cell in cells if cell != "-"]
     bracketed = re.compile(r"\([^\d()][^()]*\)|\[[^\d\[\]][^\[\]]*\]")
-    return bool(stated) and all(looks_like_unit(c) or bracketed.fullmatch(c) for c in stated)
+    if not _worded(row):
+        return False
+    if not stated:
+        return set(row.filled) <= {"-", "[-]", "(-)"}
+    return all(looks_like_unit(c) or bracketed.fullmatch(c) for c in stated)
 
 
 def is_filler(row: Row, layout: Layout) -> bool:

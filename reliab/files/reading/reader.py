@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -33,7 +34,7 @@ def in_file(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if name not in error.message:
+        if not error.message.startswith((f"{name},", f"{name}:", f"{name} ")):
             error.message = (
                 f"{name}{',' if error.message.startswith('row ') else ':'} {error.message}"
             )
@@ -103,6 +104,8 @@ def _texts(data: bytes, name: str, options: Input) -> Table:
             )
     else:
         text, detected = _as_text(data, options)
+        if not options.encoding and not re.match("ascii|utf|cp1252", detected["encoding"]):
+            notes.append(f"{name} was taken for {detected['encoding']}; if not so, give 'encoding'")
         head = list(split_rows(head_of(text), detected["delimiter"], strict=False))
         layout = find_layout(head, options.header_row)
         found = body.from_text(text, detected["delimiter"], layout, options.footer_rows)
@@ -114,6 +117,8 @@ def _texts(data: bytes, name: str, options: Input) -> Table:
             columns[heading or f"column_{i + 1}"] = column
             about[heading or f"column_{i + 1}"] = Column(unit)
     detected |= {"header_row": layout.header.line, "rows": len(found.lines)}
+    if layout.first_line > layout.header.line + 1:
+        detected["units_row"] = layout.first_line - 1
     if found.footer:
         detected["footer_lines"] = found.footer
     return Table.of(

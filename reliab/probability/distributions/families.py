@@ -58,6 +58,10 @@ def ways_to_state(family: type[Family]) -> list[tuple[str, ...]]:
     return list(dict.fromkeys(own + [way + family.beside_moments for way in ways]))
 
 
+#: Every key that is a parameter of some family.
+PARAMETERS = {key for family in FAMILIES.values() for way in ways_to_state(family) for key in way}
+
+
 def check_keys(name: str, keys: Collection[str]) -> None:
     """Refuse keys that do not define a distribution exactly once."""
     ways = ways_to_state(family_named(name))

@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from reliab.probability.tails import gumbel_from_normal, normal_from_gumbel, normal_logpdf
+
 #: partial(i, result, arguments) is the derivative of the result by argument i.
 Partial = Callable[[int, Any, Sequence[Any]], Any]
 
@@ -39,6 +41,18 @@ def _power_partial(i: int, y: Any, x: Sequence[Any]) -> Any:
     if i == 0:
         return np.where(x[1] == 0, 0.0, x[1] * _power(x[0], x[1] - 1))
     return special.xlogy(y, x[0])
+
+
+def _beta_over(beta: Any, periods: Any) -> Any:
+    """Beta over so many independent periods: Phi(result) = Phi(beta)^periods."""
+    return normal_from_gumbel(gumbel_from_normal(np.asarray(beta))[0] - np.log(periods))
+
+
+def _beta_over_partial(i: int, y: Any, x: Sequence[Any]) -> Any:
+    stretch = special.log_ndtr(y) - normal_logpdf(y)
+    if i == 0:
+        return x[1] * np.exp(stretch + normal_logpdf(x[0]) - special.log_ndtr(x[0]))
+    return np.exp(stretch) * special.log_ndtr(x[0])
 
 
 def _extreme_partial(i: int, y: Any, x: Sequence[Any]) -> Any:
@@ -89,6 +103,7 @@ FUNCTIONS: dict[str, Operation] = {
     "gamma": Operation(special.gamma, lambda i, y, x: y * special.digamma(x[0])),
     "Phi": Operation(special.ndtr, lambda i, y, x: np.exp(-x[0] * x[0] / 2) / np.sqrt(2 * np.pi)),
     "Phi_inv": Operation(special.ndtri, lambda i, y, x: np.exp(y * y / 2) * np.sqrt(2 * np.pi)),
+    "beta_over": Operation(_beta_over, _beta_over_partial, 2),
     "min": Operation(lambda *x: reduce(np.minimum, x), _extreme_partial, None),
     "max": Operation(lambda *x: reduce(np.maximum, x), _extreme_partial, None),
     "where": Operation(_where, _where_partial, 3),

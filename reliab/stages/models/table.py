@@ -97,6 +97,7 @@ def run(entry: TableModel, context: Context) -> Tables:
     with at("units"):
         units = {table.find(name): unit for name, unit in entry.units.items()}
     about = {name: table.about.get(name, Column()) for name in names}
+    lost = {"methods", "block_seconds"} if entry.by or entry.aggregate else set()
     result = Table.of(
         table.arrow(names),
         about={
@@ -104,7 +105,7 @@ def run(entry: TableModel, context: Context) -> Tables:
         },
         keys=tuple(key for key in table.keys if key in names),
         notes=table.notes + (("no row is left",) if known and not len(table) else ()),
-        facts={k: v for k, v in start.facts.items() if k != "block_seconds" or not entry.by},
+        facts={k: v for k, v in start.facts.items() if k not in lost},
     )
     return {"": result if known else result.unknown(start.likely_rows)}
 

@@ -1,0 +1,187 @@
+"""Minimising a portfolio's penalty within bounds, for all groups at once.
+
+Levenberg-Marquardt steps in coordinates scaled to the bounds. A floor on beta is held by an
+augmented Lagrangian. Where a design equation takes the larger of two combinations the optimum
+may lie on a kink, which no derivative describes, so a stalled group ends with a direct search.
+"""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.calibration.portfolio import Portfolio
+from reliab.probability.arrays import Array
+
+FLOOR_TOLERANCE = 1e-6
+_ITERATIONS = 80
+
+
+def slopes(portfolio: Portfolio, x: Array, beta: Array, wanted: Array | None = None) -> Array:
+    """d beta / d constant in each case, for a constant scaled to its bounds."""
+    values, low, high = map(portfolio.values, (x, portfolio.lower, portfolio.upper))
+    span, unit = high - low, np.eye(len(values))[:, :, None]  # a held constant has no span
+    if portfolio.noisy:
+        ahead, behind = (np.clip(values + s * span, low, high) - values for s in (0.02, -0.02))
+        moved = portfolio.betas(values + np.concatenate([unit * ahead, unit * behind]), wanted)
+        return (
+            (moved[: len(values)] - moved[len(values) :])
+            * span
+            / np.maximum(ahead - behind, 1e-300)
+        )
+    step = np.where(values + 1e-6 * span <= high, 1e-6, -1e-6)
+    return (portfolio.betas(values + unit * step * span, wanted) - beta) / step
+
+
+def normal_matrix(portfolio: Portfolio, jacobian: Array, weights: Array) -> Array:
+    """J' W J for each group, over its factors."""
+    count, size = portfolio.lower.shape
+    matrix = np.zeros(count * size * size)
+    for c, d in itertools.product(range(len(jacobian)), repeat=2):
+        place = (portfolio.group * size + portfolio.slot[c]) * size + portfolio.slot[d]
+        matrix += np.bincount(place, weights * jacobian[c] * jacobian[d], len(matrix))
+    return matrix.reshape(count, size, size)
+
+
+@dataclass(eq=False)
+class Descent:
+    """The state of the search: the factors ``x``, and ``beta`` in each case at them."""
+
+    portfolio: Portfolio
+    x: Array
+    beta: Array
+
+    def __post_init__(self) -> None:
+        p = self.portfolio
+        self.span = p.upper - p.lower
+        self.share = p.weight / p.total(p.weight)[p.group]
+        self.multiplier, self.stiffness = np.zeros(len(p.group)), np.full(p.groups, 10.0)
+        self.converged = np.zeros(p.groups, bool)
+
+    def run(self) -> None:
+        p, active = self.portfolio, np.isfinite(self.merit(self.beta))
+        tolerance = 5e-3 if p.noisy else FLOOR_TOLERANCE
+        for _ in range(14):
+            self.descend(active)
+            if p.floor is None:
+                return
+            pull = np.nan_to_num(self._pull(self.beta))
+            change = -p.least(-np.abs(pull - self.multiplier)) / self.stiffness
+            self.multiplier = np.where(active[p.group], pull, self.multiplier)
+            active &= change > tolerance
+            self.stiffness = np.minimum(self.stiffness * 4, 1e3 if p.noisy else 1e6)
+            if not active.any():
+                return
+
+    def _pull(self, beta: Array) -> Array:
+        """The force with which the floor pushes each case up."""
+        p = self.portfolio
+        if p.floor is None:
+            return np.zeros_like(beta)
+        gap = beta - p.floor - 2 * FLOOR_TOLERANCE
+        return np.maximum(self.multiplier - self.stiffness[p.group] * gap, 0)
+
+    def merit(self, beta: Array) -> Array:
+        held = self.portfolio.total(self._pull(beta) ** 2) / (2 * self.stiffness)
+        return np.nan_to_num(self.portfolio.cost(beta) + held, nan=np.inf, posinf=np.inf)
+
+    def attempt(self, steps: Array, wanted: Array) -> Array:
+        """Move each wanted group by the best of these steps that helps, and say which moved."""
+        p = self.portfolio
+        trials = np.clip(self.x + steps * self.span, p.lower, p.upper)
+        best, moved = self.merit(self.beta), np.zeros(p.groups, bool)
+        for x, beta in zip(trials, p.betas(p.values(trials), wanted), strict=True):
+            better = wanted & ((merit := self.merit(beta)) < best)
+            self.x, self.beta = (
+                np.where(better[:, None], x, self.x),
+                np.where(better[p.group], beta, self.beta),
+            )
+            best, moved = np.where(better, merit, best), moved | better
+        return moved
+
+    def model(self, wanted: Array) -> tuple[Array, Array]:
+        """The merit's gradient and Gauss-Newton matrix, without the factors that a bound holds."""
+        p, size = self.portfolio, self.x.shape[1]
+        jacobian = np.nan_to_num(slopes(p, self.x, self.beta, wanted))
+        _, slope, curvature = map(np.nan_to_num, p.penalty(self.beta - p.target))
+        pull = np.nan_to_num(self._pull(self.beta))
+        # Far above the target Lind's penalty is straight, and would suggest an endless step.
+        curvature = np.maximum(
+            curvature, slope / np.maximum(np.nan_to_num(self.beta - p.target), 0.5)
+        )
+        force = (self.share * slope - pull) * jacobian
+        gradient = np.bincount(
+            (p.group * size + p.slot).ravel(), force.ravel(), self.x.size
+        ).reshape(self.x.shape)
+        matrix = normal_matrix(
+            p, jacobian, self.share * curvature + self.stiffness[p.group] * (pull > 0)
+        )
+        free = ~(((self.x <= p.lower) & (gradient > 0)) | ((self.x >= p.upper) & (gradient < 0)))
+        return gradient * free, matrix * free[:, :, None] * free[:, None, :]
+
+    def descend(self, wanted: Array, *, roughly: bool = False) -> None:
+        p, active, stalled = self.portfolio, wanted.copy(), np.zeros_like(wanted)
+        damping, small = np.full(p.groups, 1e-6), 1e-4 if p.noisy or roughly else 1e-7
+        for _ in range(8 if roughly else _ITERATIONS):
+            gradient, matrix = self.model(active)
+            step = _damped_step(gradient, matrix, np.full(p.groups, 1e-7))
+            promised = -np.sum(gradient * step, axis=1)
+            active &= (np.abs(step).max(axis=1) > small) & (
+                promised > 1e-11 * self.merit(self.beta)
+            )
+            waiting = active.copy()
+            for _ in range(9):
+                if waiting.any():
+                    waiting &= ~self.attempt(_damped_step(gradient, matrix, damping)[None], waiting)
+                    damping = np.where(waiting, np.maximum(damping * 12, 1e-3), damping)
+            # Heavy damping means that the derivatives mislead here.
+            stalled |= (waiting | (active & (damping > 30))) & (
+                promised > 1e-8 * self.merit(self.beta)
+            )
+            active, damping = active & ~waiting & ~stalled, np.maximum(damping / 8, 1e-9)
+            if not active.any():
+                break
+        self.converged = np.where(wanted, ~active, self.converged)
+        if not (p.noisy or roughly) and (stalled | active).any():
+            self.search_directly(stalled | active)
+
+    def search_directly(self, wanted: Array) -> None:
+        """Try steps in ever new directions, longer after a success and shorter after a failure."""
+        p, size = self.portfolio, self.x.shape[1]
+        generator = np.random.default_rng(0)
+        reach, active, drift = np.full(p.groups, 1e-2), wanted.copy(), np.zeros(self.x.shape)
+        for _ in range(150):
+            gradient, matrix = self.model(active)
+            scales, axes = np.linalg.eigh(matrix)
+            # Directions are drawn from the penalty's own ellipsoid, so they follow its valleys.
+            lengths = np.sqrt(
+                np.maximum(scales[:, -1:], 1e-12)
+                / np.maximum(scales, 1e-4 * scales[:, -1:] + 1e-12)
+            )
+            draws = (
+                generator.standard_normal((2 * size, 1, size))
+                * lengths
+                / lengths.max(axis=1, keepdims=True)
+            )
+            steps = np.einsum("gij,tgj->tgi", axes, draws) * reach[:, None]
+            newton = _damped_step(gradient, matrix, np.full(p.groups, 1e-6))
+            before = self.x
+            moved = self.attempt(
+                np.concatenate([steps, -steps, [drift, 3 * drift, newton, newton / 8]]), active
+            )
+            drift = 0.7 * drift + (self.x - before) / self.span
+            reach = np.where(moved, np.minimum(reach * 1.2, 0.1), reach / 2.5)
+            active &= reach > 1e-7
+            if not active.any():
+                break
+        self.converged = np.where(wanted, ~active | (reach < 1e-4), self.converged)
+
+
+def _damped_step(gradient: Array, matrix: Array, damping: Array) -> Array:
+    diagonal = np.einsum("gii->gi", matrix)
+    added = damping[:, None] * diagonal + 1e-14 * diagonal.max(axis=1, keepdims=True) + 1e-300
+    return -np.linalg.solve(
+        matrix + added[:, :, None] * np.eye(gradient.shape[1]), gradient[..., None]
+    )[..., 0]

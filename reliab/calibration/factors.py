@@ -1,0 +1,171 @@
+"""Calibrating a portfolio's factors, and saying when the result is not a plain solution."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.calibration.descent import Descent, normal_matrix, slopes
+from reliab.calibration.inverse import solve_constant
+from reliab.calibration.portfolio import Portfolio
+from reliab.errors import listed
+from reliab.methods.result import OK, texts
+from reliab.probability.arrays import Array
+
+#: Below these eigenvalues of the factors' correlation matrix, a combination of them is taken to
+#: be undetermined (for an exact and for a sampled beta), or only weakly determined.
+UNDETERMINED, UNDETERMINED_IF_NOISY, WEAK = 1e-8, 3e-4, 1e-4
+#: Up to this many factors, every way of rounding them up or down is tried.
+ROUNDED_TOGETHER = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """``x`` is (groups, factors), NaN where there is no solution; ``beta`` is for each case."""
+
+    x: Array
+    beta: Array
+    status: Array
+    note: Array
+
+
+def calibrate(
+    portfolio: Portfolio, start: Array, names: Sequence[str], *, near: bool = False
+) -> Factors:
+    """Solve each group. If ``start`` is known to be ``near`` the solution, no other is tried."""
+    p = portfolio
+    if p.lower.shape[1] == 1 and len(p.group) == p.groups and p.solved.all():
+        return _one_each(p)
+    start = np.clip(np.where(np.isnan(start), (p.lower + p.upper) / 2, start), p.lower, p.upper)
+    if not near:
+        start = _best_start(p, start)
+    descent = Descent(p, start, p.betas(p.values(start)[None])[0])
+    descent.run()
+    return _diagnosed(descent, names)
+
+
+def _best_start(p: Portfolio, stated: Array) -> Array:
+    """The best of several points spread between the bounds.
+
+    A kinked design equation gives a local optimum for each way in which its combinations can
+    share the cases. So there the points are first followed downhill.
+    """
+    spread = np.modf(0.5 + np.arange(7)[:, None] * np.sqrt(2 + np.arange(stated.shape[1]) * 1.1))[0]
+    starts = np.concatenate(
+        [[stated], p.lower + (0.05 + 0.9 * spread[:, None]) * (p.upper - p.lower)]
+    )
+    copies = p.repeated(len(starts), lambda cases, values, _: p.beta_of(cases, values))
+    x = starts.reshape(-1, stated.shape[1])
+    descent = Descent(copies, x, copies.betas(copies.values(x)[None])[0])
+    if p.kinked and not p.noisy:
+        descent.descend(np.isfinite(descent.merit(descent.beta)), roughly=True)
+    merit = descent.merit(descent.beta).reshape(len(starts), -1)
+    best = np.argmax(merit <= merit.min(axis=0) * (1 + 1e-6), axis=0)
+    return descent.x.reshape(starts.shape)[best, np.arange(p.groups)]
+
+
+def _one_each(p: Portfolio) -> Factors:
+    """One constant and one case in each group: a root, whatever the penalty."""
+    case = np.argsort(p.group)
+    goal = p.target if p.floor is None else np.maximum(p.target, p.floor + 1e-9)
+    solution = solve_constant(
+        lambda groups, values: p.beta_of(case[groups], values[None]),
+        goal[case],
+        p.lower[:, 0],
+        p.upper[:, 0],
+        tolerance=0.03 if p.noisy else 1e-4,
+    )
+    x = solution.value[:, None]
+    return Factors(x, p.betas(p.values(x)[None])[0], solution.status, solution.note)
+
+
+def _diagnosed(descent: Descent, names: Sequence[str]) -> Factors:
+    p, x, beta, used = descent.portfolio, descent.x, descent.beta, descent.portfolio.used
+    bound = used & (np.minimum(x - p.lower, p.upper - x) < 1e-6 * descent.span)
+    looseness, direction = _least_determined(descent)
+    lowest, highest = p.least(beta - p.target), -p.least(p.target - beta)
+    shortfall, slack = p.shortfall(beta), 0.02 if p.noisy else 1e-4
+    status, note = texts(p.groups, OK), texts(p.groups)
+    lost = ~descent.converged | np.isnan(lowest)
+    for g in np.flatnonzero(
+        lost
+        | bound.any(axis=1)
+        | (shortfall > slack)
+        | (looseness < max(WEAK, UNDETERMINED_IF_NOISY * p.noisy))
+    ):
+        held = listed(f"{names[j]} = {x[g, j]:g}" for j in np.flatnonzero(bound[g]).tolist())
+        tied = listed(itertools.compress(names, np.abs(direction[g]) > 0.05))
+        if lost[g]:
+            status[g], note[g] = "not_converged", "a case has no beta, or the search did not settle"
+        elif shortfall[g] > slack:
+            status[g], note[g] = (
+                "unreachable",
+                f"within the bounds a case stays {shortfall[g]:.3f} below the floor",
+            )
+        elif held and (lowest[g] > slack or highest[g] < -slack) and p.floor is None:
+            side = "above" if lowest[g] > 0 else "below"
+            status[g], note[g] = (
+                "unreachable",
+                f"every case stays {side} its target, even with {held}",
+            )
+        elif looseness[g] < (UNDETERMINED_IF_NOISY if p.noisy else UNDETERMINED):
+            status[g] = "not_identifiable"
+            note[g] = f"other values of {tied} give the same betas. Fix one, or add other cases"
+        elif held:
+            status[g], note[g] = "at_bound", f"{held} rests on a bound; the optimum lies beyond it"
+        else:
+            note[g] = f"the cases only weakly tell {tied} apart"
+    unsolved = np.isin(status, ("not_converged", "unreachable"))
+    return Factors(
+        np.where(unsolved[:, None] | ~used, np.nan, x),
+        np.where(unsolved[p.group], np.nan, beta),
+        status,
+        note,
+    )
+
+
+def _least_determined(descent: Descent) -> tuple[Array, Array]:
+    """The least eigenvalue and its vector, of the correlations among the factors' effects."""
+    p = descent.portfolio
+    matrix = normal_matrix(p, np.nan_to_num(slopes(p, descent.x, descent.beta)), descent.share)
+    size = np.sqrt(np.einsum("gii->gi", matrix))
+    size = np.where(size > 1e-4, size, np.inf)  # a factor that moves no beta is undetermined
+    matrix = matrix / size[:, :, None] / size[:, None, :] + ~p.used[:, :, None] * np.eye(
+        size.shape[1]
+    )
+    values, vectors = np.linalg.eigh(matrix)
+    return values[:, 0], vectors[:, :, 0]
+
+
+def rounded(portfolio: Portfolio, x: Array, step: Array) -> tuple[Array, Array]:
+    """The best factors among the neighbouring multiples of ``step``, and beta at them.
+
+    Rounding each to its nearest multiple can add up to a poor set, or break the floor. Sets that
+    keep the floor come first, and among them the one with the least penalty.
+    """
+    p, size = portfolio, x.shape[1]
+    down, up = np.floor(x / step + 1e-9) * step, np.ceil(x / step - 1e-9) * step
+    sides = np.round(
+        [np.where(down < p.lower - 1e-9, up, down), np.where(up > p.upper + 1e-9, down, up)], 12
+    )
+    best = np.where(x - down < up - x, sides[0], sides[1])
+    beta = p.betas(p.values(best)[None])[0]
+
+    def rank(of: Array) -> Array:
+        return np.nan_to_num(p.cost(of) + 1e9 * p.shortfall(of), nan=np.inf)
+
+    for first in [*range(0, size, ROUNDED_TOGETHER)] * (1 + (size > ROUNDED_TOGETHER)):
+        block = np.arange(first, min(first + ROUNDED_TOGETHER, size))
+        for choice in itertools.product((0, 1), repeat=len(block)):
+            trial = best.copy()
+            trial[:, block] = sides[choice, :, block].T
+            tried = p.betas(p.values(trial)[None])[0]
+            better = rank(tried) < rank(beta)
+            best, beta = (
+                np.where(better[:, None], trial, best),
+                np.where(better[p.group], tried, beta),
+            )
+    return best, beta

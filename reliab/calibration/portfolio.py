@@ -1,0 +1,104 @@
+"""A weighted portfolio of cases in groups, each group with its own set of factors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reliab.calibration.objectives import Penalty, least_squares
+from reliab.probability.arrays import Array
+
+#: beta_of(cases, values) is beta in those cases, with one row of values for each constant.
+BetaOf = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """The factors are a matrix x of shape (groups, factors).
+
+    In case i, constant c takes the value ``x[group[i], slot[c, i]]``. So a constant with one
+    slot is common to a group, and one with several differs by, say, material.
+    """
+
+    beta_of: BetaOf
+    group: Array
+    slot: Array
+    lower: Array
+    upper: Array
+    target: Array
+    weight: Array
+    floor: Array | None = None
+    held: Array | None = None  # like slot: a value that is not solved, and otherwise NaN
+    penalty: Penalty = least_squares
+    noisy: bool = False  # beta is sampled, so it moves in small steps
+    kinked: bool = False  # the design switches between expressions, as with max(6.10a, 6.10b)
+
+    @property
+    def groups(self) -> int:
+        return len(self.lower)
+
+    @property
+    def used(self) -> Array:
+        """Which factors occur in each group."""
+        used = np.zeros(self.lower.shape, bool)
+        constant, case = np.nonzero(self.solved)
+        used[self.group[case], self.slot[constant, case]] = True
+        return used
+
+    @property
+    def solved(self) -> Array:
+        """Which constants are solved in which cases."""
+        return np.ones(self.slot.shape, bool) if self.held is None else np.isnan(self.held)
+
+    def values(self, x: Array) -> Array:
+        """Each constant in each case; any further axes of x come first."""
+        values = x[..., self.group, self.slot]
+        return values if self.held is None else np.where(self.solved, values, self.held)
+
+    def betas(self, values: Array, wanted: Array | None = None) -> Array:
+        """Beta for values of shape (trials, constants, cases), in one call; NaN if not wanted."""
+        known = np.isfinite(values).all(axis=1) & (True if wanted is None else wanted[self.group])
+        trial, case = np.nonzero(known)
+        beta = np.full(known.shape, np.nan)
+        beta[trial, case] = self.beta_of(case, values[trial, :, case].T)
+        return beta
+
+    def total(self, of_cases: Array) -> Array:
+        return np.bincount(self.group, of_cases, self.groups)
+
+    def least(self, of_cases: Array) -> Array:
+        result = np.full(self.groups, np.inf)
+        with np.errstate(invalid="ignore"):
+            np.minimum.at(result, self.group, of_cases)
+        return result
+
+    def mean(self, of_cases: Array) -> Array:
+        return self.total(self.weight * of_cases) / self.total(self.weight)
+
+    def cost(self, beta: Array) -> Array:
+        """Each group's weighted mean penalty; infinite if a case has no beta."""
+        return np.nan_to_num(self.mean(self.penalty(beta - self.target)[0]), nan=np.inf)
+
+    def shortfall(self, beta: Array) -> Array:
+        """How far each group's worst case lies below the floor."""
+        if self.floor is None:
+            return np.zeros(self.groups)
+        return np.maximum(-self.least(beta - self.floor), 0)
+
+    def repeated(self, times: int, beta_of: Callable[[Array, Array, Array], Array]) -> Portfolio:
+        """So many copies as one portfolio, for ``beta_of(cases, values, copy)``."""
+        size = len(self.group)
+        return replace(
+            self,
+            beta_of=lambda cases, values: beta_of(cases % size, values, cases // size),
+            group=(self.group + self.groups * np.arange(times)[:, None]).ravel(),
+            slot=np.tile(self.slot, times),
+            lower=np.tile(self.lower, (times, 1)),
+            upper=np.tile(self.upper, (times, 1)),
+            target=np.tile(self.target, times),
+            weight=np.tile(self.weight, times),
+            held=None if self.held is None else np.tile(self.held, times),
+            floor=None if self.floor is None else np.tile(self.floor, times),
+        )

@@ -1,0 +1,133 @@
+"""A calibration's keys as a portfolio: its groups, factors, bounds, weights and targets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reliab.calibration.objectives import asymmetric, least_squares
+from reliab.calibration.portfolio import Portfolio
+from reliab.errors import InputError, at
+from reliab.methods.method import Method
+from reliab.probability.arrays import Array, floats
+from reliab.probability.expressions.tape import name_expression
+from reliab.stages.context import Context
+from reliab.stages.designs import Designs
+from reliab.stages.model import method_of
+from reliab.stages.scope import Scope
+from reliab.study.calibrations import Calibration
+from reliab.tables.grouping import Groups, grouped
+
+MAX_FACTORS = 60
+LINDS_ASYMMETRY = 4.35
+
+
+@dataclass(frozen=True, eq=False)
+class Unknowns:
+    """A factor is a constant, or one value of a constant that is solved ``per`` a column."""
+
+    designs: Designs
+    groups: Groups
+    constants: list[str]  # sorted, so that their order in the study does not matter
+    factors: list[str]
+    owner: list[str]  # each factor's constant
+    before: Array  # each constant in each design, as the analysis states it
+    portfolio: Portfolio
+    method: Method
+    scope: Scope
+
+    def free(self, values: Array) -> dict[str, Array]:
+        return dict(zip(self.constants, values, strict=True))
+
+    def of_factors(self, of_designs: Array) -> Array:
+        """A value for each constant and design, as one for each group and factor."""
+        result = np.full(self.portfolio.lower.shape, np.nan)
+        place = _, case = np.nonzero(self.portfolio.solved)
+        result[self.portfolio.group[case], self.portfolio.slot[place]] = of_designs[place]
+        return result
+
+
+def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns:
+    table, constants = designs.table, sorted(entry.solve)
+    scope = Scope(context.constants, table, designs.own)
+    with at("by"):
+        groups = grouped(table, entry.by)
+    factors, owner = list[str](), list[str]()
+    slot = np.zeros((len(constants), len(table)), int)
+    solved = np.ones(slot.shape, bool)
+    ends = np.zeros((3, *slot.shape))  # lower, upper, and as stated
+    for c, name in enumerate(constants):
+        stated = entry.solve[name]
+        with at("solve", name):
+            designs.check_free(name, context)
+            with at("where"):
+                solved[c] = scope.holds(stated.where) if stated.where else True
+                if len(table) and not solved[c].any():
+                    raise InputError("this holds in no case, so there is nothing to solve")
+            kinds = grouped(rows := table.take(solved[c]), stated.per)
+            labels = zip(
+                *(rows.take(kinds.first).texts(column) for column in kinds.names), strict=True
+            )
+            names = ["_".join((name, *label)) for label in labels] if stated.per else [name]
+            slot[c, solved[c]] = len(factors) + kinds.of_row
+            factors, owner = factors + names, owner + [name] * len(names)
+            ends[:, c] = [scope.numbers(value) for value in (*stated.bounds, name_expression(name))]
+    if len(factors) > MAX_FACTORS:
+        message = f"{len(factors)} factors are over the limit of {MAX_FACTORS}. Use 'by', not 'per'"
+        raise InputError(message, key=("solve",))
+    lower, upper = (
+        np.full((len(groups), len(factors)), -np.inf),
+        np.full((len(groups), len(factors)), np.inf),
+    )
+    np.fmax.at(lower, (groups.of_row, slot), np.where(solved, ends[0], np.nan))
+    np.fmin.at(upper, (groups.of_row, slot), np.where(solved, ends[1], np.nan))
+    if (crossed := np.flatnonzero((lower >= upper).any(axis=0))).size:
+        raise InputError(
+            "the lower bound must be below the upper", key=("solve", owner[crossed[0]])
+        )
+    with at("method"):
+        method = method_of(entry.method, scope)
+    portfolio = Portfolio(
+        lambda rows, values: designs.beta(rows, dict(zip(constants, values, strict=True)), method),
+        groups.of_row,
+        slot,
+        np.where(np.isinf(lower), 0, lower),  # a factor that a group does not have
+        np.where(np.isinf(upper), 1, upper),
+        floats(np.nan),
+        floats(np.nan),
+        held=None if solved.all() else np.where(solved, np.nan, ends[2]),
+        noisy=method.samples_at_random or designs.noisy,
+        kinked=designs.kinked,
+    )
+    return Unknowns(
+        designs,
+        groups,
+        constants,
+        factors,
+        owner,
+        ends[2],
+        _aims(entry, portfolio, scope),
+        method,
+        scope,
+    )
+
+
+def _aims(entry: Calibration, portfolio: Portfolio, scope: Scope) -> Portfolio:
+    assert scope.table is not None
+    with at("target_beta"):
+        target = scope.targets(entry.target_beta)
+    with at("floor"):
+        floor = scope.targets(entry.floor) if entry.floor else None
+    with at("weight"):
+        weight = scope.numbers(entry.weight)
+        if (
+            rows := np.flatnonzero((weight < 0) | (portfolio.total(weight) <= 0)[portfolio.group])
+        ).size:
+            problem = "weights cannot be negative, and each group needs one above zero"
+            raise scope.table.mistake(rows, problem) if entry.weight.names else InputError(problem)
+    with at("asymmetry"):
+        if (k := scope.number(entry.asymmetry) if entry.asymmetry else LINDS_ASYMMETRY) <= 0:
+            raise InputError("give a number above zero")
+    penalty = asymmetric(k) if entry.objective == "asymmetric" else least_squares
+    return replace(portfolio, target=target, weight=weight, floor=floor, penalty=penalty)
