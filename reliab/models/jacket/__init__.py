@@ -1,0 +1,1 @@
+"""Steel jackets: tubular members, reserve strength and the probability of collapse."""
