@@ -83,6 +83,88 @@ derived:
     from: members
     join: printed_pf
 
+  pushover:
+    title: The verdict by exposure level, and the largest acceptable subsidence
+    description: >-
+      A state is acceptable when its weakest heading has the reserve strength that the level
+      requires and no unity check is above 1. The required ratios are North Sea values, as in the
+      thesis.
+    model: reserve_strength
+    from: shears
+    heading: direction
+    subsidence: subsidence
+    design_shear: design_shear
+    first_failure_shear: first_failure_shear
+    collapse_shear: collapse_shear
+    exposure: [l1_manned, l1_unmanned, l2_unmanned]
+    unity_checks: {table: in_place, value: "max(jacket, pile)"}
+    members: {table: members, capacities: {Pn: P, Mp: sqrt(My**2 + Mz**2)}}
+
+  ratios:
+    model: table
+    from: pushover
+    select: [subsidence, direction, rsr]
+
+  annual_collapse:
+    title: The annual probability of collapse, for an assumed hazard curve
+    description: >-
+      Assumed: the design shear is the 100-year load, and the hazard curve is that of the Australian
+      North West Shelf, the most severe of the built-in ones. The thesis gives no curve for its site.
+      Waves that reach the lowered deck would raise these probabilities.
+    model: collapse_probability
+    from: ratios
+    rsr: rsr
+    hazard: australian_nw_shelf
+    target_beta: iso19902_l1
+
+  printed_section:
+    title: Brace 207-0699, from its printed section
+    description: >-
+      Table 4.3 of the thesis gives this brace as 8.625 by 0.322 in. Assumed: 36 ksi steel, a length
+      of 60 ft, K 0.8 and Cm 0.85. Such a tube yields at 302 kip, and the listed forces are 724 kip
+      or more, so the section and the forces cannot both be this member's, whatever its length.
+    <<: &brace
+      model: tubular_check
+      from: members
+      where: member == '207-0699'
+      id: [member, subsidence]
+      units: us
+      length: 60
+      yield_strength: 36
+      elastic_modulus: 29000
+      K: 0.8
+      Cm: 0.85
+      one_third_increase: true
+    code: api_rp2a_wsd
+    diameter: 8.625
+    thickness: 0.322
+    tension: P
+    moment_y: My
+    moment_z: Mz
+
+  assumed_section:
+    title: Brace 207-0699, from an assumed section that can carry its forces
+    description: >-
+      The other braces of its group become plastic at 1,800 kip in tension, which is 50 square inches
+      of 36 ksi steel. Assumed: a tube of 26 by 0.625 in, which has that area; the steel, length, K
+      and Cm above; and for ISO and LRFD a factor of 1.35 on the whole of each force. The length was chosen
+      to give about the printed unity checks, so only their rise with subsidence is a comparison.
+    <<: *brace
+    code: [api_rp2a_wsd, api_rp2a_lrfd, iso_19902_2007]
+    define: {factor: "where(code == 'api_rp2a_wsd', 1, 1.35)"}
+    diameter: 26
+    thickness: 0.625
+    tension: factor * P
+    moment_y: factor * My
+    moment_z: factor * Mz
+
+  brace_capacities:
+    title: The brace's storm forces, and its LRFD capacities from the assumed section
+    model: table
+    from: assumed_section
+    where: code == 'api_rp2a_lrfd'
+    select: [subsidence, P, My, Mz, Pn, Pe, Mn]
+
 analyses:
   spreadsheet:
     title: Members, as the thesis's spreadsheet has them
@@ -121,6 +203,21 @@ analyses:
       a: pi / 2 * S * abs(P / Pn)
       b: S * sqrt(My**2 + Mz**2) / Mp
     limit_state: cos(min(a, pi / 2)) - b
+
+  brace:
+    title: Brace 207-0699 in the storm, with capacities from the assumed section
+    description: >-
+      The beam-column equation of API RP 2A-LRFD without its factors. Assumed: one storm factor S
+      on all the forces and one factor X on the capacities, with the thesis's coefficients of
+      variation. The probabilities are conditional on the design storm.
+    cases: brace_capacities
+    variables:
+      S: {distribution: lognormal, mean: 1, cov: force_cov}
+      X: {distribution: normal, mean: 1, cov: capacity_cov}
+    define:
+      amplifier: 0.85 / max(1 - S * abs(P) / Pe, 0.001)
+    limit_state: X - S * abs(P) / Pn - amplifier * S * sqrt(My**2 + Mz**2) / Mn
+    methods: [form, integration]
 
 systems:
   from_printed:
@@ -233,3 +330,31 @@ checks:
     differs: >-
       The spreadsheet puts the bending term inside the cosine. As that is periodic, a heavily
       overloaded member counts as safe in about half of the draws.
+
+  printed_limit:
+    title: Subsidence allowed, at each exposure level
+    table: pushover.limits
+    column: largest_acceptable
+    expected: 5
+    tolerance: 0
+    source: *thesis
+
+  printed_section_unity:
+    title: Unity check of brace 207-0699, from its printed section
+    description: The cross-section's check, which does not depend on the assumed length.
+    table: printed_section
+    column: section_check
+    expected: unity_check_input
+    tolerance: 0.005
+    source: *thesis
+    differs: The section in table 4.3 is too small for the forces in the thesis's member tables.
+
+  assumed_section_unity:
+    title: Unity check of brace 207-0699, from the assumed section
+    description: One assumed section and length serve all seven subsidences.
+    table: assumed_section
+    where: code == 'api_rp2a_wsd'
+    column: unity_check
+    expected: unity_check_input
+    tolerance: 0.015
+    source: *thesis
