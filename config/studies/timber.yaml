@@ -7,7 +7,8 @@ description: >-
   paper replaces it with that of occupancy, and solves K_R again for softwood and for hardwood.
 
   Loads and resistance are divided by the nominal dead load. The paper prints its curves only as
-  figures, so the checks are on the numbers in its text.
+  figures, so the checks are on the numbers in its text. Only the entries that go from bending
+  tests to a reference resistance rest on synthetic data.
 
 constants:
   rho: 3          # nominal live load over nominal dead load
@@ -27,6 +28,28 @@ inputs:
       - {variant: snow, KF_phi: 2.16, Ca: 2.1}
       - {variant: occupancy softwood, KF_phi: 1.875, Ca: 2.1}
       - {variant: occupancy hardwood, KF_phi: 1.875, Ca: 2.3}
+  bending_tests:
+    title: Synthetic bending tests
+    description: >-
+      The paper has no test data. These 120 strengths were drawn for the example from a Weibull
+      distribution of shape 5.5 and scale 60 MPa.
+    path: data/timber_synthetic_tests.csv
+    synthetic: true
+
+fits:
+  all_tests:
+    title: A Weibull fit of all the tests
+    <<: &weibull
+      data: bending_tests
+      column: strength
+      distributions: [weibull]
+      fractiles: [0.05]
+      confidence: 0.5   # two-sided, so the lower end is a one-sided 75% bound
+
+  weakest_tests:
+    title: A Weibull fit of the weakest 60, with the rest censored
+    <<: *weibull
+    lower_tail: 60
 
 derived:
   conversion:
@@ -67,6 +90,24 @@ derived:
     join: exact
     where: method == 'form'
     aggregate: {error: {mean: beta / beta_exact - 1}}
+
+  resistance:
+    title: The reference resistance from all the tests
+    description: &bound >-
+      The wood is taken as softwood. A one-sided 75% confidence bound on the 5% fractile stands in
+      for the standard's data confidence factor.
+    <<: &reference
+      model: timber_resistance
+      property: bending
+      wood: softwood
+      durations: [snow, occupancy]
+    fit: all_tests
+
+  tail_resistance:
+    title: The reference resistance from the lower tail
+    description: *bound
+    <<: *reference
+    fit: weakest_tests
 
 analyses:
   snow:
