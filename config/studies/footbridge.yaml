@@ -50,6 +50,75 @@ derived:
     select: [margin]
     units: {margin: MPa}
 
+  loads:
+    title: The 80 load combinations in four positions, by statics
+    description: >-
+      Each of four motorcycles carries one of five riders, or one of 15 pairs. The paper gives the
+      masses, the span, the 10 mm hangers and the design load, here on a class I deck of 1.8 m.
+
+      Everything else is assumed, and is marked so in the table of dimensions. The number of strands
+      and the headway were chosen to bring the cable's stresses near the published ones, so their
+      agreement confirms nothing.
+    model: footbridge_loads
+    people: [60, 70, 80, 90, 100]
+    motorcycles: [100.6, 105.5, 134.3, 178.7]
+    span: 100
+    hanger_area: pi / 4 * 10**2
+    design_load: 5 * 1.8
+    # Assumed from here on.
+    positions:
+      whole span: [[0, 1]]
+      one half: [[0, 0.5]]
+      middle half: [[0.25, 0.75]]
+      outer quarters: [[0, 0.25], [0.75, 1]]
+    sag: 10
+    hanger_spacing: 2.5
+    deck_weight: 0.8
+    cable_weight: 0.65
+    cable_area: 42 * 98.7   # strands of 12.7 mm
+    wheelbase: 1.3
+    headway: 2
+    files: 1
+    assumed: [positions, sag, hanger_spacing, deck_weight, cable_weight, cable_area, wheelbase, headway, files]
+
+  beta_from_published:
+    model: table
+    from: tension
+    where: method == 'integration'
+    add: {beta_published_fit: beta}
+    select: [element, beta_published_fit]
+
+  side_by_side:
+    title: The fits from statics beside the published ones
+    description: >-
+      The published hanger stress hardly varies: its 0.29 MPa is a force of 23 N, while the
+      combinations differ by up to 2.1 kN. By statics a hanger takes the wheels that stand beside it,
+      so its stress varies far more.
+    model: table
+    from: tension_from_statics
+    where: method == 'integration'
+    join:
+      - {table: stress, on: element}
+      - {table: beta_from_published, on: element}
+    add:
+      mean_statics: mean
+      mean_published: stress_mean
+      std_statics: std
+      std_published: stress_std
+      beta_statics: beta
+    select: [element, mean_statics, mean_published, std_statics, std_published, beta_statics, beta_published_fit]
+    units: {mean_published: MPa, std_published: MPa}
+
+fits:
+  stress:
+    title: Normal fits of the stresses from statics
+    description: >-
+      As in the paper, the 80 combinations count as equally likely. Each stands in its worst position.
+    data: loads.envelope
+    column: stress
+    by: [element]
+    distributions: [normal]
+
 analyses:
   deflection:
     title: Deflection against 500 mm
@@ -78,6 +147,15 @@ analyses:
       N: {distribution: lognormal, mu_log: N_mu_log, sigma_log: N_sigma_log, unit: N}
       M: {distribution: lognormal, mu_log: M_mu_log, sigma_log: M_sigma_log, unit: N mm}
     limit_state: R - N / pylon_area - M * pylon_fibre / pylon_inertia
+    methods: [form, integration]
+
+  tension_from_statics:
+    title: Hanger and cable, with the stresses from statics
+    cases: tension_members
+    variables:
+      R: {distribution: lognormal, mu_log: strength_mu_log, sigma_log: 0.1, unit: MPa}
+      S: {fit: stress, unit: MPa}
+    limit_state: R - S
     methods: [form, integration]
 
 checks:
