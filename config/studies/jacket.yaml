@@ -204,7 +204,7 @@ analyses:
       b: S * sqrt(My**2 + Mz**2) / Mp
     limit_state: cos(min(a, pi / 2)) - b
 
-  brace:
+  assumed_brace:
     title: Brace 207-0699 in the storm, with capacities from the assumed section
     description: >-
       The beam-column equation of API RP 2A-LRFD without its factors. Assumed: one storm factor S

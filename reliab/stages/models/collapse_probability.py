@@ -15,8 +15,8 @@ from reliab.models.jacket.collapse import REGIONS, Hazard
 from reliab.probability.arrays import Array, floats, require
 from reliab.stages.columns import against_target, result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.models.quantities import quantity, rows_of
-from reliab.stages.scope import Scope, rows_where
+from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
+from reliab.stages.scope import Scope
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text
 from reliab.tables.table import Column, Table
 
@@ -70,15 +70,14 @@ class CollapseProbability(Entry):
     def check(self) -> None:
         if not self.stated("rsr", "target_beta"):
             raise InputError("give 'rsr', 'target_beta' or both")
+        if self.where and not self.source:
+            raise InputError("this needs a table under 'from'", key=("where",))
 
 
 def run(entry: CollapseProbability, context: Context) -> Tables:
-    with at("from"):
-        cases = context.table(entry.source).settled() if entry.source else Table.of({"case": [0]})
-    with at("where"):
-        cases = rows_where(cases, entry.where, context.constants)
-        if cases.known and not len(cases):
-            raise InputError(f"no row of {cases.label} is left")
+    cases = (
+        chosen_rows(entry.source, entry.where, context) if entry.source else Table.of({"case": [0]})
+    )
     with at("hazard"):
         hazard, reach = _hazard(entry.hazard, context)
     cases = cases.unknown() if context.rehearsal else cases

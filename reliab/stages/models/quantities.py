@@ -1,4 +1,4 @@
-"""A model's physical quantities, row by row: their units, and the row that a mistake is in."""
+"""Reading a model's rows: their quantities in its units, and the row that a mistake is in."""
 
 from __future__ import annotations
 
@@ -7,12 +7,24 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from reliab.errors import InputError
+from reliab.errors import InputError, at
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
-from reliab.stages.scope import Scope
+from reliab.stages.context import Context
+from reliab.stages.scope import Scope, rows_where
 from reliab.tables.table import Table
 from reliab.tables.units import factor
+
+
+def chosen_rows(source: str, where: Expression | None, context: Context) -> Table:
+    """The rows that the keys ``from`` and ``where`` choose, of which there must be some."""
+    with at("from"):
+        table = context.table(source).settled()
+    with at("where"):
+        table = rows_where(table, where, context.constants)
+        if table.known and not len(table):
+            raise InputError(f"no row of {table.label} is left. Check 'where' and the data")
+    return table
 
 
 @contextmanager

@@ -17,8 +17,8 @@ from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.listed_capacities import capacity_warnings
 from reliab.stages.models.pushover_runs import SHEARS, Curve, read_runs
-from reliab.stages.models.quantities import quantity, rows_of
-from reliab.stages.scope import Scope, rows_where
+from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
+from reliab.stages.scope import Scope
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text
 from reliab.tables.grouping import Groups, grouped, matches
 from reliab.tables.table import Column, Table
@@ -85,12 +85,7 @@ class ReserveStrength(Entry):
 
 
 def run(entry: ReserveStrength, context: Context) -> Tables:
-    with at("from"):
-        table = context.table(entry.source).settled()
-    with at("where"):
-        table = rows_where(table, entry.where, context.constants)
-        if table.known and not len(table):
-            raise InputError(f"no row of {table.label} is left")
+    table = chosen_rows(entry.source, entry.where, context)
     names = _naming_columns(entry, table)
     stated = {key: getattr(entry, key) for key in entry.stated(*SHEARS)}
     runs = read_runs(Scope(context.constants, table), names, stated, entry.curve)

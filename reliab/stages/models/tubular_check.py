@@ -18,8 +18,8 @@ from reliab.probability.arrays import Array, require
 from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.listed_capacities import capacity_warnings
-from reliab.stages.models.quantities import quantity, rows_of
-from reliab.stages.scope import Scope, rows_where
+from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
+from reliab.stages.scope import Scope
 from reliab.study.entry import Entry, Formula, Reference, Several, Text
 from reliab.tables.building import joined
 from reliab.tables.table import Column, Table
@@ -110,12 +110,7 @@ class TubularCheck(Entry):
 
 
 def run(entry: TubularCheck, context: Context) -> Tables:
-    with at("from"):
-        members = context.table(entry.source).settled()
-    with at("where"):
-        members = rows_where(members, entry.where, context.constants)
-        if members.known and not len(members):
-            raise InputError(f"no row of {members.label} is left to check")
+    members = chosen_rows(entry.source, entry.where, context)
     with at("id"):
         keys = tuple(map(members.find, entry.id)) or members.keys
     members = replace(members, keys=keys)
