@@ -1,0 +1,179 @@
+"""``model: fatigue_life``: beta over the service life, from each joint's damage in a year."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+from scipy import special
+
+from reliab.errors import InputError, at
+from reliab.methods.result import OK, texts
+from reliab.models.fatigue.life import FACTORS, Miner
+from reliab.probability.arrays import Array
+from reliab.probability.expressions.tape import name_expression
+from reliab.stages.columns import against_target, result_table
+from reliab.stages.context import Context, Tables
+from reliab.stages.fatigue import damages
+from reliab.stages.fatigue.joints import (
+    by_year,
+    check_median,
+    check_names,
+    distributions,
+    identified,
+    refuse_empty,
+    values_of,
+    whole_years,
+)
+from reliab.stages.scope import Scope
+from reliab.study.analyses import Variable
+from reliab.study.entry import Entry, Formula, Reference, Several, Text, Time
+from reliab.tables.table import Column, Table
+
+ABOUT = {
+    "damage_per_year": Column("", "Miner's sum in one year"),
+    "beta": Column("", "The lowest beta of the service life, on the target's basis"),
+    "beta_cumulative": Column("", "Beta of failure within the service life"),
+    "beta_annual": Column("", "The lowest annual beta of the service life"),
+    "target_year": Column("years", "When beta first falls to the target"),
+    "design_fatigue_factor": Column("", "The computed life over the service life that it needs"),
+}
+
+
+class FatigueLife(Entry):
+    """Failure is Delta - T d B^m / A <= 0, after T years with the damage d in each."""
+
+    model: Literal["fatigue_life"]
+    damage: Reference = Field(description="A table of joints, or of their sea states.")
+    damage_per_year: Formula = Field(
+        name_expression("damage_per_year"),
+        description="d; with `scatter` or `weight`, that of a whole year in the row's sea state.",
+    )
+    scatter: Reference | None = Field(None, description="Weights each row by its sea state.")
+    weight: Formula | None = Field(None, description="Or the rows' own weights, in any scale.")
+    by: Several[Text] | None = Field(
+        None, description="Columns that name a joint. Without weights, its rows are added up."
+    )
+    service_life: Time = Field(description="Such as `25 years`.")
+    variables: dict[str, Variable] = Field(
+        description="`Delta`, Miner's sum at failure; `A`, the true endurance over the S-N "
+        "curve's; and any factors on the stress, whose names start with `B`."
+    )
+    m: Formula = Field(
+        name_expression("m_effective"), description="The S-N slope, to which B is raised."
+    )
+    target_beta: Formula | None = Field(None, description="A number, a built-in or a column.")
+    basis: Literal["cumulative", "annual"] = Field(
+        "cumulative", description="Which beta the target is for."
+    )
+    method: Literal["integration", "form"] = Field(
+        "integration", description="Integration is exact; FORM is quicker."
+    )
+
+    def check(self) -> None:
+        if self.scatter and self.weight:
+            raise InputError("give only one of 'scatter' and 'weight'")
+        check_names(self.variables, ("Delta", "A"))
+
+
+def run(entry: FatigueLife, context: Context) -> Tables:
+    notes: list[str] = []
+    joints, rate = _joints(entry, context, notes)
+    scope = Scope(context.constants, joints)
+    with at("service_life"):
+        life = whole_years(entry.service_life, scope)
+    miner = _miner(entry, joints, context)
+    with at("target_beta"):
+        target = scope.targets(entry.target_beta) if entry.target_beta else None
+    if context.rehearsal:
+        joints, rate = joints.unknown(), rate[:0]
+        target = None if target is None else target[:0]
+    with at("variables"):
+        cumulative, annual = (np.where(np.isfinite(b), b, np.nan) for b in miner.history(rate, life))
+    both = {"beta_cumulative": cumulative[:, -1], "beta_annual": annual.min(axis=1)}
+    beta = both[f"beta_{entry.basis}"]
+    status, note = texts(len(rate), OK), texts(len(rate))
+    results: dict[str, Any] = {"damage_per_year": rate, "beta": beta, "pf": special.ndtr(-beta)}
+    results |= both
+    if target is not None:
+        results |= against_target(beta, target)
+        is_annual = entry.basis == "annual"
+        factor = miner.design_factor(target, life, annual=is_annual)
+        damaging = np.where(rate > 0, rate, np.nan)
+        results["target_year"] = (
+            miner.annual_crossing(damaging, target, annual) if is_annual else 1 / (factor * damaging)
+        )
+        results["design_fatigue_factor"] = factor
+        unreached = np.isnan(factor) & ~np.isnan(target)
+        status[unreached] = "unreachable"
+        note[unreached] = (
+            f"no design fatigue factor from {FACTORS[0]:g} to {FACTORS[1]:g} gives the target. A "
+            "normal Delta limits beta to 1/cov"
+        )
+    status[np.isnan(beta)], note[np.isnan(beta)] = "not_converged", "some years have no beta"
+    status[rate == 0], note[rate == 0] = "no_damage", "without damage there is no beta"
+    yearly = {
+        f"{what}_{basis}": values
+        for basis, betas in (("cumulative", cumulative), ("annual", annual))
+        for what, values in (("beta", betas), ("pf", special.ndtr(-betas)))
+    }
+    results |= {"status": status, "note": note}
+    given = [name for name in joints.columns if name != "damage_per_year"]
+    main = result_table(
+        Table.of(joints.to_dict(given), about=joints.about, keys=joints.keys) if given else None,
+        results,
+        about=ABOUT,
+        notes=tuple(notes),
+        facts={k: v for k, v in joints.facts.items() if k == "paris_exponent"},
+    )
+    tables = {"": main, "years": by_year(main, yearly, {})}
+    if context.rehearsal:
+        return {name: table.unknown(joints.likely_rows) for name, table in tables.items()}
+    return tables
+
+
+def _joints(entry: FatigueLife, context: Context, notes: list[str]) -> tuple[Table, Array]:
+    """The joints, and the damage of each in a year."""
+    with at("damage"):
+        table = context.table(entry.damage).settled()
+        refuse_empty(table)
+    scope = Scope(context.constants, table)
+    with at("damage_per_year"):
+        rate = values_of(entry.damage_per_year, scope, lambda d: d >= 0, "it must be 0 or more")
+    if not entry.stated("scatter", "weight", "by"):
+        return identified(table), rate
+    with at("by"):
+        joints, groups = damages.joints_in(table, entry.by)
+    if entry.weight:
+        with at("weight"):
+            weights = values_of(entry.weight, scope, lambda w: w >= 0, "it must be 0 or more")
+            rate = rate * damages.normalised(weights, joints, groups)
+    if entry.scatter:
+        with at("scatter"):
+            scatter = context.table(entry.scatter).settled()
+            rate = rate * damages.occurrences(table, scatter, joints, groups, notes)
+    if (entry.weight or entry.scatter) and {"probability", "share"} <= set(table.columns):
+        raise InputError(
+            "spectral_damage has weighted these damages already. Give only 'by', to add them up",
+            key=("damage",),
+        )
+    return joints, np.bincount(groups.of_row, rate).astype(float)
+
+
+def _miner(entry: FatigueLife, joints: Table, context: Context) -> Miner:
+    variables = distributions(entry.variables, joints, context)
+    for name, variable in variables.items():
+        check_median(name, variable, joints, 0.01, 100, "State it as a ratio, near one")
+    factors = [variable for name, variable in variables.items() if name.startswith("B")]
+    m = np.ones(len(joints))
+    if factors:
+        if not entry.stated("m") and not joints.lookup("m_effective"):
+            raise InputError("give 'm', the slope of the S-N curve that the damages rest on")
+        with at("m"):
+            scope = Scope(context.constants, joints)
+            m = values_of(entry.m, scope, lambda m: m > 0, "it must be above zero")
+    miner = Miner.of(variables["Delta"], variables["A"], factors, m, entry.method)
+    if not miner.load.log_spread()[1].all():
+        raise InputError("give at least one of them a spread", key=("variables",))
+    return miner

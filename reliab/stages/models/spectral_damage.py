@@ -1,0 +1,222 @@
+"""``model: spectral_damage``: a year's damage from a scatter diagram and transfer functions."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from reliab.errors import InputError, at
+from reliab.models.fatigue.curves import SNCurve, curve_named
+from reliab.models.fatigue.damage import Damage, yearly_damage
+from reliab.models.fatigue.ranges import ratio
+from reliab.models.fatigue.response import Response, adequacy
+from reliab.models.fatigue.spectra import PERIODS, Seas, period_ratio
+from reliab.probability.arrays import Array, require
+from reliab.probability.expressions.tape import Expression, name_expression
+from reliab.stages.columns import labels, result_table
+from reliab.stages.context import Context, Tables
+from reliab.stages.fatigue.climate import Climate
+from reliab.stages.fatigue.joints import values_of
+from reliab.stages.fatigue.transfer import Functions, described, warnings
+from reliab.stages.scope import Scope
+from reliab.study.entry import Entry, Formula, Keys, Reference, Text, formula
+from reliab.tables.grouping import grouped
+from reliab.tables.table import Column, Table
+from reliab.tables.units import factor
+
+ABOUT = {
+    "damage_per_year": Column("", "Miner's sum in one year"),
+    "life_years": Column("years", "The time in which the damage reaches one"),
+    "m_effective": Column("", "The power of the stress to which the damage is proportional"),
+    "cycles_per_year": Column("", "Stress cycles in one year"),
+    "equivalent_stress": Column("MPa", "The constant range that grows a crack equally fast"),
+    "probability": Column("", "The share of the time"),
+    "share": Column("", "The share of the hot spot's damage"),
+}
+
+
+class Spectrum(Keys):
+    type: Literal["jonswap", "pm", "pierson_moskowitz"] = Field(description="The wave spectrum.")
+    gamma: Formula | None = Field(None, description="JONSWAP's peak enhancement, 1 to 7; 3.3.")
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"type": data} if isinstance(data, str) else data
+
+    def check(self) -> None:
+        if self.gamma and self.type != "jonswap":
+            raise InputError("only jonswap has a gamma", key=("gamma",))
+
+
+class Curve(Keys):
+    """A built-in curve's name, or your own: log10 N = log_a - m log10(S), for ranges in MPa."""
+
+    name: str | None = Field(None, description="A built-in curve, such as `dnv_2016_d_air`.")
+    m: Formula | None = Field(None, description="The slope at high stresses.")
+    log_a: Formula | None = Field(None, description="log10 of that slope's intercept.")
+    m2: Formula | None = Field(None, description="The slope beyond the knee.")
+    log_a2: Formula | None = Field(None, description="Its intercept; by default the slopes meet.")
+    knee: Formula | None = Field(None, description="The cycles at which the slope changes.")
+    cutoff: Formula | None = Field(None, description="The range below which there is no damage.")
+    t_ref: Formula | None = Field(None, description="The reference thickness, in mm.")
+    k: Formula | None = Field(None, description="The thickness exponent.")
+
+    @classmethod
+    def expand(cls, data: Any) -> Any:
+        return {"name": data} if isinstance(data, str) else data
+
+    def check(self) -> None:
+        if self.name:
+            curve = curve_named(self.name)
+            for key in self.stated("m", "log_a", "m2", "log_a2", "knee"):
+                raise InputError("only cutoff, t_ref and k can change a built-in", key=(key,))
+            if curve.t_ref:
+                return
+        elif not (self.m and self.log_a):
+            raise InputError("name a built-in curve, or give 'm' and 'log_a'")
+        if (self.m2 or self.knee or self.log_a2) and not (self.m2 and self.knee):
+            raise InputError("a second slope needs both 'm2' and 'knee'")
+        if len(self.stated("t_ref", "k")) == 1:
+            raise InputError("a thickness correction needs both 't_ref' and 'k'")
+
+    def built(self, scope: Scope) -> SNCurve:
+        stated: dict[str, Any] = {k: scope.number(v) for k, v in self if isinstance(v, Expression)}
+        return replace(curve_named(self.name), **stated) if self.name else SNCurve(**stated)
+
+
+class SpectralDamage(Entry):
+    """Fatigue damage at hot spots, from a scatter diagram and transfer functions."""
+
+    model: Literal["spectral_damage"]
+    scatter: Reference = Field(description="Sea states: hs, tz or tp or te, probability, [heading].")
+    transfer: Reference = Field(
+        description="hotspot, frequency, stress (MPa amplitude per m amplitude), [heading], [joint]."
+    )
+    frequency_unit: Literal["Hz", "rad/s"] | None = Field(
+        None, description="Needed unless the column of frequencies states it."
+    )
+    spectrum: Spectrum = Field(description="`pm`, or `{type: jonswap, gamma: 3.3}`.")
+    sn_curve: Curve = Field(description="A built-in's name, or such as `{m: 3, log_a: 12.164}`.")
+    method: Literal["narrow_band", "dirlik", "wirsching_light"] = Field(
+        "narrow_band", description="How the stress ranges follow from the spectrum."
+    )
+    headings: dict[Text, Formula] = Field(
+        {}, description="A weight for each heading; by default the diagram's, or else equal ones."
+    )
+    hotspots: Reference | None = Field(
+        None, description="A table with a row for each hotspot: [joint], [scf], [thickness], ..."
+    )
+    scf: Formula | None = Field(
+        None, description="The stress concentration factor; by default the column `scf`, or 1."
+    )
+    thickness: Formula | None = Field(
+        None, description="In mm; by default the column `thickness`, or no correction."
+    )
+    paris_exponent: Formula = Field(
+        formula(3), description="The power of the ranges that `equivalent_stress` averages."
+    )
+
+
+def run(entry: SpectralDamage, context: Context) -> Tables:
+    scope, notes = Scope(context.constants), list[str]()
+    with at("sn_curve"):
+        curve = entry.sn_curve.built(scope)
+    with at("spectrum"):
+        usual = 3.3 if entry.spectrum.type == "jonswap" else 1.0
+        gamma = scope.number(entry.spectrum.gamma) if entry.spectrum.gamma else usual
+        period_ratio("tp", gamma)
+    with at("paris_exponent"):
+        exponent = scope.number(entry.paris_exponent)
+        require(1 <= exponent <= 10, "it must lie between 1 and 10", exponent)
+    with at("headings"):
+        stated = {name: scope.number(weight) for name, weight in entry.headings.items()}
+    tables = {}
+    for key in entry.stated("scatter", "transfer", "hotspots"):
+        with at(key):
+            tables[key] = context.table(getattr(entry, key)).settled()
+    known = all(table.known for table in tables.values())
+    tables = {key: table if known else table.unknown() for key, table in tables.items()}
+    functions = Functions.of(tables["transfer"], entry.frequency_unit)
+    climate = Climate.of(tables["scatter"], functions.headings, stated, notes)
+    with at("hotspots"):
+        spots = functions.hotspots
+        spots = described(spots, tables["hotspots"]) if entry.hotspots else spots
+    scf, thickness_factor = _factors(entry, Scope(context.constants, spots), curve)
+    seas = Seas(climate.hs, climate.period / period_ratio(climate.kind, gamma), gamma)
+    if context.rehearsal:
+        nothing = Response([], 0)
+        weights = np.ones((len(functions.headings) or 1, len(seas.hs) or 1))
+        damage = yearly_damage(nothing, seas, weights, curve)
+        results = _tables(spots.unknown(), climate, functions.headings, damage)
+        return {name: table.unknown(len(spots)) for name, table in results.items()}
+    damage = yearly_damage(
+        functions.response,
+        seas,
+        climate.weights,
+        curve,
+        entry.method,
+        scf=scf,
+        thickness_factor=thickness_factor,
+        exponent=exponent,
+    )
+    notes += warnings(adequacy(functions.response, seas, climate.weights, curve.m), spots)
+    results = _tables(spots, climate, functions.headings, damage)
+    facts = {"paris_exponent": exponent}
+    return results | {
+        "": replace(results[""], notes=tuple(notes), facts=facts),
+        "joints": replace(results["joints"], facts=facts),
+    }
+
+
+def _factors(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> tuple[Array, Array]:
+    """Each hot spot's stress concentration factor and thickness correction."""
+    spots = scope.table
+    assert spots is not None
+    found = {key: np.ones(len(spots)) for key in ("scf", "thickness")}
+    for key in found:
+        if stated := getattr(entry, key) or (spots.lookup(key) and name_expression(key)):
+            with at(key):
+                found[key] = values_of(stated, scope, lambda v: v > 0, "it must be above zero")
+                if key == "thickness":
+                    columns = scope.columns_in(stated) if stated.only_name else []
+                    unit = spots.unit(columns[0]) if columns else ""
+                    millimetres = found[key] * factor(unit or "mm", "mm")
+                    problem = "a thickness is in mm, unless its column has a unit, and is above 3"
+                    require(millimetres > 3, problem, millimetres)
+                    found[key] = curve.thickness_factor(millimetres)
+    return found["scf"], found["thickness"]
+
+
+def _tables(spots: Table, climate: Climate, headings: list[str], damage: Damage) -> Tables:
+    total = damage.total
+    results = {
+        "damage_per_year": total,
+        "life_years": np.divide(1, total, out=np.full(len(total), np.inf), where=total > 1e-300),
+        "m_effective": damage.slope,
+        "cycles_per_year": damage.cycles,
+        "equivalent_stress": damage.equivalent_stress,
+    }
+    main = result_table(spots, results, about=ABOUT)
+    about = ABOUT | {"hs": Column("m"), climate.kind: Column("s", PERIODS[climate.kind])}
+
+    def split(parts: Array, keys: dict[str, Array], probability: Array) -> Table:
+        columns = {k: np.tile(v, len(spots)) for k, v in (keys | {"probability": probability}).items()}
+        whole = np.broadcast_to(total[:, None], parts.shape)
+        columns |= {"damage_per_year": parts.ravel(), "share": ratio(parts, whole).ravel()}
+        names = labels(spots, spots.keys, np.repeat(np.arange(len(spots)), parts.shape[1]))
+        return result_table(names, columns, keys=tuple(keys), about=about)
+
+    numeric = all(name[:1].isdigit() for name in headings)
+    named = np.array([name or "all" for name in headings], float if numeric else object)
+    joints = grouped(main, main.keys[:1])
+    worst = np.array([rows[np.argmax(total[rows])] for rows in joints.members()], int)
+    states = {"hs": climate.hs, climate.kind: climate.period}
+    return {
+        "": main,
+        "joints": Table.of(main.take(worst).arrow(), about=main.about, keys=main.keys),
+        "headings": split(damage.by_heading, {"heading": named}, climate.weights.sum(axis=1)),
+        "sea_states": split(damage.by_sea_state, states, climate.weights.sum(axis=0)),
+    }
