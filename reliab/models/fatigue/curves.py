@@ -133,7 +133,7 @@ def _log_a(m: float, stress_at_two_million: float) -> float:
 
 
 def _built_in() -> dict[str, SNCurve]:
-    curves = {}
+    curves: dict[str, SNCurve] = {}
     for edition in (2016, 2014):
         for detail, row in _DNV.items():
             curves |= _dnv(f"{edition}_{detail}", row, 25, 1e6)

@@ -33,7 +33,7 @@ def beta_of(pf: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Crack:
-    """``mass`` is by initial depth and by cell of the time to failure, whose middle is ``times``."""
+    """``mass`` is by initial depth and by cell of the time to failure, centred on ``times``."""
 
     law: Paris
     life: int

@@ -26,7 +26,8 @@ def annual_beta(before: Array, after: Array) -> Array:
     """
     failed, intact = (normal_logcdf(sign * np.stack([before, after])) for sign in (-1, 1))
     larger, smaller = np.where(after > 0, failed[::-1], intact)
-    added = larger + log_complement(np.minimum(smaller - larger, -RESOLUTION))
+    with np.errstate(invalid="ignore"):  # a joint without damage has no annual beta
+        added = larger + log_complement(np.minimum(smaller - larger, -RESOLUTION))
     return -normal_from_tails(np.minimum(added - intact[0], 0), intact[1] - intact[0])
 
 

@@ -59,7 +59,9 @@ class Transfer:
         f = self.frequency
         below, above = int(f[0] > WAVE_BAND[0]), int(f[-1] < WAVE_BAND[1])
         taken = np.r_[[0] * below, : len(f), [len(f) - 1] * above].astype(int)
-        return Transfer(np.r_[WAVE_BAND[:below], f, WAVE_BAND[2 - above :]], self.stress[..., taken])
+        return Transfer(
+            np.r_[WAVE_BAND[:below], f, WAVE_BAND[2 - above :]], self.stress[..., taken]
+        )
 
     def moments(self, seas: Seas, orders: tuple[int, ...] = ORDERS) -> Array:
         """m_n = integral of f^n H(f)^2 S(f) df, by order, function and sea state.
@@ -85,7 +87,7 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The transfer functions of ``size`` hot spots, at every heading. Parts are in heading order."""
+    """The transfer functions of ``size`` hot spots, at every heading. Parts go by heading."""
 
     parts: Sequence[Part]
     size: int

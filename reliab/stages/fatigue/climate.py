@@ -32,7 +32,9 @@ def headings_in(table: Table) -> tuple[list[str], Array]:
     names = [heading_name(text, per_unit) for text in table.take(groups.first).texts(column)]
     if "" in names:
         raise table.mistake(groups.first[[names.index("")]], "the heading is missing. Fill it in")
-    order = sorted(set(names), key=lambda n: (0, float(n)) if n[0].isdigit() else (1, names.index(n)))
+    order = sorted(
+        set(names), key=lambda n: (0, float(n)) if n[0].isdigit() else (1, names.index(n))
+    )
     return order, np.array([order.index(name) for name in names], int)[groups.of_row]
 
 

@@ -20,7 +20,7 @@ from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis, Variable
 from reliab.study.entry import Period
 from reliab.tables.grouping import grouped
-from reliab.tables.table import Column, Table
+from reliab.tables.table import Column, InMemory, Table
 
 MOST_YEARS = 200
 YEARLY = {
@@ -88,6 +88,13 @@ def check_median(
         raise InputError(
             f"its median is {median[rows[0]]:.4g}{where}. {remedy}", key=("variables", name)
         )
+
+
+def joint_table(joints: Table, results: Mapping[str, Any], **rest: Any) -> Table:
+    """Results beside the joints' names, and before their other columns, which may be many."""
+    table = result_table(joints, results, **rest)
+    order = dict.fromkeys([*table.keys, *results, *table.columns])
+    return replace(table, store=InMemory(table.arrow(list(order))))
 
 
 def by_year(joints: Table, columns: Mapping[str, Array], about: Mapping[str, Column]) -> Table:

@@ -71,7 +71,9 @@ def _hertz(table: Table, stated: str | None) -> float:
         raise InputError("state 'frequency_unit: Hz' or 'frequency_unit: rad/s'; it is not guessed")
     found = {IN_HERTZ.get(unit.lower().replace(" ", "")) for unit in (stated, written) if unit}
     if (per_unit := found.pop()) is None or found:
-        raise InputError(f"{table.label} gives frequencies in {written}, not {stated or 'Hz or rad/s'}")
+        raise InputError(
+            f"{table.label} gives frequencies in {written}, not {stated or 'Hz or rad/s'}"
+        )
     return per_unit
 
 
@@ -85,8 +87,8 @@ def _megapascals(table: Table) -> float:
 
 
 def _hotspots(table: Table, spots: Groups) -> Table:
-    columns = {"joint", "hotspot", "scf", "thickness"}
-    found = {name: table.find(name) for name in sorted(columns) if table.lookup(name)}
+    columns = ("joint", "hotspot", "scf", "thickness")
+    found = {name: table.find(name) for name in columns if table.lookup(name)}
     for name, column in found.items():
         if name in ("joint", "hotspot"):
             if (blank := table.column(column).is_null().to_numpy()).any():

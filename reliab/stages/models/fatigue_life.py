@@ -13,7 +13,7 @@ from reliab.methods.result import OK, texts
 from reliab.models.fatigue.life import FACTORS, Miner
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import name_expression
-from reliab.stages.columns import against_target, result_table
+from reliab.stages.columns import against_target
 from reliab.stages.context import Context, Tables
 from reliab.stages.fatigue import damages
 from reliab.stages.fatigue.joints import (
@@ -22,6 +22,7 @@ from reliab.stages.fatigue.joints import (
     check_names,
     distributions,
     identified,
+    joint_table,
     refuse_empty,
     values_of,
     whole_years,
@@ -90,7 +91,9 @@ def run(entry: FatigueLife, context: Context) -> Tables:
         joints, rate = joints.unknown(), rate[:0]
         target = None if target is None else target[:0]
     with at("variables"):
-        cumulative, annual = (np.where(np.isfinite(b), b, np.nan) for b in miner.history(rate, life))
+        cumulative, annual = (
+            np.where(np.isfinite(b), b, np.nan) for b in miner.history(rate, life)
+        )
     both = {"beta_cumulative": cumulative[:, -1], "beta_annual": annual.min(axis=1)}
     beta = both[f"beta_{entry.basis}"]
     status, note = texts(len(rate), OK), texts(len(rate))
@@ -102,7 +105,9 @@ def run(entry: FatigueLife, context: Context) -> Tables:
         factor = miner.design_factor(target, life, annual=is_annual)
         damaging = np.where(rate > 0, rate, np.nan)
         results["target_year"] = (
-            miner.annual_crossing(damaging, target, annual) if is_annual else 1 / (factor * damaging)
+            miner.annual_crossing(damaging, target, annual)
+            if is_annual
+            else 1 / (factor * damaging)
         )
         results["design_fatigue_factor"] = factor
         unreached = np.isnan(factor) & ~np.isnan(target)
@@ -119,9 +124,9 @@ def run(entry: FatigueLife, context: Context) -> Tables:
         for what, values in (("beta", betas), ("pf", special.ndtr(-betas)))
     }
     results |= {"status": status, "note": note}
-    given = [name for name in joints.columns if name != "damage_per_year"]
-    main = result_table(
-        Table.of(joints.to_dict(given), about=joints.about, keys=joints.keys) if given else None,
+    given = [name for name in joints.columns if name != "damage_per_year" or name in joints.keys]
+    main = joint_table(
+        Table.of(joints.to_dict(given), about=joints.about, keys=joints.keys),
         results,
         about=ABOUT,
         notes=tuple(notes),

@@ -24,6 +24,7 @@ from reliab.stages.fatigue.joints import (
     check_names,
     distributions,
     identified,
+    joint_table,
     refuse_empty,
     values_of,
     whole_years,
@@ -93,7 +94,7 @@ class Inspection(Entry):
         [], description="Years at whose ends nothing was found. An empty cell is no inspection."
     )
     age: Formula = Field(
-        formula(0), description="The years already served; by default the last one inspected."
+        formula(0), description="The years already served, in which nothing can be planned."
     )
     target_beta: Formula | None = Field(
         None, description="The annual beta to plan for. Without it nothing is planned."
@@ -101,6 +102,11 @@ class Inspection(Entry):
 
     def check(self) -> None:
         check_names(self.variables, ("a0", "C", "S"), "Y")
+        if self.inspected and self.target_beta and not self.stated("age"):
+            raise InputError(
+                "give 'age', the years already served, so that nothing is planned in the past. It "
+                "is 0 if the inspections are still to come"
+            )
 
 
 def run(entry: Inspection, context: Context) -> Tables:
@@ -193,15 +199,17 @@ def _past(entry: Inspection, scope: Scope, life: int) -> tuple[list[list[int]], 
     with at("age"):
         problem = f"it must be a whole number of years from 0 to {life - 1}"
         age = values_of(entry.age, scope, lambda t: np.isin(t, range(life)), problem)
-    years, problem = [], f"it must be a whole year from 1 to {life - 1}"
+    joints, years = scope.table, []
+    assert joints is not None
     for i, stated in enumerate(entry.inspected):
         with at("inspected", i):
-            years.append(
-                values_of(stated, scope, lambda t: np.isin(t, range(1, life)) | np.isnan(t), problem)
-            )
+            columns = scope.columns_in(stated) if stated.only_name else []
+            year = joints.numbers(columns[0], missing=True) if columns else scope.numbers(stated)
+            if (wrong := ~np.isin(year, range(1, life)) & ~np.isnan(year)).any():
+                problem = f"give a whole year from 1 to {life - 1}, not {year[wrong][0]:g}"
+                raise joints.mistake(np.flatnonzero(wrong), problem) if columns else InputError(problem)
+            years.append(year)
     done = [sorted({int(y[i]) for y in years if not np.isnan(y[i])}) for i in range(len(age))]
-    if not entry.stated("age"):
-        age = floats([max(each, default=0) for each in done])
     return done, age
 
 
@@ -217,9 +225,11 @@ def _main(
             "next_inspection": floats([years[0] if years else np.nan for years in planned]),
             "schedule": np.array([", ".join(map(str, years)) for years in planned], object),
         }
-        note[beta < target] = "even yearly inspections of this quality do not keep the target"
+        note[beta < target] = (
+            "some year is below the target, even with an inspection at every chance"
+        )
     status[unsolved], note[unsolved] = "not_converged", "the growth rate could not be integrated"
-    return result_table(joints, results | {"status": status, "note": note}, about=ABOUT)
+    return joint_table(joints, results | {"status": status, "note": note}, about=ABOUT)
 
 
 def _visits(main: Table, done: list[list[int]], planned: list[list[int]]) -> Table:

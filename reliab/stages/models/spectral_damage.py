@@ -91,9 +91,11 @@ class SpectralDamage(Entry):
     """Fatigue damage at hot spots, from a scatter diagram and transfer functions."""
 
     model: Literal["spectral_damage"]
-    scatter: Reference = Field(description="Sea states: hs, tz or tp or te, probability, [heading].")
+    scatter: Reference = Field(
+        description="Sea states: hs, tz or tp or te, probability, [heading]."
+    )
     transfer: Reference = Field(
-        description="hotspot, frequency, stress (MPa amplitude per m amplitude), [heading], [joint]."
+        description="hotspot, frequency, stress (MPa per m, as amplitudes), [heading], [joint]."
     )
     frequency_unit: Literal["Hz", "rad/s"] | None = Field(
         None, description="Needed unless the column of frequencies states it."
@@ -203,7 +205,9 @@ def _tables(spots: Table, climate: Climate, headings: list[str], damage: Damage)
     about = ABOUT | {"hs": Column("m"), climate.kind: Column("s", PERIODS[climate.kind])}
 
     def split(parts: Array, keys: dict[str, Array], probability: Array) -> Table:
-        columns = {k: np.tile(v, len(spots)) for k, v in (keys | {"probability": probability}).items()}
+        columns = {
+            k: np.tile(v, len(spots)) for k, v in (keys | {"probability": probability}).items()
+        }
         whole = np.broadcast_to(total[:, None], parts.shape)
         columns |= {"damage_per_year": parts.ravel(), "share": ratio(parts, whole).ravel()}
         names = labels(spots, spots.keys, np.repeat(np.arange(len(spots)), parts.shape[1]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -44,6 +45,11 @@ class ScatterInput(Input):
 def read(entry: ScatterInput, name: str, path: Path) -> Iterator[dict[str, Table]]:
     data = path.read_bytes()
     rows, detected = ([], {}) if data.startswith(b"PAR1") else read_cells(data, name, entry)
+    if detected.get("delimiter") == "|" and any(
+        re.search('%"?,', c) for r in rows for c in r.cells
+    ):
+        # The bars only join labels to their totals, as in "2-3 | 0.21%".
+        rows, detected = read_cells(data, name, entry.model_copy(update={"delimiter": ","}))
     with in_file(name):
         if data.startswith(b"PAR1") or entry.columns or is_long(rows):
             cells = long_cells(data, name, entry, entry.period)
@@ -125,4 +131,4 @@ def _doubts(table: Table, period: str) -> Iterator[str]:
         yield "a class has Hs 0. If the labels are lower bounds, write them as intervals, like 0-1"
     total = occurrence.sum()
     if (occurrence % 1).any() and np.abs(total / _WHOLES - 1).min() > 0.02:
-        yield f"the shares add up to {total:.6g}, and were scaled to one; check that none is missing"
+        yield f"the shares add up to {total:.6g}, and were scaled to one. Is any missing?"

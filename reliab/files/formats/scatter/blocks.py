@@ -5,28 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
-from reliab.errors import InputError, listed
+from reliab.errors import InputError
 from reliab.files.formats.scatter.labels import (
-    Cells,
     Label,
-    bounds_of,
-    check_period,
     label,
-    middles,
-    named_in,
 )
 from reliab.files.reading.cells import Row
-from reliab.files.reading.numbers import looks_numeric, read_numbers
-from reliab.probability.arrays import Array
-from reliab.study.inputs import Input
-from reliab.tables.table import NUMBER, Table
+from reliab.files.reading.numbers import looks_numeric
 
-TOTAL = re.compile(r"((grand|row|column) )?(totals?|totaal|sum|summe|gesamt|som|jumlah|all|Σ)\W*", re.I)
+TOTAL = re.compile(
+    r"((grand|row|column) )?(totals?|totaal|sum|summe|gesamt|som|jumlah|all|Σ)\W*", re.I
+)
 _HEADING = re.compile(
     r"[#\s]*(?:wave )?(?:heading|direction|sector)\b[\s:=]*(\S+?)\s*(?:°|deg\w*)?", re.I
 )
@@ -108,5 +98,3 @@ def find_blocks(rows: Sequence[Row], header_row: int | None, notes: list[str]) -
 
 def _percent(cell: str) -> bool:
     return cell.endswith("%") and looks_numeric(cell[:-1].strip())
-
-

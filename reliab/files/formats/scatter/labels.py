@@ -34,7 +34,9 @@ _FORMS = {
         rf"[\[(]?\s*{_NUMBER}\s*(?:m|ft|s)?\s*(?:[-\u2212\u2013\u2014~]\s*<?|to|bis|tot)\s*"
         rf"{_NUMBER}\s*[\])]?{_UNIT}"
     ),
-    "bracket": re.compile(rf"[\[(\]]\s*{_NUMBER}\s*(?:;|,\s|,(?=[^,]*$))\s*{_NUMBER}\s*[\])\[]{_UNIT}"),
+    "bracket": re.compile(
+        rf"[\[(\]]\s*{_NUMBER}\s*(?:;|,\s|,(?=[^,]*$))\s*{_NUMBER}\s*[\])\[]{_UNIT}"
+    ),
     "below": re.compile(rf"(?:<=?|\u2264)\s*{_NUMBER}{_UNIT}"),
     "above": re.compile(rf"(?:>=?|\u2265)\s*{_NUMBER}{_UNIT}"),
     "plus": re.compile(rf"{_NUMBER}\s*\+{_UNIT}"),

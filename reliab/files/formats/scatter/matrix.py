@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from reliab.errors import InputError, listed
 from reliab.files.formats.scatter.blocks import TOTAL, Block, find_blocks
 from reliab.files.formats.scatter.labels import (
     Cells,
-    Label,
     bounds_of,
     check_period,
     label,
@@ -51,7 +49,10 @@ def _total_column(block: Block, notes: list[str]) -> list[str]:
     """The totals of the rows, if the matrix has them. Values under no heading must be totals."""
     after, header = block.columns.stop, block.header.cells
     title = header[after] if after < len(header) else ""
-    cells = [row.cells[after].removesuffix("%").strip() if after < len(row.cells) else "" for row in block.rows]
+    cells = [
+        row.cells[after].removesuffix("%").strip() if after < len(row.cells) else ""
+        for row in block.rows
+    ]
     filled = [row for row, cell in zip(block.rows, cells, strict=True) if looks_numeric(cell)]
     if not filled:
         return []
@@ -85,7 +86,10 @@ def _read(
     parts: list[tuple[Sequence[str | None], Sequence[int]]] = [
         (bounds_of(block.labels), np.repeat(lines, 2).tolist()),
         (bounds_of(across), [block.header.line] * 2 * len(across)),
-        ([c for row in block.rows for c in _texts(block, row)], np.repeat(lines, len(across)).tolist()),
+        (
+            [c for row in block.rows for c in _texts(block, row)],
+            np.repeat(lines, len(across)).tolist(),
+        ),
         (totals := _total_column(block, notes), lines[: len(totals)]),
         (_texts(block, block.total), [block.total.line] * len(across)) if block.total else ([], []),
     ]
@@ -108,7 +112,10 @@ def _read(
     down, along, cells, of_rows, of_columns = np.split(
         numbers, np.cumsum([len(part[0]) for part in parts[:-1]])
     )
-    matrix, titled = cells.reshape(len(lines), -1), any(block.header.cells[block.columns.stop :][:1])
+    matrix, titled = (
+        cells.reshape(len(lines), -1),
+        any(block.header.cells[block.columns.stop :][:1]),
+    )
     _check_totals(of_rows, matrix.sum(axis=1), "the last column", titled, notes)
     if block.total:
         named = bool(block.stub(block.total))
