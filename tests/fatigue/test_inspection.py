@@ -61,15 +61,16 @@ def test_the_schedule_is_the_one_that_sampling_finds(tmp_path):
     for year in range(30):
         before, after = (a0**-0.75 - 0.75 * rate * t for t in (year, year + 1))
         weight *= before > 20**-0.75
-        if np.average(after <= 20**-0.75, weights=weight) > stats.norm.sf(3):
+        if np.average(after <= 20**-0.75, weights=weight) > stats.norm.sf(2.95):
             weight *= np.exp(-(np.maximum(before, 0.01) ** (-4 / 3)) / 8)
             schedule.append(year)
         expected.append(np.average(after <= 20**-0.75, weights=weight))
-    results = compute(tmp_path, study(target_beta=3))
+    results = compute(tmp_path, study(target_beta=2.95))
     assert list(results["crack.plan"].year) == schedule
-    assert list(results["crack.years"].pf_annual[3:]) == approx(expected[3:], rel=0.08)
+    annual = results["crack.years"].pf_annual
+    assert (np.abs(annual - expected) < 3 * np.sqrt(annual / len(a0))).all()
     assert results["crack"].meets_target[0]
-    assert results["crack"].beta_uninspected[0] < 3
+    assert results["crack"].beta_uninspected[0] < 2.95
 
 
 def test_rare_years_match_the_closed_form(tmp_path):

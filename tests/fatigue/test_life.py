@@ -86,6 +86,21 @@ def test_both_design_points_count_by_default(tmp_path):
     assert results["life.years"].pf_annual[19] == approx(expected, rel=1e-4)
 
 
+def test_factors_that_are_not_lognormal(tmp_path):
+    variables = {
+        "Delta": {"distribution": "normal", "mean": 0.8, "std": 0},
+        "A": {"distribution": "weibull", "scale": 2, "shape": 3},
+        "B": {"distribution": "normal", "mean": 1, "std": 0.3},
+    }
+    keys = {"variables": variables, "service_life": "10 years", "target_beta": None}
+
+    def failing(b):
+        return stats.weibull_min.cdf(0.02 * b**3 / 0.8, 3, scale=2) * stats.norm.pdf(b, 1, 0.3)
+
+    expected = quad(failing, 0, 4, epsabs=0)[0]
+    assert compute(tmp_path, *study(**keys))["life"].pf[0] == approx(expected, rel=1e-5)
+
+
 @pytest.mark.parametrize("weights", [(0.9, 0.1), (90, 10), (900, 100)])
 def test_weights_in_any_scale(tmp_path, weights):
     table = "hotspot,w,damage_per_year\na,{},0.01\na,{},0.11\n".format(*weights)

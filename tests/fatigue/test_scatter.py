@@ -112,6 +112,7 @@ def test_warnings(diagram, content, words):
         (FORMS["long"].replace("Tz", "Te"), "names te"),
         (CLEAN.replace("22.5", "2x.5"), "row 3: '2x.5', under '6.5', is not a number"),
         (CLEAN.replace("22.5", "-22.5"), "row 3: an occurrence is negative"),
+        (CLEAN.replace("5.5", "S.5"), "row 1: 'S.5' is no class"),
         (CLEAN.replace("1.5,", "l.5,"), "row 3: 'l.5' is no class"),
         (CLEAN.replace(",5\n", "\n"), "row 3 has 2 values for 3 classes"),
         (CLEAN.replace(",0\n", ",0,7\n"), "row 2 has a value under ''"),

@@ -131,3 +131,23 @@ def test_a_short_and_coarse_function_is_reported(tmp_path):
 )
 def test_refusals(tmp_path, keys, words):
     assert words in refusal(tmp_path, *study(**keys))
+
+
+def test_tables_that_are_still_to_be_computed_can_feed_the_chain(tmp_path):
+    text, files = study(directed({0: 10, 90: 10}))
+    document = yaml.safe_load(text)
+    derived = document["derived"]
+    fixed = {"distribution": "lognormal", "mu_log": 0, "sigma_log": 0.3}
+    life = {"model": "fatigue_life", "service_life": "2 years"}
+    life["variables"] = {"Delta": fixed, "A": fixed}
+    derived["joined"] = {"model": "table", "from": "rao", "join": {"table": "one", "on": "hotspot"}}
+    derived["one"] = {"model": "table", "from": "damage", "select": ["hotspot", "life_years"]}
+    derived["again"] = derived["damage"] | {"transfer": "joined", "scf": 0.5, "hotspots": "one"}
+    derived["rates"] = {"model": "table", "from": "again.sea_states"}
+    derived["rates"] |= {"add": {"d": "damage_per_year / probability"}}
+    derived["rates"] |= {"select": ["hotspot", "hs", "tp", "d"]}
+    derived["summed"] = life | {"damage": "again.sea_states", "by": "hotspot"}
+    derived["weighted"] = life | {"damage": "rates", "damage_per_year": "d", "scatter": "sea"}
+    results = compute(tmp_path, yaml.safe_dump(document), files)
+    for name in ("again", "summed", "weighted"):
+        assert list(results[name].damage_per_year) == approx([BOTH / 8], rel=1e-3)

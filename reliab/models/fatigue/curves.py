@@ -82,8 +82,8 @@ class SNCurve:
         require(floats(thickness) > 0, "a thickness must be above zero", thickness)
         if self.t_ref is None:
             raise InputError(
-                "this S-N curve has no thickness correction. Give the curve 't_ref' and 'k', or "
-                "leave the thickness out"
+                "this S-N curve has no thickness correction. Give the curve 't_ref' and 'k' (0 "
+                "for none), or leave the thickness out"
             )
         return np.maximum(floats(thickness) / self.t_ref, 1) ** self.k
 

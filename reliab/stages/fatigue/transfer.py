@@ -53,9 +53,12 @@ class Functions:
                     f"{table.label}: {hotspots.describe(spot)} has no transfer function{where}, "
                     "or only one frequency. Every hot spot needs one at every heading"
                 )
-            order = np.lexsort((frequency, function))
+            order = np.argsort(function, kind="stable")
+            within = np.diff(function[order]) == 0
+            if (within & (np.diff(frequency[order]) < 0)).any():
+                order = np.lexsort((frequency, function))
             frequency, stress = frequency[order], stress[order]
-            if (again := (np.diff(frequency) == 0) & (np.diff(function[order]) == 0)).any():
+            if (again := (np.diff(frequency) == 0) & within).any():
                 raise table.mistake(
                     order[1:][again],
                     "this hot spot has the frequency twice at one heading (360 is 0). Tell "

@@ -207,7 +207,11 @@ def _past(entry: Inspection, scope: Scope, life: int) -> tuple[list[list[int]], 
             year = joints.numbers(columns[0], missing=True) if columns else scope.numbers(stated)
             if (wrong := ~np.isin(year, range(1, life)) & ~np.isnan(year)).any():
                 problem = f"give a whole year from 1 to {life - 1}, not {year[wrong][0]:g}"
-                raise joints.mistake(np.flatnonzero(wrong), problem) if columns else InputError(problem)
+                raise (
+                    joints.mistake(np.flatnonzero(wrong), problem)
+                    if columns
+                    else InputError(problem)
+                )
             years.append(year)
     done = [sorted({int(y[i]) for y in years if not np.isnan(y[i])}) for i in range(len(age))]
     return done, age

@@ -80,7 +80,11 @@ def find_blocks(rows: Sequence[Row], header_row: int | None, notes: list[str]) -
                 line = (ended or block.total or row).line
                 raise InputError(f"row {line} breaks the matrix: it has no class like 2.5 or 2-3")
             if len(stub) > 1:
-                raise InputError(f"row {row.line} has two labels. Write one, like 2.5 or 2-3")
+                under = block.header.cells[block.columns.start - 1]
+                raise InputError(
+                    f"row {block.header.line}: '{under}' is no class like 2.5 or 2-3, but row "
+                    f"{row.line} has a number under it. A row takes one label"
+                )
             block.rows.append(row)
             block.labels += stub
         elif sum(map(looks_numeric, block.values(row))) or any(map(_percent, block.values(row))):

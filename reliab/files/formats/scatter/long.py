@@ -46,6 +46,11 @@ def long_cells(data: bytes, name: str, options: Input, period: str) -> Cells:
     check_period(periods, period)
     directed = any(named_in(column)[:1] == ["heading"] for column in table.columns)
     heading = _column(table, "heading", {"heading"}) if directed else None
+    for column in (hs, periods, weight):
+        if (empty := table.column(column).is_null(nan_is_null=True).to_numpy()).any():
+            raise table.mistake(
+                np.flatnonzero(empty), f"column '{column}' has no value. Fill it in"
+            )
     heights, hs_unit = _classes(table, hs, options, notes)
     lines = np.empty(len(table), int)
     for stretch, after in zip(table.origin, [*table.origin[1:], None], strict=False):
