@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.calibration.inverse import solve_constant
 from reliab.models.fatigue.products import Product
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
@@ -15,8 +14,6 @@ from reliab.probability.tails import log_complement, normal_from_tails, normal_l
 
 #: A year adds at least this share of the cumulative pf, below which integration cannot see it.
 RESOLUTION = 1e-6
-#: The design fatigue factor is looked for between these, and the annual crossing up to this year.
-FACTORS, HORIZON = (1e-2, 1e6), 1000.0
 
 
 def annual_beta(before: Array, after: Array) -> Array:
@@ -71,26 +68,3 @@ class Miner:
         joints = np.repeat(np.arange(len(rate)), life + 1)
         beta = self.cumulative(joints, damage.ravel()).reshape(damage.shape)
         return beta[:, 1:], annual_beta(beta[:, :-1], beta[:, 1:])
-
-    def design_factor(self, target: Array, life: int, *, annual: bool) -> Array:
-        """The computed life over the service life, with which the last year is just on target."""
-
-        def beta_of(joints: Array, log_factor: Array) -> Array:
-            return self.at(joints, np.exp(-log_factor) / life, life, annual=annual)
-
-        return np.exp(solve_constant(beta_of, target, *np.log(FACTORS)).value)
-
-    def annual_crossing(self, rate: Array, target: Array, history: Array) -> Array:
-        """When annual beta first falls to the target; NaN if it does not before the horizon.
-
-        Annual beta can rise again, so the years of the ``history`` bracket the first crossing.
-        """
-        below = history < target[:, None]
-        first, within = np.argmax(below, axis=1), below.any(axis=1)
-        lower = np.where(within, np.maximum(first, 1e-6), history.shape[1])
-        upper = np.where(within, first + 1, HORIZON)
-
-        def beta_of(joints: Array, log_year: Array) -> Array:
-            return self.at(joints, rate[joints], np.exp(log_year), annual=True)
-
-        return np.exp(solve_constant(beta_of, target, np.log(lower), np.log(upper)).value)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 from scipy import special
 
+from reliab.calibration.service_life import FACTORS, design_factor, first_crossing
 from reliab.errors import InputError, at
 from reliab.methods.result import OK, texts
-from reliab.models.fatigue.life import FACTORS, Miner
+from reliab.models.fatigue.life import Miner
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.columns import against_target
@@ -102,10 +104,11 @@ def run(entry: FatigueLife, context: Context) -> Tables:
     if target is not None:
         results |= against_target(beta, target)
         is_annual = entry.basis == "annual"
-        factor = miner.design_factor(target, life, annual=is_annual)
+        beta_at = partial(miner.at, annual=is_annual)
+        factor = design_factor(beta_at, target, life)
         damaging = np.where(rate > 0, rate, np.nan)
         results["target_year"] = (
-            miner.annual_crossing(damaging, target, annual)
+            first_crossing(beta_at, target, damaging, annual)
             if is_annual
             else 1 / (factor * damaging)
         )
