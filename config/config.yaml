@@ -7,3 +7,4 @@ studies:
   - config/studies/timber.yaml
   - config/studies/footbridge.yaml
   - config/studies/portfolio.yaml
+  - config/studies/fatigue_inspection.yaml

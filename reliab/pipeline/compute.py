@@ -58,11 +58,12 @@ class Computation:
     def _declared(self, upstream: Mapping[str, Tables]) -> dict[str, Tables]:
         """Only the tables that the entry names, since a change in no other makes it stale."""
         declared: dict[str, Tables] = {}
-        for part in self.node.parts:
-            for key, name in part.references():
-                with at(*(key if part is self.node.entry else ())):
-                    table = Context(upstream).table(name)
-                declared.setdefault(name.entry, {})[name.partition(".")[2]] = table
+        for name in self.node.tables:
+            side, tables = name.partition(".")[2], upstream[name.entry]
+            # A side table that is not there is the stage's to refuse, naming those that are.
+            declared.setdefault(name.entry, {}).update(
+                {side: tables[side]} if side in tables else tables
+            )
         return declared
 
     def shards(self, context: Context) -> int:

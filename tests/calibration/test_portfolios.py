@@ -99,7 +99,7 @@ def test_the_asymmetric_penalty_punishes_too_little_safety(tmp_path):
         lind, [2.5, 5], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-12}
     ).x
     row = calibrated(tmp_path, BOTH + ", objective: asymmetric")["c"].iloc[0]
-    assert [row.G, row.Q] == pytest.approx(expected, rel=1e-4)
+    assert pytest.approx(expected, rel=1e-4) == [row.G, row.Q]
 
 
 def test_no_case_below_a_floor_before_or_after_rounding(tmp_path):
@@ -130,7 +130,7 @@ def test_a_common_factor_beside_one_for_each_material(tmp_path):
 
 
 def test_holding_one_material_makes_the_others_identifiable(tmp_path):
-    keys = "solve: {G: [1, 9], Q: [1, 9], phi: {bounds: [0.1, 3], per: kind%s}}, target_beta: 3.8"
+    keys = "solve: {G: [1, 9], Q: [1, 30], phi: {bounds: [0.1, 3], per: kind%s}}, target_beta: 3.8"
     assert calibrated(tmp_path, keys % "")["c"].status[0] == "not_identifiable"
     results = calibrated(tmp_path, keys % ", where: kind == 'b'")
     design = np.c_[1 - SHARE, SHARE, [0, 0, -1, -1]] / SIGMA[:, None]

@@ -179,7 +179,7 @@ def test_single_columns_and_gaps(text, expected):
         (gzip.compress(b"a,x\n1,2\n")[:-9], "damaged gzip"),
         (workbook(ROWS)[:900], "cannot be opened"),
     ],
-    ids=lambda value: str(value)[:20],
+    ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
 )
 def test_refusals_name_the_file_and_the_cause(data, words):
     with pytest.raises(InputError, match=rf"^t\.csv.*{words}"):

@@ -15,7 +15,7 @@ from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context
-from reliab.stages.model import Model, seconds
+from reliab.stages.model import Model
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis, Variable
 from reliab.study.entry import Period
@@ -33,7 +33,7 @@ YEARLY = {
 
 
 def whole_years(period: Period, scope: Scope) -> int:
-    years = seconds(period, scope) / YEAR
+    years = scope.seconds(period) / YEAR
     if abs(years - round(years)) > 1e-9 or not 1 <= round(years) <= MOST_YEARS:
         raise InputError(f"give a whole number of years, up to {MOST_YEARS}, not '{period}'")
     return round(years)
