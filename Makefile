@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 PINS := envs/requirements.txt envs/requirements-test.txt
 INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 
-.PHONY: run test lint format test-cluster benchmark pins
+.PHONY: run test lint format docs test-cluster benchmark pins
 
 run: $(VENV)/.run
 	$(BIN)/python -m reliab run config/studies
@@ -25,6 +25,10 @@ format: $(VENV)/.test
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 	$(BIN)/snakefmt Snakefile workflow
+
+docs: $(VENV)/.run
+	$(BIN)/python -m reliab schema > docs/study.schema.json
+	$(BIN)/python -m reliab schema --markdown > docs/reference.md
 
 # Needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-cluster: $(VENV)/.test $(VENV)/.slurm

@@ -180,7 +180,7 @@ analyses:
       a: pi / 2 * abs(P / Pn)
       b: sqrt(My**2 + Mz**2) / Mp
     limit_state: cos(a + b)
-    methods: [{monte_carlo: {samples: 1000000}}]
+    methods: [{monte_carlo: {samples: 200000}}]
 
   interaction:
     title: Members, by the API interaction that the thesis cites

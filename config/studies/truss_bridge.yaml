@@ -23,7 +23,7 @@ fits:
     description: >-
       The paper projects with a Gumbel distribution. The data are nearly symmetric, and their best
       fit was a gamma, so the Gumbel tail is a cautious one.
-    summary: {n: 298, mean: 241.28, std: 25.424, skewness: -0.045}
+    summary: {n: 298, mean: 241.28, std: 25.424, skewness: -0.045, unit: tonf}
     distributions: [gumbel, gamma]
     block: 1 day
     return_periods: [2 days, 5 days, 25 days, 50 days, 75 days, 75 years]

@@ -55,8 +55,8 @@ def run(
         "results"
     ),
     cores: Annotated[
-        str, typer.Option("--cores", "-c", metavar="N", help="How many to use.")
-    ] = "all",
+        str, typer.Option("--cores", "-c", metavar="N", help="How many to use; all.")
+    ] = "",
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Say what would run, and why.")
     ] = False,
@@ -154,6 +154,16 @@ def diff(old: Path, new: Path) -> None:
     from reliab.cli import inspecting
 
     inspecting.diff(old, new)
+
+
+@app.command()
+def schema(
+    markdown: Annotated[bool, typer.Option("--markdown", help="As a manual page instead.")] = False,
+) -> None:
+    """Print the study file's JSON Schema, for an editor."""
+    from reliab.cli import reference
+
+    say(reference.manual_page().rstrip() if markdown else reference.json_schema())
 
 
 def main() -> None:

@@ -57,7 +57,7 @@ def check(files: list[Path]) -> None:
 
 def run(files: list[Path], options: Options) -> int:
     """The exit status."""
-    if options.cores != "all" and not (options.cores.isdecimal() and int(options.cores)):
+    if options.cores not in ("", "all") and not (options.cores.isdecimal() and int(options.cores)):
         raise InputError(f"--cores takes a number above zero or 'all', not '{options.cores}'.")
     if options.dry_run or {"-n", "--dry-run", "--dryrun"} & set(options.forwarded):
         with tempfile.TemporaryDirectory() as scratch:
@@ -148,7 +148,7 @@ def _summarise(study: StudyPlan) -> bool:
                     None,
                     (
                         f"{row['entry']}{', ' * bool(row['group'])}{row['group']}:",
-                        row["values"],
+                        "; ".join(row["values"]),
                         status,
                     ),
                 )

@@ -46,10 +46,12 @@ def launch(
     run.set_markers(base)
     due = [(study, job) for study, job in run.jobs.values() if job.state in ("stale", "waiting")]
     markers = [base / m for s, job in due for m in (run.path(s, job), *run.shard_markers(s, job))]
+    profiled = any(word.startswith("--profile") for word in extra)  # a profile sets its own cores
     command = [
         *(sys.executable, "-m", "snakemake", "--snakefile", str(pipeline_root() / "Snakefile")),
         *("--directory", str(base), "--config", f"work={work.as_posix()}"),
-        *("--cores", cores, *_with_full_paths(extra)),
+        *(("--cores", cores or "all") if cores or not profiled else ()),
+        *_with_full_paths(extra),
     ]
     ending = Ending(0, base / "snakemake.log")
     with ending.log.open("wb") as log:
@@ -99,7 +101,7 @@ def _with_full_paths(arguments: Sequence[str]) -> list[str]:
         if word not in _PATH_OPTIONS or value.startswith("-"):
             continue
         bundled = pipeline_root() / "workflow" / "profiles" / Path(value).name
-        if not word.endswith("profile") or Path(value).exists():
+        if not word.endswith("profile") or Path(value).is_file() or any(Path(value).glob("*.yaml")):
             words[i + 1] = os.path.abspath(value)
         elif bundled.is_dir():
             words[i + 1] = str(bundled)

@@ -35,6 +35,7 @@ class Job(BaseModel):
     state: State = "stale"
     reasons: list[str] = []
     shards: int = 1
+    group: int | None = None  # on a cluster, small jobs with one number are submitted together
 
 
 class StudyPlan(BaseModel):

@@ -20,6 +20,8 @@ from reliab.report.figures import FIGURES
 from reliab.study.graph import Node
 from reliab.study.mistakes import Mistake, StudyError
 
+SMALL_BYTES = 50_000_000
+
 
 def study_names(files: Sequence[Path]) -> list[str]:
     """The folder of results for each study file, which no two may share."""
@@ -81,6 +83,7 @@ def _plan_study(study: StudyPlan, scratch: Path) -> None:
     _hold_back(study, records)
     study.obsolete = _obsolete(study, records)
     study.report = _report_job(study)
+    _group_small_jobs(study)
 
 
 def _judge(job: Job, node: Node, study: StudyPlan, records: dict[str, Record | None]) -> None:
@@ -113,6 +116,25 @@ def _hold_back(study: StudyPlan, records: dict[str, Record | None]) -> None:
     for job in study.jobs.values():
         if held := [name for name in job.upstream if study.jobs[name].state == "blocked"]:
             job.state, job.reasons = "blocked", [f"it reads {listed(held, 4)}"]
+
+
+def _group_small_jobs(study: StudyPlan) -> None:
+    """Number each small job by the large ones that it waits for, so that no groups form a cycle."""
+    waits: dict[str, int] = {}
+    for job in study.all_jobs:
+        data = sum(
+            (study.file.parent / name).stat().st_size for name in job.recipe.get("files", ())
+        )
+        model = job.recipe.get("entry", {}).get("model", "table")
+        small = (
+            job.shards == 1
+            and data < SMALL_BYTES
+            and model == "table"
+            and job.section != "calibrations"
+        )
+        before = max((waits[name] for name in job.upstream), default=0)
+        job.group = before if small else None
+        waits[job.name] = before + (not small)
 
 
 def _obsolete(study: StudyPlan, records: dict[str, Record | None]) -> list[Path]:

@@ -72,6 +72,10 @@ class Run:
         study, job = self.find(section, wildcards)
         return [self.path(study, study.jobs[name]) for name in job.upstream]
 
+    def group(self, section: str, wildcards: Any) -> str | None:
+        number = self.find(section, wildcards)[1].group
+        return None if number is None else f"small-{wildcards.study}-{number}"
+
     def shards(self, section: str, wildcards: Any) -> list[str]:
         return self.shard_markers(*self.find(section, wildcards))
 

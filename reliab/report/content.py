@@ -50,7 +50,7 @@ class Content:
     name: str
     study: Study
     text: str
-    items: list[Item]  # as the study lists them
+    items: list[Item]  # as the study lists them, but each after those that it reads
 
     @classmethod
     def of(
@@ -62,8 +62,12 @@ class Content:
         tables: Mapping[str, Tables],
         records: Mapping[str, Mapping[str, Any]],
     ) -> Content:
-        items = []
-        for _, entry, _ in study.entries():
+        items, waiting = list[Item](), [entry for _, entry, _ in study.entries()]
+        while waiting:
+            entry = next(
+                e for e in waiting if not {*nodes[e].upstream, *nodes[e].borrowed} & set(waiting)
+            )
+            waiting.remove(entry)
             context = Context(tables, study.constants, nodes[entry].borrowed, seed=study.seed)
             items.append(Item(nodes[entry], tables[entry], records[entry], context))
         return cls(name, study, text, items)

@@ -20,11 +20,12 @@ from reliab.report.content import Content, Item
 from reliab.report.summary import Summary
 from reliab.report.typeset import equation, symbol
 from reliab.study.analyses import Variable
-from reliab.tables.table import Table
+from reliab.tables.table import Column, Table
 
 #: A table with more rows than the first is cut to the second.
 WHOLE_ROWS, CUT_ROWS = 40, 12
-MOST_COLUMNS = 16
+MOST_COLUMNS = 13
+_ALWAYS = ("beta", "beta_before", "pf", "meets_target", "status", "note")
 #: Columns that the Parquet file keeps, but that would crowd a page.
 _CROWDING = ("case", "evaluations", "log10_pf", "route", "loglik", "kolmogorov_smirnov", "blocks")
 
@@ -76,6 +77,7 @@ def render(
             figures=figures,
             study_hash=study_hash,
             graph=graph.layout(content),
+            titles={item.name: item.entry.title for item in content.items},
             box=graph.BOX,
             shown=_shown,
             parameters=_parameters,
@@ -133,11 +135,26 @@ def _columns(item: Item, table: Table) -> list[str]:
         ]
         if not set(table.keys) - {"method"} and len(table) > len(table.facts["methods"]):
             columns.insert(0, "case")
-        for prefix in ("dbeta_", "alpha_", "x_"):
+    if item.node.section in ("analyses", "calibrations") and len(table) > 1:
+        for prefix in ("dbeta_", "alpha_", "xk_", "x_"):
             if len(columns) > MOST_COLUMNS:
                 columns = [name for name in columns if not name.startswith(prefix)]
-    kept = [name for name in columns if name in ("status", "note")]
-    return [name for name in columns if name not in kept][:MOST_COLUMNS] + kept
+    if (
+        item.node.section == "calibrations"
+        and table is item.table
+        and len(table.facts["solved"]) > 2
+    ):
+        solved = tuple(table.facts["solved"])  # the side table of factors sets them out
+        columns = [name for name in columns if not name.startswith(solved) or name in table.keys]
+    # Where there are too many, a model's own results go before the columns that it was given.
+    given = [
+        name
+        for name in columns
+        if name not in table.keys and not table.about.get(name, Column()).meaning
+    ]
+    spare = [*given[::-1], *(n for n in columns[::-1] if n not in (*given, *table.keys, *_ALWAYS))]
+    dropped = spare[: max(len(columns) - (MOST_COLUMNS if len(table) > 1 else 3 * MOST_COLUMNS), 0)]
+    return [name for name in columns if name not in dropped]
 
 
 def _parameters(variable: Variable) -> str:

@@ -39,7 +39,7 @@ class Reliability:
 class Factor:
     entry: str
     group: str
-    values: str
+    values: list[str]
     status: str
 
 
@@ -216,12 +216,18 @@ def _governing(item: Item) -> Reliability:
 
 def _factors(item: Item) -> list[Factor]:
     table = item.table
-    names = [*table.facts.get("solved", item.entry.solve), *item.entry.outputs]
+    names = [*table.facts["solved"], *item.entry.outputs]
 
     def shown(name: str, row: dict[str, float]) -> str:
         ends = [row.get(f"{name}_{end}") for end in ("low", "high")]
         interval = f" ({number(ends[0], 4)} to {number(ends[1], 4)})" if None not in ends else ""  # type: ignore[arg-type]
-        return f"{name} = {number(row[name])}{interval}" if row[name] is not None else ""
+        if row.get(f"{name}_rounded") is not None:
+            interval += f", rounded {number(row[f'{name}_rounded'])}"
+        return (
+            f"{name} = {number(row[name], 4 if interval else 5)}{interval}"
+            if row[name] is not None
+            else ""
+        )
 
     if len(table) > MOST_GROUPS:
         columns = {name: table.numbers(name) for name in names if table.is_numeric(name)}
@@ -235,7 +241,7 @@ def _factors(item: Item) -> list[Factor]:
             Factor(
                 item.name,
                 counted(len(table), "group"),
-                ", ".join(ranges),
+                ranges,
                 f"{unsolved:,} not ok" if unsolved else "ok",
             )
         ]
@@ -243,7 +249,7 @@ def _factors(item: Item) -> list[Factor]:
         Factor(
             item.name,
             table.describe(i),
-            ", ".join(filter(None, (shown(n, row) for n in names if table.is_numeric(n)))),
+            list(filter(None, (shown(n, row) for n in names))),
             row["status"],
         )
         for i, row in enumerate(table.arrow().to_pylist())

@@ -47,7 +47,7 @@ def run(entry: FitEntry, context: Context) -> Tables:
     with at("block"):
         block = scope.seconds(entry.block) if entry.block else None
     if entry.summary:
-        by, unit, known = None, "", True
+        by, unit, known = None, entry.summary.unit, True
         with at("summary"):
             candidates = _from_summary(entry, entry.summary, scope)
     else:
@@ -78,7 +78,7 @@ def _from_summary(entry: FitEntry, summary: Summary, scope: Scope) -> list[Candi
     stated: dict[str, float] = {}
     for key, expression in summary:
         with at(key):
-            stated |= {key: scope.number(expression)} if expression else {}
+            stated |= {key: scope.number(expression)} if key != "unit" and expression else {}
     n, mean = stated["n"], stated["mean"]
     std = stated["std"] if "std" in stated else stated["cov"] * abs(mean)
     if n < 2 or not n.is_integer():

@@ -79,18 +79,30 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+class _OrItsItem:
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> Any:
+        several = handler(schema)
+        return {"anyOf": [several, several["items"]]}
+
+
 Formula = Annotated[
     Expression,
     PlainValidator(formula),
     PlainSerializer(str),
     WithJsonSchema({"type": ["number", "string"], "title": "expression"}),
 ]
-Text = Annotated[str, BeforeValidator(_text)]
-Cell = Annotated[str | int | float, PlainValidator(_cell), PlainSerializer(lambda value: value)]
+Text = Annotated[str, BeforeValidator(_text), WithJsonSchema({"type": ["string", "number"]})]
+Cell = Annotated[
+    str | int | float,
+    PlainValidator(_cell),
+    PlainSerializer(lambda value: value),
+    WithJsonSchema({"type": ["string", "number", "boolean"]}),
+]
 Reference = Annotated[Text, AfterValidator(TableName)]
 File = Annotated[Text, AfterValidator(_file)]
 #: A list, or its only item.
-Several = Annotated[list[T], BeforeValidator(as_list)]
+Several = Annotated[list[T], BeforeValidator(as_list), _OrItsItem]
 
 
 class Keys(BaseModel):
@@ -122,6 +134,14 @@ class Keys(BaseModel):
     def expand(cls, data: Any) -> Any:
         """The full form of a short way to write the mapping."""
         return data
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> Any:
+        reference = handler(schema)
+        full = handler.resolve_ref_schema(reference)
+        if cls.expand.__func__ is not Keys.expand.__func__ and cls.__name__ != "Study":  # type: ignore[attr-defined]
+            full["type"] = ["object", "string", "number", "boolean", "array"]  # the short ways
+        return reference
 
     def check(self) -> None:
         """Refuse keys that do not go together."""

@@ -19,6 +19,7 @@ class Summary(Keys):
     std: Formula | None = Field(None, description="Their standard deviation; or give `cov`.")
     cov: Formula | None = Field(None, description="std / mean.")
     skewness: Formula | None = Field(None, description="Needed for a GEV.")
+    unit: Text = Field("", description="A label; nothing is converted.")
 
     def check(self) -> None:
         if len(self.stated("std", "cov")) != 1:

@@ -52,4 +52,5 @@ def test_slurm_gives_the_same_tables_as_a_local_run(tmp_path):
         text=True,
     ).stdout
     assert {line.split()[0] for line in jobs.splitlines()} == {"COMPLETED"}
-    assert (jobs.count("rule_shard"), jobs.count("checks")) == (2, 1), jobs
+    assert jobs.count("rule_shard") == 2, jobs
+    assert len(jobs.splitlines()) < 9, jobs  # of thirteen, as the small ones go together

@@ -6,6 +6,8 @@ rule analyses:
         done=touch(RUN.pattern("analyses", "done")),
     log:
         RUN.pattern("analyses", "log"),
+    group:
+        group_of("analyses")
     run:
         RUN.compute("analyses", wildcards)
 

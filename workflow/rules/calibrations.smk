@@ -6,5 +6,7 @@ rule calibrations:
         done=touch(RUN.pattern("calibrations", "done")),
     log:
         RUN.pattern("calibrations", "log"),
+    group:
+        group_of("calibrations")
     run:
         RUN.compute("calibrations", wildcards)

@@ -6,5 +6,7 @@ rule checks:
         done=touch(RUN.pattern("checks", "done")),
     log:
         RUN.pattern("checks", "log"),
+    group:
+        group_of("checks")
     run:
         RUN.compute("checks", wildcards)

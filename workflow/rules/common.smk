@@ -31,6 +31,11 @@ def upstream(section):
     ]
 
 
+def group_of(section):
+    """On a cluster, small jobs that follow from one another are submitted together."""
+    return lambda wildcards: RUN.group(section, wildcards)
+
+
 def finished_reports():
     """The studies' own reports, for `snakemake --report` to include."""
     done = [s for s in RUN.plan.studies if s.report.state == "current"]

@@ -6,5 +6,7 @@ rule derived:
         done=touch(RUN.pattern("derived", "done")),
     log:
         RUN.pattern("derived", "log"),
+    group:
+        group_of("derived")
     run:
         RUN.compute("derived", wildcards)

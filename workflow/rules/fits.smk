@@ -6,5 +6,7 @@ rule fits:
         done=touch(RUN.pattern("fits", "done")),
     log:
         RUN.pattern("fits", "log"),
+    group:
+        group_of("fits")
     run:
         RUN.compute("fits", wildcards)

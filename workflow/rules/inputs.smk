@@ -6,5 +6,7 @@ rule inputs:
         done=touch(RUN.pattern("inputs", "done")),
     log:
         RUN.pattern("inputs", "log"),
+    group:
+        group_of("inputs")
     run:
         RUN.compute("inputs", wildcards)

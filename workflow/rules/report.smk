@@ -6,5 +6,7 @@ rule study_report:
         done=touch(RUN.pattern("report", "done")),
     log:
         RUN.pattern("report", "log"),
+    group:
+        group_of("report")
     run:
         RUN.compute("report", wildcards)

@@ -6,5 +6,7 @@ rule systems:
         done=touch(RUN.pattern("systems", "done")),
     log:
         RUN.pattern("systems", "log"),
+    group:
+        group_of("systems")
     run:
         RUN.compute("systems", wildcards)

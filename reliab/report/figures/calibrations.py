@@ -1,4 +1,4 @@
-"""The solved constants over the groups."""
+"""The solved constants over the groups, and beta before and after."""
 
 from __future__ import annotations
 
@@ -7,22 +7,54 @@ from collections.abc import Iterator
 import numpy as np
 
 from reliab.report.content import Item
-from reliab.report.drawing import Drawn, axis_label, canvas
+from reliab.report.drawing import BETA, BLUE, GREEN, GREY, Drawn, axis_label, canvas
 from reliab.report.figures import sweeps
+from reliab.tables.table import Table
+
+_STATES = {
+    "beta_before": ("before", GREY),
+    "beta": ("calibrated", BLUE),
+    "beta_rounded": ("rounded", GREEN),
+}
 
 
 def figures(item: Item) -> Iterator[Drawn]:
-    table = item.table
+    table, cases = item.table, item.tables["cases"]
     if swept := sweeps.swept_column(table, table.keys):
-        names = [*item.entry.outputs, *item.entry.solve]
-        shown = [
-            n
-            for n in names
-            if n in table.columns and table.is_numeric(n) and np.isfinite(table.numbers(n)).any()
-        ]
-        for i, name in enumerate(shown[:1] if item.entry.outputs else shown[:3]):
+        names = [*item.entry.outputs][:1] or table.facts["solved"][:3]
+        for i, name in enumerate(n for n in names if np.isfinite(table.numbers(n)).any()):
             figure, axes = canvas()
             sweeps.against(axes, table, swept, name, table.keys)
             axes.set_ylabel(axis_label(table, name))
             sweeps.legend(axes)
-            yield Drawn(f"solution{i + 1}", f"The solved {name} against {swept}.", figure)
+            band = ", with its bootstrap interval" if f"{name}_low" in table.columns else ""
+            yield Drawn(f"solution{i + 1}", f"The solved {name} against {swept}{band}.", figure)
+    if len(cases) > len(table) and np.isfinite(cases.numbers("beta")).any():
+        yield _before_and_after(cases)
+
+
+def _before_and_after(cases: Table) -> Drawn:
+    """The betas in rising order, so that a good calibration is a flat line on the target."""
+    figure, axes = canvas()
+    weight = cases.numbers("weight")
+    for column, (label, colour) in _STATES.items():
+        if column in cases.columns and (known := np.isfinite(beta := cases.numbers(column))).any():
+            order = np.flatnonzero(known)[np.argsort(beta[known])]
+            share = np.r_[0, np.cumsum(weight[order])] / weight[order].sum() * 100
+            shown = np.unique(np.linspace(0, len(order), sweeps.MOST_POINTS).astype(int))
+            axes.stairs(
+                beta[order][shown[:-1]],
+                share[shown],
+                baseline=None,
+                color=colour,
+                lw=1.6,
+                label=label,
+            )
+    sweeps.target_lines(axes, cases)
+    axes.set(xlabel="share of the portfolio, by weight (%)", ylabel=BETA)
+    sweeps.legend(axes)
+    return Drawn(
+        "before_after",
+        "Beta before and after calibration, from the lowest case to the highest.",
+        figure,
+    )

@@ -29,7 +29,7 @@ def figures(item: Item) -> Iterator[Drawn]:
     entry, table, each = item.entry, item.table, len(item.entry.distributions)
     seen = [None] if entry.summary else observations(entry, item.context)[2]
     label = plain(
-        (entry.column or "value") + (f" ({unit})" if (unit := table.unit("mean")) else "")
+        (entry.column or item.name) + (f" ({unit})" if (unit := table.unit("mean")) else "")
     )
     for group, data in enumerate(seen[:MOST_GROUPS]):
         rows = table.take(slice(group * each, (group + 1) * each)).arrow().to_pylist()

@@ -2,6 +2,7 @@
 # Needs the "slurm" extra, and a file system and an installation that the nodes share.
 executor: slurm
 jobs: 100
+cores: 2  # for each group of small jobs
 latency-wait: 60
 slurm-status-command: squeue  # works without accounting
 
@@ -11,19 +12,14 @@ default-resources:
   # slurm_account: ...
   # slurm_partition: ...
 
+# A group of small jobs asks for the sum of their times.
 set-resources:
-  inputs: {mem_mb: 4000, runtime: 60}
-  derived: {mem_mb: 4000, runtime: 120}
-  fits: {mem_mb: 1000, runtime: 30}
-  analyses: {mem_mb: 2000, runtime: 30}
+  inputs: {mem_mb: 4000, runtime: 20}
+  derived: {mem_mb: 4000, runtime: 20}
+  fits: {mem_mb: 1000, runtime: 10}
+  analyses: {mem_mb: 2000, runtime: 10}
   shard: {mem_mb: 1500, runtime: 120}
-  systems: {mem_mb: 2000, runtime: 60}
+  systems: {mem_mb: 2000, runtime: 20}
   calibrations: {mem_mb: 2000, runtime: 120}
-  checks: {mem_mb: 1000, runtime: 5}
-  study_report: {mem_mb: 2000, runtime: 15}
-
-# A check takes less time than its scheduling, so checks are submitted together.
-groups:
-  checks: checks
-group-components:
-  checks: 50
+  checks: {mem_mb: 1000, runtime: 2}
+  study_report: {mem_mb: 2000, runtime: 10}

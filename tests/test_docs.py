@@ -1,0 +1,81 @@
+"""The manual's examples run, and its generated pages follow the schema."""
+
+import doctest
+import json
+import re
+
+import jsonschema
+import pytest
+from support import ROOT, STUDIES, compute_file, write
+
+from reliab.cli import reference
+from reliab.study.document import read_document
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def files_in(page):
+    """The blocks whose first line names a file."""
+    return dict(
+        re.findall(r"```\w+\n# (\S+\.\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+    )
+
+
+def test_every_study_in_the_manual_names_its_file():
+    for page in PAGES:
+        assert page.read_text(encoding="utf-8").count("```yaml") == sum(
+            n.endswith(".yaml") for n in files_in(page)
+        ), page
+
+
+@pytest.mark.parametrize(
+    ("page", "name"),
+    [(p, n) for p in PAGES for n in files_in(p) if n.endswith(".yaml")],
+    ids=lambda v: getattr(v, "stem", v),
+)
+def test_a_study_in_the_manual_runs(tmp_path, page, name):
+    write(tmp_path, files_in(page))
+    results = compute_file(tmp_path / name, tmp_path / "results", report=True)
+    summary = json.loads((results.folder / "records/report/report.json").read_text())["summary"]
+    assert (summary["unanswered"], summary["checks"].get("failed")) == (0, None)
+    for shown in re.findall(
+        r"```text\n(.*?report: .*?)```", page.read_text(encoding="utf-8"), re.S
+    ):
+        values = [row["beta"] for row in summary["reliabilities"]] + [
+            v for row in summary["factors"] for v in row["values"]
+        ]
+        assert all(value in shown for value in values), values
+
+
+def test_the_python_examples_run():
+    outcome = doctest.testfile(
+        str(ROOT / "docs/python-api.md"), module_relative=False, encoding="utf-8"
+    )
+    assert (outcome.failed, outcome.attempted > 5) == (0, True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#:]+)[^)]*\)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_reference_is_up_to_date():
+    """If it is not, run `make docs`."""
+    assert (ROOT / "docs/reference.md").read_text(encoding="utf-8") == reference.manual_page()
+    assert json.loads((ROOT / "docs/study.schema.json").read_bytes()) == json.loads(
+        reference.json_schema()
+    )
+
+
+def test_an_editor_accepts_the_studies_and_flags_a_slip():
+    validator = jsonschema.Draft202012Validator(json.loads(reference.json_schema()))
+    texts = [path.read_text(encoding="utf-8") for path in STUDIES.glob("*.yaml")]
+    texts += [
+        text for page in PAGES for name, text in files_in(page).items() if name.endswith(".yaml")
+    ]
+    for text in texts:
+        validator.validate(read_document(text, "").data)
+    assert not validator.is_valid(
+        {"checks": {"c": {"table": "t", "column": "x", "expected": 1, "tolerence": 1}}}
+    )
