@@ -1,0 +1,185 @@
+"""Daily maxima from a file of vehicles, beside PyBTLS, and the memory that 30 million need.
+
+    python benchmarks/bench_traffic.py [--quick]
+
+The traffic is synthetic: 6,000 trucks a day in two opposed lanes. Both programs read the same
+MON file and find the daily maxima of the mid-span moment on 60 m, PyBTLS with its default time
+step of 0.1 s. Its calendar has months of 25 days from 2010, so that file covers 1 to 25 January.
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import importlib.util
+import io
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from measuring import figure, heading, run, timed
+from pyarrow import csv
+
+from reliab.models.traffic.blocks import DAY
+from reliab.models.traffic.generator import Flow, generate
+from reliab.models.traffic.vehicles import Traffic
+from reliab.pipeline import jobs
+from reliab.pipeline.planning import make_plan
+
+PER_DAY, GRAVITY, BTLS_GRAVITY = 6000, 9.80665, 9.81
+LOADS = [[45, 60, 65, 65], [70, 90, 110, 100], [0, 90, 80, 75], [0, 0, 80, 75], [0, 0, 0, 75]]
+SPACINGS = [[4.5, 4.0, 3.6, 3.6], [0, 1.4, 6.0, 5.6], [0, 0, 1.3, 1.3], [0, 0, 0, 1.3]]
+FLOW = Flow(
+    np.array(LOADS, float),
+    np.array(SPACINGS),
+    shares=np.array([3, 2, 1, 4]),
+    per_second=PER_DAY / 2 / 86400,
+    weight_cov=0.2,
+    speed=22,
+    speed_cov=0.05,
+    following=0.1,
+    gap=40,
+)
+STUDY = """
+inputs:
+  trucks: {path: %s, format: wim, synthetic: true}
+derived:
+  daily:
+    model: traffic_maxima
+    vehicles: trucks
+    block: 1 day
+    reversed_lanes: [2]
+    effects: {moment: {line: {beam: moment, span: 60}}}
+"""
+
+
+def traffic(days: int) -> Iterator[Traffic]:
+    random, start = np.random.default_rng(1), int(np.datetime64("2010-01-01", "us").astype(int))
+    for day in range(0, days, 25):
+        stop = start + min(day + 25, days) * DAY - 60_000_000
+        yield generate(FLOW, 2, start + day * DAY, stop, random)
+
+
+def mon_lines(part: Traffic) -> bytes:
+    time = part.time.astype("datetime64[us]")
+    months, ms = time.astype("datetime64[M]"), part.time % DAY // 1000
+    kg, mm = np.round(part.loads / GRAVITY * 1000), np.round(part.spacings * 1000)
+    fields = [
+        (part.row, 9),
+        ((time.astype("datetime64[D]") - months).astype(int) + 1, 2),
+        (months.astype(int) % 12 + 1, 2),
+        (months.astype(int) // 12 + 1970, 4),
+        (ms // 3_600_000, 2),
+        (ms // 60_000 % 60, 2),
+        (ms % 60_000, 5),
+        ((kg > 0).sum(axis=0), 2),
+        (2, 2),
+        (kg.sum(axis=0), 6),
+        (np.round(part.speed * 3.6), 3),
+        (mm.sum(axis=0), 5),
+        (1, 1),
+        (part.lane, 1),
+        (1800, 4),
+        *((value, 5) for pair in zip(kg, [*mm, 0], strict=True) for value in pair),
+    ]
+    text = np.full((sum(width for _, width in fields) + 1, len(part)), ord("\n"), np.uint8)
+    end = 0
+    for values, width in fields:
+        rest, end = np.asarray(values).astype(np.int32), end + width
+        for place in range(width):
+            text[end - 1 - place] = np.where((rest > 0) | (place == 0), rest % 10 + 48, 32)
+            rest = rest // 10
+    return text.T.tobytes()
+
+
+def write(path: Path, days: int) -> int:
+    """A MON or CSV file and a study that reads it. Returns the number of vehicles."""
+    count = 0
+    with path.open("wb") as file:
+        for part in traffic(days):
+            if path.suffix == ".mon":
+                file.write(mon_lines(part))
+            else:
+                columns = {"timestamp": part.time.astype("datetime64[us]").astype("datetime64[ms]")}
+                columns |= {"lane": part.lane + 1, "speed (m/s)": part.speed.round(1)}
+                for name, rows in (("w{} (kN)", part.loads), ("a{} (m)", part.spacings)):
+                    for i, row in enumerate(rows, 1):
+                        columns[name.format(i)] = pa.array(row.round(1), mask=row == 0)
+                csv.write_csv(pa.table(columns), file, csv.WriteOptions(include_header=not count))
+            count += len(part)
+    path.with_suffix(".yaml").write_text(STUDY % path.name)
+    return count
+
+
+def by_reliab(study: Path) -> np.ndarray:
+    """All that the jobs do, in this process: read, clean, store, hash and search."""
+    results = Path(tempfile.mkdtemp(dir=study.parent))
+    (plan,) = make_plan([study], results).studies
+    for job in plan.jobs.values():
+        jobs.run_entry(plan, job)
+    return pq.read_table(plan.results / "derived" / "daily.parquet")["max"].to_numpy()
+
+
+def by_pybtls(path: Path) -> np.ndarray:
+    import pybtls
+
+    line = pybtls.InfluenceLine("built-in")
+    line.set_IL(id=1, length=60.0)
+    bridge, loader = pybtls.Bridge(60.0, 2), pybtls.TrafficLoader(2)
+    bridge.add_load_effect(line)
+    loader.add_traffic(path, 4)
+    output = pybtls.OutputConfig()
+    output.set_BM_output(write_summary=True)
+    simulation = pybtls.Simulation(Path(tempfile.mkdtemp(dir=path.parent)))
+    simulation.add_sim(bridge, loader, output_config=output, time_step=0.1, tag="daily")
+    with contextlib.redirect_stdout(io.StringIO()):
+        simulation.run(no_core=1)
+    (by_trucks,) = simulation.get_output()["daily"].read_data("BM_summary").values()
+    return np.nanmax(by_trucks.to_numpy(float)[:, 1:], axis=1) * GRAVITY / BTLS_GRAVITY
+
+
+def whole_run(folder: Path, name: str, days: int) -> tuple[int, float, float]:
+    place = Path(tempfile.mkdtemp(dir=folder))
+    count = write(place / name, days)
+    usage = run(["run", Path(name).with_suffix(".yaml"), "--results", "results"], place)
+    shutil.rmtree(place)
+    return count, usage.seconds, usage.gigabytes
+
+
+def main(folder: Path, quick: bool) -> None:
+    heading("Traffic maxima")
+    path, peer = folder / "month.mon", None
+    count = write(path, 25)
+    seconds, exact = timed(lambda: by_reliab(path.with_suffix(".yaml")), 3)
+    figure(f"reliab, {count:,} vehicles, reading included", count / seconds, "a second")
+    if importlib.util.find_spec("pybtls"):
+        importlib.import_module("pybtls")
+        peer_seconds, stepped = timed(lambda: by_pybtls(path), 1 if quick else 2)
+        peer, shortfall = count / peer_seconds, 100 * (1 - stepped[:25] / exact[:25])
+        figure("PyBTLS, the same file", peer, "a second")
+        figure("reliab over PyBTLS", peer_seconds / seconds, "times", least=20)
+        figure("PyBTLS's daily maxima below the exact ones, at most", shortfall.max(), "%")
+        figure("and at least", shortfall.min(), "%")
+    else:
+        print("  PyBTLS is not installed, so there is nothing to compare with.")
+    for name in ["trucks.mon"] if quick else ["trucks.mon", "trucks.csv"]:
+        count, seconds, _ = whole_run(folder, name, 100 if quick else 500)
+        figure(f"a whole `reliab run` of {count:,} vehicles from {name}", seconds, "s")
+        if peer:
+            ratio = count / seconds / peer
+            figure("its rate over PyBTLS's", ratio, "times", least=None if quick else 10)
+    if not quick:
+        count, seconds, gigabytes = whole_run(folder, "trucks.mon", 5000)
+        figure(f"a whole `reliab run` of {count:,} vehicles", seconds, "s")
+        figure("its peak memory", gigabytes, "GB", most=1.5)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--quick", action="store_true", help="fewer vehicles, and no memory trial")
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch), parser.parse_args().quick)

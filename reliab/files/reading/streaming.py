@@ -1,0 +1,131 @@
+"""Files too large to hold at once, a piece at a time."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import itertools
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from reliab.errors import InputError
+from reliab.files.reading.cells import HEAD
+from reliab.files.reading.decoding import MAX_EXPANSION, MIN_UNPACKED, decoded
+from reliab.files.reading.reader import read_table
+from reliab.study.inputs import Input
+from reliab.tables.building import renumbered
+from reliab.tables.table import Table
+
+PIECE_BYTES, PIECE_ROWS = 1 << 24, 1 << 18
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def _blocks(path: Path) -> Iterator[bytes]:
+    """At least one block of whole lines, unpacked. A workbook, or UTF-16 text, is one block."""
+    with path.open("rb") as raw:
+        file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+        limit = max(MAX_EXPANSION * path.stat().st_size, MIN_UNPACKED)
+        try:
+            block = file.read(PIECE_BYTES)
+            whole = block.startswith(_WORKBOOKS) or b"\0" in block[:4096]
+            while True:
+                parts = [block]
+                while file.tell() <= limit and (whole or not parts[-1].endswith(b"\n")):
+                    parts.append(file.read(PIECE_BYTES) if whole else file.readline(PIECE_BYTES))
+                    if not parts[-1]:
+                        break
+                if file.tell() > limit:
+                    raise InputError(
+                        f"it unpacks to more than the limit of {MAX_EXPANSION} times its size. "
+                        "Unpack it first"
+                    )
+                yield b"".join(parts)
+                if not (block := file.read(PIECE_BYTES)):
+                    return
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise InputError(f"it is a damaged gzip file ({error}). Get a new copy") from None
+
+
+def lines_in_pieces(path: Path, encoding: str | None) -> Iterator[tuple[bytes, int]]:
+    """Pieces of decoded text, each with the number of its first line."""
+    line = 1
+    for block in _blocks(path):
+        text = decoded(block, encoding)[0]
+        yield text, line
+        line += text.count(b"\n")
+
+
+def tables_in_pieces(path: Path, name: str, options: Input) -> Iterator[Table]:
+    """A table's rows in order.
+
+    Each later piece is read below the file's first rows, so that it gets the same columns,
+    decimal mark and clock.
+    """
+    with path.open("rb") as file:
+        is_parquet = file.read(4) == b"PAR1"
+    pieces = _parquet_pieces(path) if is_parquet else _text_pieces(path)
+    for data, repeated, skipped, last in pieces:
+        settings = options if last else options.model_copy(update={"footer_rows": 0})
+        try:
+            table = read_table(data, name, settings)
+        except InputError as error:
+            error.message = _moved(error.message, repeated, skipped)
+            raise
+        if repeated:
+            ends = [stretch.start for stretch in table.origin[1:]] + [len(table)]
+            again = sum(
+                min(max(repeated + 1 - stretch.line, 0), end - stretch.start)
+                for stretch, end in zip(table.origin, ends, strict=False)
+            )
+            table = renumbered(table.take(slice(again, None)))
+            table = replace(
+                table,
+                origin=[stretch._replace(line=stretch.line + skipped) for stretch in table.origin],
+                notes=tuple(_moved(note, repeated, skipped) for note in table.notes),
+            )
+        yield table
+
+
+def _moved(message: str, repeated: int, skipped: int) -> str:
+    """A message about a piece, with the row numbers of the file."""
+    return re.sub(
+        r"\b(row|line) (\d+)\b",
+        lambda found: f"{found[1]} {int(found[2]) + skipped * (int(found[2]) > repeated)}",
+        message,
+    )
+
+
+def _text_pieces(path: Path) -> Iterator[tuple[bytes, int, int, bool]]:
+    """Each piece; the lines that it repeats; those left out after them; whether it is the last."""
+    head, lines = b"", 0
+    for block, following in itertools.pairwise(itertools.chain(_blocks(path), [b""])):
+        if len(following) < PIECE_BYTES // 16:  # too little to stand alone: perhaps only notes
+            block, following = block + following, b""
+        repeated = head.count(b"\n")
+        yield head + block, repeated, lines - repeated, not following
+        if not following:
+            return
+        head = head or b"".join(itertools.islice(io.BytesIO(block), HEAD))
+        lines += block.count(b"\n")
+
+
+def _parquet_pieces(path: Path) -> Iterator[tuple[bytes, int, int, bool]]:
+    try:
+        with pq.ParquetFile(path, pre_buffer=False) as file:
+            if file.metadata.num_rows <= PIECE_ROWS:
+                yield path.read_bytes(), 0, 0, True
+                return
+            head, rows = list[pa.RecordBatch](), 0
+            for batch in file.iter_batches(PIECE_ROWS):
+                piece, buffer = pa.Table.from_batches([*head, batch]), io.BytesIO()
+                pq.write_table(piece, buffer, compression="none", use_dictionary=False)
+                yield buffer.getvalue(), len(head), rows - len(head), True
+                head, rows = head or [batch.take([0])], rows + len(batch)
+    except (pa.ArrowException, OSError) as error:
+        raise InputError(f"it is a damaged Parquet file ({error}). Get a new copy") from None

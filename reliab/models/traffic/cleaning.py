@@ -1,0 +1,100 @@
+"""Records that cannot be vehicles, and values that point to a wrong unit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.probability.arrays import Array
+
+KMH = 1 / 3.6  # in m/s
+
+
+@dataclass(frozen=True, eq=False)
+class Axles:
+    """Loads (kN) and spacings (m), a row for each axle, with zeros beyond a vehicle's last."""
+
+    loads: Array
+    spacings: Array
+    count: Array
+    overhang: Array  # whether a spacing followed the last axle
+
+    @classmethod
+    def of(cls, loads: Array, spacings: Array) -> Axles:
+        """From rows in which an absent axle is zero or NaN."""
+        loads = np.where(np.isnan(loads), 0, loads)
+        count = np.zeros(loads.shape[1], np.int64)
+        for number, row in enumerate(loads, 1):
+            count[row != 0] = number
+        gaps, overhang = np.zeros((len(loads) - 1, len(count))), np.zeros(len(count), bool)
+        for i, row in enumerate(spacings[: len(loads)]):
+            between = count > i + 1
+            overhang |= ~between & (row > 0)
+            if i < len(gaps):
+                np.copyto(gaps[i], row, where=between & ~np.isnan(row))
+        return cls(loads, gaps, count, overhang)
+
+    def faults(self) -> dict[str, Array]:
+        """For each reason, the records that describe no vehicle."""
+        return {
+            "no axle has a load": self.count == 0,
+            "an axle load is negative": (self.loads < 0).any(axis=0),
+            "an axle before the last has no load": (self.loads > 0).sum(axis=0) < self.count,
+            "a spacing is missing, zero or negative": (self.spacings > 0).sum(axis=0) + 1
+            < self.count,
+        }
+
+
+def beyond_limits(axles: Axles, speed: Array, limits: Mapping[str, float]) -> dict[str, Array]:
+    """The records outside limits such as ``max_axle_load``, in kN, m and km/h."""
+    gaps = axles.spacings
+    measures = {
+        "min_speed": lambda: speed / KMH,
+        "max_speed": lambda: speed / KMH,
+        "max_axle_load": lambda: axles.loads.max(axis=0),
+        "min_gvw": lambda: axles.loads.sum(axis=0),
+        "max_gvw": lambda: axles.loads.sum(axis=0),
+        "min_spacing": lambda: gaps.min(axis=0, initial=np.inf, where=gaps > 0),
+        "max_spacing": lambda: gaps.max(axis=0, initial=0),
+        "max_wheelbase": lambda: gaps.sum(axis=0),
+        "min_axles": lambda: axles.count,
+    }
+    found = {}
+    for name, measure in measures.items():
+        if (limit := limits.get(name)) is not None:
+            side = -1 if name.startswith("min") else 1
+            excess = side * (measure() - limit) > 1e-9 * abs(limit)  # not by a unit's rounding
+            found[f"{'above' if side > 0 else 'below'} {name} ({limit:g})"] = excess
+    return found
+
+
+def unit_doubts(axles: Axles, speed: Array) -> list[str]:
+    """What is unlike road traffic, and would be explained by a wrong unit."""
+    heaviest, first_gap = axles.loads.max(axis=0), axles.spacings[:1].ravel()
+    plausible = (  # the quantity, its values, a quantile of them, and that quantile's usual range
+        ("weight", "the heaviest axles carry", heaviest, 0.98, 30, 450, "kN"),
+        ("spacing", "most first spacings are", first_gap, 0.5, 1.1, 8, "m"),
+        ("speed", "most speeds are", speed / KMH, 0.5, 28, 140, "km/h"),
+    )
+    doubts = []
+    for name, what, values, quantile, low, high, unit in plausible:
+        if (values := values[values > 0]).size:
+            value = np.quantile(values[:: len(values) // 20_000 + 1], quantile)
+            if not low <= value <= high:
+                beyond = f"under {low}" if value < low else f"over {high}"
+                doubts.append(f"{what} {beyond} {unit}, which is unusual. Check the unit of {name}")
+    return doubts
+
+
+def overlapping(arrive: Array, clear: Array) -> tuple[int, int]:
+    """In one lane: the vehicles that arrive before another has passed, and at its very instant.
+
+    Both arrays are sorted in place. The k-th arrival finds the sensor free only if k - 1
+    vehicles have cleared it.
+    """
+    arrive.sort()
+    clear.sort()
+    together = arrive[1:] == arrive[:-1]
+    return int((together | (arrive[1:] < clear[:-1])).sum()), int(together.sum())
