@@ -20,15 +20,17 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
+import yaml
 from measuring import figure, heading, run, timed
 from pyarrow import csv
 
+from reliab.files.formats import wim
 from reliab.models.traffic.blocks import DAY
 from reliab.models.traffic.generator import Flow, generate
 from reliab.models.traffic.vehicles import Traffic
-from reliab.pipeline import jobs
-from reliab.pipeline.planning import make_plan
+from reliab.stages import vehicle_records
+from reliab.stages.context import Context
+from reliab.stages.models import traffic_maxima
 
 PER_DAY, GRAVITY, BTLS_GRAVITY = 6000, 9.80665, 9.81
 LOADS = [[45, 60, 65, 65], [70, 90, 110, 100], [0, 90, 80, 75], [0, 0, 80, 75], [0, 0, 0, 75]]
@@ -91,8 +93,9 @@ def mon_lines(part: Traffic) -> bytes:
     for values, width in fields:
         rest, end = np.asarray(values).astype(np.int32), end + width
         for place in range(width):
-            text[end - 1 - place] = np.where((rest > 0) | (place == 0), rest % 10 + 48, 32)
-            rest = rest // 10
+            shown, higher = (rest > 0) | (place == 0), rest // 10
+            digit = (rest - 10 * higher).astype(np.uint8)
+            text[end - 1 - place], rest = digit + np.uint8(16) * shown + ord(" "), higher
     return text.T.tobytes()
 
 
@@ -115,13 +118,13 @@ def write(path: Path, days: int) -> int:
     return count
 
 
-def by_reliab(study: Path) -> np.ndarray:
-    """All that the jobs do, in this process: read, clean, store, hash and search."""
-    results = Path(tempfile.mkdtemp(dir=study.parent))
-    (plan,) = make_plan([study], results).studies
-    for job in plan.jobs.values():
-        jobs.run_entry(plan, job)
-    return pq.read_table(plan.results / "derived" / "daily.parquet")["max"].to_numpy()
+def by_reliab(path: Path) -> np.ndarray:
+    """Read, clean and search in this process. Only a whole run also stores and hashes the table."""
+    study = yaml.safe_load(STUDY % path.name)
+    source = wim.WimInput.model_validate(study["inputs"]["trucks"])
+    trucks = vehicle_records.run(source, Context(pieces=list(wim.read(source, path.name, path))))
+    entry = traffic_maxima.TrafficMaxima.model_validate(study["derived"]["daily"])
+    return traffic_maxima.run(entry, Context({"trucks": trucks}))[""].numbers("max")
 
 
 def by_pybtls(path: Path) -> np.ndarray:
@@ -154,7 +157,7 @@ def main(folder: Path, quick: bool) -> None:
     heading("Traffic maxima")
     path, peer = folder / "month.mon", None
     count = write(path, 25)
-    seconds, exact = timed(lambda: by_reliab(path.with_suffix(".yaml")), 3)
+    seconds, exact = timed(lambda: by_reliab(path), 3)
     figure(f"reliab, {count:,} vehicles, reading included", count / seconds, "a second")
     if importlib.util.find_spec("pybtls"):
         importlib.import_module("pybtls")

@@ -99,6 +99,7 @@ def _timing(vehicles: Table) -> tuple[int, int, bool]:
         times = arrive if own.all() else arrive[own]
         clear = passing[own].astype(np.int64)
         clear += times
+        clear += 1  # so that a single axle does not clear the sensor before it arrives
         return overlapping(times, clear)
 
     overlaps, together = np.sum([in_lane(lane == code) for code in known.values()], axis=0)

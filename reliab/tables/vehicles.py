@@ -125,6 +125,8 @@ class VehicleColumns:
         values = np.empty((len(loads) + len(spacings), len(table)))
         for row, name in zip(values, loads + spacings, strict=True):
             row[:] = self.values(table, name)
+            bits = row.view(np.int64)
+            bits *= ~np.isnan(row)  # NaN becomes zero, without a branch for each value
         return Axles.of(values[: len(loads)], values[len(loads) :])
 
 

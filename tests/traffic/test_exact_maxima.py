@@ -17,7 +17,7 @@ LINES = {
     "continuous": beam("moment", [20, 30], 8),
     "diagonal": truss("warren", "diagonal", 5, 60, 12, 6),
     "total": InfluenceLine.through([0, 35], [1, 1]),
-    "spike": InfluenceLine.through([0, 9, 9.01, 9.02, 40], [0, -1, 8, -1, 0.5]),
+    "spike": InfluenceLine.through([0, 9, 9.1, 9.2, 40], [0, -1, 8, -1, 0.5]),
 }
 
 

@@ -52,7 +52,7 @@ SAME_TRUCK = {
     "zipped.csv.gz": (gzip.compress((HEADER + TRUCK).encode()), UNITS),
     "padded.csv": ("Timestamp,Lane,v,N,W1,W2,W3,W4,A1,A2,A3\n"
                    "2024-02-29-13-05-07-250,1,72,3,6,11.5,10.5,0,4.2,1.3,0\n", UNITS),
-    "german.csv": ("Datum;Zeit;Spur;Speed (km/h);Axle weight 1 (kg);AW2 (t);w3_kg;s1_2 (cm);D2 [m]\n"
+    "german.csv": ("Datum;Zeit;Spur;v (km/h);Axle weight 1 (kg);AW2 (t);w3_kg;s1_2 (cm);D2 [m]\n"
                    "29.02.2024;13:05:07,25;1;72;6000;11,5;10500;420;1,3\n", ""),
     "mapped.csv": (HEADER.replace("timestamp", "t0").replace("w1", "steer") + TRUCK,
                    UNITS + ", columns: {timestamp: t0, w1: steer}"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import gzip
 import io
 import itertools
@@ -11,6 +12,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -18,8 +20,9 @@ from reliab.errors import InputError
 from reliab.files.reading.cells import HEAD
 from reliab.files.reading.decoding import MAX_EXPANSION, MIN_UNPACKED, decoded
 from reliab.files.reading.reader import read_table
+from reliab.files.reading.times import looks_like_time, read_times
 from reliab.study.inputs import Input
-from reliab.tables.building import renumbered
+from reliab.tables.building import renumbered, with_columns
 from reliab.tables.table import Table
 
 PIECE_BYTES, PIECE_ROWS = 1 << 24, 1 << 18
@@ -58,7 +61,7 @@ def lines_in_pieces(path: Path, encoding: str | None) -> Iterator[tuple[bytes, i
     for block in _blocks(path):
         text = decoded(block, encoding)[0]
         yield text, line
-        line += text.count(b"\n")
+        line += int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
 
 
 def tables_in_pieces(path: Path, name: str, options: Input) -> Iterator[Table]:
@@ -83,6 +86,7 @@ def tables_in_pieces(path: Path, name: str, options: Input) -> Iterator[Table]:
                 min(max(repeated + 1 - stretch.line, 0), end - stretch.start)
                 for stretch, end in zip(table.origin, ends, strict=False)
             )
+            table = _on_one_clock(table, options) if is_parquet else table
             table = renumbered(table.take(slice(again, None)))
             table = replace(
                 table,
@@ -90,6 +94,19 @@ def tables_in_pieces(path: Path, name: str, options: Input) -> Iterator[Table]:
                 notes=tuple(_moved(note, repeated, skipped) for note in table.notes),
             )
         yield table
+
+
+def _on_one_clock(table: Table, options: Input) -> Table:
+    """With Parquet's zoned and written times read, while the first row can still set the clock."""
+    times = {}
+    for name, column in table.to_dict().items():
+        first = column[0].as_py()
+        if getattr(first, "tzinfo", None) or (isinstance(first, str) and looks_like_time(first)):
+            with contextlib.suppress(InputError):  # it is raised again if the column is used
+                times[name] = read_times(
+                    column, name, table.place, options.day_first, options.timezone
+                )
+    return with_columns(table, times) if times else table
 
 
 def _moved(message: str, repeated: int, skipped: int) -> str:

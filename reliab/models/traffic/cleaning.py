@@ -23,17 +23,16 @@ class Axles:
 
     @classmethod
     def of(cls, loads: Array, spacings: Array) -> Axles:
-        """From rows in which an absent axle is zero or NaN."""
-        loads = np.where(np.isnan(loads), 0, loads)
-        count = np.zeros(loads.shape[1], np.int64)
+        """From rows in which an absent value is zero."""
+        count, gaps = np.zeros(loads.shape[1], np.int16), np.zeros_like(loads[1:])
         for number, row in enumerate(loads, 1):
-            count[row != 0] = number
-        gaps, overhang = np.zeros((len(loads) - 1, len(count))), np.zeros(len(count), bool)
+            np.maximum(count, (row != 0) * np.int16(number), out=count)
+        overhang = np.zeros(len(count), bool)
         for i, row in enumerate(spacings[: len(loads)]):
             between = count > i + 1
             overhang |= ~between & (row > 0)
             if i < len(gaps):
-                np.copyto(gaps[i], row, where=between & ~np.isnan(row))
+                np.multiply(row, between, out=gaps[i])
         return cls(loads, gaps, count, overhang)
 
     def faults(self) -> dict[str, Array]:
@@ -41,10 +40,13 @@ class Axles:
         return {
             "no axle has a load": self.count == 0,
             "an axle load is negative": (self.loads < 0).any(axis=0),
-            "an axle before the last has no load": (self.loads > 0).sum(axis=0) < self.count,
-            "a spacing is missing, zero or negative": (self.spacings > 0).sum(axis=0) + 1
-            < self.count,
+            "an axle before the last has no load": _positive(self.loads) < self.count,
+            "a spacing is missing, zero or negative": _positive(self.spacings) + 1 < self.count,
         }
+
+
+def _positive(rows: Array) -> Array:
+    return (rows > 0).sum(axis=0, dtype=np.int16)
 
 
 def beyond_limits(axles: Axles, speed: Array, limits: Mapping[str, float]) -> dict[str, Array]:
@@ -72,16 +74,17 @@ def beyond_limits(axles: Axles, speed: Array, limits: Mapping[str, float]) -> di
 
 def unit_doubts(axles: Axles, speed: Array) -> list[str]:
     """What is unlike road traffic, and would be explained by a wrong unit."""
-    heaviest, first_gap = axles.loads.max(axis=0), axles.spacings[:1].ravel()
+    some = slice(None, None, len(speed) // 20_000 + 1)
+    heaviest, first_gap = axles.loads[:, some].max(axis=0), axles.spacings[:1, some].ravel()
     plausible = (  # the quantity, its values, a quantile of them, and that quantile's usual range
         ("weight", "the heaviest axles carry", heaviest, 0.98, 30, 450, "kN"),
         ("spacing", "most first spacings are", first_gap, 0.5, 1.1, 8, "m"),
-        ("speed", "most speeds are", speed / KMH, 0.5, 28, 140, "km/h"),
+        ("speed", "most speeds are", speed[some] / KMH, 0.5, 28, 140, "km/h"),
     )
     doubts = []
     for name, what, values, quantile, low, high, unit in plausible:
         if (values := values[values > 0]).size:
-            value = np.quantile(values[:: len(values) // 20_000 + 1], quantile)
+            value = np.quantile(values, quantile)
             if not low <= value <= high:
                 beyond = f"under {low}" if value < low else f"over {high}"
                 doubts.append(f"{what} {beyond} {unit}, which is unusual. Check the unit of {name}")
@@ -94,7 +97,6 @@ def overlapping(arrive: Array, clear: Array) -> tuple[int, int]:
     Both arrays are sorted in place. The k-th arrival finds the sensor free only if k - 1
     vehicles have cleared it.
     """
-    arrive.sort()
-    clear.sort()
-    together = arrive[1:] == arrive[:-1]
-    return int((together | (arrive[1:] < clear[:-1])).sum()), int(together.sum())
+    arrive.sort(kind="stable")
+    clear.sort(kind="stable")
+    return int((arrive[1:] < clear[:-1]).sum()), int((arrive[1:] == arrive[:-1]).sum())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,11 +13,10 @@ from reliab.errors import DataError, InputError, listed
 from reliab.models.traffic.vehicles import Traffic
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.problem import natural_order
-from reliab.tables.grouping import grouped
 from reliab.tables.table import STRETCH, Table
 from reliab.tables.vehicles import VehicleColumns
 
-MAX_LANES = 100
+MAX_LANES = 60
 #: Vehicles are fetched in larger numbers if each fetch has to read the whole table.
 _FETCHED, _FETCHED_IF_SCATTERED = STRETCH, 4 * STRETCH
 
@@ -38,19 +38,23 @@ def lane_groups(
     table: Table, lane: str | None, direction: str | None, known: dict[tuple[str, str], int]
 ) -> Array:
     """Each row's number among the ``known`` pairs of lane and direction, which are added to."""
-    groups = grouped(table, [name for name in (lane, direction) if name])
-    first = table.take(groups.first)
-    lanes = first.texts(lane) if lane else ["1"] * len(groups)
-    directions = first.texts(direction) if direction else ["1"] * len(groups)
-    codes = []
-    for row, pair in zip(groups.first, zip(lanes, directions, strict=True), strict=True):
-        if "" in pair:
-            name = direction if pair[0] else lane
-            raise table.mistake(np.array([row]), f"column '{name}' has no value. Fill it in")
-        codes.append(known.setdefault(pair, len(known)))
-        if len(known) > MAX_LANES:
-            raise DataError(f"the vehicles have over {MAX_LANES} lanes. Check column '{lane}'")
-    return np.array(codes, np.int16)[groups.of_row]
+    labels, codes = [], np.zeros(len(table), np.intp)
+    for name in (lane, direction):
+        if name is None:
+            labels.append(["1"])
+            continue
+        column = table.column(name).combine_chunks()
+        if column.null_count:
+            rows = np.flatnonzero(column.is_null().to_numpy(zero_copy_only=False))
+            raise table.mistake(rows, f"column '{name}' has no value. Fill it in")
+        encoded = column.dictionary_encode()
+        labels.append(encoded.dictionary.cast(pa.string()).to_pylist())
+        if len({*labels[-1], *(pair[len(labels) - 1] for pair in known)}) > MAX_LANES:
+            raise DataError(f"column '{name}' has over {MAX_LANES} different values. Check it")
+        codes = codes * len(labels[-1]) + encoded.indices.to_numpy()
+    pairs, met = list(itertools.product(labels[0], labels[1])), np.bincount(codes)
+    numbers = [known.setdefault(pairs[i], len(known)) if n else 0 for i, n in enumerate(met)]
+    return np.array(numbers, np.int16)[codes]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ documentation of the BTLS traffic simulator, which describes all four.
 
 from __future__ import annotations
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +13,10 @@ import numpy as np
 from reliab.errors import InputError
 from reliab.files.formats.wim.records import Records, timestamps
 from reliab.models.traffic.cleaning import KMH, Axles
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, chunks
 
 _KG = 9.80665e-3  # in kN
-_LONGEST = 1100  # MON with 99 axles
+_HEAD, _LONGEST = 60, 1100  # the characters of MON with 1 axle, and with 99
 
 
 class Layout(NamedTuple):
@@ -58,20 +57,33 @@ class _Lines:
 
     def __init__(self, text: bytes, first_line: int, kind: str) -> None:
         self.kind = kind
-        if text.translate(None, b"0123456789 -\n") and (odd := re.search(rb"[^-\d \n]", text)):
-            line = first_line + text.count(b"\n", 0, odd.start())
-            column = odd.start() - text.rfind(b"\n", 0, odd.start())
-            raise self.misfit(line, f"column {column} holds no digit")
+        characters, lengths = self._grid(text, first_line)
+        columns = np.zeros((max(characters.shape[1], _HEAD), len(characters)), np.uint8)
+        for rows in chunks(len(characters), 256):  # a transposition that stays in the cache
+            columns[: characters.shape[1], rows] = characters[rows].T
+        self.minus = b"-" in text
+        for number, column in enumerate(columns, 1):
+            sound = (column - np.uint8(ord("0")) < 10) | (column & ~np.uint8(ord(" ")) == 0)
+            if not sound.all() and (odd := ~sound & (column != ord("-"))).any():
+                raise self.misfit(first_line + int(odd.argmax()), f"column {number} holds no digit")
+        filled = np.flatnonzero(columns.max(axis=0) > ord(" "))
+        self.columns = columns if len(filled) == len(lengths) else columns[:, filled]
+        self.numbers, self.lengths = filled + first_line, lengths[filled]
+
+    def _grid(self, text: bytes, first_line: int) -> tuple[Array, Array]:
+        """A row for each line, padded with zero bytes, and the lines' lengths."""
+        width, flat = text.find(b"\n") + 1, np.frombuffer(text, np.uint8)
+        if 0 < width <= _LONGEST and len(text) == width * np.count_nonzero(flat == ord("\n")):
+            grid = flat.reshape(-1, width)
+            if (grid[:, -1] == ord("\n")).all():
+                return grid[:, :-1], np.full(len(grid), width - 1)
         lines = text.split(b"\n")
         lengths = np.fromiter(map(len, lines), np.int64, len(lines))
-        if (width := max(int(lengths.max()), 60)) > _LONGEST:
+        if (width := int(lengths.max(initial=1))) > _LONGEST:
             raise self.misfit(first_line + int(lengths.argmax()), f"it has {width:,} characters")
-        characters = np.array(lines, dtype=f"S{width}").view(np.uint8).reshape(-1, width)
-        filled = np.flatnonzero((characters[:, :60] > ord(" ")).any(axis=1))
-        self.numbers, self.lengths = filled + first_line, lengths[filled]
-        self.columns = np.empty((width, len(filled)), np.uint8)
-        for start in range(0, len(filled), 1024):  # a transposition that stays in the cache
-            self.columns[:, start : start + 1024] = characters[filled[start : start + 1024]].T
+        if width * len(lines) > 30 * len(text) + 10**6:
+            raise InputError(f"most of its lines are too short for the {self.kind} layout")
+        return np.array(lines, dtype=f"S{width}").view(np.uint8).reshape(-1, width), lengths
 
     def misfit(self, line: int, problem: str) -> InputError:
         return InputError(
@@ -80,7 +92,7 @@ class _Lines:
 
     def field(self, start: int, width: int) -> Array:
         characters = self.columns[start : start + width]
-        minus, digit = characters == ord("-"), characters >= ord("0")
+        digit = characters >= ord("0")
         adrift = (characters[:-1] > ord(" ")) & (characters[1:] > 0) & ~digit[1:]
         if adrift.any():
             line = self.numbers[adrift.any(axis=0).argmax()]
@@ -89,7 +101,9 @@ class _Lines:
         for row in (characters & 15) * digit:
             value *= 10
             value += row
-        return np.where(minus.any(axis=0), -value, value) if minus.any() else value
+        return (
+            np.where((characters == ord("-")).any(axis=0), -value, value) if self.minus else value
+        )
 
 
 def records(text: bytes, first_line: int, kind: str) -> Records:
