@@ -109,6 +109,16 @@ def test_only_impossible_records_are_rejected_and_each_says_why(tmp_path):
     assert "rejected 7 of 9 records" in notes(results)
 
 
+def test_a_raised_axle_is_told_from_a_lost_one_by_the_gross_weight(tmp_path):
+    rows = ["3,17,6,0,11,4,1.5", "3,17,6,11,0,4,1.5", "3,27,6,0,11,4,1.5", "3,27,6,11,0,4,1.5"]
+    text = "timestamp,speed,axles,gvw,w1,w2,w3,a1,a2\n"
+    text += "".join(f"2024-03-01 1{i}:00:00,72,{row}\n" for i, row in enumerate(rows))
+    results = read(tmp_path, "a.csv", text)
+    assert list(results["trucks"].a1) == pytest.approx([5.5, 4])
+    assert list(results["trucks"].w2) == pytest.approx([11 * G, 11 * G])
+    assert list(results["trucks.rejected"].row) == [4, 5]
+
+
 def test_limits_can_be_moved(tmp_path):
     text = HEADER + TRUCK + TRUCK.replace("13:05", "14:05").replace("11.5", "70")
     lifted = read(tmp_path / "a", "a.csv", text, UNITS + ", limits: {max_axle_load: null}")
@@ -122,7 +132,7 @@ def test_damaged_fixed_width_lines_are_rejected(tmp_path):
         MON,
         MON[:-7],
         MON.replace("29 22024", "30 22024"),
-        MON.replace("7250 3", "7250 4") + " " * 10,
+        MON.replace("7250 3", "7250 2"),
     ]
     reasons = read(tmp_path, "a.mon", "\n".join(lines), "")["trucks.rejected"].reason
     for reason, expected in zip(reasons, ["cut short", "date", "axle count"], strict=True):

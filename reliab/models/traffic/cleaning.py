@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +35,25 @@ class Axles:
                 np.multiply(row, between, out=gaps[i])
         return cls(loads, gaps, count, overhang)
 
+    def without_raised(self, gross: Array, stated_count: Array | None) -> tuple[Axles, Array]:
+        """Without the axles that carry nothing, and the vehicles that had one.
+
+        An axle without a load is raised, and not lost, if the others add up to the gross weight.
+        """
+        counted = self.count if stated_count is None else np.fmax(self.count, stated_count)
+        raised = (_positive(self.loads) < counted) & (self.loads[0] > 0)
+        if not raised.any():
+            return self, raised
+        raised &= np.abs(self.loads.sum(axis=0) - gross) <= 0.01 * gross
+        raised &= (self.loads >= 0).all(axis=0) & (_positive(self.spacings) + 1 >= self.count)
+        loads, spacings, count = self.loads.copy(), self.spacings.copy(), self.count.copy()
+        order = np.argsort(loads[:, raised] == 0, axis=0, kind="stable")
+        behind = np.cumsum(np.pad(spacings[:, raised], ((1, 0), (0, 0))), axis=0)
+        loads[:, raised] = left = np.take_along_axis(loads[:, raised], order, 0)
+        spacings[:, raised] = np.diff(np.take_along_axis(behind, order, 0), axis=0) * (left[1:] > 0)
+        count[raised] = _positive(left)
+        return Axles(loads, spacings, count, self.overhang & ~raised), raised
+
     def faults(self) -> dict[str, Array]:
         """For each reason, the records that describe no vehicle."""
         return {
@@ -52,7 +71,7 @@ def _positive(rows: Array) -> Array:
 def beyond_limits(axles: Axles, speed: Array, limits: Mapping[str, float]) -> dict[str, Array]:
     """The records outside limits such as ``max_axle_load``, in kN, m and km/h."""
     gaps = axles.spacings
-    measures = {
+    measures: dict[str, Callable[[], Array]] = {
         "min_speed": lambda: speed / KMH,
         "max_speed": lambda: speed / KMH,
         "max_axle_load": lambda: axles.loads.max(axis=0),

@@ -24,7 +24,7 @@ def figures(item: Item) -> Iterator[Drawn]:
         yield _history(shown, sides, which)
     for number, (name, rows) in enumerate(shown.items(), 1):
         side = sides[name]
-        worst = rows.take(np.abs(rows.numbers(side)).argmax(keepdims=True))
+        worst = rows.take(np.abs(rows.numbers(side)).argmax(axis=0, keepdims=True))
         axles = _of(item.tables["convoys"], name)
         same = axles.column("block_start").to_numpy() == worst.column("block_start").to_numpy()[0]
         axles = axles.take(same & (axles.texts("extreme") == side))

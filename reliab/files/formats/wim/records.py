@@ -49,10 +49,12 @@ def cleaned(
     records: Records, name: str, limits: Mapping[str, float], layout: str
 ) -> dict[str, Table]:
     """The vehicles; the rejected records, each with its first reason; and counts of both."""
-    axles, speed = records.axles, records.speed
+    axles, speed, raised = records.axles, records.speed, np.zeros(len(records.speed), bool)
+    if records.stated_gvw is not None:
+        axles, raised = axles.without_raised(records.stated_gvw, records.stated_axles)
     faults = {**records.faults, **axles.faults(), "the speed is not above zero": ~(speed > 0)}
     if (stated := records.stated_axles) is not None:
-        differs = (stated != axles.count) & ~np.isnan(stated)
+        differs = (stated != axles.count) & ~np.isnan(stated) & ~(raised & (stated > axles.count))
         faults["the axle count differs from the number of axle loads"] = differs
     faults |= beyond_limits(axles, speed, limits)
     reason = np.select(list(faults.values()), range(len(faults)), -1)
@@ -85,7 +87,8 @@ def cleaned(
     counts = {"read": len(kept), "kept": int(kept.sum())}
     tally = np.bincount(reason[rejected], minlength=len(faults))
     counts |= {f"rejected: {why}": int(n) for why, n in zip(faults, tally, strict=True) if n}
-    counts |= {f"kept: {what}": int((odd & kept).sum()) for what, odd in _unusual(records).items()}
+    unusual = _unusual(replace(records, axles=axles)) | {"a raised axle, which is left out": raised}
+    counts |= {f"kept: {what}": int((odd & kept).sum()) for what, odd in unusual.items()}
     return {
         "": vehicles,
         "rejected": Table.of(
