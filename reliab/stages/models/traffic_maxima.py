@@ -17,7 +17,6 @@ from reliab.models.traffic.vehicles import Effect
 from reliab.probability.arrays import Array
 from reliab.probability.problem import natural_order
 from reliab.stages.context import Context, Tables
-from reliab.stages.model import seconds
 from reliab.stages.scope import Scope
 from reliab.stages.traffic.effects import LoadEffect, Resolved, common_unit, lines_table, resolve
 from reliab.stages.traffic.stream import Stream
@@ -70,7 +69,7 @@ class TrafficMaxima(Entry):
 def run(entry: TrafficMaxima, context: Context) -> Tables:
     scope, resolved = Scope(context.constants), resolve(entry.effects, context)
     with at("block"):
-        length, amount = seconds(entry.block, scope), scope.number(entry.block.amount)
+        length, amount = scope.seconds(entry.block), scope.number(entry.block.amount)
         edges = block_edges(0, 0, amount, entry.block.unit)
     with at("dynamic_factor"):
         dynamic = scope.number(entry.dynamic_factor) if entry.dynamic_factor else 1.0
