@@ -9,8 +9,10 @@ import itertools
 import re
 import zlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -25,8 +27,18 @@ from reliab.study.inputs import Input
 from reliab.tables.building import renumbered, with_columns
 from reliab.tables.table import Table
 
+T = TypeVar("T")
 PIECE_BYTES, PIECE_ROWS = 1 << 24, 1 << 18
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_ahead(pieces: Iterator[T]) -> Iterator[T]:
+    """The pieces, each parsed on a second thread while the one before is being stored."""
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(lambda: next(pieces, None))
+        while (piece := coming.result()) is not None:
+            coming = thread.submit(lambda: next(pieces, None))
+            yield piece
 
 
 def _blocks(path: Path) -> Iterator[bytes]:

@@ -14,7 +14,7 @@ from reliab.errors import InputError
 from reliab.files.formats.wim import columnar, fixed_width, siwim
 from reliab.files.formats.wim.records import cleaned
 from reliab.files.reading.reader import in_file
-from reliab.files.reading.streaming import lines_in_pieces, tables_in_pieces
+from reliab.files.reading.streaming import lines_in_pieces, read_ahead, tables_in_pieces
 from reliab.study.entry import Keys, Several, Text
 from reliab.study.inputs import Input
 from reliab.tables.table import Table
@@ -79,7 +79,7 @@ def read(entry: WimInput, name: str, path: Path) -> Iterator[dict[str, Table]]:
                 else fixed_width.records(text, line, layout)
                 for text, line in lines_in_pieces(path, entry.encoding)
             )
-        for records in pieces:
+        for records in read_ahead(pieces):
             yield cleaned(records, name, limits, layout)
 
 
