@@ -14,7 +14,7 @@ MAX_BLOCKS = 2_000_000
 #: A block is incomplete if its pauses hold more than this share of its usual traffic.
 MOST_LOST = 0.05
 #: A gap is a pause if random arrivals would leave it empty with a chance below exp(-this).
-_SURPRISE = 15
+_SURPRISE = 20
 _MONDAY = 4 * DAY  # 5 January 1970
 
 
