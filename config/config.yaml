@@ -8,3 +8,4 @@ studies:
   - config/studies/footbridge.yaml
   - config/studies/portfolio.yaml
   - config/studies/fatigue_inspection.yaml
+  - config/studies/traffic_calibration.yaml

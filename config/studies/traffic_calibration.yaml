@@ -135,10 +135,12 @@ calibrations:
     title: The nominal live load that meets the target
     description: >-
       k multiplies both parts of lane load D: the uniform load, in kPa, and the line load, in kN/m.
+      The intervals show how sure k is from 298 days of traffic, if the Gumbel tail is right.
     analysis: girder
     solve: {k: [0.5, 5]}
     target_beta: target
     by: [span]
+    uncertainty: {bootstrap: 500, confidence: 0.9}
     outputs:
       uniform_load: k * 9 * min(1, 0.5 + 15 / span)
       line_load: k * 49

@@ -123,6 +123,17 @@ calibrations:
     by: [cov_R]
     outputs: {resistance_rise: z - 1}
 
+  rise_75_years:
+    title: The resistance for the true 75 years, and how sure it is
+    description: >-
+      The 90% interval is the sampling error of a fit to 298 days. It is much smaller than the
+      difference between the Gumbel and the gamma tail.
+    analysis: years_75
+    solve: {z: [0.8, 1.6]}
+    target_beta: target
+    uncertainty: {bootstrap: 500, confidence: 0.9}
+    outputs: {live_load_rise: (z - 1) * resistance / nominal_live_factored}
+
 checks:
   printed_levels:
     title: Projected levels

@@ -38,7 +38,8 @@ def write_table(path: Path, table: Table, provenance: Mapping[str, Any] | None =
     }
     metadata = {METADATA_KEY: json.dumps(described, ensure_ascii=False).encode(errors="replace")}
     schema, digest = table.store.schema.with_metadata(metadata), ValuesHash(table)
-    repetitive = [field.name for field in schema if not pa.types.is_floating(field.type)]
+    varied = pa.types.is_floating, pa.types.is_timestamp  # a dictionary only slows these down
+    repetitive = [field.name for field in schema if not any(kind(field.type) for kind in varied)]
     with (
         replacing(path) as temporary,
         temporary.open("wb") as file,

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import importlib
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from reliab.errors import DataError, InputError
-from reliab.files.artefacts import open_table, write_table
-from reliab.files.atomic import read_json, write_json
+from reliab.files.cache import Piece, keep, kept
 from reliab.files.hashing import file_hash, json_hash
 from reliab.study.inputs import Input
-from reliab.tables.table import Table
-
-Piece = dict[str, Table]
 
 
 def read_pieces(
@@ -31,9 +27,9 @@ def read_pieces(
     pieces = []
     for name, digest in files.items():
         place = cache / _key(name, digest, settings)
-        if (kept := _kept(place)) is None:
+        if (found := kept(place)) is None:
             try:
-                _keep(place, read(entry, name, folder / name))
+                found = keep(place, read(entry, name, folder / name))
             except (
                 InputError
             ) as error:  # a mistake under a key is the study's; the rest, the file's
@@ -41,8 +37,7 @@ def read_pieces(
             if file_hash(folder / name) != digest:
                 shutil.rmtree(place)
                 raise DataError(f"{name} changed while it was being read. Run again", key=("path",))
-            kept = _kept(place)
-        pieces += kept or []
+        pieces += found
     return pieces
 
 
@@ -56,25 +51,3 @@ def tidy(files: Mapping[str, str], settings: str, cache: Path) -> None:
 
 def _key(name: str, digest: str, settings: str) -> str:
     return json_hash([name, digest, settings])[:32]
-
-
-def _keep(place: Path, pieces: Iterable[Piece]) -> None:
-    def written() -> Iterator[dict[str, list[str | None]]]:
-        for i, piece in enumerate(pieces):
-            paths = {side: place / f"{i}-{side}.piece" for side in piece}
-            for side, table in piece.items():
-                write_table(paths[side], table)
-            yield {side: [path.name, file_hash(path)] for side, path in paths.items()}
-
-    write_json(place / "index.json", {"pieces": list(written())})
-
-
-def _kept(place: Path) -> list[Piece] | None:
-    if (index := read_json(place / "index.json")) is None:
-        return None
-    files = [file for piece in index["pieces"] for file in piece.values()]
-    if any(file_hash(place / name) != digest for name, digest in files):
-        return None
-    return [
-        {side: open_table(place / name) for side, (name, _) in p.items()} for p in index["pieces"]
-    ]

@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from reliab.errors import at
-from reliab.files.artefacts import open_table, write_table
-from reliab.files.atomic import read_json, write_json
-from reliab.files.hashing import file_hash, json_hash
+from reliab.files.cache import keep, kept
+from reliab.files.hashing import json_hash
 from reliab.files.pieces import read_pieces
 from reliab.files.sources import load_function
 from reliab.stages.context import Context, Tables
@@ -90,14 +89,7 @@ class Computation:
     def shard(self, context: Context, index: int, count: int, version: str) -> Tables:
         """One shard's tables. They are kept, so that an interrupted run need not repeat them."""
         place = self.cache / json_hash([version, index, count])[:32]
-        kept = read_json(place / "index.json")
-        if not kept or any(file_hash(place / f"{side}.shard") != sha for side, sha in kept.items()):
-            tables = self.run(replace(context, shard=(index, count)))
-            for side, table in tables.items():
-                write_table(place / f"{side}.shard", table)
-            kept = {side: file_hash(place / f"{side}.shard") for side in tables}
-            write_json(place / "index.json", kept)
-        return {side: open_table(place / f"{side}.shard") for side in kept}
+        return (kept(place) or keep(place, [self.run(replace(context, shard=(index, count)))]))[0]
 
     def whole(self, context: Context, count: int, version: str) -> Tables:
         """The tables of all shards together, computing any that no other job has."""

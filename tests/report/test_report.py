@@ -22,7 +22,7 @@ STUDY = """
         variables: {x: {distribution: normal, mean: 0, std: 1}, y: {distribution: normal, mean: 0, std: 1}}
         limit_state: c - 0.1 * x^2 + 2 * sin(y) - where(c < 9, x, -x^2)
         methods: [form, auto]
-        target_beta: 2
+        target_beta: 3
     checks:
       c: {table: a, where: case == 0, column: beta, expected: 9, tolerance: 0.1, source: '%s'}
 """
