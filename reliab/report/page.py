@@ -100,7 +100,8 @@ def _shown(item: Item) -> list[Shown]:
 
 
 def _excerpt(item: Item, table: Table) -> Shown:
-    whole = WHOLE_ROWS if table is item.table or item.node.section == "fits" else CUT_ROWS
+    answers = item.node.section == "fits" or (table is item.table and "beta" in table.columns)
+    whole = WHOLE_ROWS if answers else 2 * CUT_ROWS
     rows: Any = slice(None)
     remarks = []
     if len(table) > whole:

@@ -203,11 +203,10 @@ def _governing(item: Item) -> Reliability:
         good = not below and not unknown
         verdict = "meets it" if good else "below it" if below else "not known"
         if len(table) > 1:
-            verdict = (
-                "all meet it"
-                if good
-                else f"{below:,} below it" + f", {unknown:,} not known" * bool(unknown)
+            parts = [f"{below:,} below it"] * bool(below) + [f"{unknown:,} not known"] * bool(
+                unknown
             )
+            verdict = ", ".join(parts) or "all meet it"
     target = number(row["target_beta"]) if row.get("meets_target") is not None else ""
     return Reliability(
         item.name, case, method, cell("beta", row), cell("pf", row), target, verdict, good

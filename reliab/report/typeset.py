@@ -26,7 +26,7 @@ def symbol(name: str) -> Markup:
         )
     except KeyError:
         letter = base
-    if not (base and subscript):
+    if not (base and subscript) or len(letter) > 2:  # a name in words stays whole
         return Markup("<mi>{}</mi>").format(letter if base == name else name)
     return Markup("<msub><mi>{}</mi><mtext>{}</mtext></msub>").format(
         letter, subscript.replace("_", ",")
