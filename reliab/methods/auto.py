@@ -95,7 +95,9 @@ class _Route:
             return self.finish(weighted)
         self.steps.append("subset check")
         start = self.event.evaluations
-        check = subset.simulate(self.event, self.generator, 4000, self.budget)
+        check = subset.simulate(
+            self.event, self.generator, 4000 if trusted else 16_000, self.budget
+        )
         if not check.exceeds(weighted, sigmas=2) and weighted.seen:
             # Go on with importance sampling if the chains miss what it finds, or would cost more.
             by_subset = (self.event.evaluations - start) * (check.cov / self.target) ** 2

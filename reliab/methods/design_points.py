@@ -9,6 +9,7 @@ import numpy as np
 from reliab.methods.method import CACHE_ELEMENTS
 from reliab.methods.search import Search, corner_search, rackwitz_fiessler
 from reliab.probability.arrays import Array, chunks, length
+from reliab.probability.limit_states import LimitState
 from reliab.probability.problem import Problem
 
 #: Two points closer than this, in standard deviations, are one design point.
@@ -79,6 +80,8 @@ def find_design_points(
             # Many pieces are never zero, so their searches are kept short.
             on_piece = _search_all(replace(problem, limit_state=piece), nudge, None, 1e-3, 20)
             spent += on_piece.evaluations[0]
+            if piece.has_corners() and (stuck := np.flatnonzero(np.isnan(on_piece.beta))).size:
+                ends.append(_corners(problem, piece, stuck, nudge, origin))
             if np.isnan(on_piece.beta).all():
                 continue
             # Just beyond the piece's design point, to land on the failing side of a step in g.
@@ -88,14 +91,25 @@ def find_design_points(
         lost = [(np.isnan(end.beta) & (end.evaluations > 0)).any(axis=0) for end in ends]
         stuck = np.flatnonzero(np.any(lost, axis=0))
         if stuck.size and not problem.limit_state.is_linear():
-            ends.append(_blank(nudge))
-            _fill(ends[-1], 0, stuck, corner_search(problem.take(stuck), nudge[:, 0, stuck]))
+            ends.append(_corners(problem, problem.limit_state, stuck, nudge, origin))
     beta, gap = np.concatenate([e.beta for e in ends]), np.concatenate([e.gap for e in ends])
     # A point on the far side of a band of failure has the wrong sign, and is no design point.
     beta[(beta * origin < 0) & (np.abs(beta) > 10 * tolerance)] = np.nan
     spent += sum(end.evaluations.sum(axis=0) for end in ends)
     u = np.concatenate([end.u for end in ends], axis=1)
     return DesignPoints(u, beta, np.abs(gap) < 0.02, spent)
+
+
+def _corners(
+    problem: Problem, piece: LimitState, cases: Array, start: Array, origin: Array
+) -> Search:
+    """A piece's corner in these cases. It is on the surface if g changes sign just beyond it."""
+    chosen, ends = problem.take(cases), _blank(start)
+    corner = corner_search(replace(chosen, limit_state=piece.take(cases)), start[:, 0, cases])
+    crossed = (chosen.g(corner.u * 1.05) > 0) != (origin[cases] > 0)
+    touches = (np.abs(corner.gap) < 0.02) & (piece is problem.limit_state)
+    _fill(ends, 0, cases, replace(corner, gap=np.where(crossed | touches, 0.0, np.nan)))
+    return ends
 
 
 def _blank(starts: Array) -> Search:

@@ -174,9 +174,8 @@ class _Lines:
         """
         side = np.where(g[:, 1:-1] > 0, 1, -1)
         left, here, right = side * g[:, :-2], side * g[:, 1:-1], side * g[:, 2:]
-        line, at = np.nonzero(
-            (here < left) & (here <= right) & (3 * here < 2 * np.maximum(left, right))
-        )
+        turns = (here < left) & (here <= right) & (t[:, 1:-1] < t[:, 2:])
+        line, at = np.nonzero(turns & (3 * here < 2 * np.maximum(left, right)))
         low, high, sign = t[line, at], t[line, at + 2], side[line, at, None]
         np.add.at(self.evaluations, case[line], 6 * 7)
         for _ in range(6):

@@ -29,7 +29,7 @@ class Mixture:
         """Each centre gets a share by the probability beyond it; negligible ones are dropped."""
         log_p = normal_logcdf(-np.linalg.norm(centres, axis=1))
         kept = np.argsort(-log_p, kind="stable")[:MAX_CENTRES]
-        kept = kept[log_p[kept] > log_p.max() - 12]
+        kept = kept[log_p[kept] > log_p.max() - 40]  # beyond a corner lies far less than a plane
         shares = np.exp(log_p[kept] - log_p.max())
         # First-order probabilities can be far out, so no centre is left nearly unsampled.
         return cls(centres[kept], 0.85 * shares / shares.sum() + 0.15 / len(kept))

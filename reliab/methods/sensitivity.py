@@ -43,20 +43,25 @@ def by_moments(problem: Problem, u: Array) -> dict[str, Array]:
     found = {}
     for name, variable in problem.variables.items():
         with np.errstate(all="ignore"):
-            mean, std = variable.moments()
-
-        def shifted(d_mean: Array, d_std: Array, name: str = name) -> Problem:
-            original = problem.variables[name]
-            mean, std = original.moments()
-            moved = with_moments(original, mean + d_mean, std + d_std)
-            return problem.with_variables({**problem.variables, name: moved})
-
-        if not np.isfinite(std).all():
-            by_mean = by_std = np.full(problem.size, np.nan)
-        else:
-            scale = np.where(std > 0, std, np.where(mean != 0, np.abs(mean), 1.0))
-            by_mean = derivative(problem, u, lambda h: shifted(h, floats(0)), scale)
-            by_std = derivative(problem, u, lambda h: shifted(floats(0), h), std)
-        found[f"dbeta_dmean_{name}"] = by_mean
-        found[f"dbeta_dstd_{name}"] = np.where((std == 0) & np.isfinite(by_mean), 0.0, by_std)
+            finite = np.flatnonzero(
+                np.broadcast_to(np.isfinite(variable.moments()[1]), problem.size)
+            )
+        slopes = np.full((2, problem.size), np.nan)
+        if finite.size:
+            slopes[:, finite] = _by_moments_of(name, problem.take(finite), u[:, finite])
+        found[f"dbeta_dmean_{name}"], found[f"dbeta_dstd_{name}"] = slopes
     return found
+
+
+def _by_moments_of(name: str, problem: Problem, u: Array) -> tuple[Array, Array]:
+    with np.errstate(all="ignore"):
+        mean, std = problem.variables[name].moments()
+
+    def shifted(mean: Array, std: Array) -> Problem:
+        moved = with_moments(problem.variables[name], mean, std)
+        return problem.with_variables({**problem.variables, name: moved})
+
+    scale = np.where(std > 0, std, np.where(mean != 0, np.abs(mean), 1.0))
+    by_mean = derivative(problem, u, lambda h: shifted(mean + h, std), scale)
+    by_std = derivative(problem, u, lambda h: shifted(mean, std + h), std)
+    return by_mean, np.where((std == 0) & np.isfinite(by_mean), 0.0, by_std)

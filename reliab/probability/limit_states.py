@@ -19,7 +19,7 @@ from reliab.probability.expressions.structure import branches, edges, hoist, is_
 from reliab.probability.expressions.tape import Differentiator, Expression, is_text
 
 Values = Mapping[str, Array]
-MAX_PIECES = 256
+MAX_PIECES = 512  # about half of them turn out to be the same
 
 
 class LimitState(ABC):
@@ -41,6 +41,10 @@ class LimitState(ABC):
 
     def is_linear(self) -> bool:
         """True only if g is known to be linear in the variables."""
+        return False
+
+    def has_corners(self) -> bool:
+        """True only if g is known to switch between branches."""
         return False
 
     def pieces(self, *, jumps: bool) -> list[LimitState]:
@@ -78,6 +82,9 @@ class Formula(LimitState):
 
     def is_linear(self) -> bool:
         return is_linear(self.differentiate.expression, self.differentiate.names)
+
+    def has_corners(self) -> bool:
+        return self.differentiate.branches
 
     def pieces(self, *, jumps: bool) -> list[LimitState]:
         names, expression = self.differentiate.names, self.differentiate.expression
@@ -164,6 +171,9 @@ class Observed(LimitState):
 
     def arrays(self) -> Iterator[Array]:
         return itertools.chain(self.limit_state.arrays(), self.observation.arrays())
+
+    def has_corners(self) -> bool:
+        return True
 
     def pieces(self, *, jumps: bool) -> list[LimitState]:
         own, observed = (side.pieces(jumps=jumps) for side in (self.limit_state, self.observation))

@@ -21,7 +21,12 @@ def layout(content: Content) -> Graph:
     """Each entry stands to the right of all that it reads. Checks are left out."""
     nodes = {item.name: item.node for item in content.items if item.node.section != "checks"}
     reads = {
-        name: [other for other in node.upstream if other in nodes] for name, node in nodes.items()
+        name: [
+            other
+            for other in (node.borrowed if node.section == "calibrations" else node.upstream)
+            if other in nodes
+        ]
+        for name, node in nodes.items()
     }
     column = dict.fromkeys(nodes, 0)
     while (

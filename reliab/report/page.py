@@ -91,7 +91,9 @@ def render(
 
 
 def _shown(item: Item) -> list[Shown]:
-    hidden = ("diagram",) if item.node.section == "systems" else ()
+    hidden = ["diagram"] * (item.node.section == "systems")
+    if item.node.section == "calibrations" and len(item.table.facts["solved"]) <= 2:
+        hidden = ["factors"]  # the main table has room for them
     return [
         _excerpt(item, table)
         for side, table in item.tables.items()
@@ -105,7 +107,7 @@ def _excerpt(item: Item, table: Table) -> Shown:
     rows: Any = slice(None)
     remarks = []
     if len(table) > whole:
-        if "beta" in table.columns and item.node.section in ("analyses", "systems"):
+        if "beta" in table.columns and item.node.section in ("analyses", "systems", "calibrations"):
             rows, which = lowest_rows(table, CUT_ROWS), "worst"
         elif "importance" in table.columns and item.node.section == "systems":
             rows, which = (
@@ -147,6 +149,9 @@ def _columns(item: Item, table: Table) -> list[str]:
     ):
         solved = tuple(table.facts["solved"])  # the side table of factors sets them out
         columns = [name for name in columns if not name.startswith(solved) or name in table.keys]
+    if item.node.section == "calibrations" and len(item.tables["cases"]) == len(item.table):
+        same = ("beta_mean", "beta_max", "penalty", "weight")  # with one case in each group
+        columns = [name for name in columns if not name.startswith(same)]
     # Where there are too many, a model's own results go before the columns that it was given.
     given = [
         name

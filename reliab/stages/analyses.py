@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -192,7 +193,12 @@ def _sensitivities(
         found[f"dbeta_d_{name}"] = sensitivity.derivative(
             problem,
             u,
-            lambda h, m=freed, n=name, v=value: m.problem(rows, {n: v + h}),  # type: ignore[misc]
+            partial(_shifted, freed, rows, name, value),
             np.where(value == 0, 1.0, np.abs(value)),
         )
     return found
+
+
+def _shifted(model: Model, rows: Array, name: str, value: Array, step: Array) -> Problem:
+    """From zero both steps are taken upwards, since the constant may be a spread."""
+    return model.problem(rows, {name: value + step + np.abs(step) * (value == 0)})

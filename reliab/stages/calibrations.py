@@ -20,7 +20,7 @@ from reliab.stages.designs import designs_of
 from reliab.stages.scope import Bound, Scope
 from reliab.stages.unknowns import Unknowns, unknowns
 from reliab.study.analyses import Uncertainty
-from reliab.study.calibrations import Calibration
+from reliab.study.calibrations import APPROXIMATE, Calibration
 
 #: auto checks at most so many cases at the solution: the lowest, and others spread evenly.
 MOST_CHECKED = 200
@@ -59,7 +59,7 @@ def run(entry: Calibration, context: Context) -> Tables:
         if resampling
         else {},
     )
-    _remark(posed, result)
+    _remark(posed, result, sampled=entry.method.name not in APPROXIMATE)
     found = tables(entry, posed, result, context)
     for side, table in found.items() if context.rehearsal else ():
         table = replace(table, pending=frozenset(table.columns) - set(table.keys))
@@ -176,7 +176,7 @@ def _intervals(
     return {name: percentiles(each, confidence) for name, each in values.items()}
 
 
-def _remark(posed: Unknowns, result: Calibrated) -> None:
+def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
     """Add to the solution's notes what the checks found."""
     p, solution = posed.portfolio, result.solution
 
@@ -187,6 +187,13 @@ def _remark(posed: Unknowns, result: Calibrated) -> None:
     lacking = p.total(posed.designs.lacking * 1.0)
     solution.status[lacking > 0], solution.note[lacking > 0] = "missing_input", ""
     add(lacking > 0, lambda g: f"a value or a fit is missing in {counted(int(lacking[g]), 'case')}")
+    if sampled and (rows := np.flatnonzero(~np.isnan(solution.beta))).size:
+        free = posed.free(p.values(solution.x)[:, rows])
+        unsure = np.isnan(posed.designs.beta(rows, free, posed.method, strict=True))
+        doubts = np.bincount(p.group[rows[unsure]], minlength=p.groups)
+        solution.status[doubts > 0] = "doubtful_case"
+        advice = "too few failures, or an undefined g, at the solution"
+        add(doubts > 0, lambda g: f"{advice} in {counted(int(doubts[g]), 'case')}; try auto")
     if result.checked is not None:
         gap = result.gap(p)
         add(

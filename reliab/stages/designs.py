@@ -43,9 +43,15 @@ class Designs(ABC):
 
     @abstractmethod
     def beta(
-        self, rows: Array, free: Mapping[str, Array], method: Method, repeats: Repeats = None
+        self,
+        rows: Array,
+        free: Mapping[str, Array],
+        method: Method,
+        repeats: Repeats = None,
+        *,
+        strict: bool = False,
     ) -> Array:
-        """Of these designs, which may repeat; NaN where there is none."""
+        """Of designs that may repeat; NaN if there is none, or if ``strict`` no sure one."""
 
     def checked(self, rows: Array, free: Mapping[str, Array], method: Method) -> Array:
         """The same, with every check that is too slow for a search."""
@@ -106,7 +112,13 @@ class OfCases(Designs):
             self.table = replace(table, rows=range(len(self.table)), expected=self.table.expected)
 
     def beta(
-        self, rows: Array, free: Mapping[str, Array], method: Method, repeats: Repeats = None
+        self,
+        rows: Array,
+        free: Mapping[str, Array],
+        method: Method,
+        repeats: Repeats = None,
+        *,
+        strict: bool = False,
     ) -> Array:
         cases = (rows[:, None] * self.together + np.arange(self.together)).ravel()
         each = {name: np.repeat(values, self.together) for name, values in free.items()}
@@ -115,7 +127,7 @@ class OfCases(Designs):
         )
         return (
             self.models[0]
-            .beta(cases, each, method, resampled)
+            .beta(cases, each, method, resampled, strict=strict)
             .reshape(-1, self.together)
             .min(axis=1)
         )
@@ -125,7 +137,7 @@ class OfSystem(Designs):
     def __init__(self, system: System, context: Context, free: list[str]) -> None:
         self.system, self.seed, self.noisy = system, context.seed, len(system.shared) > 1
         self.components = gather(system, context)
-        labels, self.diagrams = diagrams(system, self.components)
+        labels, self.diagrams = diagrams(system, self.components, context)
         self.table = replace(
             labels, rows=range(len(self.diagrams)), expected=self.components.labels.expected
         )
@@ -135,12 +147,18 @@ class OfSystem(Designs):
         self.polynomials = [Polynomial.of(each.gate) for each in self.diagrams]
 
     def beta(
-        self, rows: Array, free: Mapping[str, Array], method: Method, repeats: Repeats = None
+        self,
+        rows: Array,
+        free: Mapping[str, Array],
+        method: Method,
+        repeats: Repeats = None,
+        *,
+        strict: bool = False,
     ) -> Array:
-        return self._solve(rows, free, method, repeats, check=False)
+        return self._solve(rows, free, method, repeats, check=False, strict=strict)
 
     def checked(self, rows: Array, free: Mapping[str, Array], method: Method) -> Array:
-        return self._solve(rows, free, method, None, check=True)
+        return self._solve(rows, free, method, None, check=True, strict=False)
 
     def _solve(
         self,
@@ -150,6 +168,7 @@ class OfSystem(Designs):
         repeats: Repeats,
         *,
         check: bool,
+        strict: bool,
     ) -> Array:
         result = np.full(len(rows), np.nan)
         for design in np.unique(rows):
@@ -161,7 +180,7 @@ class OfSystem(Designs):
                 trial = np.repeat(trials, own.sum())
                 values = {name: column[trial] for name, column in free.items()}
                 resampled = repeats[0][i].at(cases, repeats[1][trial]) if repeats else None
-                betas[:, own] = model.beta(cases, values, method, resampled).reshape(
+                betas[:, own] = model.beta(cases, values, method, resampled, strict=strict).reshape(
                     len(trials), -1
                 )
                 parts.append((model, cases, trial, values, resampled[0] if resampled else {}))

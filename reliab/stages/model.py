@@ -14,6 +14,7 @@ import numpy as np
 from reliab.errors import Attempts, DataError, InputError, at, counted
 from reliab.methods.method import Method
 from reliab.methods.registry import configured
+from reliab.methods.result import OK
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Choice, maximum, truncated
@@ -39,6 +40,8 @@ def method_of(choice: MethodChoice, scope: Scope) -> Method:
 Refits = Mapping[str, Mapping[str, Array]]
 #: Stands in for the beta of a case in which no draw fails, so that a search knows which way to go.
 BEYOND_SAMPLING = 12.0
+#: A calibration that rests on a pf with a larger cov than this is doubtful.
+LOOSEST_COV = 0.2
 _AT_ANY_TIME = "point_in_time"
 
 
@@ -201,8 +204,12 @@ class Model:
         free: Mapping[str, Array],
         method: Method,
         resampled: tuple[Refits, Array] | None = None,
+        *,
+        strict: bool = False,
     ) -> Array:
-        """Beta alone, for a search. It is NaN where the free constants make a case impossible."""
+        """Beta alone, for a search. It is NaN where the free constants make a case impossible,
+        and if ``strict`` also where the method is not sure of it.
+        """
         refits, usable = resampled or ({}, np.ones(len(rows), bool))
         usable, beta = usable & self.usable[rows], np.full(len(rows), np.nan)
         while usable.any():
@@ -216,6 +223,10 @@ class Model:
             result = method.solve(built, self.context.seed)
             side = (result.status == "no_failures") * 1.0 - (result.status == "only_failures")
             beta[usable] = np.where(side != 0, side * BEYOND_SAMPLING, result.beta)
+            if strict:
+                beta[
+                    np.flatnonzero(usable)[(result.status != OK) | (result.pf_cov > LOOSEST_COV)]
+                ] = np.nan
             break
         return beta
 

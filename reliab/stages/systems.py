@@ -22,7 +22,7 @@ from reliab.stages.context import Context, Tables
 from reliab.stages.model import Model
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis
-from reliab.study.systems import System
+from reliab.study.systems import System, with_counts
 from reliab.systems.assess import Assessment, dependent, independent
 from reliab.systems.structure import Gate, diagram, pushover, written
 from reliab.tables.grouping import grouped
@@ -50,7 +50,9 @@ class Diagram:
     ids: list[str]
 
 
-def diagrams(entry: System, components: Components) -> tuple[Table, list[Diagram]]:
+def diagrams(
+    entry: System, components: Components, context: Context
+) -> tuple[Table, list[Diagram]]:
     """The groups' labels, and each group's diagram."""
     groups, found = grouped(components.labels, entry.by), []
     for members in groups.members():
@@ -62,7 +64,7 @@ def diagrams(entry: System, components: Components) -> tuple[Table, list[Diagram
                     list(components.label[members]), list(components.step[members]), ids
                 )
             else:
-                gate = diagram(entry.structure, ids)
+                gate = diagram(with_counts(entry.structure, Scope(context.constants).number), ids)
         found.append(Diagram(gate, rows, ids))
     return labels(components.labels, groups.names, groups.first), found
 
@@ -83,7 +85,7 @@ def models_of(entry: System, context: Context, free: Collection[str] = ()) -> li
 
 def run(entry: System, context: Context) -> Tables:
     components = gather(entry, context)
-    by, found = diagrams(entry, components)
+    by, found = diagrams(entry, components, context)
     models = models_of(entry, context) if entry.shared else []
     for name in entry.shared:
         if not any(name in model.analysis.variables for model in models):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from pydantic import Field
 
 from reliab.errors import InputError
-from reliab.study.entry import Entry, Formula, Reference, Several, Text
+from reliab.study.entry import ColumnOrFormula, Entry, Formula, Reference, Several, Text
 
 
 class Check(Entry):
     table: Reference = Field(description="The table to check.")
     where: Formula | None = Field(None, description="Check only the rows in which this holds.")
-    column: Text = Field(description="The computed value: a column, or an expression.")
+    column: ColumnOrFormula = Field(description="The computed value: a column, or an expression.")
     expected: Several[Formula] = Field(
         min_length=1, description="A number, a column, or a list with one value for each row."
     )

@@ -37,6 +37,10 @@ class TableName(str):
         return self.partition(".")[0]
 
 
+class LooseText(str):
+    """Text that is read as an expression unless it names a column."""
+
+
 class FileName(str):
     """A path or a glob, relative to the study file."""
 
@@ -100,6 +104,7 @@ Cell = Annotated[
     WithJsonSchema({"type": ["string", "number", "boolean"]}),
 ]
 Reference = Annotated[Text, AfterValidator(TableName)]
+ColumnOrFormula = Annotated[Text, AfterValidator(LooseText)]
 File = Annotated[Text, AfterValidator(_file)]
 #: A list, or its only item.
 Several = Annotated[list[T], BeforeValidator(as_list), _OrItsItem]

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from reliab.errors import Attempts, InputError, suggest
 from reliab.probability.expressions.tape import Expression
 from reliab.study.analyses import Analysis, Axis
-from reliab.study.entry import Entry, FileName, TableName, found_in
+from reliab.study.entry import Entry, FileName, LooseText, TableName, found_in
 from reliab.study.schema import Study
+from reliab.study.systems import System
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +50,12 @@ class Node:
         names = {name for _, found in found_in(self.parts, Expression) for name in found.names}
         axes = [axis for _, axis in found_in(self.parts, Axis)]
         texts = [v for axis in axes for v in axis.values or () if isinstance(v, str)]
+        texts += [text for _, text in found_in(self.parts, LooseText)]
         names.update(word for text in (*texts, *code) for word in re.findall(r"\w+", text))
         # A name that every analysis here gives a meaning of its own does not reach the study's.
         analyses = [part for part in self.parts if isinstance(part, Analysis)]
-        hidden = set.intersection(*map(_own_names, analyses)) if analyses else set()
+        alone = analyses and not any(isinstance(part, System) for part in self.parts)
+        hidden = set.intersection(*map(_own_names, analyses)) if alone else set()
         waiting, used = list(names - hidden), dict[str, Expression]()
         while waiting:
             if (name := waiting.pop()) in study.constants and name not in used:

@@ -2,20 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, PlainSerializer
 
 from reliab.errors import InputError, Key
-from reliab.study.entry import Entry, Formula, Reference, Several, Text
+from reliab.study.entry import Entry, Formula, Reference, Several, Text, formula
+
+
+def with_counts(structure: Any, count: Callable[[Any], Any]) -> Any:
+    """A structure with a function applied to the ``failures`` of each k-of-n block."""
+    if isinstance(structure, dict):
+        return {
+            k: count(v) if k == "failures" else with_counts(v, count) for k, v in structure.items()
+        }
+    return (
+        [with_counts(part, count) for part in structure]
+        if isinstance(structure, list)
+        else structure
+    )
+
+
+Structure = Annotated[
+    Any,
+    AfterValidator(lambda structure: with_counts(structure, formula)),
+    PlainSerializer(lambda structure: with_counts(structure, str)),
+]
 
 
 class System(Entry):
     components: Several[Reference] = Field(
         min_length=1, description="Analyses, or tables with a `pf` column."
     )
-    structure: Any = Field(description="`series`, `parallel`, nested blocks, or `pushover`.")
+    structure: Structure = Field(description="`series`, `parallel`, nested blocks, or `pushover`.")
     id: Text | None = Field(None, description="The column that names each component.")
     by: Several[Text] = Field([], description="One system for each group of these columns.")
     where: Formula | None = Field(None, description="Take only the rows in which this holds.")

@@ -17,8 +17,9 @@ from reliab.probability.arrays import Array
 from reliab.probability.problem import Problem
 from reliab.probability.tails import LOG_HALF, log_complement, normal_from_tails
 from reliab.systems.bounds import linearised_bounds, simple_bounds
-from reliab.systems.components import INNER_DRAWS, Batch, align
+from reliab.systems.components import Batch, align
 from reliab.systems.independent import Polynomial
+from reliab.systems.modes import INNER_DRAWS
 from reliab.systems.multinormal import LinearSystem, integrate, sampling_density
 from reliab.systems.structure import Gate
 
@@ -91,9 +92,12 @@ def dependent(
         rest = float(log_complement(log_event))
         return (rest, log_event) if system.survival else (log_event, rest)
 
-    answer, status, note = _verdict(first, sampled, linearised)
-    (log_pf, log_ps), pf = tails(answer), math.exp(tails(answer)[0])
     lower, upper = simple_bounds(gate, np.exp(log_p), positive=False)
+    answer, status, note = _verdict(first, sampled, linearised)
+    if answer is sampled and not 0.8 * lower <= math.exp(tails(answer)[0]) <= 1.25 * upper:
+        note = "sampling the limit states gives a pf that the components' own pf rule out"
+        answer, status = first if linearised else answer, "methods_disagree"
+    (log_pf, log_ps), pf = tails(answer), math.exp(tails(answer)[0])
     if answer is first:
         lower, upper = linearised_bounds(gate, beta, system.loadings)
     return Assessment(
@@ -141,17 +145,29 @@ def _sample(
     give an unbiased estimate of the system's.
     """
     generator, count = stream(seed, "system check"), 1024
-    ends = np.cumsum([batch.problem.size for batch in batches])[:-1]
+    mixture = _with_all_modes(mixture, batches)
     most = min(CHECK_BUDGET // (INNER_DRAWS * len(system.beta)), 10**6)
     tally, refits = Tally(), 0
     while tally.count < most:
         v = mixture.draw(generator, count)
-        indices = np.split(system.indices(v), ends)
-        p = np.vstack([b.sample(v, i, generator) for b, i in zip(batches, indices, strict=True)])
+        p = np.vstack([batch.sample(v, generator) for batch in batches])
         terms = mixture.log_weights(v) + system.combine(np.log(p), np.log1p(-p))
         tally.add(count, terms)
         if tally.estimate.cov <= CHECK_COV and tally.steady:
             break
         if tally.count == count and 0.15 < tally.estimate.cov < math.inf and refits < 4:
             mixture, tally, refits = mixture.refitted(v, terms), Tally(), refits + 1
-    return tally.estimate
+    estimate = tally.estimate
+    return estimate if tally.steady else replace(estimate, cov=max(estimate.cov, 10 * CHECK_COV))
+
+
+def _with_all_modes(mixture: Mixture, batches: Sequence[Batch]) -> Mixture:
+    """With centres for the modes that the planes leave out, one of which may fail all at once."""
+    others = np.hstack(
+        [b.modes.points[: b.shared, :, b.modes.count > 1].reshape(b.shared, -1) for b in batches]
+    )
+    if not others.size:
+        return mixture
+    added = Mixture.around(np.unique(np.round(others.T, 1), axis=0))
+    evenly = np.full(len(added.shares), 0.4 / len(added.shares))
+    return Mixture(np.vstack([mixture.centres, added.centres]), np.r_[0.6 * mixture.shares, evenly])

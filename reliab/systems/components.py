@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from reliab.errors import InputError
 from reliab.methods.form import Form
-from reliab.methods.frames import turn
 from reliab.probability.arrays import Array, chunks, floats, length
 from reliab.probability.problem import Problem
-
-#: Draws of a component's own variables for each draw of the shared ones.
-INNER_DRAWS = 16
+from reliab.systems.modes import INNER_DRAWS, Modes
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,42 +26,25 @@ class Batch:
     shared: int
     alpha: Array
 
-    def sample(self, v: Array, index: Array, generator: np.random.Generator) -> Array:
-        """Unbiased estimates of each component's pf given each v, independent of one another.
+    @cached_property
+    def modes(self) -> Modes:
+        return Modes.of(self.problem)
 
-        ``index`` is the linearised beta given v. Three quarters of the draws are shifted by it
-        along the component's own alpha, and all are stratified in that direction.
-        """
+    def sample(self, v: Array, generator: np.random.Generator) -> Array:
+        """Unbiased estimates of each component's pf given each v, independent of one another."""
         own, count = self.problem.dimension - self.shared, v.shape[1]
         draws = INNER_DRAWS if own else 1
-        estimates = np.empty(index.shape)
+        estimates = np.empty((self.problem.size, count))
         for part in chunks(self.problem.size, 65_536 // (count * draws)):
             cases = np.arange(self.problem.size)[part]
             shape = (len(cases), count, draws)
             u = np.empty((self.problem.dimension, *shape))
             u[: self.shared], weights = v[:, None, :, None], floats(1)
             if own:
-                u[self.shared :], weights = self._own(cases, index[part], shape, generator)
+                u[self.shared :], weights = self.modes.draw(cases, v, generator)
             fails = ~(self.problem.take(cases[:, None, None]).g(u) > 0)
             estimates[part] = np.mean(np.broadcast_to(fails * weights, shape), axis=2)
         return np.minimum(estimates, 1)
-
-    def _own(
-        self, cases: Array, index: Array, shape: tuple[int, ...], generator: np.random.Generator
-    ) -> tuple[Array, Array]:
-        alpha = self.alpha[self.shared :, cases]
-        known = length(alpha) > 1e-6
-        direction = np.where(known, alpha / length(alpha), np.eye(len(alpha))[:, :1])
-        shift = np.where(known[:, None] & (index > 1), np.minimum(index, 40), 0.0)[:, :, None]
-        plain = INNER_DRAWS // 4
-        stratum = np.r_[np.arange(plain), np.arange(INNER_DRAWS - plain)]
-        shifted = np.arange(INNER_DRAWS) >= plain
-        strata = np.where(shifted, INNER_DRAWS - plain, plain)
-        t = special.ndtri((stratum + generator.random(shape)) / strata) + shift * shifted
-        weights = 1 / (0.25 + 0.75 * np.exp(shift * t - shift * shift / 2))
-        local = generator.standard_normal((len(alpha), *shape))
-        local[0] = t * np.where(direction[0] < 0, 1.0, -1.0)[:, None, None]  # undoes turn's sign
-        return turn(local, direction[:, :, None, None]), weights
 
 
 def align(problems: Sequence[Problem], shared: Sequence[str]) -> list[Batch]:

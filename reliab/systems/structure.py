@@ -74,7 +74,7 @@ def _part(structure: Any, index: Mapping[str, int], *, top: bool = False) -> Gat
         if content["failures"] not in range(1, len(parts) + 1):
             raise InputError(
                 f"'failures' must be a whole number from 1 to {len(parts)}, the number of "
-                f"different parts, not {content['failures']}"
+                f"different parts, not {content['failures']!s:.12}"
             )
         return Gate(int(content["failures"]), parts)
 

@@ -168,6 +168,11 @@ def test_the_larger_of_two_combinations(tmp_path, target):
             "unreachable",
             "below the floor",
         ),
+        (
+            "solve: {phi: [0.1, 2]}, target_beta: 4.2, method: {monte_carlo: {samples: 20000}}",
+            "doubtful_case",
+            "too few failures",
+        ),
         ("solve: {phi: [0.9, 1]}, target_beta: 5, by: share", "unreachable", "beta runs from"),
         ("solve: {G: [1, 9], Q: [1, 9]}, target_beta: 3, by: share", "not_identifiable", "G, Q"),
     ],

@@ -96,6 +96,17 @@ CLOSED_FORM = {
         over_chi_square(9, lambda q: ndtr(0.09 * q - 6)),
     ),
     "pole": (problem({"a": normal(1, 0.2)}, "1 / a + 1e3"), ndtr(-5) - ndtr(-5.005)),
+    "parallel block in a series": (
+        standard(11, f"min(6 + x11, 30 * (max({terms('x{}', 1, 10, ', ')}) + 0.8))"),
+        ndtr(-6) + ndtr(-0.8) ** 10,
+    ),
+    "series blocks in parallel": (
+        standard(
+            6,
+            "max(min(3 - x1, 3.2 - x2, 30 * (3.1 - x3)), min(2.5 - x4, 9 * (2.6 - x5), 2.7 - x6))",
+        ),
+        (1 - ndtr([3, 3.2, 3.1]).prod()) * (1 - ndtr([2.5, 2.6, 2.7]).prod()),
+    ),
     "tiny scale": (standard(2, "1e-12 * (4 - x1 * 0.6 - x2 * 0.8)"), ndtr(-4)),
     "cosine": (standard(1, "cos(x1 / 2.5)"), 2 * ndtr(-1.25 * np.pi)),
 }

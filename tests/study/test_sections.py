@@ -213,3 +213,31 @@ def test_checks(tmp_path):
     assert results["listed"].status.tolist() == ["ok", "failed", "ok"]
     assert results["relative"].status.tolist() == ["known_difference", "ok"]
     assert results["relative"].difference.tolist() == [1, -1]
+
+
+def test_constants_reach_a_checks_column_and_a_structure(tmp_path):
+    study = """
+        constants: {R: 10, n: 2}
+        inputs: {m: m.csv, p: {rows: [{pf: 0.5}, {pf: 0.5}, {pf: 0.5}]}}
+        systems: {s: {components: p, structure: {k_of_n: {failures: n + 1}}}}
+        checks: {c: {table: m, column: beta / R, expected: 0.9, tolerance: 0}}
+    """
+    results = compute(tmp_path, study, MEMBERS)
+    assert (results["c"].computed.tolist(), results["s"].pf[0]) == ([0.9] * 3, pytest.approx(0.125))
+    assert compute(tmp_path, study.replace("R: 10, n: 2", "R: 9, n: 1")).computed == {"c", "s"}
+
+
+def test_derivatives_at_a_zero_spread_and_beside_a_case_without_a_std(tmp_path):
+    table = analysis(
+        tmp_path,
+        """constants: {c: 0}, grid: {xi: [0, 0.6]}, limit_state: R - L, methods: form, sensitivities: true,
+        variables: {R: {distribution: normal, mean: 5, cov: c}, L: {distribution: gev, loc: 0, scale: 1, shape: xi}}""",
+    )
+    slope = np.exp(-5 - np.exp(-5)) * np.sqrt(2 * np.pi) * np.exp(table.beta[0] ** 2 / 2)
+    assert (table.dbeta_dmean_R[0], table.dbeta_dmean_L[0]) == pytest.approx(
+        (slope, -slope), rel=1e-5
+    )
+    assert (table.dbeta_d_c[0], np.isnan(table.dbeta_dmean_L[1])) == (
+        pytest.approx(0, abs=1e-9),
+        True,
+    )

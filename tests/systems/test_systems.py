@@ -170,6 +170,23 @@ def test_sampling_overrules_a_misleading_linearisation():
     assert math.exp(found.log_pf) == pytest.approx(ndtr(-2.5), rel=0.1)
 
 
+@pytest.mark.parametrize(
+    ("structure", "g", "given_x1"),
+    [
+        ("parallel", "min(4 - x2, 4.5 - x1)", lambda v: 1 if v > 4.5 else ndtr(-4) ** 3),
+        ("series", "4.5 - 0.3 * x1 - abs(x2)", lambda v: 6 * ndtr(0.3 * v - 4.5)),
+        ("series", "5.5 - 0.3 * x1 - max(x2, x3, x4)", lambda v: 9 * ndtr(0.3 * v - 5.5)),
+    ],
+)
+def test_components_with_several_modes(structure, g, given_x1):
+    pf = integrate.quad(lambda v: stats.norm.pdf(v) * given_x1(v), -8, 9, points=[4.5], epsabs=0)[0]
+    components = standard(4, g + " + c", constants={"c": np.zeros(3)})
+    own, gate = analyse(components), diagram(structure, list("abc"))
+    found = dependent(gate, own.log_pf, own.log_ps, [components], ["x1"], seed=0)
+    assert (found.status, math.exp(found.log_pf)) == ("ok", pytest.approx(pf, rel=0.06))
+    assert found.pf_sampled == pytest.approx(pf, rel=0.04)
+
+
 def test_a_shared_variable_must_be_the_same_in_all():
     components = problem({"S": variable("gumbel", mean=[1, 2], std=1), "R": normal(9)}, "R - S")
     with pytest.raises(InputError, match="distribution differs"):

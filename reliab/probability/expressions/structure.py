@@ -60,7 +60,8 @@ def branches(expression: Expression, variables: Collection[str]) -> Iterator[Exp
         elif random[i] and operation in SELECTIONS:
             first = 1 if operation == "where" else 0
             for choice in range(first, 2 if operation == "abs" else len(arguments)):
-                yield _held(expression, i, choice)
+                yield _held(expression, i, choice, above_too=True)
+                yield _held(expression, i, choice, above_too=False)
 
 
 def edges(expression: Expression, variables: Collection[str]) -> Iterator[Expression]:
@@ -85,11 +86,11 @@ def _is_whole_power(expression: Expression, exponent: int) -> bool:
     return step.operation == "number" and step.leaf.is_integer() and step.leaf >= 0
 
 
-def _held(expression: Expression, selection: int, choice: int) -> Expression:
-    """Hold a selection at one choice, and each selection above it at the way that leads there."""
+def _held(expression: Expression, selection: int, choice: int, *, above_too: bool) -> Expression:
+    """Hold a selection at one choice, and perhaps each one above it at the way that leads there."""
     builder, moved, above = Builder(), list[int](), {selection}
     for i, (operation, arguments, leaf) in enumerate(expression.steps):
-        leading = [a for a in arguments if a in above]
+        leading = [a for a in arguments if a in above and above_too]
         if leading:
             above.add(i)
         if i == selection and operation == "abs":

@@ -194,4 +194,7 @@ def name_expression(name: str) -> Expression:
 
 
 def number_expression(value: float) -> Expression:
-    return Expression((Step("number", leaf=float(value)),), repr(float(value)).removesuffix(".0"))
+    source = repr(float(value)).removesuffix(".0")
+    if abs(value) >= 1e7:
+        source = np.format_float_scientific(float(value), trim="-", exp_digits=1).replace("+", "")
+    return Expression((Step("number", leaf=float(value)),), source)
