@@ -83,7 +83,7 @@ class _Route:
     def follow(self, frequency: float, points: Array, exact: Array, trusted: bool) -> Outcome:
         if frequency > 0.08:
             return self.finish(self.monte_carlo())
-        centres = importance.scout(self.event, points, self.generator)
+        centres = importance.centres_of(self.event, points, exact, self.generator)
         weighted = Estimate()
         if len(centres):
             self.steps.append("importance_sampling")

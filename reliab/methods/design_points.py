@@ -169,11 +169,15 @@ def _probe_axes(problem: Problem, first: Search, origin: Array, axes: int) -> tu
 
 def _mark_steps(problem: Problem, end: Search, on_piece: Search, origin: Array) -> Search:
     """Where a search led nowhere though g changes sign at a piece, keep the piece's point."""
-    crossed = (problem.g(on_piece.u[:, 0] * 1.01) > 0) != (origin > 0)
+    aim = on_piece.u * np.abs(on_piece.beta) / length(on_piece.u)
+    beyond, crossed = aim, np.zeros(problem.size, bool)
+    for factor in (1 + 1e-6, 1 + 1e-4, 1.01):  # the part beyond a step may be very thin
+        changed = (problem.g(aim[:, 0] * factor) > 0) != (origin > 0)
+        beyond, crossed = np.where(changed, aim * factor, beyond), crossed | changed
     lost = ~(np.abs(end.gap) < 0.02) | (length(end.u) > 1.02 * length(on_piece.u))
     step = crossed & lost & np.isfinite(on_piece.beta)
     return Search(
-        np.where(step, on_piece.u * 1.01, end.u),
+        np.where(step, beyond, end.u),
         np.where(step, np.nan, end.beta),
         np.where(step, 0.0, end.gap),
         end.evaluations,

@@ -15,6 +15,7 @@ from reliab.methods.method import Method, Samples, TargetCov
 from reliab.methods.mixture import Mixture
 from reliab.methods.result import Result
 from reliab.methods.streams import stream
+from reliab.methods.subset import markov_chains
 from reliab.probability.arrays import Array
 from reliab.probability.problem import Problem
 
@@ -47,7 +48,7 @@ class ImportanceSampling(Method):
         generator = stream(seed, "importance_sampling")
         event, frequency = rarer_side(problem.take(case), generator)
         target = self.cov or (None if self.samples else 0.02)
-        centres = scout(event, points.distinct(case)[0], generator)
+        centres = centres_of(event, *points.distinct(case), generator)
         if frequency > 0.05:
             centres = np.vstack([centres, np.zeros(event.dimension)])
         if not len(centres):
@@ -80,6 +81,9 @@ class Tally:
     total: float = 0.0
     squares: float = 0.0
     undefined: float = 0.0
+    #: The log weight that a draw at the least sampled centre would have. A part of the event may
+    #: be too thin to have been hit yet, so the cov is never less than one such hit would add.
+    log_unseen: float = -math.inf
 
     def add(self, count: int, log_weights: Array, undefined: Array | None = None) -> None:
         """Count ``count`` draws, of which those with these weights fell in the event."""
@@ -99,6 +103,7 @@ class Tally:
         if not self.total:
             return Estimate()
         cov = math.sqrt(max(self.squares / self.total**2 - 1 / self.count, 0))
+        cov = max(cov, math.exp(min(self.log_unseen - self.log_scale, 50)) / self.total)
         log_p = self.log_scale + math.log(self.total / self.count)
         return Estimate(log_p, cov, self.undefined / self.total)
 
@@ -130,7 +135,7 @@ def adapt(event: Event, mixture: Mixture, generator: np.random.Generator) -> tup
     The tally holds the trial draws only if the first mixture was kept at once: draws that
     took part in a choice among mixtures would bias the estimate.
     """
-    best, least = mixture, math.inf
+    best, least, found = mixture, math.inf, Estimate()
     for attempt in range(6):
         tally = Tally()
         u, log_weights = _draw(event, mixture, generator, tally, BLOCK)
@@ -140,8 +145,11 @@ def adapt(event: Event, mixture: Mixture, generator: np.random.Generator) -> tup
         plane = 1.25 * math.sqrt(max(-2 * tally.estimate.log_p, 1))
         if attempt == 0 and tally.needed(1) < 3 * plane:
             return mixture, tally
-        if tally.needed(1) < 1.2 * least:
-            best, least = mixture, min(least, tally.needed(1))
+        # Steadier weights are no gain if they come from losing a part of the event.
+        if tally.estimate.exceeds(found) or (
+            tally.needed(1) < 1.2 * least and not found.exceeds(tally.estimate, 2)
+        ):
+            best, least, found = mixture, tally.needed(1), tally.estimate
         mixture = mixture.refitted(u, log_weights)
     return best, Tally()
 
@@ -155,6 +163,7 @@ def sample(
     most: int,
 ) -> Tally:
     """Draw until the target cov is met, or ``most`` are drawn, or the target is out of reach."""
+    tally.log_unseen = float(mixture.log_weights(mixture.centres.T).max())
     while tally.count < most:
         _draw(event, mixture, generator, tally, min(BLOCK, most - tally.count))
         if target and tally.estimate.cov <= target and tally.steady:
@@ -164,7 +173,29 @@ def sample(
     return tally
 
 
-def scout(event: Event, centres: Array, generator: np.random.Generator) -> Array:
+def centres_of(event: Event, points: Array, exact: Array, generator: np.random.Generator) -> Array:
+    """Where to sample: at the design points, inside the corners, and where a scout finds more."""
+    corners = np.flatnonzero(~exact)
+    centres = np.vstack([points, _scout(event, points, generator)[len(points) :]])
+    for i in corners[np.argsort(np.linalg.norm(points[corners], axis=1), kind="stable")][
+        :_MAX_SCOUTED
+    ]:
+        centres[i] = _heart(event, points[i], generator)
+    return centres
+
+
+def _heart(event: Event, corner: Array, generator: np.random.Generator) -> Array:
+    """The mean of the event near a corner. Around the corner itself, few draws would fall in it."""
+    u = corner[:, None] * np.array([1.05, 1.01, 1])
+    margin = event.margin(u)
+    if not (inside := np.flatnonzero(margin <= 0)).size:
+        return corner
+    start = np.full(128, inside[0])
+    u = markov_chains(event, generator, u[:, start], margin[start], 0.0, 30, 0.1)[0]
+    return u[:, u.shape[1] // 2 :].mean(axis=1)
+
+
+def _scout(event: Event, centres: Array, generator: np.random.Generator) -> Array:
     """Add centres for parts of the event that lie in front of all the known ones.
 
     Points are tried in random directions, a little beyond the nearest centre, or at all

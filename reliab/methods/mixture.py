@@ -77,6 +77,7 @@ class Mixture:
         """
         ratios = self._log_ratios(u)[:-1]
         belonging = np.exp(ratios - ratios.max(axis=0))
+        belonging[belonging < 0.01] = 0  # or a centre without points would drift to another's
         weights = belonging / belonging.sum(axis=0) * np.exp(log_weights - log_weights.max())
         mass = weights.sum(axis=1) + 1e-300
         effective = mass**2 / ((weights**2).sum(axis=1) + 1e-300)

@@ -108,14 +108,14 @@ def simulate(event: Event, generator: np.random.Generator, size: int, budget: in
         chains = max(len(seeds), size // 50)  # a handful of seeds is shared among more chains
         seeds = np.repeat(seeds, chains // len(seeds))
         steps = max(round(size / len(seeds)), 2)
-        u, margin, spread = _chains(
+        u, margin, spread = markov_chains(
             event, generator, u[:, seeds], margin[seeds], threshold, steps, spread
         )
         family = np.tile(family[seeds], steps)
     return Estimate()
 
 
-def _chains(
+def markov_chains(
     event: Event,
     generator: np.random.Generator,
     u: Array,

@@ -65,6 +65,10 @@ class Formula(LimitState):
         if expression.check_types(name for name in texts if name not in variables):
             raise InputError(f"'{expression}' gives text, not a number")
         rest, fixed = hoist(expression, variables, values)
+        if any(np.ndim(v) == 0 and not is_text(v) and np.isinf(v) for v in fixed.values()):
+            raise InputError(
+                f"a part of '{expression}' divides by zero, or passes the limit of 1.8e308"
+            )
         return cls(rest.differentiator(variables), {k: np.asarray(v) for k, v in fixed.items()})
 
     def value(self, x: Values) -> Array:

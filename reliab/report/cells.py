@@ -9,8 +9,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from reliab.probability.arrays import Array
 from reliab.tables.table import Table
 
@@ -100,27 +98,3 @@ class Excerpt:
                 for row in data
             ],
         )
-
-
-def lowest_rows(table: Table, count: int) -> Array:
-    """The rows without an answer, then those furthest below their target or lowest in beta."""
-    rows, ranks = np.zeros(0, int), np.zeros(0)
-    for start, batch in enumerate(table.batches(1 << 20)):
-        rows = np.concatenate([rows, (start << 20) + np.arange(len(batch))])
-        ranks = np.concatenate([ranks, np.nan_to_num(margins(batch), nan=-np.inf)])
-        unanswered = np.flatnonzero(np.isneginf(ranks))
-        answered = np.flatnonzero(~np.isneginf(ranks))
-        if len(answered) > count:
-            answered = np.sort(answered[np.argpartition(ranks[answered], count)[:count]])
-        kept = np.concatenate([unanswered[: max(count // 4, count - len(answered))], answered])
-        rows, ranks = rows[kept], ranks[kept]
-    return rows[np.argsort(ranks, kind="stable")][:count]
-
-
-def margins(table: Table) -> Array:
-    beta = table.numbers("beta", missing=True)
-    return (
-        beta - table.numbers("target_beta", missing=True)
-        if "meets_target" in table.columns
-        else beta
-    )

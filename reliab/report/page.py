@@ -15,8 +15,9 @@ import numpy as np
 from reliab import __version__
 from reliab.probability.expressions.tape import Expression
 from reliab.report import graph
-from reliab.report.cells import Excerpt, lowest_rows
+from reliab.report.cells import Excerpt
 from reliab.report.content import Content, Item
+from reliab.report.rows import lowest_rows
 from reliab.report.summary import Summary
 from reliab.report.typeset import equation, symbol
 from reliab.study.analyses import Variable
@@ -25,7 +26,16 @@ from reliab.tables.table import Column, Table
 #: A table with more rows than the first is cut to the second.
 WHOLE_ROWS, CUT_ROWS = 40, 12
 MOST_COLUMNS = 13
-_ALWAYS = ("beta", "beta_before", "pf", "meets_target", "status", "note")
+_ALWAYS = (
+    "beta",
+    "beta_before",
+    "pf",
+    "meets_target",
+    "n_censored",
+    "n_incomplete",
+    "status",
+    "note",
+)
 #: Columns that the Parquet file keeps, but that would crowd a page.
 _CROWDING = ("case", "evaluations", "log10_pf", "route", "loglik", "kolmogorov_smirnov", "blocks")
 

@@ -171,6 +171,14 @@ def _table(model: Model, results: dict[str, Array]) -> Table:
     ]:
         notes.append(f"for {listed(hidden)} the cases' column is used, not the study's constant")
     cases = model.cases
+    if (
+        {"selected", "distribution"} <= set(cases.columns)
+        and not cases.is_raw
+        and not cases.numbers("selected").all()
+    ):
+        notes.append(
+            "the cases include fits that were not selected; 'where: selected' leaves them out"
+        )
     return result_table(
         cases.take(np.repeat(np.arange(len(cases)), len(entry.methods))) if cases.columns else None,
         results,

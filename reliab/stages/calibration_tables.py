@@ -60,6 +60,7 @@ class Calibrated:
     outputs: dict[str, Array]
     rounded: tuple[Array, Array] | None  # the factors, and beta in each case
     checked: Array | None
+    confidence: float | None
     intervals: dict[str, tuple[Array, Array]]
 
     def gap(self, portfolio: Portfolio) -> Array:
@@ -117,7 +118,7 @@ def tables(entry: Calibration, posed: Unknowns, result: Calibrated, context: Con
         factors[end] = np.stack([result.intervals[name][i] for name in posed.factors], axis=1)[
             place
         ]
-    facts = {"solved": [posed.factors[j] for j in sorted(written)]}
+    facts = {"solved": [posed.factors[j] for j in sorted(written)], "confidence": result.confidence}
     return {
         "": result_table(by, main, about=about, facts=facts),
         "factors": result_table(

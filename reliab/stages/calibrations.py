@@ -55,6 +55,7 @@ def run(entry: Calibration, context: Context) -> Tables:
         outputs=_of_outputs(outputs, posed, solution.x),
         rounded=None if steps is None else rounded(portfolio, solution.x, steps),
         checked=_checked(posed, solution) if entry.is_checked else None,
+        confidence=resampling[1] if resampling else None,
         intervals=_intervals(posed, solution, outputs, *resampling, context.seed)
         if resampling
         else {},
@@ -200,6 +201,7 @@ def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
             np.abs(gap) > NOTED_GAP,
             lambda g: (
                 f"by auto, beta is up to {abs(gap[g]):.2f} {'higher' if gap[g] > 0 else 'lower'}"
+                "; 'method: auto' would allow for that"
             ),
         )
     if result.rounded:

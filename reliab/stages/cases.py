@@ -14,7 +14,7 @@ from reliab.errors import DataError, InputError, at
 from reliab.probability.expressions.parser import parse
 from reliab.stages.context import REHEARSED_ROWS, Context
 from reliab.stages.loads import combinations
-from reliab.stages.scope import BUILT_IN, Scope
+from reliab.stages.scope import BUILT_IN, Scope, rows_where
 from reliab.study.analyses import Analysis, Axis
 from reliab.tables.building import cells
 from reliab.tables.table import Table
@@ -38,12 +38,18 @@ class Cases:
     def of(cls, analysis: Analysis, context: Context) -> Cases:
         with at("cases"):
             source = context.table(analysis.cases).settled() if analysis.cases else None
-            if source is not None and source.known and not len(source):
-                raise DataError(f"{source.label} has no rows, so there are no cases")
+        with at("where" if analysis.where else "cases"):
+            if source is not None:
+                source = rows_where(
+                    source, analysis.where, {**context.constants, **analysis.constants}
+                )
+                if source.known and not len(source):
+                    raise DataError(f"no row of {source.label} is left, so there are no cases")
         scope, axes = Scope(context.constants, None, analysis.constants), {}
         for name, axis in analysis.grid.items():
             with at("grid", name):
                 axes[name] = _values(axis, scope)
+                _check_count(math.prod(map(len, axes.values())))
         for section in ("grid", "constants"):
             for name in getattr(analysis, section):
                 if source is not None and name in source.columns:
@@ -56,9 +62,8 @@ class Cases:
                     f"this adds a column '{name}', which the cases have. Rename that",
                     key=("combination",),
                 )
-        if cases.count > MAX_CASES:
-            message = f"{cases.count:,} cases are more than the limit of {MAX_CASES:,}. Use fewer"
-            raise InputError(message, key=("grid",))
+        with at("grid"):
+            _check_count(cases.count)
         return cases
 
     @property
@@ -110,6 +115,11 @@ class Cases:
             keys = (*rows.keys, *keys)
             table = Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
         return table if known else table.unknown(self.count)
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_CASES:
+        raise InputError(f"{count:,} cases are more than the limit of {MAX_CASES:,}. Use fewer")
 
 
 def _values(axis: Axis, scope: Scope) -> pa.Array:

@@ -16,7 +16,7 @@ from reliab.errors import InputError, at, suggest
 from reliab.methods.method import Method
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.operations import SELECTIONS
-from reliab.probability.expressions.tape import Expression
+from reliab.probability.expressions.tape import Expression, number_expression
 from reliab.probability.tails import normal_from_tails, normal_logcdf
 from reliab.stages.bootstrap import Bootstrap
 from reliab.stages.cases import Cases
@@ -70,7 +70,9 @@ class Designs(ABC):
 
     def check_free(self, name: str, context: Context) -> None:
         constants = [*(k for m in self.models for k in m.analysis.constants), *context.constants]
-        if name in self.table.columns or name not in constants:
+        if name in self.table.columns:
+            raise InputError(f"'{name}' is a column of the cases. Solve a constant of another name")
+        if name not in constants:
             raise InputError(
                 f"'{name}' is not a constant of the analysis. {suggest(name, constants)}"
             )
@@ -92,10 +94,20 @@ def designs_of(entry: Calibration, context: Context) -> Designs:
             return OfSystem(source, context, list(entry.solve))
     assert isinstance(source, Analysis)
     with at("analysis"):
+        source = _without_axes(source, entry, context)
         cases = Cases.of(source, context).whole(context)
         model = Model(source, cases, context, list(entry.solve))
     apart = {"leading", "combination"} & {cases.lookup(name) for name in entry.by}
     return OfCases(model, 1 if apart else max(len(model.combinations), 1))
+
+
+def _without_axes(analysis: Analysis, entry: Calibration, context: Context) -> Analysis:
+    """A swept axis that is solved for, such as time, becomes a constant at its last value."""
+    axes = Cases.of(analysis, context).axes
+    swept = [n for n in entry.solve if n in axes and not isinstance(axes[n][-1].as_py(), str)]
+    constants = analysis.constants | {n: number_expression(axes[n][-1].as_py()) for n in swept}
+    grid = {name: axis for name, axis in analysis.grid.items() if name not in swept}
+    return analysis.model_copy(update={"grid": grid, "constants": constants})
 
 
 class OfCases(Designs):

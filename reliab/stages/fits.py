@@ -54,7 +54,7 @@ def run(entry: FitEntry, context: Context) -> Tables:
         table, groups, found = observations(entry, context)
         _check_block(block, table)
         by = labels(table, groups.names, groups.first)
-        unit, known = table.unit(table.find(str(entry.column))), table.known
+        unit, known = table.unit(table.lookup(str(entry.column)) or ""), table.known
         candidates = [
             c for i, seen in enumerate(found) for c in _from_data(entry, i, seen, context)
         ]
@@ -173,6 +173,9 @@ def _fit_table(
         for name in results
     }
     incomplete = int(results["n_incomplete"].sum()) // len(entry.distributions)
+    notes = [f"left out {counted(incomplete, 'incomplete block')}"] * bool(incomplete)
+    if entry.censored and candidates and not results["n_censored"].any():
+        notes.append(f"no value is censored: '{entry.censored}' holds in no row")
     table = result_table(
         by.take(np.array([c.group for c in candidates], dtype=int))
         if by is not None and by.columns
@@ -180,7 +183,7 @@ def _fit_table(
         results,
         keys=["distribution"],
         about=about,
-        notes=(f"left out {counted(incomplete, 'incomplete block')}",) if incomplete else (),
+        notes=tuple(notes),
     )
     facts = {
         "by": list(table.keys[:-1]),

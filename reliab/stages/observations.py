@@ -52,7 +52,10 @@ def observations(entry: FitEntry, context: Context) -> tuple[Table, Groups, list
     values, censored = np.full(len(table), np.nan), np.zeros(len(table), bool)
     whole = table.take(complete)
     with at("column"):
-        values[complete] = whole.numbers(entry.column, missing=False)
+        column = scope.column_or_formula(entry.column)
+        for name in scope.columns_in(column) if column.only_name else ():
+            whole.numbers(name, missing=False)
+        values[complete] = Scope(context.constants, whole).numbers(column)
         used = complete if threshold is None else values > threshold
         for name in entry.distributions:
             try:

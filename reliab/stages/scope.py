@@ -83,6 +83,7 @@ class Scope:
                     raise TextError(
                         f"'{expression}' is text, where a number is needed", whole.only_name
                     )
+                self._check_spelling(whole, columns)
                 return Bound(whole, columns, is_words)
             except TextError as error:
                 if self.table is None or error.name not in columns:
@@ -151,6 +152,29 @@ class Scope:
         names = self._expand(expression, frozenset(), ()).names
         return [name.removeprefix(_COLUMN) for name in names if name.startswith(_COLUMN)]
 
+    def _check_spelling(self, expression: Expression, columns: Mapping[str, Array]) -> None:
+        """Refuse a cell that would equal a text in the expression but for its case."""
+        for step in expression.steps if self.table is not None else ():
+            sides = {
+                expression.steps[a].operation: expression.steps[a].leaf for a in step.arguments
+            }
+            if (
+                step.operation in ("==", "!=")
+                and sides.keys() == {"name", "text"}
+                and sides["name"] in columns
+            ):
+                cells, text = columns[sides["name"]], sides["text"]
+                spellings = set(cells.tolist())
+                for cell in sorted(
+                    c for c in spellings if c != text and c.casefold() == text.casefold()
+                ):
+                    assert self.table is not None
+                    name = sides["name"].removeprefix(_COLUMN)
+                    problem = (
+                        f"column '{name}' holds '{cell}', which is not '{text}'. Use one spelling"
+                    )
+                    raise self.table.mistake(np.flatnonzero(cells == cell), problem)
+
     def _column(self, name: str) -> Array:
         assert self.table is not None
         if name not in self._columns:
@@ -199,7 +223,9 @@ class Scope:
         within = f" in the definition of '{chain[-1][0]}'" if chain else ""
         known = [*sorted(variables), *self.own, *columns, *self.constants]
         known += [target for target in TARGETS if target[:3] == name[:3].lower()]
-        raise InputError(f"unknown name '{name}'{within}. {suggest(name, known)}")
+        if "Did you mean" not in (hint := suggest(name, known)):
+            hint = f"Define it under 'constants', or put it in quotes if it is text. {hint}"
+        raise InputError(f"unknown name '{name}'{within}. {hint}")
 
 
 def missing_rows(bounds: Collection[Bound], size: int) -> Array:

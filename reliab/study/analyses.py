@@ -183,6 +183,7 @@ LimitStateKey = Annotated[
 
 class Analysis(Entry):
     cases: Reference | None = Field(None, description="A table with one case in each row.")
+    where: Formula | None = Field(None, description="Take only its rows in which this holds.")
     grid: dict[str, Axis] = Field({}, description="Values to cross with the cases.")
     constants: dict[str, Formula] = Field({}, description="Constants of this analysis alone.")
     define: dict[str, Formula] = Field({}, description="Named parts of expressions.")
@@ -235,6 +236,8 @@ class Analysis(Entry):
         attempts.finish()
 
     def _unmet_needs(self) -> Iterator[InputError]:
+        if self.where and not self.cases:
+            yield InputError("this picks rows of 'cases', which is not given", key=("where",))
         for key in ("sensitivities", "partial_factors"):
             if (
                 getattr(self, key)

@@ -52,7 +52,8 @@ def formula(value: Any) -> Expression:
         return parse(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         given = "nothing" if value is None else f"{value!r:.40}"
-        raise InputError(f"give a number or an expression, not {given}")
+        hint = ". For several values, name an axis of the 'grid'" * isinstance(value, list)
+        raise InputError(f"give a number or an expression, not {given}{hint}")
     if not math.isfinite(value):
         raise InputError("give a finite number")
     return number_expression(value)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from reliab.errors import Attempts, InputError
 from reliab.fitting.fit import check_choice
-from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text, Time
+from reliab.study.entry import ColumnOrFormula, Entry, Formula, Keys, Reference, Several, Text, Time
 
 
 class Summary(Keys):
@@ -28,7 +28,7 @@ class Summary(Keys):
 
 class FitEntry(Entry):
     data: Reference | None = Field(None, description="The table of observations.")
-    column: Text | None = Field(None, description="Its column to fit.")
+    column: ColumnOrFormula | None = Field(None, description="Its column to fit, or an expression.")
     summary: Summary | None = Field(None, description="In place of `data` and `column`.")
     where: Formula | None = Field(None, description="Fit only the rows in which this holds.")
     by: Several[Text] = Field([], description="One fit for each group of these columns.")

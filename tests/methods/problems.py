@@ -97,7 +97,7 @@ CLOSED_FORM = {
     ),
     "pole": (problem({"a": normal(1, 0.2)}, "1 / a + 1e3"), ndtr(-5) - ndtr(-5.005)),
     "parallel block in a series": (
-        standard(11, f"min(6 + x11, 30 * (max({terms('x{}', 1, 10, ', ')}) + 0.8))"),
+        standard(11, f"min(6 + x1, 30 * (max({terms('x{}', 2, 11, ', ')}) + 0.8))"),
         ndtr(-6) + ndtr(-0.8) ** 10,
     ),
     "series blocks in parallel": (

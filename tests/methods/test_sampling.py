@@ -95,6 +95,16 @@ def test_undefined_draws_are_reported_and_never_safe(method):
     assert "NaN" in result.note[0]
 
 
+def test_a_region_too_thin_to_sample_is_not_passed_over():
+    result = analyse(
+        standard(2, "min(6 - x1, where(abs(x2 + 4) < 0.0002, -1, 1))"), budget=2 * 10**6
+    )
+    assert result.status[0] != "ok"
+    assert result.pf[0] == pytest.approx(
+        ndtr(-6) + ndtr(-3.9998) - ndtr(-4.0002), rel=4 * result.pf_cov[0]
+    )
+
+
 def test_auto_says_so_when_its_budget_runs_out():
     result = analyse(CLOSED_FORM["concave"][0], budget=50_000, cov=0.002)
     assert result.status[0] == "imprecise"

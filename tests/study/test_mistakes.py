@@ -85,6 +85,7 @@ FILES = {"beams.csv": "beam,strength\nA,12\nB,17\n"}
             "std: 15 - strength",
             "beams.csv, row 3: 'std' cannot be negative, but it is -2",
         ),
+        ("R - S", "R - S - 9**9**9**9", "limit of 1.8e308"),
         ("R - S", "R < S", "is a condition"),
         ("{dead: 2}", "{dead: live, live: dead}", "cycle of definitions: dead uses live uses dead"),
         ("first:", "Bending:", "Names are unique"),

@@ -241,3 +241,34 @@ def test_derivatives_at_a_zero_spread_and_beside_a_case_without_a_std(tmp_path):
         pytest.approx(0, abs=1e-9),
         True,
     )
+
+
+def test_text_that_differs_only_in_case_is_not_passed_over(tmp_path):
+    study = "inputs: {m: m.csv}\nderived: {t: {model: table, from: m, where: \"group == 'A'\"}}"
+    assert "m.csv, row 2 (and 1 more row): column 'group' holds 'a'" in refusal(
+        tmp_path, study, MEMBERS
+    )
+
+
+def test_cases_from_a_fits_side_table_and_solving_for_a_swept_axis(tmp_path):
+    study = """
+        inputs: {m: m.csv}
+        fits: {f: {data: m, column: 2 * r, distributions: [normal, exponential], method: moments, fractiles: 0.5}}
+        analyses:
+          a:
+            cases: f.fractiles
+            where: selected
+            grid: {year: [1, 2]}
+            variables: {x: {fit: f}}
+            limit_state: value + 10 - year - x
+            methods: form
+        calibrations: {c: {analysis: a, solve: {year: [0, 9]}, target_beta: 3}}
+    """
+    results = compute(tmp_path, study, MEMBERS)
+    assert (results["a"].beta.tolist(), results["c"].year[0]) == (
+        pytest.approx([4.5, 4]),
+        pytest.approx(4),
+    )
+    assert (
+        "not selected" in compute(tmp_path, study.replace("where: selected", ""), report=True).html
+    )

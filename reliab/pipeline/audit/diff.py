@@ -41,9 +41,9 @@ def diff(old: Folder, new: Folder) -> Iterator[str]:
         yield f"{section}/{name}:"
         yield from (f"  why: {reason}" for reason in found)
         if not (old.altered(a) or new.altered(b)):
-            yield from (
-                f"  {line}" for line in _moves(section, old.tables(a)[""], new.tables(b)[""])
-            )
+            olds, news = old.tables(a), new.tables(b)
+            for side in (s for s in ("", "return_levels", "fractiles") if s in olds and s in news):
+                yield from (f"  {line}" for line in _moves(side or section, olds[side], news[side]))
     yield (
         f"{counted(same, 'entry', 'entries')} unchanged"
         if same < len(before | after)
@@ -76,14 +76,18 @@ def _moves(section: str, old: Table, new: Table) -> Iterator[str]:
         "analyses": ["beta"],
         "systems": ["beta"],
         "fits": ["mean", "std"],
+        "return_levels": ["level"],
+        "fractiles": ["value"],
+        "derived": ["beta"],
         "checks": ["computed"],
-        "calibrations": [n for n in common if not n.startswith("beta_") or n == "beta_min"],
+        "calibrations": [n for n in common if not n.startswith(("beta_", "penalty", "check_"))],
     }
     moved, detailed = [], False
     for name in (n for n in common if old.is_numeric(n) and new.is_numeric(n)):
         a, b = old.numbers(name, missing=True), new.numbers(name, missing=True)
         rows = np.flatnonzero((a != b) & ~(np.isnan(a) & np.isnan(b)))
         moved += [name] * bool(rows.size)
+        rows = rows[~np.isclose(a[rows], b[rows], rtol=1e-9, atol=0)]  # not for mere rounding
         if rows.size and name in answers.get(section, ()):
             detailed = True
             largest = rows[
@@ -96,7 +100,9 @@ def _moves(section: str, old: Table, new: Table) -> Iterator[str]:
                 yield f"{name}{f' for {where}' if where else ''}: {values[0]} -> {values[1]}{step}"
             if len(rows) > MOST_ROWS:
                 yield f"{name} moved less in {counted(len(rows) - MOST_ROWS, 'more row')}"
-    if "status" in common and (changed := int((old.texts("status") != new.texts("status")).sum())):
-        yield f"the status changed in {counted(changed, 'row')}"
+    if "status" in common:
+        was, now = old.texts("status"), new.texts("status")
+        for row in np.flatnonzero(was != now)[:MOST_ROWS].tolist():
+            yield f"status for {new.describe(row) or f'row {row}'}: {was[row]} -> {now[row]}"
     if not detailed:
         yield f"values moved in {listed(moved)}" if moved else "no number moved"

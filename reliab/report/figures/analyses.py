@@ -9,7 +9,7 @@ import numpy as np
 from reliab.report.content import Item
 from reliab.report.drawing import BETA, BLUE, RED, Drawn, canvas, plain
 from reliab.report.figures import sweeps
-from reliab.report.summary import by_method, governing_row
+from reliab.report.rows import by_method, governing_row
 from reliab.tables.table import Table
 
 MOST_VARIABLES = 12

@@ -29,16 +29,40 @@ def figures(item: Item) -> Iterator[Drawn]:
             sweeps.legend(axes)
             band = ", with its bootstrap interval" if f"{name}_low" in table.columns else ""
             yield Drawn(f"solution{i + 1}", f"The solved {name} against {swept}{band}.", figure)
+    elif (
+        1 < len(factors := item.tables["factors"]) <= sweeps.MOST_LABELS
+        and np.isfinite(factors.numbers("value")).any()
+    ):
+        yield _factors(factors)
     if len(cases) > len(table) and np.isfinite(cases.numbers("beta")).any():
         yield _before_and_after(cases)
+
+
+def _factors(factors: Table) -> Drawn:
+    figure, axes = canvas(height=1.1 + 0.2 * len(factors))
+    sweeps.by_label(axes, {"": factors}, "value", factors.keys)
+    axes.lines[0].set_label("calibrated")
+    axes.plot(
+        factors.numbers("before"), range(len(factors)), "|", color=GREY, ms=10, label="before"
+    )
+    if "value_low" in factors.columns:
+        ends = (factors.numbers(f"value_{end}") for end in ("low", "high"))
+        axes.hlines(range(len(factors)), *ends, color=BLUE, alpha=0.3, lw=4, label="interval")
+    axes.set_xlabel("value")
+    sweeps.legend(axes)
+    return Drawn("factors", "The solved constants, beside those that the analysis states.", figure)
 
 
 def _before_and_after(cases: Table) -> Drawn:
     """The betas in rising order, so that a good calibration is a flat line on the target."""
     figure, axes = canvas()
-    weight = cases.numbers("weight")
+    weight, target = cases.numbers("weight"), cases.numbers("target_beta")
+    several = np.ptp(target) > 0  # then the miss is what can be compared
     for column, (label, colour) in _STATES.items():
-        if column in cases.columns and (known := np.isfinite(beta := cases.numbers(column))).any():
+        if (
+            column in cases.columns
+            and (known := np.isfinite(beta := cases.numbers(column) - several * target)).any()
+        ):
             order = np.flatnonzero(known)[np.argsort(beta[known])]
             share = np.r_[0, np.cumsum(weight[order])] / weight[order].sum() * 100
             shown = np.unique(np.linspace(0, len(order), sweeps.MOST_POINTS).astype(int))
@@ -50,8 +74,11 @@ def _before_and_after(cases: Table) -> Drawn:
                 lw=1.6,
                 label=label,
             )
-    sweeps.target_lines(axes, cases)
-    axes.set(xlabel="share of the portfolio, by weight (%)", ylabel=BETA)
+    axes.axhline(0 if several else target[0], color="black", ls="--", lw=1, label="target")
+    axes.set(
+        xlabel="share of the portfolio, by weight (%)",
+        ylabel=BETA + " less its target" * bool(several),
+    )
     sweeps.legend(axes)
     return Drawn(
         "before_after",

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from reliab.probability.arrays import Array
-from reliab.report.cells import margins
 from reliab.report.content import Item
 from reliab.report.drawing import BETA, Drawn, canvas, plain
 from reliab.report.figures import sweeps
+from reliab.report.rows import margins
 from reliab.tables.table import Table
 
 

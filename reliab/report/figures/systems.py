@@ -13,7 +13,7 @@ from reliab.report.cells import probability
 from reliab.report.content import Item
 from reliab.report.drawing import BETA, BLUE, Drawn, canvas, plain
 from reliab.report.figures import sweeps
-from reliab.report.summary import governing_row
+from reliab.report.rows import governing_row
 from reliab.tables.grouping import grouped
 
 #: A larger diagram could not be read on a page.
