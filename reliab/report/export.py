@@ -17,9 +17,10 @@ from pyarrow import csv
 from reliab.errors import InputError
 from reliab.tables.table import STRETCH, Table
 
-SHEET_ROWS = 1_048_576
+SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 #: Text that a spreadsheet would take for a formula when it opens a CSV file.
-_FORMULA = r"^([=+@\t\r]|-[^-\s]*[^-\d.,eE\s]|-.*\d-)"
+_FORMULA = r"^(\s*[-=+@]|[\t\r])"
+_HARMLESS = r"^-(-*|\d[\d.,]*([eE][-+]?\d+)?)$"
 
 
 def _heading(table: Table, column: str) -> str:
@@ -30,11 +31,12 @@ def write_csv(path: Path, table: Table) -> None:
     """Text that starts like a formula gets an apostrophe before it."""
 
     def defused(column: Any) -> Any:
-        return (
-            pc.replace_substring_regex(column, _FORMULA, r"'\1")
-            if pa.types.is_string(column.type)
-            else column
-        )
+        kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+        if kind not in (pa.string(), pa.large_string(), pa.string_view()):
+            return column
+        text = column.cast(pa.string())
+        marked = pc.replace_substring_regex(text, _FORMULA, r"'\1")
+        return pc.if_else(pc.match_substring_regex(text, _HARMLESS), text, marked)
 
     names = defused(pa.array([_heading(table, column) for column in table.columns])).to_pylist()
     with path.open("wb") as file:
@@ -52,6 +54,11 @@ def write_workbook(
             raise InputError(
                 f"'{table.name}' has {len(table):,} rows, more than a sheet's limit of "
                 f"{SHEET_ROWS:,}. Export it to a .csv file"
+            )
+        if len(table.columns) > SHEET_COLUMNS:
+            raise InputError(
+                f"'{table.name}' has more than a sheet's limit of {SHEET_COLUMNS:,} columns. "
+                "Export it to a .csv file"
             )
     with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent}) as book:
         bold, date = (
@@ -88,15 +95,24 @@ def _headings(sheet: Any, names: list[str], bold: Any) -> None:
     sheet.freeze_panes(1, 0)
     for column, name in enumerate(names):
         sheet.set_column(column, column, min(max(len(name) + 2, 12), 40))
-        sheet.write_string(0, column, name, bold)
+        _write_text(sheet, 0, column, name, bold)
 
 
 def _write(sheet: Any, line: int, column: int, value: Any, date: Any) -> None:
     if isinstance(value, bool):
         sheet.write_boolean(line, column, value)
+    elif isinstance(value, int) and abs(value) >= 10**15:  # a sheet keeps 15 digits
+        _write_text(sheet, line, column, str(value))
     elif isinstance(value, int | float) and math.isfinite(value):
         sheet.write_number(line, column, value)
     elif isinstance(value, datetime.datetime):
         sheet.write_datetime(line, column, value.replace(tzinfo=None), date)
     elif value not in (None, ""):
-        sheet.write_string(line, column, str(value))
+        _write_text(sheet, line, column, str(value))
+
+
+def _write_text(sheet: Any, line: int, column: int, text: str, *style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would pass it on as XML
+        sheet.write_rich_string(line, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(line, column, text, *style)

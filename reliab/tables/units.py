@@ -14,6 +14,7 @@ from reliab.tables.table import Table
 _ATOMS = (
     r"[kMG]?N[cm]?m|[kMG]?N|[kMG]?Pa|[kcmµμ]?m|k?gf?|t|tf|tonf|tonnes?|tons?|kips?|lbf?s?|[kp]s[if]"
     r"|ft|in|inch|m?s|sec|min|h|hr|hours?|d|days?|yr|years?|k?Hz|rad|deg|°C?|%|bar|kph|mph|k?J|k?W"
+    r"|tm|[µμu]ε|microstrain|km/(?:jam|u)|detik"
 )
 _FACTOR = rf"(?:{_ATOMS})(?:\^?-?[1-4]|[²³⁴])?"
 _UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?: ?[-/*.· ] ?{_FACTOR}){{0,3}}", re.IGNORECASE)
@@ -23,8 +24,19 @@ _ALIASES = {
     "ton": "t", "tons": "t", "tonf": "tf", "kips": "kip", "lbs": "lb", "kph": "km/h",
     "kmh": "km/h", "kn": "kN", "mpa": "MPa", "kpa": "kPa", "gpa": "GPa", "hz": "Hz",
     "nm": "N*m", "knm": "kN*m", "nmm": "N*mm", "knmm": "kN*mm", "kncm": "kN*cm", "mnm": "MN*m",
-    "ksf": "kip/ft**2", "psf": "lbf/ft**2", "kg": "kg",
+    "ksf": "kip/ft**2", "psf": "lbf/ft**2", "tm": "t*m", "detik": "s", "jam": "h",
+    "uur": "h",
 }  # fmt: skip
+#: In these, capitals make no difference: ``KG/CM2`` is not in kilogauss.
+_ALIASES |= {
+    unit.lower(): unit
+    for unit in (
+        "t", "tf", "kg", "kgf", "kip", "lb", "lbf", "ksi", "psi", "bar", "N", "MN", "Pa", "m", "mm",
+        "cm", "km", "ft", "in", "inch", "s", "sec", "min", "h", "hr", "mph", "deg", "rad",
+    )
+}  # fmt: skip
+#: By the SI these are a thousand or a billion times off from what is usually meant.
+_DOUBTFUL = {"mPa": "MPa", "mN": "MN", "mNm": "MNm", "Mm": "mm", "mt": "t", "Mt": "t", "MT": "t"}
 _LOCK = threading.Lock()
 
 
@@ -48,14 +60,26 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+def _is_plain(unit: str) -> bool:
+    """Only names and small powers: pint would work out any arithmetic, however long it took."""
+    bare = re.sub(r"(?<=[^\W\d]|\))(?:\s*(?:\*\*|\^)\s*)?-?\d(?:\.\d)?|^1(?=\s*/|$)", " ", unit)
+    return not re.search(r"\d|\*\*|\^|[⁰¹²³⁴-⁹]{2}", bare)
+
+
 def _quantity(unit: str) -> Any:
-    text = re.sub(r"(?<=[A-Za-z])[-.·](?=[A-Za-z])", "*", unit.strip())
-    text = re.sub(r"(?<=[A-Za-z])\^?([2-4])\b", r"**\1", text)
+    for word in re.findall("[A-Za-z]+", unit):
+        if word in _DOUBTFUL:
+            raise InputError(f"'{word}' can be read in two ways. Write {_DOUBTFUL[word]} if meant")
+    text = re.sub(r"(?<=[A-Za-z])[-.·](?=[A-Za-z])", "*", re.sub(r"km/u$", "kph", unit.strip()))
+    text = re.sub(r"(?<=[A-Za-z])\^?(-[1-4]|[2-4])\b", r"**\1", text)
     text = re.sub(r"[A-Za-z]+", lambda m: f"({_ALIASES.get(m[0].lower(), m[0])})", text)
     try:
-        if len(unit) > 40 or re.search(r"\d\d|\*\*[^(]*\*\*[^(]*\*\*|\d\s*(\*\*|\^)", unit):
+        if len(unit) > 40 or not _is_plain(unit):
             raise ValueError(unit)
-        return _registry().Quantity(1.0, text)
+        quantity = _registry().Quantity(1.0, text)
+        if not quantity.check("[temperature]"):
+            (quantity * quantity).to_root_units()  # a logarithmic unit has no factor
+        return quantity
     except Exception:  # pint's parser raises errors of many kinds
         raise InputError(
             f"'{unit}' is not a unit that reliab knows. Write it like kN, tonf, MPa, kip*in or km/h"

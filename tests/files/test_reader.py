@@ -230,7 +230,7 @@ def test_limits_on_unpacking():
         sheet = book.add_worksheet()
         sheet.write(0, 0, "a")
         sheet.write(1_000_000, 16_000, 1)
-    with pytest.raises(InputError, match="limit of 50,000,000 cells"):
+    with pytest.raises(InputError, match="limit of 20,000,000 cells"):
         read(far.getvalue())
     with pytest.raises(InputError, match="limit of 200 times"):
         read(gzip.compress(b"0" * 10**7) * 12)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -12,7 +13,9 @@ from pyarrow import csv
 
 from reliab.errors import InputError
 from reliab.files.reading.cells import Row, split_rows
-from reliab.files.reading.layout import Layout, footer_length, is_filler
+from reliab.files.reading.extent import MAX_CELLS
+from reliab.files.reading.layout import Layout
+from reliab.files.reading.remarks import footer_length, is_filler
 from reliab.probability.arrays import Array
 
 _TAIL = 50
@@ -24,7 +27,8 @@ class Body:
 
     columns: list[pa.ChunkedArray]
     lines: Array
-    footer: list[int]  # the lines left out at the end
+    footer: list[Row]  # left out at the end
+    uneven: list[int]  # the lines with too few cells, or with more than the others
 
 
 def from_text(text: bytes, delimiter: str, layout: Layout, footer_rows: int | None) -> Body:
@@ -39,6 +43,10 @@ def from_rows(rows: Iterable[Row], layout: Layout, footer_rows: int | None) -> B
     count = footer_length(data[-_TAIL:], layout) if footer_rows is None else footer_rows
     data, footer = data[: max(len(data) - count, 0)], data[max(len(data) - count, 0) :]
     width = len(layout.names)
+    if width * len(data) > max(MAX_CELLS, sum(len(row.cells) for row in data)):
+        raise InputError(
+            f"its rows are ragged, and span more than the limit of {MAX_CELLS:,} cells"
+        )
     for row in data:
         if any(row.cells[width:]):
             raise InputError(
@@ -52,7 +60,10 @@ def from_rows(rows: Iterable[Row], layout: Layout, footer_rows: int | None) -> B
         )
         for i in range(width)
     ]
-    return Body(columns, np.array([row.line for row in data], dtype=int), [r.line for r in footer])
+    named = max(i for i, name in enumerate(layout.names, 1) if name)
+    most = max(width, min((len(row.cells) for row in data), default=0))
+    uneven = [row.line for row in data if not named <= len(row.cells) <= most]
+    return Body(columns, np.array([row.line for row in data], dtype=int), footer, uneven)
 
 
 def _through_arrow(
@@ -93,19 +104,28 @@ def _through_arrow(
     keep = np.zeros(table.num_rows, bool)
     for column in columns:
         keep |= column.is_valid().to_numpy() if column.null_count else True
-    first = next(i for i, name in enumerate(layout.names) if name)
-    suspect = pc.or_(
-        pc.starts_with(columns[first], "#"), pc.equal(columns[first], layout.header.cells[first])
-    )
-    for i in pc.indices_nonzero(suspect).to_pylist():
+    for i in _maybe_fillers(columns, layout):
         keep[i] = not is_filler(row(i), layout)
     rows = np.flatnonzero(keep)
     if footer_rows is None:
         footer_rows = footer_length([row(int(i)) for i in rows[-_TAIL:]], layout)
     rows, footer = np.split(rows, [max(len(rows) - footer_rows, 0)])
+    notes = [row(int(i)) for i in footer]
     if len(rows) < table.num_rows:
         columns = [column.take(rows) for column in columns]
-    return Body(columns, rows + layout.first_line, (footer + layout.first_line).tolist())
+    return Body(columns, rows + layout.first_line, notes, [])
+
+
+def _maybe_fillers(columns: list[pa.ChunkedArray], layout: Layout) -> list[int]:
+    """The rows worth a closer look, judged by one cell of each."""
+    first = next(i for i, cell in enumerate(layout.header.cells) if cell)
+    marks = [pc.starts_with(columns[first], start) for start in ("#", "--", ":-", "==", "__")]
+    for row in filter(None, (layout.header, layout.units_row)):
+        place = next(i for i, cell in enumerate(row.cells) if cell)
+        if place < len(columns):
+            marks.append(pc.equal(columns[place], row.cells[place]))
+    suspect = functools.reduce(pc.or_kleene, marks).combine_chunks()
+    return list(pc.indices_nonzero(suspect).to_pylist())
 
 
 def _trimmed(column: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -12,10 +12,14 @@ from typing import NamedTuple
 
 from reliab.errors import InputError
 from reliab.files.reading.numbers import looks_numeric
+from reliab.tables.units import looks_like_unit
 
 #: The layout is judged from this many lines.
 HEAD = 200
+MAX_COLUMNS = 16_384
 _RULE = re.compile(r"(?=.*?[-=_]{3})[-=_+|*\s]*")
+_RULED_CELL = re.compile(r":?[-=_+]{3,}:?")
+_PAGE = re.compile(r"\s*(page|seite|pagina|halaman) +\d+\s*", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -25,6 +29,18 @@ class Row(NamedTuple):
     @property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
+
+    @property
+    def is_worded(self) -> bool:
+        return not any(map(looks_numeric, self.filled))
+
+    @property
+    def is_rule(self) -> bool:
+        """A line drawn under the headings or above a total."""
+        return all(_RULED_CELL.fullmatch(cell) for cell in self.filled)
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
 
 
 def head_of(text: bytes) -> str:
@@ -48,7 +64,9 @@ def split_rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Ro
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
-            raise InputError(f"row {line}: a quotation mark is not closed ({error})") from None
+            raise InputError(
+                f"row {line}: a quotation mark is not closed, or a cell is too long ({error})"
+            ) from None
 
 
 def _close_up(line: str, delimiter: str) -> str:
@@ -64,6 +82,8 @@ def find_delimiter(head: str) -> str:
     """The first of tab, semicolon, bar, comma and spaces that splits most of the lines."""
     if declared := re.match(r'"?sep=([^"\n])"?\n', head):  # Excel's own hint
         return declared[1]
+    if _is_one_column_with_commas(head):
+        return ""
     shares = {delimiter: _split_share(head, delimiter) for delimiter in ("\t", ";", "|", ",")}
     spaced = _split_share(head, "spaces")
     if spaced > 0.5 and not re.search(r"[^\d\s],\S|,[^\d\s]|\d, +[-\d]|\s,", head):
@@ -72,6 +92,21 @@ def find_delimiter(head: str) -> str:
     if best > 0.25 and best >= spaced / 2:
         return next(delimiter for delimiter, share in shares.items() if share >= 0.7 * best)
     return "spaces" if spaced > 0.5 else ""
+
+
+def _is_one_column_with_commas(head: str) -> bool:
+    """Under ``Strength, MPa``, ``45,5`` is one number. Under ``a, b`` it may be one or two."""
+    heading, *lines = head.strip().split("\n")
+    if not re.fullmatch(r"[^,;\t|]+, [^,;\t|]+", heading) or "," not in "".join(lines):
+        return False
+    if not all(re.fullmatch(r"(-?\d+(,\d+)?)?", line.strip()) for line in lines):
+        return False
+    if looks_like_unit(heading.split(", ")[1].strip()):
+        return True
+    raise InputError(
+        f"the rows under '{heading}' can be read as two columns, or as one with decimal commas. "
+        'Settle it with delimiter: "," or, for one column, delimiter: ";"'
+    )
 
 
 def _split_share(head: str, delimiter: str) -> float:
@@ -97,7 +132,11 @@ def _split_share(head: str, delimiter: str) -> float:
 
 def _aligned(lines: list[str]) -> Iterator[Row]:
     """Columns separated by spaces. A row with gaps is cut where the full rows leave a gutter."""
-    lines = ["" if _RULE.fullmatch(line) else line.expandtabs() for line in lines]
+    lines = [line.expandtabs() for line in lines]
+    lines = ["" if _RULE.fullmatch(line) or _PAGE.fullmatch(line) else line for line in lines]
+    if cells := _between_wide_gaps(lines):
+        yield from itertools.starmap(Row, enumerate(cells, 1))
+        return
     words = [list(re.finditer(r'"[^"]*"|\S+', line)) for line in lines]
     numeric = [row for row in words if any(looks_numeric(word[0]) for word in row)]
     # Titles hold numbers too, so the width is judged from the rows that are mostly numbers.
@@ -115,6 +154,19 @@ def _aligned(lines: list[str]) -> Iterator[Row]:
         if row and len(row) != most:
             cells = _uneven(line, row, spans if gutters else [], most, number)
         yield Row(number, cells)
+
+
+def _between_wide_gaps(lines: list[str]) -> list[list[str]] | None:
+    """The cells, if gaps of two spaces give all rows the headings' width. Names keep spaces."""
+    rows = [re.split(r"\s{2,}", line.strip()) for line in lines]
+    first = next((i for i, row in enumerate(rows) if len(row) > 1), len(rows))
+    table = [row for row in rows[first:] if len(row) > 1 or any(map(looks_numeric, row[0].split()))]
+    if len(set(map(len, table))) != 1 or len(table) < 2:
+        return None
+    spaced = (cell for row in table for cell in row if " " in cell or '"' in cell)
+    if any('"' in c or (looks_numeric(c.split()[0]) and not looks_numeric(c)) for c in spaced):
+        return None
+    return rows
 
 
 def _uneven(

@@ -47,7 +47,10 @@ def decoded(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
     encoding = marked or encoding or _detect(data)
     if encoding != "ascii":
         try:
-            data = data.decode(encoding).replace("\ufeff", "").replace("\xa0", " ").encode()
+            text = data.decode(encoding).replace("\xa0", " ")
+            for invisible in "\ufeff\u200b\u200e\u200f":
+                text = text.replace(invisible, "")
+            data = text.encode()
         except LookupError:
             raise InputError(f"'{encoding}' is not an encoding. Name one such as cp1252") from None
         except UnicodeError as error:

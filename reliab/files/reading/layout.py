@@ -1,25 +1,26 @@
-"""Which rows are headings, units, data and notes."""
+"""Which rows hold the names of the columns and their units, and where the data begin."""
 
 from __future__ import annotations
 
 import re
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reliab.errors import InputError
-from reliab.files.reading.cells import Row
+from reliab.files.reading.cells import MAX_COLUMNS, Row
 from reliab.files.reading.numbers import MISSING, looks_numeric
 from reliab.tables.units import looks_like_unit, split_heading
 
-_TOTAL = re.compile(
-    r"(grand )?(totals?|totaal|sum|summe|gesamt|som|jumlah|mean|average|mittelwert|gemiddelde?"
-    r"|rata-rata|std(ev)?)\W*",
+#: What is written in place of a measurement, and so is neither a name nor a unit.
+_NO_RESULT = re.compile(
+    r"\W*(fail(ed)?|broken?|error|invalid|missing|void|run-?out|overflow|gagal|rusak|patah"
+    r"|defe[ck]t|kaputt?|fehl(t|er)|not .*|tidak .*|nie?ch?t .*)\W*",
     re.IGNORECASE,
 )
-_REMARK = re.compile(
-    r"```|[#*]+ |(notes?|source|sumber|catatan|bron|quelle|end)\b|.*: |(\S+ +){2}\S", re.I
-)
+_BRACKETED = re.compile(r"\([^\d()][^()]*\)|\[[^\d\[\]][^\[\]]*\]")
+_BESIDE_UNITS = re.compile(r"-|units?:?|satuan|eenheid|einheit|[dmyhsjt]{2,4}[-/.:].*", re.I)
 
 
 @dataclass(frozen=True)
@@ -27,140 +28,168 @@ class Layout:
     header: Row
     names: list[str]  # "" for a column without a heading
     units: list[str]
+    units_row: Row | None
     first_line: int  # of the data
     numeric: list[int]  # the columns that hold numbers in the first rows
+    doubts: list[str]
 
 
-def find_layout(rows: Sequence[Row], header_row: int | None) -> Layout:
+def find_layout(rows: Sequence[Row], header_row: int | None, footer_rows: int | None) -> Layout:
     """From the first rows of a file."""
-    rows = [row for row in rows if row.filled]
+    rows, doubts = [row for row in rows if row.filled and not row.is_rule], list[str]()
+    logger = len(rows) > 3 and rows[0].cells[0] == "TOA5"  # station, names, units, processing
     if header_row is not None:
-        if not (chosen := [i for i, row in enumerate(rows) if row.line == header_row]):
+        index = next((i for i, row in enumerate(rows) if row.line == header_row), -1)
+        if index < 0:
             raise InputError(f"row {header_row} is empty or too far down", key=("header_row",))
     elif not rows:
         raise InputError("it is empty")
-    index = _header_index(rows) if header_row is None else chosen[0]
+    else:
+        index = 1 if logger else _header_index(rows, doubts)
+    logger &= index == 1
     header, body = rows[index], rows[index + 1 :]
-    headings = [re.sub(r"\s+", " ", cell) for cell in header.cells]
+    names, units = _names(header, rows[index - 1] if index else None)
+    numeric = _numeric(body[3 if logger else 1 :] or body, len(names))
+    units_row, skipped = None, 0
+    if logger or (body and _is_units(body[0], numeric)):
+        units_row, skipped = body[0], 1 + logger
+        units = _with_units(units, units_row, numeric)
+    if body[skipped:] and _numbers_the_columns(body[skipped], numeric):
+        if (counting := body[skipped]).filled[0] == "1":
+            doubts.append(f"left out row {counting.line}, which seems only to number the columns")
+        skipped += 1
+    if header_row is None and footer_rows is None:
+        _refuse_second_table(header, body[skipped:])
+    first_line = rows[index + skipped].line + 1
+    return Layout(header, names, units, units_row, first_line, numeric, doubts)
+
+
+def _names(header: Row, above: Row | None) -> tuple[list[str], list[str]]:
+    """In headings of two rows, the upper one names the columns that the lower leaves open."""
+    cells = header.cells
+    if len(cells) > MAX_COLUMNS:
+        raise InputError(f"row {header.line} has more than the limit of {MAX_COLUMNS:,} columns")
+    if above and above.line + 1 == header.line and len(above.filled) > 1 and above.is_worded:
+        cells = [cell or above.cell(i) for i, cell in enumerate(cells)]
+    headings = [" ".join(cell.split()) for cell in cells]
     headings[0] = headings[0].removeprefix("# ")
-    names, units = map(list, zip(*map(split_heading, headings), strict=True))
-    for i, name in enumerate(list(names)):  # "P (kN)" beside "P (kip)" keeps its whole heading
-        if name and [split_heading(h)[0] for h in headings].count(name) > 1:
-            names[i] = headings[i]
-    for name in filter(None, names):
-        if names.count(name) > 1:
+    short, units = zip(*map(split_heading, headings), strict=True)
+    times = Counter(short)  # "P (kN)" beside "P (kip)" keeps its whole heading
+    names = [name if times[name] == 1 else h for name, h in zip(short, headings, strict=True)]
+    if not any(names):
+        raise InputError(f"row {header.line} names no column. Give 'header_row'")
+    for name, count in Counter(filter(None, names)).items():
+        if count > 1:
             raise InputError(f"row {header.line} names two columns '{name}'. Rename one")
-    numeric = [i for i in range(len(names)) if _mostly_numbers(body[1:] or body, i)]
-    first_line = header.line + 1
-    if body and _is_units(body[0], numeric):
-        for i, cell in enumerate(body[0].cells[: len(units)]):
-            unit = cell.strip("()[]- ")
-            units[i] = units[i] or (unit if i in numeric or looks_like_unit(unit) else "")
-        first_line = body[0].line + 1
-    return Layout(header, names, units, first_line, numeric)
+    return names, list(units)
 
 
-def _mostly_numbers(rows: Sequence[Row], column: int) -> bool:
-    cells = [row.cells[column] for row in rows if column < len(row.cells) and row.cells[column]]
-    return sum(map(looks_numeric, cells)) * 2 >= max(len(cells), 1)
+def _with_units(units: list[str], row: Row, numeric: Sequence[int]) -> list[str]:
+    found, measured = [], set(numeric)
+    for i, above in enumerate(units):
+        unit = row.cell(i).strip("()[]- ")
+        if above and looks_like_unit(unit) and unit.casefold() != above.casefold():
+            raise InputError(f"row {row.line} says {unit} under a heading in {above}. Keep one")
+        found.append(above or (unit if i in measured or looks_like_unit(unit) else ""))
+    return found
 
 
-def _worded(row: Row) -> bool:
-    return not any(map(looks_numeric, row.filled))
+def _numeric(rows: Sequence[Row], width: int) -> list[int]:
+    columns = ([cell for row in rows if (cell := row.cell(i))] for i in range(width))
+    return [i for i, c in enumerate(columns) if sum(map(looks_numeric, c)) * 2 >= max(len(c), 1)]
 
 
-def _header_index(rows: Sequence[Row]) -> int:
+def _is_name(cell: str) -> bool:
+    if cell.casefold() in MISSING or _NO_RESULT.fullmatch(cell):
+        return False
+    return bool(re.match(r"[(\[_]?[^\W\d]|[#%]( |$)", cell))
+
+
+def _heads(row: Row, below: Sequence[Row]) -> int:
+    """How many columns of numbers a row would name; none if it could be data or units."""
+    numeric = _numeric(below[:20], len(row.cells))
+    cells = [row.cells[i] for i in numeric if row.cells[i]]
+    if not row.is_worded or len(set(cells)) < len(cells) or _is_units(row, numeric):
+        return 0
+    return len(cells) * all(map(_is_name, cells))
+
+
+def _header_index(rows: Sequence[Row], doubts: list[str]) -> int:
     """The first row of words that is as wide as the data, and is not a title above another."""
-    with_numbers = [row for row in rows if not _worded(row)]
+    with_numbers = [row for row in rows if not row.is_worded]
     width = statistics.median_high(len(row.filled) for row in with_numbers or rows)
 
     def wide(row: Row) -> bool:  # the first column may lack a heading
         return len(row.filled) + (not row.cells[0] and len(row.filled) > 1) >= width
 
-    full = [i for i, row in enumerate(rows[:60]) if wide(row)] or [0]
-    index = full[0]
-    if not _worded(rows[index]):
-        above = rows[index - 1] if index else None
-        later = [i for i in full[1:8] if _worded(rows[i]) and i + 1 < len(rows)]
-        if (
-            above
-            and _worded(above)
-            and len(above.filled) > 1
-            and above.line + 1 == rows[index].line
-        ):
-            return index - 1  # the rows are wider than their headings, which is reported later
-        if later and (
-            rows[later[0] - 1].line + 1 < rows[later[0]].line or _labels(rows[: later[0]])
-        ):
-            return later[0]  # below lines such as "Span: 60"
-        if all(map(looks_numeric, rows[index].filled)):
-            raise InputError(
-                f"row {rows[index].line} holds numbers where the column names should be. Add a "
-                "row of names or, if these are the names, give 'header_row'"
-            )
-    while index + 1 in full and _worded(rows[index + 1]) and with_numbers:
-        title, below = rows[index], rows[index + 1]
-        apart = below.line > title.line + 1 or len(below.filled) > len(title.filled)
-        prose = title.cells[0].startswith("#") or any(c.count(" ") > 1 for c in title.filled)
-        headings = all(cell.casefold() not in MISSING for cell in below.filled)
-        if not ((apart or prose or width == 1) and headings) or _is_units(
-            below, range(len(below.cells))
-        ):
+    index = next((i for i, row in enumerate(rows) if wide(row)), 0)
+    if not rows[index].is_worded:
+        first, index = index, _near_numbers(rows, index, [i for i, r in enumerate(rows) if wide(r)])
+        if index > first and rows[index - 1].line + 1 == rows[index].line:
+            doubts.append(_titles_above(rows[index]))
+    while index + 1 < len(rows) and wide(below := rows[index + 1]):
+        title, named = rows[index], _heads(below, rows[index + 2 :])
+        plain = below.line > title.line + 1 or len(below.filled) > len(title.filled)
+        plain |= named > 1 or title.cells[0].startswith("#")
+        if not named or not (plain or any(" " in cell for cell in title.filled)):
             break
+        if not plain:
+            doubts.append(_titles_above(below))
         index += 1
     return index
 
 
-def _labels(rows: Sequence[Row]) -> bool:
-    return all(len(row.filled) == 1 or row.filled[0].endswith(":") for row in rows)
+def _titles_above(header: Row) -> str:
+    return f"took row {header.line} for the column names, below a title; 'header_row' settles it"
+
+
+def _near_numbers(rows: Sequence[Row], index: int, wide: Sequence[int]) -> int:
+    """The headings, when the first wide row holds a number: a line like "Span: 60", or data."""
+    only_numbers = all(map(looks_numeric, rows[index].filled))
+    above = index
+    while above and rows[above - 1].line + 1 == rows[above].line and not rows[above].is_worded:
+        above -= 1
+    if rows[above].is_worded and len(rows[above].filled) > 1:  # narrower than its rows
+        return above
+    later = next((i for i in wide if rows[i].is_worded), 0)
+    if not only_numbers and later > index and _heads(rows[later], rows[later + 1 :]):
+        return later
+    if only_numbers:
+        raise InputError(
+            f"row {rows[index].line} holds numbers where the column names should be. Add a "
+            "row of names or, if these are the names, give 'header_row'"
+        )
+    return index
 
 
 def _is_units(row: Row, numeric: Sequence[int]) -> bool:
-    cells = [row.cells[i] for i in numeric if i < len(row.cells) and row.cells[i]]
-    stated = [cell for cell in cells if cell != "-"]
-    bracketed = re.compile(r"\([^\d()][^()]*\)|\[[^\d\[\]][^\[\]]*\]")
-    if not _worded(row):
+    """A dash is also how a missing value is written, so dashes alone make a row of data."""
+    stated = [cell for i in numeric if (cell := row.cell(i)) and cell != "-"]
+    if not row.is_worded or any(map(_NO_RESULT.fullmatch, stated)):
         return False
-    if not stated:
-        return set(row.filled) <= {"-", "[-]", "(-)"}
-    return all(looks_like_unit(c) or bracketed.fullmatch(c) for c in stated)
+
+    def is_unit(cell: str) -> bool:
+        return looks_like_unit(cell) or bool(_BRACKETED.fullmatch(cell))
+
+    known = sum(map(is_unit, stated))
+    if known > 1:
+        return known * 2 > len(stated)
+    return known == 1 and all(is_unit(c) or _BESIDE_UNITS.fullmatch(c) for c in row.filled)
 
 
-def is_filler(row: Row, layout: Layout) -> bool:
-    """An empty row, a comment, or the headings again."""
-    filled = row.filled
-    if not filled or filled == layout.header.filled:
-        return True
-    return bool(re.match(r"#(\s|$)", filled[0])) and (len(filled) == 1 or _worded(row))
+def _numbers_the_columns(row: Row, numeric: Sequence[int]) -> bool:
+    """``(1) (2) (3)`` under the headings, or ``1 2 3`` where that cannot be a row of data."""
+    counted = [str(n) for n in range(1, len(row.filled) + 1)]
+    if row.filled == counted:
+        return len(counted) > max(len(numeric), 2)
+    return len(counted) > 1 and row.filled == [f"({n})" for n in counted]
 
 
-def footer_length(last: Sequence[Row], layout: Layout) -> int:
-    """How many of the last rows are notes. A row of totals is refused rather than guessed at."""
-
-    def has_data(row: Row) -> bool:
-        if not layout.numeric:
-            return len(row.filled) > 1 or len(layout.header.filled) == 1
-        return any(looks_numeric(row.cells[i]) for i in layout.numeric if i < len(row.cells))
-
-    end = len(last)
-    while end and not has_data(last[end - 1]):
-        end -= 1
-    while end < len(last):  # a row with its values missing is still data
-        row, before = last[end], last[end - 1].line if end else layout.first_line - 1
-        apart = row.line > before + 1 and len(row.filled) < max(len(layout.header.filled), 2)
-        if apart or (
-            _REMARK.match(row.filled[0])
-            and (len(row.cells) != len(layout.names) or len(row.filled) == 1)
-        ):
-            break
-        end += 1
-    for row in last[max(end - 3, 0) : end]:
-        if _TOTAL.fullmatch(row.filled[0]) and not all(
-            _TOTAL.fullmatch(r.filled[0]) for r in last[:1]
-        ):
-            count = sum(other.line >= row.line for other in last)
+def _refuse_second_table(header: Row, body: Sequence[Row]) -> None:
+    for before, row, after in zip(body, body[1:], body[2:], strict=False):
+        alone = row.line > before.line + 1 and len(row.filled) > 1 and row.filled != header.filled
+        if alone and not before.is_worded and _heads(row, [after]):
             raise InputError(
-                f"row {row.line} ('{row.filled[0]}') looks like a summary of the rows above. Leave "
-                f"it out with 'footer_rows: {count}', or keep it with 'footer_rows: 0'"
+                f"row {row.line} seems to start a second table. Choose one, with 'header_row: "
+                f"{row.line}' or with 'footer_rows'"
             )
-    return len(last) - end

@@ -39,8 +39,10 @@ _TIDYING = (
 
 
 def looks_numeric(cell: str) -> bool:
-    if len(cell) > 60:
+    if len(cell) > 60 or not cell.rstrip(".,")[-1:].isdigit():
         return False
+    if _EITHER.match(cell):
+        return True
     for pattern, replacement in _TIDYING:
         cell = re.sub(pattern, replacement, cell)
     return bool(_EITHER.match(cell))
@@ -69,7 +71,8 @@ def plain(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
 
 
 def _padded(column: pa.ChunkedArray) -> bool:
-    return _any(pc.and_(pc.starts_with(column, "0"), pc.greater(pc.binary_length(column), 1)))
+    zero = pc.starts_with(column, "0")
+    return _any(zero) and _any(pc.and_(zero, pc.greater(pc.binary_length(column), 1)))
 
 
 def _identifiers(column: pa.ChunkedArray) -> bool:
@@ -79,13 +82,20 @@ def _identifiers(column: pa.ChunkedArray) -> bool:
     return _padded(column) or _any(pc.greater(pc.binary_length(column), 18))
 
 
+def _only_words(column: pa.ChunkedArray) -> bool:
+    """Whether all cells start with a letter, and not all of them say that a value is missing."""
+    if (pc.min(column).as_py() or "") < "A" or pc.max(column).as_py() > "\u2000":
+        return False
+    return any(cell.lower() not in MISSING for cell in column[:64].drop_null().to_pylist())
+
+
 class _Marks:
     """What each cell of a column shows of its decimal mark."""
 
     def __init__(self, column: pa.ChunkedArray) -> None:
         self.original = column
         text = pc.if_else(pc.is_in(pc.utf8_lower(column), pa.array(MISSING)), None, column)
-        if _any(pc.match_substring_regex(text, r"[^-+\d.,]|\d[-+]")):
+        if _any(pc.match_substring_regex(text, r"[^-+\d.,eE]|\d[-+]")):
             for pattern, replacement in _TIDYING:
                 text = pc.replace_substring_regex(text, pattern, replacement)
         self.text = text
@@ -134,20 +144,29 @@ def read_numbers(
     *,
     comma_locale: bool = False,
     points_tell: bool = True,
+    maybe_grouped: bool = False,
 ) -> tuple[dict[str, pa.ChunkedArray], str]:
     """The columns, as numbers where they are, and the decimal marks met.
 
     ``comma_locale`` says that ``1.234`` cannot be taken at face value, as in a file with
     semicolons. Without ``points_tell``, points say nothing of how the file's text is written.
+    With ``maybe_grouped``, ``1.234`` is in doubt in a column that also holds the likes of ``987``.
     """
     done = {name: plain(column) for name, column in columns.items()}
-    marks = {name: _Marks(columns[name]) for name, numbers in done.items() if numbers is None}
+    marks = {}
+    for name in [name for name, numbers in done.items() if numbers is None]:
+        if _only_words(columns[name]):
+            done[name] = columns[name]
+        else:
+            marks[name] = _Marks(columns[name])
     shown = set().union(*(m.shown for m in marks.values() if m.mostly_numbers()))
     for name, numbers in done.items():
         if numbers is not None and pa.types.is_floating(numbers.type):
             if decimal is None and "." in _Marks(columns[name][:256]).shown:
                 shown.add(".")
-            elif decimal == "," or (decimal is None and (comma_locale or "," in shown)):
+            elif decimal == "," or (
+                decimal is None and (comma_locale or maybe_grouped or "," in shown)
+            ):
                 marks[name] = _Marks(columns[name])
                 shown |= marks[name].shown
     for name, found in marks.items():
@@ -156,13 +175,14 @@ def read_numbers(
         if len(options) != 1 and _any(found.open) and found.mostly_numbers():
             row = pc.index(found.open, True).as_py()
             commas = _any(pc.and_(found.open, pc.match_substring(found.text, ",")))
-            if commas or comma_locale or options:
+            whole = maybe_grouped and _any(pc.match_substring_regex(found.text, r"^-?\d{2,3}$"))
+            if commas or whole or comma_locale or options:
                 raise InputError(
                     f"{place(row)}: '{found.original[row]}' in column '{name}' can be read in two "
                     "ways, with a decimal mark or a thousands separator. Settle it with "
                     'decimal: "," or decimal: "." (or list the column under \'text\')'
                 )
         done[name] = found.read(
-            next(iter(options)) if len(options) == 1 else ".", only=bool(decimal)
+            next(iter(options)) if len(options) == 1 else ".", only=bool(decimal) and points_tell
         )
     return done, decimal or " and ".join(sorted(shown, reverse=True))

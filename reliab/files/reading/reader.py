@@ -14,12 +14,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from reliab.errors import InputError, at, listed
+from reliab.errors import InputError, at, counted, listed
 from reliab.files.reading import body
 from reliab.files.reading.cells import HEAD, Row, find_delimiter, head_of, split_rows
 from reliab.files.reading.decoding import decoded, unpacked
-from reliab.files.reading.layout import find_layout
-from reliab.files.reading.numbers import read_numbers
+from reliab.files.reading.layout import Layout, find_layout
+from reliab.files.reading.numbers import MISSING, read_numbers
+from reliab.files.reading.remarks import ends_in_bare_total, is_marked
 from reliab.files.reading.times import TIMESTAMP, looks_like_time, read_times
 from reliab.files.reading.workbook import is_workbook, sheet_rows
 from reliab.study.inputs import Input
@@ -71,7 +72,7 @@ def read_table(data: bytes, name: str, options: Input) -> Table:
 def _parquet(data: bytes, name: str) -> Table:
     try:
         stored = pq.read_table(io.BytesIO(data))
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"it is a damaged Parquet file ({error}). Get a new copy") from None
     columns = {}
     for heading, column in zip(stored.column_names, stored.columns, strict=True):
@@ -96,7 +97,7 @@ def _texts(data: bytes, name: str, options: Input) -> Table:
     notes = []
     if is_workbook(data):
         rows, detected = read_cells(data, name, options)
-        layout = find_layout(rows[:HEAD], options.header_row)
+        layout = find_layout(rows[:HEAD], options.header_row, options.footer_rows)
         found = body.from_rows(rows, layout, options.footer_rows)
         if others := detected.get("other_sheets"):
             notes.append(
@@ -107,20 +108,25 @@ def _texts(data: bytes, name: str, options: Input) -> Table:
         if not options.encoding and not re.match("ascii|utf|cp1252", detected["encoding"]):
             notes.append(f"{name} was taken for {detected['encoding']}; if not so, give 'encoding'")
         head = list(split_rows(head_of(text), detected["delimiter"], strict=False))
-        layout = find_layout(head, options.header_row)
+        layout = find_layout(head, options.header_row, options.footer_rows)
         found = body.from_text(text, detected["delimiter"], layout, options.footer_rows)
+        if detected["delimiter"] == "," and not options.delimiter:
+            _refuse_split_numbers(layout, found)
+    notes += [f"{name}: {doubt}" for doubt in _doubts(layout, found, options)]
     columns, about = {}, {}
-    for i, (heading, unit, column) in enumerate(
+    for i, (written, unit, column) in enumerate(
         zip(layout.names, layout.units, found.columns, strict=True)
     ):
+        heading = written
         if heading or column.null_count < len(column):
-            columns[heading or f"column_{i + 1}"] = column
-            about[heading or f"column_{i + 1}"] = Column(unit)
+            if not heading and (heading := f"column_{i + 1}") in layout.names:
+                raise InputError(f"row {layout.header.line} gives column {i + 1} no name. Add one")
+            columns[heading], about[heading] = column, Column(unit)
     detected |= {"header_row": layout.header.line, "rows": len(found.lines)}
-    if layout.first_line > layout.header.line + 1:
-        detected["units_row"] = layout.first_line - 1
+    if layout.units_row:
+        detected["units_row"] = layout.units_row.line
     if found.footer:
-        detected["footer_lines"] = found.footer
+        detected["footer_lines"] = [row.line for row in found.footer]
     return Table.of(
         columns,
         name=name,
@@ -129,6 +135,34 @@ def _texts(data: bytes, name: str, options: Input) -> Table:
         notes=tuple(notes),
         details={name: detected},
     )
+
+
+def _refuse_split_numbers(layout: Layout, found: body.Body) -> None:
+    """Digits under no heading, beside a column of numbers, may be the decimals of those."""
+    for i in layout.numeric:
+        if i - 1 in layout.numeric and not any(layout.names[i:]):
+            digits = pc.ascii_is_decimal(found.columns[i])
+            if pc.all(digits).as_py():
+                raise InputError(
+                    f"row {found.lines[pc.index(digits, True).as_py()]} has digits under no "
+                    "heading, as if a decimal comma had split a number. Put such numbers in "
+                    "quotes, or name the column"
+                )
+
+
+def _doubts(layout: Layout, found: body.Body, options: Input) -> Iterator[str]:
+    yield from layout.doubts
+    if found.footer and options.footer_rows is None and not is_marked(first := found.footer[0]):
+        yield (
+            f"left out {counted(len(found.footer), 'row')} at the end as notes, from row "
+            f"{first.line} ('{first.filled[0][:40]}'); 'footer_rows' settles it"
+        )
+    if found.uneven:
+        yield (
+            f"row {found.uneven[0]} has too few or too many cells "
+            f"({counted(len(found.uneven), 'row')} in all). Check that its values are in the "
+            "right columns"
+        )
 
 
 def _named(table: Table, options: Input) -> Table:
@@ -159,7 +193,7 @@ def _typed(table: Table, name: str, options: Input) -> Table:
     detected = table.details[name]
     candidates = {}
     for heading, column in columns.items():
-        first = column[:1000].drop_null()[:20].to_pylist()
+        first = [c for c in column[:1000].drop_null()[:20].to_pylist() if c.lower() not in MISSING]
         if heading in kept:
             continue
         if column.null_count == len(column):
@@ -181,12 +215,19 @@ def _typed(table: Table, name: str, options: Input) -> Table:
         table.place,
         comma_locale=detected.get("delimiter") == ";",
         points_tell="sheet" not in detected,
+        maybe_grouped=detected.get("delimiter") != ",",
     )
+    typed = pa.table(columns | numbers)
+    if options.footer_rows is None and ends_in_bare_total(typed):
+        raise InputError(
+            f"{table.place(len(table) - 1)} has no label, and looks like a summary of the rows "
+            "above. Leave it out with 'footer_rows: 1', or keep it with 'footer_rows: 0'"
+        )
     if "and" in marks and "sheet" not in detected:
         notes.append(f"{name} mixes decimal points and commas; each was read as a decimal mark")
     return replace(
         table,
-        store=InMemory(pa.table(columns | numbers)),
+        store=InMemory(typed),
         notes=tuple(notes),
         details={name: detected | {"decimal": marks}},
     )

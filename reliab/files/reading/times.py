@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from reliab.errors import InputError
+from reliab.files.reading.numbers import MISSING
 from reliab.probability.arrays import Array
 
 TIMESTAMP = pa.timestamp("us")
@@ -55,7 +56,8 @@ def _hours(zone: str) -> float:
         return _ZONES[zone]
     if not (match := re.fullmatch(r"(?:UTC|GMT)?([-+])(\d{1,2}?):?(\d\d)??", zone)):
         return np.nan
-    return (int(match[2]) + int(match[3] or 0) / 60) * (1 if match[1] == "+" else -1)
+    hours = int(match[2]) + int(match[3] or 0) / 60
+    return np.nan if hours > 14 else hours * (1 if match[1] == "+" else -1)
 
 
 def _each(column: pa.Array, value: Callable[[str], float]) -> Array:
@@ -78,6 +80,7 @@ def read_times(
         return column.cast(TIMESTAMP)
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         text = column.cast(pa.string()).combine_chunks()
+    text = pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(MISSING)), None, text)
     parts = pc.extract_regex(text, _PATTERN)
     missing = text.is_null().to_numpy(zero_copy_only=False)
 
@@ -92,7 +95,7 @@ def read_times(
 
     unreadable = "is not a date. Write it like 2024-01-31 18:30:00"
     refuse(parts.is_null().to_numpy(zero_copy_only=False), unreadable)
-    a, b = (part(f, lambda word: int(word) if word.isdigit() else -_month(word)) for f in "ab")
+    a, b = (part(f, lambda word: int(word) if word.isdecimal() else -_month(word)) for f in "ab")
     c, year_first = part("c"), a > 99
     numeric = ~year_first & (a > 0) & (b > 0)
     if day_first is None and numeric.any():
@@ -112,6 +115,7 @@ def read_times(
     date = start.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     wrong = (month < 1) | (month > 12) | (date.astype("datetime64[M]") != start)
     wrong |= (hour > np.where(half < 0, 24, 12)) | (minute > 59) | (second > 60)
+    wrong |= ((hour == 24) & (minute + second > 0)) | (year > 9998)
     refuse(wrong, unreadable + ("" if not numeric.any() else ", or check 'day_first'"))
     seconds = (np.where(half < 0, hour, hour % 12 + half) * 60 + minute) * 60 + second
     fraction = pc.utf8_rpad(pc.struct_field(parts, "fraction").fill_null(""), 9, "0")

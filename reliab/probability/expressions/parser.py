@@ -56,6 +56,8 @@ class _Pending:
     position: int
     function: str = ""
     arguments: int = 1
+    tight: int | None = None  # the place of a comma between two digits
+    spaced: bool = False  # whether a space follows another comma
 
 
 class _Parser:
@@ -145,7 +147,7 @@ class _Parser:
         if word == ",":
             if not self.pending or not self.pending[-1].function:
                 self.fail(position, "a comma separates a function's arguments. Write 1,5 as 1.5")
-            self.pending[-1].arguments += 1
+            self.separate(self.pending[-1], position)
             return True
         if not self.pending:
             self.fail(position, "this bracket was never opened")
@@ -158,6 +160,20 @@ class _Parser:
                 self.fail(bracket.position, f"{takes}, not {bracket.arguments}")
             self.push(bracket.function, bracket.arguments)
         return False
+
+    def separate(self, call: _Pending, position: int) -> None:
+        """Count an argument. ``max(x, 0,5)`` and ``max(x,1,05)`` would silently gain one."""
+        call.arguments += 1
+        before, after = self.source[position - 1], self.source[position + 1 : position + 3]
+        tight = before.isdigit() and after[:1].isdigit()
+        call.tight = position if tight else call.tight
+        call.spaced |= after[:1].isspace()
+        if call.tight and (call.spaced or (tight and re.fullmatch("0[0-9]", after))):
+            self.fail(
+                call.tight,
+                "this looks like a decimal comma. Write 1,5 as 1.5, or put a space after a comma "
+                "that separates two arguments",
+            )
 
     def reduce(self, precedence: int) -> None:
         """Apply the waiting operators that bind at least this tightly."""
