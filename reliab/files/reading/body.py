@@ -12,9 +12,10 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from reliab.errors import InputError
+from reliab.files.reading.archive import MAX_CELLS
 from reliab.files.reading.cells import Row, split_rows
-from reliab.files.reading.extent import MAX_CELLS
 from reliab.files.reading.layout import Layout
+from reliab.files.reading.numbers import bytes_of
 from reliab.files.reading.remarks import footer_length, is_filler
 from reliab.probability.arrays import Array
 
@@ -92,11 +93,7 @@ def _through_arrow(
         lines = text.count(b"\n", start) + (not text.endswith(b"\n"))
         if lines != table.num_rows or text.find(b' "', start) >= 0 or text.count(b'"', start) % 2:
             return None  # a cell that spans lines, or quotes that Arrow would misplace
-    columns = table.columns
-    if any(
-        text.find(space, start) >= 0 for space in (b" ", b"\xc2", *([b"\t"] * (delimiter != "\t")))
-    ):
-        columns = [_trimmed(column) for column in columns]
+    columns = [_trimmed(column) for column in table.columns]
 
     def row(i: int) -> Row:
         return Row(layout.first_line + i, [column[i].as_py() or "" for column in columns])
@@ -119,7 +116,9 @@ def _through_arrow(
 def _maybe_fillers(columns: list[pa.ChunkedArray], layout: Layout) -> list[int]:
     """The rows worth a closer look, judged by one cell of each."""
     first = next(i for i, cell in enumerate(layout.header.cells) if cell)
-    marks = [pc.starts_with(columns[first], start) for start in ("#", "--", ":-", "==", "__")]
+    lowest, highest = (end or "" for end in pc.min_max(columns[first]).as_py().values())
+    starts = [s for s in ("#", "--", ":-", "==", "__") if lowest[: len(s)] <= s <= highest]
+    marks = [pc.starts_with(columns[first], start) for start in starts]
     for row in filter(None, (layout.header, layout.units_row)):
         place = next(i for i, cell in enumerate(row.cells) if cell)
         if place < len(columns):
@@ -129,6 +128,8 @@ def _maybe_fillers(columns: list[pa.ChunkedArray], layout: Layout) -> list[int]:
 
 
 def _trimmed(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if all(part.view(np.int8).min() > ord(" ") for part in bytes_of(column)):
+        return column  # nothing but printable ASCII
     column = pc.utf8_trim_whitespace(column)
     empty = pc.equal(column, "")
     return pc.if_else(empty, None, column) if pc.any(empty).as_py() else column

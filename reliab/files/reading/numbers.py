@@ -7,12 +7,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from reliab.errors import InputError
+from reliab.probability.arrays import Array
 
 MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "#n/a", "\u2013", "\u2014")
 _GROUPS = " '\u00a0\u202f\u2009\u2019"
@@ -38,6 +41,7 @@ _TIDYING = (
 )
 
 
+@lru_cache(maxsize=4096)
 def looks_numeric(cell: str) -> bool:
     if len(cell) > 60 or not cell.rstrip(".,")[-1:].isdigit():
         return False
@@ -50,6 +54,20 @@ def looks_numeric(cell: str) -> bool:
 
 def _any(mask: pa.ChunkedArray) -> bool:
     return bool(pc.any(mask).as_py())
+
+
+def bytes_of(column: pa.ChunkedArray) -> Iterator[Array]:
+    """The bytes behind a column of text, which are far quicker to search than its cells."""
+    for chunk in column.chunks:
+        if (buffer := chunk.buffers()[2]) is not None and buffer.size:
+            yield np.frombuffer(buffer, np.uint8)
+
+
+def _with_commas(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    """The numbers of a column that shows a decimal comma at once, and has no other mark."""
+    if _Marks(column[:256]).shown != {","} or any((b == ord(".")).any() for b in bytes_of(column)):
+        return None
+    return plain(pc.replace_substring(column, ",", "."))
 
 
 def plain(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
@@ -84,9 +102,11 @@ def _identifiers(column: pa.ChunkedArray) -> bool:
 
 def _only_words(column: pa.ChunkedArray) -> bool:
     """Whether all cells start with a letter, and not all of them say that a value is missing."""
-    if (pc.min(column).as_py() or "") < "A" or pc.max(column).as_py() > "\u2000":
+    head = column[:64].drop_null().to_pylist()
+    if not any(cell[0].isalpha() and cell.lower() not in MISSING for cell in head):
         return False
-    return any(cell.lower() not in MISSING for cell in column[:64].drop_null().to_pylist())
+    ends = pc.min_max(column).as_py()
+    return bool(ends["min"] >= "A" and ends["max"] < "\u2000")
 
 
 class _Marks:
@@ -152,15 +172,19 @@ def read_numbers(
     semicolons. Without ``points_tell``, points say nothing of how the file's text is written.
     With ``maybe_grouped``, ``1.234`` is in doubt in a column that also holds the likes of ``987``.
     """
-    done = {name: plain(column) for name, column in columns.items()}
-    marks = {}
-    for name in [name for name, numbers in done.items() if numbers is None]:
+    plainly = {name: plain(column) for name, column in columns.items()}
+    done = dict(plainly)
+    marks, shown = {}, set[str]()
+    for name in [name for name, numbers in plainly.items() if numbers is None]:
         if _only_words(columns[name]):
             done[name] = columns[name]
+        elif decimal != "." and (quick := _with_commas(columns[name])) is not None:
+            done[name] = quick
+            shown.add(",")
         else:
             marks[name] = _Marks(columns[name])
-    shown = set().union(*(m.shown for m in marks.values() if m.mostly_numbers()))
-    for name, numbers in done.items():
+    shown = shown.union(*(m.shown for m in marks.values() if m.mostly_numbers()))
+    for name, numbers in plainly.items():
         if numbers is not None and pa.types.is_floating(numbers.type):
             if decimal is None and "." in _Marks(columns[name][:256]).shown:
                 shown.add(".")
@@ -176,7 +200,7 @@ def read_numbers(
             row = pc.index(found.open, True).as_py()
             commas = _any(pc.and_(found.open, pc.match_substring(found.text, ",")))
             whole = maybe_grouped and _any(pc.match_substring_regex(found.text, r"^-?\d{2,3}$"))
-            if commas or whole or comma_locale or options:
+            if commas or whole or comma_locale or options or not points_tell:
                 raise InputError(
                     f"{place(row)}: '{found.original[row]}' in column '{name}' can be read in two "
                     "ways, with a decimal mark or a thousands separator. Settle it with "

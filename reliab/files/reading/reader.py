@@ -72,10 +72,12 @@ def read_table(data: bytes, name: str, options: Input) -> Table:
 def _parquet(data: bytes, name: str) -> Table:
     try:
         stored = pq.read_table(io.BytesIO(data))
+        stored.validate(full=True)
+        headings = stored.column_names
     except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(f"it is a damaged Parquet file ({error}). Get a new copy") from None
     columns = {}
-    for heading, column in zip(stored.column_names, stored.columns, strict=True):
+    for heading, column in zip(headings, stored.columns, strict=True):
         kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
         if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
             kind = pa.float64()
@@ -157,6 +159,8 @@ def _doubts(layout: Layout, found: body.Body, options: Input) -> Iterator[str]:
             f"left out {counted(len(found.footer), 'row')} at the end as notes, from row "
             f"{first.line} ('{first.filled[0][:40]}'); 'footer_rows' settles it"
         )
+    if len(layout.header.filled) == 1 and (gaps := np.flatnonzero(np.diff(found.lines) > 1)).size:
+        yield f"row {found.lines[gaps[0]] + 1} holds no value, and was left out. Is one missing?"
     if found.uneven:
         yield (
             f"row {found.uneven[0]} has too few or too many cells "

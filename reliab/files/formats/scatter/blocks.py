@@ -93,8 +93,7 @@ def find_blocks(rows: Sequence[Row], header_row: int | None, notes: list[str]) -
                 block.total = row
             elif re.search(r"[^\W\d]{3}", words):
                 ended = ended or row
-                if len(row.filled) > 3:
-                    notes.append(f"left out row {row.line} ('{words}'), which is not a class")
+                notes.append(f"left out row {row.line} ('{words}'), which is not a class")
             else:
                 raise InputError(f"row {row.line}: '{words}' is no class like 2.5 or 2-3")
     return blocks

@@ -124,7 +124,7 @@ def _read(
 
 
 def _plain(text: str) -> bool:
-    return bool(re.fullmatch(NUMBER, text))
+    return bool(re.fullmatch(NUMBER, text, re.ASCII))
 
 
 def matrix_cells(

@@ -1,4 +1,4 @@
-"""How large a zipped workbook would be in memory, found before it is opened.
+"""What calamine does not tell of a zipped workbook: its size in memory, and its failed cells.
 
 A sheet is held as a full rectangle, so one far-off cell costs as much as a full sheet.
 """
@@ -9,12 +9,17 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from xml.etree import ElementTree
 
 from reliab.errors import InputError
 
 MAX_UNPACKED = 1_000_000_000
 MAX_CELLS = 20_000_000
 _XLSX_CELL = re.compile(rb"""c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]*>""")
+_FAILED = re.compile(
+    rb"""<c r="([A-Z]{1,3})(\d{1,7})"(?:[^<>]* t="e"[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)"""
+    rb"""|(?![^<>]* t="str")[^<>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)"""
+)
 _ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^<>]*|/?)>")
 _ODS_REPEAT = re.compile(rb"""-repeated\s*=\s*["']\+?(\d{1,30})""")
 
@@ -37,12 +42,34 @@ def check_size(data: bytes) -> None:
                     )
 
 
-def _pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
-    """A member's text, cut between tags."""
+def failed_cells(data: bytes, sheet: str) -> Iterator[tuple[int, int, str]]:
+    """The row, column and text of an xlsx sheet's errors and formulas without a result."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return
+        book, links = (
+            ElementTree.fromstring(archive.read(f"xl/{name}"))
+            for name in ("workbook.xml", "_rels/workbook.xml.rels")
+        )
+        entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet)
+        link = next(value for key, value in entry.items() if key.endswith("}id"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        for piece in _pieces(archive, target[1:] if target[0] == "/" else f"xl/{target}", b"</c>"):
+            if b't="e"' in piece or b"<f" in piece:
+                for letters, row, error in _FAILED.findall(piece):
+                    yield int(row), _column(letters), error.decode() or "#UNCALCULATED"
+
+
+def _column(letters: bytes) -> int:
+    return sum((c - 64) * 26**i for i, c in enumerate(reversed(letters)))
+
+
+def _pieces(archive: zipfile.ZipFile, name: str, after: bytes = b">") -> Iterator[bytes]:
+    """A member's text, cut only after a given mark."""
     with archive.open(name) as file:
         rest = b""
         while piece := file.read(1 << 22):
-            whole, end, tail = piece.rpartition(b">")
+            whole, end, tail = piece.rpartition(after)
             yield rest + whole + end
             rest = tail
 
@@ -52,7 +79,7 @@ def _xlsx_spans(pieces: Iterator[bytes]) -> Iterator[tuple[int, int]]:
     for piece in pieces:
         cells = _XLSX_CELL.findall(piece)
         for letters in {letters.upper() for letters, _ in cells}:
-            columns = max(columns, sum((c - 64) * 26**i for i, c in enumerate(reversed(letters))))
+            columns = max(columns, _column(letters))
         rows = max([rows, *(int(row) for _, row in cells)])
         yield rows, columns
 

@@ -1,0 +1,95 @@
+"""Reading tables beside pyarrow.csv, and growth with size. The data are synthetic."""
+
+from __future__ import annotations
+
+import io
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+from measuring import figure, heading, timed
+from pyarrow import csv
+
+from reliab.files.formats.table import TableInput
+from reliab.files.reading.reader import read_table
+from reliab.pipeline.project import KINDS
+from reliab.probability.expressions.parser import parse
+from reliab.study.loading import load_study
+
+ROWS = 1_000_000
+ANALYSIS = """
+  a{0}:
+    variables:
+      R: {{distribution: lognormal, mean: {0}, cov: 0.1}}
+      S: {{distribution: gumbel, mean: 0.5, cov: 0.2}}
+    limit_state: R - S
+"""
+_POOLS = []  # a pool must outlive whatever was allocated from it
+
+
+def clean(rows: int) -> bytes:
+    rng = np.random.default_rng(1)
+    columns = {
+        "time": np.datetime64("2024-01-01T00:00:00") + np.arange(rows),
+        "kind": rng.choice(["truck", "bus", "trailer"], rows),
+        "lane": rng.integers(1, 5, rows),
+        **{f"w{i}": rng.gamma(9, 6, rows).round(2) for i in range(5)},
+    }
+    options = csv.WriteOptions(quoting_style="none")
+    csv.write_csv(pa.table(columns), text := io.BytesIO(), options)
+    return text.getvalue()
+
+
+def continental(rows: int) -> bytes:
+    return clean(rows).replace(b",", b";").replace(b".", b",").replace(b"\n", b"\r\n")
+
+
+def read(data: bytes) -> object:
+    return read_table(data, "t.csv", TableInput(path="t.csv"))
+
+
+def study(analyses: int) -> str:
+    return "analyses:" + "".join(ANALYSIS.format(i + 1) for i in range(analyses))
+
+
+def peak(work: Callable[[], object]) -> int:
+    """The most bytes that Python held, and the most that Arrow did."""
+    usual = pa.default_memory_pool()
+    _POOLS.append(pool := pa.proxy_memory_pool(usual))
+    pa.set_memory_pool(pool)
+    tracemalloc.start()
+    work()
+    python = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    pa.set_memory_pool(usual)
+    return python + int(pool.max_memory())
+
+
+def growth(what: str, usual: Callable[[], object], tenfold: Callable[[], object]) -> None:
+    ratio = timed(tenfold, 3)[0] / timed(usual, 5)[0]
+    figure(f"{what}: time at ten times the size", ratio, "times", most=15)
+    figure(f"{what}: memory at ten times the size", peak(tenfold) / peak(usual), "times", most=15)
+
+
+def main() -> None:
+    pa.set_cpu_count(1)
+    heading(f"Reading {ROWS:,} rows of 8 columns, on one thread")
+    plain, commas = clean(ROWS), continental(ROWS)
+    arrow = timed(lambda: csv.read_csv(pa.BufferReader(plain)), 5)[0]
+    ours, other = timed(partial(read, plain), 5)[0], timed(partial(read, commas), 3)[0]
+    figure("Clean CSV", len(plain) / ours / 1e6, "MB/s")
+    figure("Clean CSV: time over that of pyarrow.csv", ours / arrow, "times", most=1.5)
+    figure("Semicolons and decimal commas", len(commas) / other / 1e6, "MB/s")
+    figure("Semicolons and decimal commas: time over that of clean CSV", other / ours, "times")
+    heading("Growth")
+    growth("Clean CSV", partial(read, clean(ROWS // 10)), partial(read, plain))
+    growth("Decimal commas", partial(read, continental(ROWS // 10)), partial(read, commas))
+    growth("Study", *(partial(load_study, study(n), "study.yaml", KINDS) for n in (100, 1000)))
+    sums = (" + ".join(f"{i}.5*x{i}" for i in range(terms)) for terms in (500, 5000))
+    growth("Expression", *(partial(parse, text) for text in sums))
+
+
+if __name__ == "__main__":
+    main()
