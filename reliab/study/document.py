@@ -184,7 +184,8 @@ class _Reader:
 
     def close(self) -> None:
         top = self.stack[-1]
-        if top.tight and (top.spaced or isinstance(top.value, dict)):
+        lone = len(top.tight) == 1 and re.fullmatch(r"-?0,\d+|-?\d+,0\d+", top.tight[0][1])
+        if top.tight and (top.spaced or lone or isinstance(top.value, dict)):
             self.line, text = top.tight[0]
             self.complain(
                 f"'{text}' looks like a decimal comma. Write {text.replace(',', '.')}, or put a "

@@ -18,7 +18,7 @@ MAX_CELLS = 20_000_000
 _XLSX_CELL = re.compile(rb"""c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]*>""")
 _FAILED = re.compile(
     rb"""<c r="([A-Z]{1,3})(\d{1,7})"(?:[^<>]* t="e"[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)"""
-    rb"""|(?![^<>]* t="str")[^<>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)"""
+    rb"""|(?![^<>]* t="str")[^<>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v>(0?)</v>)?</c>)"""
 )
 _ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^<>]*|/?)>")
 _ODS_REPEAT = re.compile(rb"""-repeated\s*=\s*["']\+?(\d{1,30})""")
@@ -54,10 +54,13 @@ def failed_cells(data: bytes, sheet: str) -> Iterator[tuple[int, int, str]]:
         entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet)
         link = next(value for key, value in entry.items() if key.endswith("}id"))
         target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        # A script that writes formulas stores zeros, and asks for them to be worked out on opening.
+        scripted = book.find("{*}calcPr[@fullCalcOnLoad='1']") is not None
         for piece in _pieces(archive, target[1:] if target[0] == "/" else f"xl/{target}", b"</c>"):
             if b't="e"' in piece or b"<f" in piece:
-                for letters, row, error in _FAILED.findall(piece):
-                    yield int(row), _column(letters), error.decode() or "#UNCALCULATED"
+                for letters, row, error, zero in _FAILED.findall(piece):
+                    if scripted or not zero:
+                        yield int(row), _column(letters), error.decode() or "#UNCALCULATED"
 
 
 def _column(letters: bytes) -> int:

@@ -56,7 +56,7 @@ class _Pending:
     position: int
     function: str = ""
     arguments: int = 1
-    tight: int | None = None  # the place of a comma between two digits
+    tight: int | None = None  # the place of a comma after a whole number and before a digit
     spaced: bool = False  # whether a space follows another comma
 
 
@@ -164,8 +164,11 @@ class _Parser:
     def separate(self, call: _Pending, position: int) -> None:
         """Count an argument. ``max(x, 0,5)`` and ``max(x,1,05)`` would silently gain one."""
         call.arguments += 1
-        before, after = self.source[position - 1], self.source[position + 1 : position + 3]
-        tight = before.isdigit() and after[:1].isdigit()
+        before, after = (
+            self.source[max(position - 20, 0) : position],
+            self.source[position + 1 : position + 3],
+        )
+        tight = after[:1].isdigit() and re.search(r"(?<![\w.])[0-9]+$", before)
         call.tight = position if tight else call.tight
         call.spaced |= after[:1].isspace()
         if call.tight and (call.spaced or (tight and re.fullmatch("0[0-9]", after))):

@@ -1,0 +1,130 @@
+"""No row or value is lost or changed without a word."""
+
+import datetime
+
+import pytest
+
+from reliab import InputError
+from reliab.files.formats import scatter
+from reliab.files.formats.table import TableInput
+from reliab.files.reading.reader import read_table
+
+LOGGER = """\
+"TOA5","Bridge","CR1000","1234"
+"TIMESTAMP","RECORD","x","T"
+"TS","RN","mm","Deg C"
+"","","Avg","Smp"
+"2024-01-01 00:00:00",0,1.5,20
+"2024-01-01 00:10:00",1,2.5,21
+"""
+PAGES = (
+    "PAGE 1\nJ   x    M\n    kN   kNm\n1   1.5  3\n\fPAGE 2\nJ   x    M\n    kN   kNm\n3   2.5  3\n"
+)
+
+
+def read(text, **options):
+    return read_table(text.encode(), "t.csv", TableInput(path="t.csv", **options))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LOGGER,
+        PAGES,
+        "| a | x |\n|---|---|\n| p | 1.5 |\n| q | 2.5 |\n",
+        "name    x\nBeam 1  1.5\nBeam 2  2.5\n",
+        "No;x;Waktu\n(1);(2);(3)\n1;1,5;2\n2;2,5;4\n",
+        "No;Dimensi;;x\n;b;h;\n1;50;100;1,5\n2;50;100;2,5\n",
+        "t;x;eps;n\ns;kN;µε;cycles\n0;1,5;2;1\n1;2,5;3;2\n",
+        "J,x\n,kN\n1,1.5\nJ,x\n,kN\n2,2.5\n",
+        "Test, Bandung\nb,x\n1,1.5\n2,2.5\n",
+        "Span,60\n\nid,x\nA,1.5\nB,2.5\n",
+        "x,y\n1.5,2\n2.5,4\nSource: lab, 2024\n",
+        "id,x\nA,1.5\nB,2.5\nNote: rounded, as usual\n",
+        "id,x\nA,1.5\nB,2.5\u200b\n",
+    ],
+)
+def test_forms_that_are_read_without_a_doubt(text):
+    table = read(text)
+    assert (table.column("x").to_pylist(), table.notes) == ([1.5, 2.5], ())
+
+
+def test_a_unit_after_a_comma_does_not_split_decimal_commas():
+    assert read("f, MPa\n45,5\n50,25\n").arrow().to_pydict() == {"f, MPa": [45.5, 50.25]}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("id,x\nA,1\nB,2\nC north span,\n", "row 4: column 'x' has no value"),
+        ("id,x\nA,1\nB,2\nEnd beam,\n", "row 4: column 'x' has no value"),
+        ("id,x\nA,1\n\nB,\n", "row 4: column 'x' has no value"),
+        ("id,x\n# 1,\nB,2\n", "row 2: column 'x' has no value"),
+        ("id,x\n-,-\nB,2\n", "row 2: column 'x' has no value"),
+        ("x\n-\n1\n2\n", "row 2: column 'x' has no value"),
+        ("x\n1\n2\n3 (not broken)\n", "row 4: column 'x' holds '3"),
+        ("x\n1\n2\n\n>50\n", "row 5: column 'x' holds '>50'"),
+        ("x\nfailed\n1\n2\n", "row 2: column 'x' holds 'failed'"),
+        ("x\n<5\n11\n12\n", "row 2: column 'x' holds '<5'"),
+        ("id,x\nA,m\nB,2\nC,3\n", "row 2: column 'x' holds 'm'"),
+        ("id,x\nA,(broken)\nB,2\nC,3\n", "row 2: column 'x' holds '.broken"),
+        ("name of the beam,x\nA,broken\nB,2\nC,3\n", "row 2: column 'x' holds 'broken'"),
+        ("x\n1.234\n987\n", "row 2: '1.234' in column 'x' can be read in two ways"),
+        ("a, x\n1,5\n2,5\n", "two columns, or as one with decimal commas"),
+        ("id,x,\nA,1,5\nB,2,5\n", "row 2 has digits under no heading"),
+        ("id,x,note\nA,1,5\nB,2,5,ok\n", "row 3 has 4 cells"),
+        ("id;x\nA;1\nB;3\nRata-rata;2\nSD;1\nCOV;0,5\nMin;1\nMax;3\n", "footer_rows: 5"),
+        ("id;x\nA;1,5\nB;2,5\n;4\n", "row 4 has no label.*footer_rows: 1"),
+        ("id,x\nA,2\nB,4\n\nPrinted 3 May, 2024\n", "row 5 .*footer_rows: 1"),
+        ("a;x\n1;2\n\nc;d\n3;4\n", "row 4 seems to start a second table"),
+        ("x (kN),y\nkip,m\n1,2\n", "row 2 says kip under a heading in kN"),
+        pytest.param("x," * 20_000 + "\n", "limit of 16,384 columns", id="wide"),
+    ],
+)
+def test_a_doubtful_row_is_named(text, words):
+    with pytest.raises(InputError, match=words):
+        read(text).numbers("x")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("id,x\nA,1\nB,2\n\nchecked twice\n", "left out 1 row at the end as notes, from row 5"),
+        ("Hasil uji, Bandung\nid,x\nA,1\nB,2\n", "took row 2 for the column names"),
+        ("Span,60\nid,x\nA,1\nB,2\n", "took row 2 for the column names"),
+        ("id,x,y\n1,2,3\nA,1,5\nB,2,5\n", "left out row 2"),
+        ("x\n1\n\n2\n", "row 3 holds no value"),
+        ("id,x,y\nA,1,2\nB,2\n", "row 3 has too few or too many cells"),
+        ("id,x,y\nA,1,2\nB,2,5,\n", "row 3 has too few or too many cells"),
+    ],
+)
+def test_a_guess_comes_with_a_warning(text, words):
+    table = read(text)
+    assert table.column("x").to_pylist() == [1, 2]
+    assert words in " ".join(table.notes)
+
+
+def test_a_missing_date_leaves_the_others_dates():
+    dates = read("t,x\n14.03.2024,1\nn/a,2\n").column("t").to_pylist()
+    assert dates == [datetime.datetime(2024, 3, 14), None]
+
+
+@pytest.mark.parametrize("written", ["2024-03-14 24:30", "2024-03-14 10:00+99:00"])
+def test_an_impossible_time_is_not_rolled_over(written):
+    assert f"row 2: '{written}'" in read(f"t,x\n{written},1\n").notes[0]
+
+
+def diagram(folder, text):
+    (file := folder / "s.csv").write_bytes(text.encode())
+    (piece,) = scatter.read(scatter.ScatterInput(path="s.csv", period="tz"), "s.csv", file)
+    return piece[""]
+
+
+def test_a_sparse_row_of_a_diagram_is_not_left_out_silently(tmp_path):
+    table = diagram(tmp_path, "Hs/Tz,7,9,11\n1,5,6,7\n2,1,2,3\nhigher,,,1\n")
+    assert "left out row 4" in " ".join(table.notes)
+
+
+def test_a_class_with_a_digit_of_another_script_is_refused(tmp_path):
+    with pytest.raises(InputError, match="row 2"):
+        diagram(tmp_path, "Hs;4-6;6-8\n0\u0663-1;1;2\n>1;3;4\n")

@@ -1,0 +1,91 @@
+"""Workbooks and other binary files. forces.xls was written by xlwt, and forces.ods by odfpy."""
+
+import io
+import zipfile
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+import xlsxwriter
+
+from reliab import InputError
+from reliab.files.formats.table import TableInput
+from reliab.files.reading.reader import read_table
+
+HERE = Path(__file__).parent
+
+
+def read(data, **options):
+    return read_table(data, "t", TableInput(path="t", **options))
+
+
+def column(*cells):
+    """A cell is a value, or a formula with its stored result."""
+    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for row, cell in enumerate(("x", *cells)):
+            if isinstance(cell, tuple):
+                sheet.write_formula(row, 0, cell[0], None, cell[1])
+            else:
+                sheet.write(row, 0, cell)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("file", ["forces.xls", "forces.ods"])
+def test_files_of_other_programs(file):
+    table = read((HERE / file).read_bytes())
+    assert table.unit("P") == "kN"
+    assert table.arrow().to_pydict() == {
+        "member": ["0698", "201-0698", "1043"],
+        "kind": ["Träger", "b", "c"],
+        "P": [-1234.5, 0.25, 3e6],
+        "n": [1, 1200, 3],
+    }
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown"), [("#DIV/0!", "#DIV/0!"), ("", "#UNCALCULATED"), (0, "#UNCALCULATED")]
+)
+def test_a_failed_formula_is_not_an_empty_row(stored, shown):
+    with pytest.raises(InputError, match=f"row 3: column 'x' holds '{shown}'"):
+        read(column(1, ("=1/A2", stored), 3)).numbers("x")
+    assert read(column(1, ("=2*A2", 2))).numbers("x").tolist() == [1, 2]
+
+
+def test_the_decimal_option_applies_to_typed_text_alone():
+    assert read(column(1.5, "1,234", 2.345), decimal=",").numbers("x").tolist() == [
+        1.5,
+        1.234,
+        2.345,
+    ]
+    with pytest.raises(InputError, match="two ways"):
+        read(column(1500, "1.234"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns"), [(10**6, 16_000), (10**9, 1), (1, 10**12), (10**25, 2)]
+)
+def test_repeats_in_an_ods_file_count_towards_the_limit(rows, columns):
+    content = (
+        f'<table:table table:name="S"><table:table-row table:number-rows-repeated="{rows}">'
+        f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="float" '
+        'office:value="1"/></table:table-row></table:table>'
+    )
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.writestr("content.xml", content)
+    with pytest.raises(InputError, match="limit of 20,000,000 cells"):
+        read(buffer.getvalue())
+
+
+@pytest.mark.parametrize("word", [b"heading", b"content"])
+def test_a_parquet_file_with_broken_text_is_refused(word):
+    table = pa.table({"heading": ["content"]})
+    pq.write_table(table, buffer := io.BytesIO(), compression="none", store_schema=False)
+    with pytest.raises(InputError, match="damaged Parquet"):
+        read(buffer.getvalue().replace(word, b"\xbf" + word[1:]))
+
+
+def test_a_cut_off_xls_file_is_refused():
+    with pytest.raises(InputError, match="cannot be opened"):
+        read((HERE / "forces.xls").read_bytes()[:2000])
