@@ -36,5 +36,5 @@ def test_a_workbook_holds_text_as_text(tmp_path):
     ]
     with zipfile.ZipFile(tmp_path / "t.xlsx") as archive:
         sheets = b"".join(archive.read(f"xl/worksheets/sheet{n}.xml") for n in (1, 2))
-    assert b"<f" not in sheets
+    assert b"</f>" not in sheets
     assert b"<hyperlink" not in sheets

@@ -78,6 +78,28 @@ def test_repeats_in_an_ods_file_count_towards_the_limit(rows, columns):
         read(buffer.getvalue())
 
 
+@pytest.mark.parametrize(
+    "members",
+    [
+        {
+            "content.xml": '<table:table-row table:number-rows-repeated="100000">'
+            f'<table:table-cell office:value-type="string">{"x" * 30_000}</table:table-cell>'
+        },
+        {
+            "xl/sharedStrings.xml": f"<si><t>{'x' * 30_000}</t></si>",
+            "xl/worksheets/sheet1.xml": '<c t="s"><v>0</v></c>' * 40_000,
+        },
+    ],
+    ids=["ods", "xlsx"],
+)
+def test_repeated_text_counts_towards_the_unpacked_size(members):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    with pytest.raises(InputError, match="limit of 1,000,000,000 bytes"):
+        read(buffer.getvalue())
+
+
 @pytest.mark.parametrize("word", [b"heading", b"content"])
 def test_a_parquet_file_with_broken_text_is_refused(word):
     table = pa.table({"heading": ["content"]})

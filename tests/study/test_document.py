@@ -48,3 +48,7 @@ def test_arguments_without_spaces_are_arguments():
     assert (
         float(parse("max(1,5) + min(2,3,x) + max(x1,2, 3)").evaluate({"x": 9.0, "x1": 0.0})) == 10
     )
+
+
+def test_a_word_processors_dash_is_a_minus():
+    assert float(parse("5 \u2013 2").evaluate({})) == 3

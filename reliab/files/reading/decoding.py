@@ -26,12 +26,12 @@ def unpacked(data: bytes) -> bytes:
     """The content of a gzip file; any other data as they are."""
     if not data.startswith(b"\x1f\x8b"):
         return data
-    limit, parts = max(MAX_EXPANSION * len(data), MIN_UNPACKED), []
+    packed, parts = io.BytesIO(data), []
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+        with gzip.GzipFile(fileobj=packed) as file:
             while part := file.read(1 << 24):
                 parts.append(part)
-                if sum(map(len, parts)) > limit:
+                if sum(map(len, parts)) > max(MAX_EXPANSION * packed.tell(), MIN_UNPACKED):
                     raise InputError(
                         f"it unpacks to more than the limit of {MAX_EXPANSION} times its size. "
                         "Unpack it first"

@@ -54,6 +54,9 @@ def find_layout(rows: Sequence[Row], header_row: int | None, footer_rows: int | 
     if logger or (body and _is_units(body[0], numeric)):
         units_row, skipped = body[0], 1 + logger
         units = _with_units(units, units_row, numeric)
+    elif body and len(names) > 1 and set(body[0].filled) == {"-"}:
+        doubts.append(f"took row {body[0].line}, which holds only dashes, for a row of units")
+        units_row, skipped = body[0], 1
     if body[skipped:] and _numbers_the_columns(body[skipped], numeric):
         if (counting := body[skipped]).filled[0] == "1":
             doubts.append(f"left out row {counting.line}, which seems only to number the columns")
@@ -131,6 +134,7 @@ def _header_index(rows: Sequence[Row], doubts: list[str]) -> int:
         title, named = rows[index], _heads(below, rows[index + 2 :])
         plain = below.line > title.line + 1 or len(below.filled) > len(title.filled)
         plain |= named > 1 or title.cells[0].startswith("#")
+        plain |= any(split_heading(cell)[1] for cell in below.filled)
         if not named or not (plain or any(" " in cell for cell in title.filled)):
             break
         if not plain:
@@ -163,7 +167,7 @@ def _near_numbers(rows: Sequence[Row], index: int, wide: Sequence[int]) -> int:
 
 
 def _is_units(row: Row, numeric: Sequence[int]) -> bool:
-    """A dash is also how a missing value is written, so dashes alone make a row of data."""
+    """A dash is also how a missing value is written, so it counts neither way."""
     stated = [cell for i in numeric if (cell := row.cell(i)) and cell != "-"]
     if not row.is_worded or any(map(_NO_RESULT.fullmatch, stated)):
         return False

@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _TYPOGRAPHIC = {"\u2212": "-", "\u00d7": "*", "\u00b7": "*", "\u2264": "<=", "\u2265": ">="}
+_TYPOGRAPHIC["\u2013"] = "-"  # a word processor's dash
 _PRECEDENCE = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4)}
 _PRECEDENCE |= {"+": 5, "-": 5, "*": 6, "/": 6, "negative": 7, "**": 8}
 _HINTS = {

@@ -13,6 +13,7 @@ from reliab.files.formats.scatter.labels import (
 )
 from reliab.files.reading.cells import Row
 from reliab.files.reading.numbers import looks_numeric
+from reliab.files.reading.remarks import is_marked
 
 TOTAL = re.compile(
     r"((grand|row|column) )?(totals?|totaal|sum|summe|gesamt|som|jumlah|all|Σ)\W*", re.I
@@ -93,7 +94,8 @@ def find_blocks(rows: Sequence[Row], header_row: int | None, notes: list[str]) -
                 block.total = row
             elif re.search(r"[^\W\d]{3}", words):
                 ended = ended or row
-                notes.append(f"left out row {row.line} ('{words}'), which is not a class")
+                if not is_marked(row):
+                    notes.append(f"left out row {row.line} ('{words}'), which is not a class")
             else:
                 raise InputError(f"row {row.line}: '{words}' is no class like 2.5 or 2-3")
     return blocks
