@@ -3,6 +3,8 @@
 import datetime
 
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 from reliab import InputError
 from reliab.files.formats import scatter
@@ -48,6 +50,28 @@ def read(text, **options):
 def test_forms_that_are_read_without_a_doubt(text):
     table = read(text)
     assert (table.column("x").to_pylist(), table.notes) == ([1.5, 2.5], ())
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from([",", ";", "\t", "    "]),
+    st.sampled_from(".,"),
+    st.integers(1, 3),
+    st.sampled_from(["", "Hasil uji, Mei 2024\n", "Project: B7\nSpan: 60 m\n\n", "Tabel 4.1\n"]),
+    st.booleans(),
+    st.sampled_from(["", "\nAlle Werte gerundet, ohne Eigengewicht\n", "Sumber: Lab, 2024\n"]),
+)
+@example("    ", ".", 2, "Project: B7\nSpan: 60 m\n\n", False, "Sumber: Lab, 2024\n")
+def test_forms_combine(delimiter, mark, width, title, units, note):
+    def written(cell):
+        return cell.ljust(8) if delimiter[0] == " " else f'"{cell}"' if delimiter in cell else cell
+
+    values = [-1234.5, 0.25, 12.0, 45.75]
+    rows = [["x", "id", "n"], *[["kN", "", "-"]] * units]
+    rows += [[str(x).replace(".", mark), f"B{i}", str(i + 5)] for i, x in enumerate(values)]
+    text = "".join(delimiter.join(map(written, row[:width])) + "\n" for row in rows)
+    table = read(title + text + note)
+    assert (table.numbers("x").tolist(), table.unit("x")) == (values, "kN" * units)
 
 
 def test_a_unit_after_a_comma_does_not_split_decimal_commas():
@@ -124,6 +148,14 @@ def diagram(folder, text):
 def test_a_sparse_row_of_a_diagram_is_not_left_out_silently(tmp_path):
     table = diagram(tmp_path, "Hs/Tz,7,9,11\n1,5,6,7\n2,1,2,3\nhigher,,,1\n")
     assert "left out row 4" in " ".join(table.notes)
+
+
+def test_classes_may_have_leading_zeros(tmp_path):
+    table = diagram(tmp_path, "Hs/Tz,07,09\n01,5,6\n02,1,2\n")
+    assert (table.numbers("hs").tolist(), table.numbers("tz").tolist()) == (
+        [1, 1, 2, 2],
+        [7, 9, 7, 9],
+    )
 
 
 def test_a_class_with_a_digit_of_another_script_is_refused(tmp_path):

@@ -79,7 +79,7 @@ def _column(letters: bytes) -> int:
 def _pieces(archive: zipfile.ZipFile, name: str, after: bytes) -> Iterator[bytes]:
     """A member's text, cut only after a given mark."""
     with archive.open(name) as file:
-        waiting = []
+        waiting: list[bytes] = []
         while piece := file.read(1 << 22):
             whole, end, rest = piece.rpartition(after)
             if end:

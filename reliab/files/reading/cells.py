@@ -134,8 +134,8 @@ def _aligned(lines: list[str]) -> Iterator[Row]:
     """Columns separated by spaces. A row with gaps is cut where the full rows leave a gutter."""
     lines = [line.expandtabs() for line in lines]
     lines = ["" if _RULE.fullmatch(line) or _PAGE.fullmatch(line) else line for line in lines]
-    if cells := _between_wide_gaps(lines):
-        yield from itertools.starmap(Row, enumerate(cells, 1))
+    if parted := _between_wide_gaps(lines):
+        yield from itertools.starmap(Row, enumerate(parted, 1))
         return
     words = [list(re.finditer(r'"[^"]*"|\S+', line)) for line in lines]
     numeric = [row for row in words if any(looks_numeric(word[0]) for word in row)]
@@ -178,7 +178,7 @@ def _uneven(
         if len(cells) == width:
             return cells
     numbers = sum(looks_numeric(word[0]) for word in words)
-    if numbers * 2 < len(words) and len(phrases) == 1:
+    if len(phrases) == 1 and (numbers * 2 < len(words) or words[0][0].endswith(":")):
         return [line.strip()]  # a title or a note
     cells = [""] * width
     for word in words if numbers else phrases:

@@ -102,8 +102,9 @@ def _read(
         points_tell="sheet" not in detected,
     )
     if not Table.of(read).is_numeric("matrix"):
-        i = next(i for i, c in enumerate(read["matrix"].to_pylist()) if c and not _plain(c))
-        raise InputError(f"row {places[i]}: '{texts[i]}' is not a number with this decimal mark")
+        for place, text, cell in zip(places, texts, read["matrix"].to_pylist(), strict=True):
+            if cell and not _plain(cell):
+                raise InputError(f"row {place}: '{text}' is not a number with this decimal mark")
     if "and" in detected["decimal"] and "sheet" not in detected:
         notes.append("it mixes decimal points and commas; each was read as a decimal mark")
     numbers = Table.of(read).numbers("matrix", missing=True)
