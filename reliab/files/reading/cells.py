@@ -141,6 +141,7 @@ def _aligned(lines: list[str]) -> Iterator[Row]:
     numeric = [row for row in words if any(looks_numeric(word[0]) for word in row)]
     # Titles hold numbers too, so the width is judged from the rows that are mostly numbers.
     data = [row for row in numeric if 3 * sum(looks_numeric(word[0]) for word in row) >= len(row)]
+    data = [row for row in data if not row[0][0].endswith(":")] or data
     counts = Counter(map(len, data or numeric))
     most = max((n for n, times in counts.items() if times * 4 >= counts.total()), default=0)
     full = [row for row in data or numeric if len(row) == most]

@@ -80,11 +80,10 @@ def plain(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
             continue
         if kind == pa.int64():
             return None if _padded(column) else numbers
-        if abs(pc.max(numbers).as_py() or 0) > 1e15 and _identifiers(column):
+        total = pc.sum(numbers).as_py() or 0  # one quick pass that shows both rare cases
+        if total > 1e15 and _identifiers(column):
             return None
-        return (
-            pc.if_else(pc.is_nan(numbers), None, numbers) if _any(pc.is_nan(numbers)) else numbers
-        )
+        return pc.if_else(pc.is_nan(numbers), None, numbers) if np.isnan(total) else numbers
     return None
 
 
