@@ -150,9 +150,15 @@ def _aligned(lines: list[str]) -> Iterator[Row]:
         for i in range(most)
     ]
     gutters = all(a[1] < b[0] for a, b in itertools.pairwise(spans))
+    # The line above the first full row may hold the names. Any higher is a title, like 'Table 4'.
+    headings = words.index(full[0]) if full else 0
+    titles = True
     for number, (line, row) in enumerate(zip(lines, words, strict=True), 1):
         cells = [word[0].strip('"') for word in row]
-        if row and len(row) != most:
+        titles &= len(row) != most and not (row and looks_numeric(row[0][0]))
+        if titles and number < headings and "  " not in line.strip():
+            cells = [line.strip()]
+        elif row and len(row) != most:
             cells = _uneven(line, row, spans if gutters else [], most, number)
         yield Row(number, cells)
 

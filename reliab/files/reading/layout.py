@@ -123,6 +123,8 @@ def _header_index(rows: Sequence[Row], doubts: list[str]) -> int:
     width = statistics.median_high(len(row.filled) for row in with_numbers or rows)
 
     def wide(row: Row) -> bool:  # the first column may lack a heading
+        if row.filled[0].endswith(":") and not row.filled[-1].endswith(":"):  # "Project: B7"
+            return False
         return len(row.filled) + (not row.cells[0] and len(row.filled) > 1) >= width
 
     index = next((i for i, row in enumerate(rows) if wide(row)), 0)
