@@ -26,12 +26,12 @@ def unpacked(data: bytes) -> bytes:
     """The content of a gzip file; any other data as they are."""
     if not data.startswith(b"\x1f\x8b"):
         return data
-    limit, parts = max(MAX_EXPANSION * len(data), MIN_UNPACKED), []
+    packed, parts = io.BytesIO(data), []
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+        with gzip.GzipFile(fileobj=packed) as file:
             while part := file.read(1 << 24):
                 parts.append(part)
-                if sum(map(len, parts)) > limit:
+                if sum(map(len, parts)) > max(MAX_EXPANSION * packed.tell(), MIN_UNPACKED):
                     raise InputError(
                         f"it unpacks to more than the limit of {MAX_EXPANSION} times its size. "
                         "Unpack it first"
@@ -47,7 +47,10 @@ def decoded(data: bytes, encoding: str | None = None) -> tuple[bytes, str]:
     encoding = marked or encoding or _detect(data)
     if encoding != "ascii":
         try:
-            data = data.decode(encoding).replace("\ufeff", "").replace("\xa0", " ").encode()
+            text = data.decode(encoding).replace("\xa0", " ")
+            for invisible in "\ufeff\u200b\u200e\u200f":
+                text = text.replace(invisible, "")
+            data = text.encode()
         except LookupError:
             raise InputError(f"'{encoding}' is not an encoding. Name one such as cp1252") from None
         except UnicodeError as error:

@@ -7,12 +7,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from reliab.errors import InputError
+from reliab.probability.arrays import Array
 
 MISSING = ("", "na", "n/a", "n.a.", "nan", "null", "none", "-", "--", "#n/a", "\u2013", "\u2014")
 _GROUPS = " '\u00a0\u202f\u2009\u2019"
@@ -38,9 +41,12 @@ _TIDYING = (
 )
 
 
+@lru_cache(maxsize=4096)
 def looks_numeric(cell: str) -> bool:
-    if len(cell) > 60:
+    if len(cell) > 60 or not cell.rstrip(".,")[-1:].isdigit():
         return False
+    if _EITHER.match(cell):
+        return True
     for pattern, replacement in _TIDYING:
         cell = re.sub(pattern, replacement, cell)
     return bool(_EITHER.match(cell))
@@ -48,6 +54,20 @@ def looks_numeric(cell: str) -> bool:
 
 def _any(mask: pa.ChunkedArray) -> bool:
     return bool(pc.any(mask).as_py())
+
+
+def bytes_of(column: pa.ChunkedArray) -> Iterator[Array]:
+    """The bytes behind a column of text, which are far quicker to search than its cells."""
+    for chunk in column.chunks:
+        if (buffer := chunk.buffers()[2]) is not None and buffer.size:
+            yield np.frombuffer(buffer, np.uint8)
+
+
+def _with_commas(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    """The numbers of a column that shows a decimal comma at once, and has no other mark."""
+    if _Marks(column[:256]).shown != {","} or any((b == ord(".")).any() for b in bytes_of(column)):
+        return None
+    return plain(pc.replace_substring(column, ",", "."))
 
 
 def plain(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
@@ -60,16 +80,16 @@ def plain(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
             continue
         if kind == pa.int64():
             return None if _padded(column) else numbers
-        if abs(pc.max(numbers).as_py() or 0) > 1e15 and _identifiers(column):
+        total = pc.sum(numbers).as_py() or 0  # one quick pass that shows both rare cases
+        if total > 1e15 and _identifiers(column):
             return None
-        return (
-            pc.if_else(pc.is_nan(numbers), None, numbers) if _any(pc.is_nan(numbers)) else numbers
-        )
+        return pc.if_else(pc.is_nan(numbers), None, numbers) if np.isnan(total) else numbers
     return None
 
 
 def _padded(column: pa.ChunkedArray) -> bool:
-    return _any(pc.and_(pc.starts_with(column, "0"), pc.greater(pc.binary_length(column), 1)))
+    zero = pc.starts_with(column, "0")
+    return _any(zero) and _any(pc.and_(zero, pc.greater(pc.binary_length(column), 1)))
 
 
 def _identifiers(column: pa.ChunkedArray) -> bool:
@@ -79,13 +99,22 @@ def _identifiers(column: pa.ChunkedArray) -> bool:
     return _padded(column) or _any(pc.greater(pc.binary_length(column), 18))
 
 
+def _only_words(column: pa.ChunkedArray) -> bool:
+    """Whether all cells start with a letter, and not all of them say that a value is missing."""
+    head = column[:64].drop_null().to_pylist()
+    if not any(cell[0].isalpha() and cell.lower() not in MISSING for cell in head):
+        return False
+    ends = pc.min_max(column).as_py()
+    return bool(ends["min"] >= "A" and ends["max"] < "\u2000")
+
+
 class _Marks:
     """What each cell of a column shows of its decimal mark."""
 
     def __init__(self, column: pa.ChunkedArray) -> None:
         self.original = column
         text = pc.if_else(pc.is_in(pc.utf8_lower(column), pa.array(MISSING)), None, column)
-        if _any(pc.match_substring_regex(text, r"[^-+\d.,]|\d[-+]")):
+        if _any(pc.match_substring_regex(text, r"[^-+\d.,eE]|\d[-+]")):
             for pattern, replacement in _TIDYING:
                 text = pc.replace_substring_regex(text, pattern, replacement)
         self.text = text
@@ -134,20 +163,33 @@ def read_numbers(
     *,
     comma_locale: bool = False,
     points_tell: bool = True,
+    maybe_grouped: bool = False,
 ) -> tuple[dict[str, pa.ChunkedArray], str]:
     """The columns, as numbers where they are, and the decimal marks met.
 
     ``comma_locale`` says that ``1.234`` cannot be taken at face value, as in a file with
     semicolons. Without ``points_tell``, points say nothing of how the file's text is written.
+    With ``maybe_grouped``, ``1.234`` is in doubt in a column that also holds the likes of ``987``.
     """
-    done = {name: plain(column) for name, column in columns.items()}
-    marks = {name: _Marks(columns[name]) for name, numbers in done.items() if numbers is None}
-    shown = set().union(*(m.shown for m in marks.values() if m.mostly_numbers()))
-    for name, numbers in done.items():
+    plainly = {name: plain(column) for name, column in columns.items()}
+    done = dict(plainly)
+    marks, shown = {}, set[str]()
+    for name in [name for name, numbers in plainly.items() if numbers is None]:
+        if _only_words(columns[name]):
+            done[name] = columns[name]
+        elif decimal != "." and (quick := _with_commas(columns[name])) is not None:
+            done[name] = quick
+            shown.add(",")
+        else:
+            marks[name] = _Marks(columns[name])
+    shown = shown.union(*(m.shown for m in marks.values() if m.mostly_numbers()))
+    for name, numbers in plainly.items():
         if numbers is not None and pa.types.is_floating(numbers.type):
             if decimal is None and "." in _Marks(columns[name][:256]).shown:
                 shown.add(".")
-            elif decimal == "," or (decimal is None and (comma_locale or "," in shown)):
+            elif decimal == "," or (
+                decimal is None and (comma_locale or maybe_grouped or "," in shown)
+            ):
                 marks[name] = _Marks(columns[name])
                 shown |= marks[name].shown
     for name, found in marks.items():
@@ -156,13 +198,14 @@ def read_numbers(
         if len(options) != 1 and _any(found.open) and found.mostly_numbers():
             row = pc.index(found.open, True).as_py()
             commas = _any(pc.and_(found.open, pc.match_substring(found.text, ",")))
-            if commas or comma_locale or options:
+            whole = maybe_grouped and _any(pc.match_substring_regex(found.text, r"^-?\d{2,3}$"))
+            if commas or whole or comma_locale or options or not points_tell:
                 raise InputError(
                     f"{place(row)}: '{found.original[row]}' in column '{name}' can be read in two "
                     "ways, with a decimal mark or a thousands separator. Settle it with "
                     'decimal: "," or decimal: "." (or list the column under \'text\')'
                 )
         done[name] = found.read(
-            next(iter(options)) if len(options) == 1 else ".", only=bool(decimal)
+            next(iter(options)) if len(options) == 1 else ".", only=bool(decimal) and points_tell
         )
     return done, decimal or " and ".join(sorted(shown, reverse=True))

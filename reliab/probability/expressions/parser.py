@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _TYPOGRAPHIC = {"\u2212": "-", "\u00d7": "*", "\u00b7": "*", "\u2264": "<=", "\u2265": ">="}
+_TYPOGRAPHIC["\u2013"] = "-"  # a word processor's dash
 _PRECEDENCE = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4)}
 _PRECEDENCE |= {"+": 5, "-": 5, "*": 6, "/": 6, "negative": 7, "**": 8}
 _HINTS = {
@@ -56,6 +57,8 @@ class _Pending:
     position: int
     function: str = ""
     arguments: int = 1
+    tight: int | None = None  # the place of a comma after a whole number and before a digit
+    spaced: bool = False  # whether a space follows another comma
 
 
 class _Parser:
@@ -145,7 +148,7 @@ class _Parser:
         if word == ",":
             if not self.pending or not self.pending[-1].function:
                 self.fail(position, "a comma separates a function's arguments. Write 1,5 as 1.5")
-            self.pending[-1].arguments += 1
+            self.separate(self.pending[-1], position)
             return True
         if not self.pending:
             self.fail(position, "this bracket was never opened")
@@ -158,6 +161,23 @@ class _Parser:
                 self.fail(bracket.position, f"{takes}, not {bracket.arguments}")
             self.push(bracket.function, bracket.arguments)
         return False
+
+    def separate(self, call: _Pending, position: int) -> None:
+        """Count an argument. ``max(x, 0,5)`` and ``max(x,1,05)`` would silently gain one."""
+        call.arguments += 1
+        before, after = (
+            self.source[max(position - 20, 0) : position],
+            self.source[position + 1 : position + 3],
+        )
+        tight = after[:1].isdigit() and re.search(r"(?<![\w.])[0-9]+$", before)
+        call.tight = position if tight else call.tight
+        call.spaced |= after[:1].isspace()
+        if call.tight and (call.spaced or (tight and re.fullmatch("0[0-9]", after))):
+            self.fail(
+                call.tight,
+                "this looks like a decimal comma. Write 1,5 as 1.5, or put a space after a comma "
+                "that separates two arguments",
+            )
 
     def reduce(self, precedence: int) -> None:
         """Apply the waiting operators that bind at least this tightly."""
