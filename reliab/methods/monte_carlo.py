@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from pydantic import Field
@@ -15,6 +17,8 @@ from reliab.methods.streams import block_size, stream
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.problem import Problem
 
+#: A block of samples: it gives the variables' values in some cases.
+Block = Callable[[Problem], dict[str, Array]]
 _REPLICATES = 32
 
 
@@ -39,17 +43,18 @@ class MonteCarlo(Method):
         failures = np.zeros((problem.size, groups), dtype=np.int64)
         drawn, undefined = np.zeros((2, problem.size), dtype=np.int64)
         active, count = np.arange(problem.size), 0
-        blocks = (_sobol if self.quasi else _pseudo_random)(problem.dimension, seed)
-        batches = _batches(problem, active)
+        blocks = _sobol if self.quasi else _direct if problem.cholesky is None else _pseudo_random
+        values, batches = blocks(problem.dimension, seed), _batches(problem, active)
         while active.size and count < total:
-            u = next(blocks)[:, None, : total - count]
+            of_batch, size = next(values), min(block_size(problem.dimension), total - count)
             for cases, batch in batches:
-                g = np.broadcast_to(batch.g(u), (len(cases), u.shape[-1]))
+                g = batch.limit_state.value(of_batch(batch))
+                g = np.broadcast_to(g, (len(cases), block_size(problem.dimension)))[:, :size]
                 safe = (g > 0).reshape(len(cases), -1, groups)
-                failures[cases] += safe.shape[1] - np.count_nonzero(safe, axis=1)
+                failures[cases] += safe.shape[1] - safe.sum(axis=1, dtype=np.int32)
                 if np.isnan(g.min()):
                     undefined[cases] += np.isnan(g).sum(axis=1)
-            count += u.shape[-1]
+            count += size
             drawn[active] = count
             if self.cov and not (self.quasi and count & (count - 1)):  # Sobol: powers of two
                 going = ~(_precision(failures[active], drawn[active]) <= self.cov)
@@ -112,17 +117,52 @@ def _precision(failures: Array, drawn: Array) -> Array:
     return np.where(rare >= 20, _standard_error(failures, drawn) * drawn / rare, np.inf)
 
 
-def _pseudo_random(dimension: int, seed: int) -> Iterator[Array]:
+@dataclass
+class _Draws:
+    """One variable's block. Each kind of variate has its own stream, and is drawn only if used."""
+
+    generators: tuple[np.random.Generator, ...]
+    size: int
+
+    @cached_property
+    def normal(self) -> Array:
+        return self.generators[0].standard_normal(self.size)
+
+    @cached_property
+    def gumbel(self) -> Array:
+        return -np.log(self.generators[1].standard_exponential(self.size))
+
+
+def _direct(dimension: int, seed: int) -> Iterator[Block]:
+    """Independent variables need no detour through normal space, which costs most of the time."""
+    streams = [
+        tuple(stream(seed, f"{kind} {i}") for kind in ("normal", "gumbel"))
+        for i in range(dimension)
+    ]
+    while True:
+        yield partial(_sampled, [_Draws(each, block_size(dimension)) for each in streams])
+
+
+def _sampled(draws: list[_Draws], batch: Problem) -> dict[str, Array]:
+    return {
+        name: d.sample(each) for (name, d), each in zip(batch.variables.items(), draws, strict=True)
+    }
+
+
+def _pseudo_random(dimension: int, seed: int) -> Iterator[Block]:
     generator = stream(seed, "monte_carlo")
     while True:
-        yield generator.standard_normal((dimension, block_size(dimension)))
+        yield partial(
+            Problem.physical, u=generator.standard_normal((dimension, block_size(dimension)))
+        )
 
 
-def _sobol(dimension: int, seed: int) -> Iterator[Array]:
+def _sobol(dimension: int, seed: int) -> Iterator[Block]:
     """Blocks in which sample i belongs to replicate i mod 32."""
     from scipy.stats import qmc  # slow to import, and seldom needed
 
     engines = [qmc.Sobol(dimension, rng=stream(seed, f"sobol {i}")) for i in range(_REPLICATES)]
     while True:
         points = [engine.random(block_size(dimension) // _REPLICATES).T for engine in engines]
-        yield special.ndtri(np.stack(points, axis=-1).reshape(dimension, -1) + 2.0**-31)
+        u = special.ndtri(np.stack(points, axis=-1).reshape(dimension, -1) + 2.0**-31)
+        yield partial(Problem.physical, u=u)

@@ -17,6 +17,16 @@ def run(entry: Input, context: Context) -> Tables:
     main = tables[""]
     if not len(main):
         raise DataError(f"{entry.path} has no rows of data. Check the file, or its 'header_row'")
+    clocks = {
+        how["utc_offset"]: file
+        for file, how in main.details.items()
+        if isinstance(how, dict) and "utc_offset" in how
+    }
+    if len(clocks) > 1:
+        raise DataError(
+            f"the times in {listed(clocks.values(), 3)} start at different offsets from UTC. Name "
+            "the clock that all should be on, such as timezone: '+01:00'"
+        )
     notes = list(main.notes)
     for column in main.columns:
         if lacking := [

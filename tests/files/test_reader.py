@@ -339,3 +339,11 @@ def test_any_text_is_read_or_refused(text):
     with contextlib.suppress(InputError):
         table = read(text)
         assert all(table.place(row).startswith("t.csv, row ") for row in range(len(table)))
+
+
+def test_files_on_different_clocks_need_one(tmp_path):
+    files = {"a.csv": "t,x\n2024-03-30T23:30+01:00,1\n", "b.csv": "t,x\n2024-04-01T00:10+02:00,2\n"}
+    assert "different offsets from UTC" in refusal(tmp_path, USED % "'*.csv'", files)
+    assert compute(tmp_path, USED % "'*.csv', timezone: '+01:00'", files)[
+        "d"
+    ].t.dt.day.tolist() == [30, 31]

@@ -5,6 +5,7 @@ from scipy import integrate, stats
 from scipy.special import ndtr
 
 from reliab import InputError, analyse, problem, variable
+from reliab.probability.distributions.families import FAMILIES
 
 KNOWN = PUBLISHED | CLOSED_FORM
 
@@ -116,6 +117,16 @@ def test_monte_carlo_stops_each_case_at_its_target():
     assert (result.pf_cov <= 0.05).all()
     assert result.evaluations[0] < 10_000
     assert result.evaluations[1] == pytest.approx(400 / ndtr(-3), rel=0.2)
+
+
+@pytest.mark.parametrize("name", sorted(FAMILIES.keys() - {"beta", "gev", "gpd"}))
+def test_monte_carlo_draws_each_family_rightly(name):
+    stated = variable(name, mean=10, cov=[0.2, 0])
+    limit = variable(name, mean=10, cov=0.2).ppf(0.1)
+    result = analyse(
+        problem({"x": stated}, "x - c", constants={"c": limit}), "monte_carlo", samples=10**5
+    )
+    assert (result.pf[0], result.status[1]) == (pytest.approx(0.1, abs=0.003), "no_failures")
 
 
 def test_quasi_random_points_beat_pseudo_random_ones():

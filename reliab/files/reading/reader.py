@@ -21,7 +21,7 @@ from reliab.files.reading.decoding import decoded, unpacked
 from reliab.files.reading.layout import Layout, find_layout
 from reliab.files.reading.numbers import MISSING, read_numbers
 from reliab.files.reading.remarks import ends_in_bare_total, is_marked
-from reliab.files.reading.times import TIMESTAMP, looks_like_time, read_times
+from reliab.files.reading.times import TIMESTAMP, first_offset, looks_like_time, read_times
 from reliab.files.reading.workbook import is_workbook, sheet_rows
 from reliab.study.inputs import Input
 from reliab.tables.building import stretches
@@ -209,6 +209,8 @@ def _typed(table: Table, name: str, options: Input) -> Table:
                 columns[heading] = read_times(
                     column, heading, table.place, options.day_first, options.timezone
                 )
+                if (offset := first_offset(column)) is not None and not options.timezone:
+                    detected["utc_offset"] = offset
             except InputError as error:  # it matters only if the column is used as dates
                 notes.append(f"{error.message}. Until then the column is text")
         else:

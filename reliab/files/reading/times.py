@@ -132,6 +132,13 @@ def read_times(
     return pa.chunked_array([pa.array(times, TIMESTAMP, mask=missing)])
 
 
+def first_offset(column: pa.ChunkedArray) -> float | None:
+    """The hours by which the first time in a column says that it is ahead of UTC, if it does."""
+    first = column[:1000].drop_null()[:1].cast(pa.string()).to_pylist()
+    match = re.match(_PATTERN, first[0][:80]) if first else None
+    return _hours(match["zone"]) if match and match["zone"] else None
+
+
 def _on_clock(utc: pa.Array, timezone: str | None, first_offset: float) -> pa.Array:
     hours = _hours(timezone) if timezone else first_offset
     if not np.isnan(hours):

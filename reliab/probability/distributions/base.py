@@ -6,7 +6,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,16 @@ def normal_quadrature(points: int) -> tuple[Array, Array]:
     """Gauss-Hermite nodes and weights for the expectation over a standard normal."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(points)
     return nodes, weights / weights.sum()
+
+
+class Draws(Protocol):
+    """One variable's random standard variates."""
+
+    @property
+    def normal(self) -> Array: ...
+
+    @property
+    def gumbel(self) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +61,10 @@ class Distribution(ABC):
         x = self.from_normal(u)
         log_density = self.logpdf(x)
         return x, np.where(np.isneginf(log_density), 0.0, np.exp(normal_logpdf(u) - log_density))
+
+    def sample(self, draws: Draws) -> Array:
+        """Random values, from whichever standard variates give them most cheaply."""
+        return self.from_normal(draws.normal)
 
     def to_normal(self, x: Array) -> Array:
         return normal_from_tails(self.logcdf(x), self.logsf(x))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reliab.probability.arrays import Array, floats, require
-from reliab.probability.distributions.base import Distribution, Family
+from reliab.probability.distributions.base import Distribution, Draws, Family
 from reliab.probability.tails import (
     gumbel_from_normal,
     gumbel_from_tails,
@@ -62,6 +62,9 @@ class Choice(Distribution):
 
     def from_normal(self, u: Array) -> Array:
         return self._chosen(lambda option: option.from_normal(u))
+
+    def sample(self, draws: Draws) -> Array:
+        return self._chosen(lambda option: option.sample(draws))
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
         return self.from_normal(u), self._chosen(lambda option: option.linearise(u)[1])

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from reliab.probability.arrays import Array, floats, require
-from reliab.probability.distributions.base import Family
+from reliab.probability.distributions.base import Draws, Family
 from reliab.probability.distributions.shapes import (
     expm1_over,
     exponent_for_cov,
@@ -49,6 +49,9 @@ class OfMaxima(Family):
 
     def from_normal(self, u: Array) -> Array:
         return self.at_reduced(gumbel_from_normal(u)[0])
+
+    def sample(self, draws: Draws) -> Array:
+        return self.at_reduced(draws.gumbel)
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
         y, log_p = gumbel_from_normal(u)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from reliab.probability.arrays import Array, floats, require
-from reliab.probability.distributions.base import Family
+from reliab.probability.distributions.base import Draws, Family
 from reliab.probability.distributions.shapes import (
     expm1_over,
     exponent_for_cov,
@@ -54,6 +54,9 @@ class ByHazard(Family):
 
     def from_normal(self, u: Array) -> Array:
         return self.at_log_hazard(-gumbel_from_normal(-u)[0])
+
+    def sample(self, draws: Draws) -> Array:
+        return self.at_log_hazard(-draws.gumbel)
 
     def linearise(self, u: Array) -> tuple[Array, Array]:
         y, log_q = gumbel_from_normal(-u)

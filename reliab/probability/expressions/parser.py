@@ -128,7 +128,8 @@ class _Parser:
     def operator(self, kind: str, word: str, position: int) -> bool:
         """Take a token that follows a value; say whether another value is wanted."""
         if kind != "symbol" or word in ("(", "not"):
-            self.fail(position, f"an operator, such as '*', is missing before '{word}'")
+            hint = ". A name with spaces goes in `backticks`" * (kind == "name")
+            self.fail(position, f"an operator, such as '*', is missing before '{word}'{hint}")
         if word in ",)":
             return self.close(word, position)
         if word in COMPARISONS:
