@@ -31,7 +31,8 @@ def test_truss_bridge(bundled):
     form = by(r["chord"], "form").iloc[0]
     assert form.beta == to(4, 3.5029)
     assert [form.x_R, form.x_D, form.x_L] == to(2, [1094.83, 488.37, 606.46])
-    assert by(r["chord"], "integration").pf[0] == to(8, 2.6277e-4)
+    # Gauss-Hermite over R and D, and adaptive quadrature over D and L, agree on these digits.
+    assert by(r["chord"], "integration").pf[0] == to(10, 2.627497e-4)
     assert r["rise"].mean_R[0] == to(2, 1498.19)
     assert [r["rise"].z[0] - 1, r["rise"].live_load_rise[0]] == to(3, [0.042, 0.066])
     assert r["printed_iteration"].beta[0] == to(2, 3.03)
@@ -113,15 +114,18 @@ def test_joint_fatigue(bundled):
 def test_timber(bundled):
     r = bundled["timber"]
     assert r["conversion"].K_F.tolist() == to(2, [2.54, 2.21])
-    assert by(r["snow"], "form").beta.tolist() == to(4, [2.5273, 2.4927, 2.3771, 2.2727, 2.1892])
+    form_beta = [2.5273, 2.4927, 2.3771, 2.2727, 2.1892]
+    exact_beta = [2.4249, 2.4007, 2.3121, 2.2248, 2.1519]
+    assert by(r["snow"], "form").beta.tolist() == to(4, form_beta)
     exact = by(r["snow"], "integration")
-    assert exact.beta.tolist() == to(4, [2.4249, 2.4007, 2.3121, 2.2248, 2.1519])
+    assert exact.beta.tolist() == to(4, exact_beta)
     assert_sampled(by(r["snow"], "monte_carlo"), exact.pf, 0)
     snow = [1.2961, 1.2942, 1.2362, 1.1575, 1.0733]
     softwood = [1.4931, 1.4909, 1.4241, 1.3334, 1.2364]
     hardwood = [1.6353, 1.6329, 1.5597, 1.4604, 1.3542]
     assert r["K_R"].K_R.tolist() == to(4, snow + softwood + hardwood)
-    assert [*r["rise"].rise, r["form_error"].error[0]] == to(3, [0.152, 0.262, 0.029])
+    assert r["rise"].rise.tolist() == to(3, [0.152, 0.262])
+    assert r["form_error"].error[0] == to(4, np.divide(form_beta, exact_beta).mean() - 1)
     assert r["K_R"].check_difference.min() == pytest.approx(-0.1, abs=0.025)
 
 
