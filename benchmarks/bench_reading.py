@@ -80,7 +80,7 @@ def main() -> None:
     arrow = timed(lambda: csv.read_csv(pa.BufferReader(plain)), 5)[0]
     ours, other = timed(partial(read, plain), 5)[0], timed(partial(read, commas), 3)[0]
     figure("Clean CSV", len(plain) / ours / 1e6, "MB/s")
-    figure("Clean CSV: time over that of pyarrow.csv", ours / arrow, "times", most=1.5)
+    figure("Clean CSV: time over that of pyarrow.csv", ours / arrow, "times", most=1)
     figure("Semicolons and decimal commas", len(commas) / other / 1e6, "MB/s")
     figure("Semicolons and decimal commas: time over that of clean CSV", other / ours, "times")
     heading("Growth")

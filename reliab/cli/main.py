@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -167,6 +169,7 @@ def schema(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # collecting the libraries' objects at exit is slow, and needless
     arguments, forwarded = sys.argv[1:], []
     if arguments[:1] == ["run"] and "--" in arguments:
         split = arguments.index("--")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from reliab.files.artefacts import open_table, write_table
@@ -12,20 +13,29 @@ from reliab.tables.table import Table
 
 #: Some rows of an entry's table, under "", and of its side tables.
 Piece = dict[str, Table]
+#: The name and hash of the file that holds each table of a piece.
+_Files = dict[str, tuple[str, str | None]]
 
 
 def keep(place: Path, pieces: Iterable[Piece]) -> list[Piece]:
-    """Store the pieces one by one, and return them as they are on disk."""
-    index = []
-    for i, piece in enumerate(pieces):
-        index.append({side: _written(place / f"{i}-{side}.piece", t) for side, t in piece.items()})
+    """Store each piece while the next is made, and return them as they are on disk."""
+    writes: list[Future[_Files]] = []
+    with ThreadPoolExecutor(1) as writer:
+        for i, piece in enumerate(pieces):
+            if writes:
+                writes[-1].result()  # so that no more than two pieces are in memory
+            writes.append(writer.submit(_written, place, i, piece))
+    index = [write.result() for write in writes]
     write_json(place / "index.json", {"pieces": index})
     return _opened(place, index)
 
 
-def _written(path: Path, table: Table) -> tuple[str, str | None]:
-    write_table(path, table)
-    return path.name, file_hash(path)
+def _written(place: Path, number: int, piece: Piece) -> _Files:
+    files = {}
+    for side, table in piece.items():
+        write_table(path := place / f"{number}-{side}.piece", table)
+        files[side] = path.name, file_hash(path)
+    return files
 
 
 def kept(place: Path) -> list[Piece] | None:
@@ -36,5 +46,5 @@ def kept(place: Path) -> list[Piece] | None:
     return _opened(place, index["pieces"]) if sound else None
 
 
-def _opened(place: Path, index: list[dict[str, tuple[str, str | None]]]) -> list[Piece]:
+def _opened(place: Path, index: list[_Files]) -> list[Piece]:
     return [{side: open_table(place / name) for side, (name, _) in p.items()} for p in index]

@@ -8,6 +8,8 @@ Snakemake is to run it. The tables themselves are replaced atomically, and only 
 
 from __future__ import annotations
 
+import atexit
+import gc
 import importlib
 import os
 import shutil
@@ -127,6 +129,10 @@ class Run:
     def finish(self) -> None:
         if self.plan.has_work:
             _reporting().write_index(self.plan.results)
+        # Snakemake's limit on the rate of jobs leaves timers that hold up its exit for a second.
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
 
     def compute(self, section: str, wildcards: Any) -> None:
         """The body of a section's rule."""
@@ -179,6 +185,7 @@ def work_folder(results: Path, names: list[str]) -> Path:
 
 def open_run(config: Mapping[str, Any], *, main: bool, dry: bool) -> Run:
     """The run for a Snakefile: planned here, or earlier by ``reliab run`` or the main process."""
+    atexit.register(gc.freeze)  # spares Snakemake a slow collection of all objects at exit
     if "work" in config:
         if main:
             threading.Thread(target=_end_with_parent, daemon=True).start()

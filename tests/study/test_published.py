@@ -38,7 +38,7 @@ def test_truss_bridge(bundled):
     assert r["printed_iteration"].beta[0] == to(2, 3.03)
     assert r["printed_iteration"].beta[1] == to(3, 3.041)
     assert r["rise_as_printed"].resistance_rise[0] == to(3, 0.137)
-    assert r["table_cov"].beta[0] == to(4, 3.5131)
+    assert r["table_cov"].beta[0] == to(6, 3.513159)
     assert [r["years_75"].beta[0], r["years_75_wide"].beta[0]] == to(3, [3.107, 2.465])
     assert r["years_75_gamma"].beta[0] > r["years_75"].beta[0]
     assert r["printed_beta"].status[0] == "known_difference"

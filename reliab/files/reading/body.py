@@ -15,7 +15,7 @@ from reliab.errors import InputError
 from reliab.files.reading.archive import MAX_CELLS
 from reliab.files.reading.cells import Row, split_rows
 from reliab.files.reading.layout import Layout
-from reliab.files.reading.numbers import bytes_of
+from reliab.files.reading.numbers import bytes_of, initials
 from reliab.files.reading.remarks import footer_length, is_filler
 from reliab.probability.arrays import Array
 
@@ -116,13 +116,15 @@ def _through_arrow(
 def _maybe_fillers(columns: list[pa.ChunkedArray], layout: Layout) -> list[int]:
     """The rows worth a closer look, judged by one cell of each."""
     first = next(i for i, cell in enumerate(layout.header.cells) if cell)
-    lowest, highest = (end or "" for end in pc.min_max(columns[first]).as_py().values())
-    starts = [s for s in ("#", "--", ":-", "==", "__") if lowest[: len(s)] <= s <= highest]
+    found = initials(columns[first])
+    starts = [start for start in ("#", "--", ":-", "==", "__") if ord(start[0]) in found]
     marks = [pc.starts_with(columns[first], start) for start in starts]
     for row in filter(None, (layout.header, layout.units_row)):
         place = next(i for i, cell in enumerate(row.cells) if cell)
-        if place < len(columns):
+        if place < len(columns) and (place != first or row.cells[place].encode()[0] in found):
             marks.append(pc.equal(columns[place], row.cells[place]))
+    if not marks:
+        return []
     suspect = functools.reduce(pc.or_kleene, marks).combine_chunks()
     return list(pc.indices_nonzero(suspect).to_pylist())
 

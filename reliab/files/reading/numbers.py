@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 
 import numpy as np
@@ -63,6 +64,18 @@ def bytes_of(column: pa.ChunkedArray) -> Iterator[Array]:
             yield np.frombuffer(buffer, np.uint8)
 
 
+def initials(column: pa.ChunkedArray) -> set[int]:
+    """The bytes that the cells of a column of text start with."""
+    counts = np.zeros(256, int)
+    for chunk in column.chunks:
+        _, offsets, data = chunk.buffers()
+        if len(chunk) and data is not None:
+            edges = np.frombuffer(offsets, np.int32, len(chunk) + 1, 4 * chunk.offset)
+            starts = edges[:-1][edges[1:] > edges[:-1]]
+            counts += np.bincount(np.frombuffer(data, np.uint8).take(starts), minlength=256)
+    return set(np.flatnonzero(counts).tolist())
+
+
 def _with_commas(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
     """The numbers of a column that shows a decimal comma at once, and has no other mark."""
     if _Marks(column[:256]).shown != {","} or any((b == ord(".")).any() for b in bytes_of(column)):
@@ -104,8 +117,7 @@ def _only_words(column: pa.ChunkedArray) -> bool:
     head = column[:64].drop_null().to_pylist()
     if not any(cell[0].isalpha() and cell.lower() not in MISSING for cell in head):
         return False
-    ends = pc.min_max(column).as_py()
-    return bool(ends["min"] >= "A" and ends["max"] < "\u2000")
+    return all(ord("A") <= byte < 0xE2 for byte in initials(column))  # E2 leads signs and dashes
 
 
 class _Marks:
@@ -171,7 +183,8 @@ def read_numbers(
     semicolons. Without ``points_tell``, points say nothing of how the file's text is written.
     With ``maybe_grouped``, ``1.234`` is in doubt in a column that also holds the likes of ``987``.
     """
-    plainly = {name: plain(column) for name, column in columns.items()}
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        plainly = dict(zip(columns, pool.map(plain, columns.values()), strict=True))
     done = dict(plainly)
     marks, shown = {}, set[str]()
     for name in [name for name, numbers in plainly.items() if numbers is None]:
