@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -44,12 +45,16 @@ def write_table(path: Path, table: Table, provenance: Mapping[str, Any] | None =
         replacing(path) as temporary,
         temporary.open("wb") as file,
         pq.ParquetWriter(file, schema, use_dictionary=repetitive, write_statistics=False) as writer,
+        ThreadPoolExecutor(1) as beside,  # writes a row group while the next is read
     ):
+        writing = beside.submit(lambda: None)
         for batch in table.batches(STRETCH):
             rows = batch.arrow()
-            writer.write_table(rows)
+            writing.result()
+            writing = beside.submit(writer.write_table, rows)
             if provenance is not None:
                 digest.update(rows)
+        writing.result()
     return digest.hexdigest()
 
 
