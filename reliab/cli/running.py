@@ -8,13 +8,14 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from subprocess import Popen
 from typing import Any
 
 from reliab.cli import terminal
 from reliab.cli.terminal import complain, say
 from reliab.errors import InputError, counted, listed
 from reliab.files.locks import locked
-from reliab.pipeline.launch import Ending, launch
+from reliab.pipeline.launch import Ending, launch, standing_by
 from reliab.pipeline.plan import Plan, StudyPlan
 from reliab.pipeline.planning import make_plan, study_names
 from reliab.study.mistakes import StudyError
@@ -67,20 +68,20 @@ def run(files: list[Path], options: Options) -> int:
         return 2 if plan.mistakes else 0
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with locked(options.results, study_names(files)):
-            return _run_locked(make_plan(files, options.results), options)
+        with locked(options.results, study_names(files)), standing_by() as snakemake:
+            return _run_locked(make_plan(files, options.results), options, snakemake)
     except KeyboardInterrupt:
         complain("Interrupted. Finished tables are kept, and the same command will do the rest.")
         return 1
 
 
-def _run_locked(plan: Plan, options: Options) -> int:
+def _run_locked(plan: Plan, options: Options, snakemake: Popen[bytes]) -> int:
     complain(*plan.mistakes)
     ending = None
     if plan.has_work or options.forwarded:
         with terminal.progress_bar(shown=not options.verbose) as progress:
             ending = launch(
-                plan, options.cores, options.forwarded, progress, verbose=options.verbose
+                snakemake, plan, options.cores, options.forwarded, progress, verbose=options.verbose
             )
     unfinished = {
         f"{s.name}/{j.name}" for s in plan.studies for j in s.all_jobs if j.state == "blocked"

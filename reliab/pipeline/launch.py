@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import os
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -32,7 +34,19 @@ class Ending:
     unfinished: list[str] = field(default_factory=list)
 
 
+@contextmanager
+def standing_by() -> Iterator[subprocess.Popen[bytes]]:
+    """A process that is ready to become Snakemake, and is ended if it is not needed."""
+    command = [sys.executable, "-m", "reliab.pipeline.standby"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
 def launch(
+    process: subprocess.Popen[bytes],
     plan: Plan,
     cores: str,
     extra: Sequence[str],
@@ -47,25 +61,26 @@ def launch(
     due = [(study, job) for study, job in run.jobs.values() if job.state in ("stale", "waiting")]
     markers = [base / m for s, job in due for m in (run.path(s, job), *run.shard_markers(s, job))]
     profiled = any(word.startswith("--profile") for word in extra)  # a profile sets its own cores
-    command = [
-        *(sys.executable, "-m", "snakemake", "--snakefile", str(pipeline_root() / "Snakefile")),
+    arguments = [
+        *("--snakefile", str(pipeline_root() / "Snakefile")),
         *("--directory", str(base), "--config", f"work={work.as_posix()}"),
         *(("--cores", cores or "all") if cores or not profiled else ()),
         *_with_full_paths(extra),
     ]
     ending = Ending(0, base / "snakemake.log")
-    with ending.log.open("wb") as log:
-        # Options such as --dag are there for what they print. The chatter goes to standard error.
-        out, err = None if verbose or extra else log, None if verbose else log
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=out, stderr=err) as process:
-            try:
-                while process.poll() is None:
-                    markers_left = sum(not marker.exists() for marker in markers)
-                    progress(len(markers) - markers_left, len(markers))
-                    time.sleep(0.05)
-            except KeyboardInterrupt:
-                _stop(process, patient=bool(extra))
-                raise
+    ending.log.write_bytes(b"")
+    # Options such as --dag are there for what they print. The chatter goes to standard error.
+    logged = [] if verbose else [2] if extra else [1, 2]
+    try:
+        assert process.stdin is not None
+        with suppress(BrokenPipeError):  # it has failed to start, and has said why
+            process.stdin.write(json.dumps([arguments, str(ending.log), logged]).encode() + b"\n")
+        while process.poll() is None:
+            progress(sum(marker.exists() for marker in markers), len(markers))
+            time.sleep(0.05)
+    except KeyboardInterrupt:
+        _stop(process, patient=bool(extra))
+        raise
     ending.code = process.returncode
     for study, job in due:
         if failure := read_json(base / run.path(study, job, "failed")):

@@ -1,0 +1,33 @@
+"""Snakemake's process. It loads its libraries while the plan is made, then waits for its orders.
+
+The orders are one line of JSON on standard input: the arguments, the log, and the file
+descriptors that go to the log.
+"""
+
+from __future__ import annotations
+
+import importlib
+import json
+import os
+import sys
+
+
+def main() -> None:
+    try:
+        importlib.import_module("snakemake.cli")
+        importlib.import_module("reliab.pipeline.run")
+        line = sys.stdin.buffer.readline()
+    except KeyboardInterrupt:
+        return
+    if not line:
+        return
+    arguments, log, logged = json.loads(line)
+    with open(log, "wb") as file:
+        for descriptor in logged:
+            os.dup2(file.fileno(), descriptor)
+    sys.argv = ["snakemake", *arguments]
+    sys.modules["snakemake.cli"].main()
+
+
+if __name__ == "__main__":
+    main()
