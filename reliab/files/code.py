@@ -21,19 +21,20 @@ from reliab.files.atomic import read_json, write_json
 from reliab.files.hashing import json_hash
 
 PACKAGE = Path(__file__).resolve().parents[1]
+_REMEMBERED = Path(".reliab", "code.json")
 _DISTRIBUTIONS = {"yaml": "PyYAML"}
 #: For the hash of a source file's bytes: the hash of its syntax, and the modules that it imports.
 _parsed: dict[str, tuple[str, list[str]]] = {}
 _lock = threading.Lock()
 
 
-def recall(path: Path) -> None:
+def recall(results: Path) -> None:
     """Take up what an earlier run parsed, which saves most of the time."""
-    _parsed.update(read_json(path) or {})
+    _parsed.update(read_json(results / _REMEMBERED) or {})
 
 
-def remember(path: Path) -> None:
-    write_json(path, dict(sorted(_parsed.items())))
+def remember(results: Path) -> None:
+    write_json(results / _REMEMBERED, dict(sorted(_parsed.items())))
 
 
 def _path(module: str) -> Path | None:

@@ -58,7 +58,7 @@ def launch(
     work = work_folder(plan.results, [study.name for study in plan.studies])
     base, run = plan.results / ".reliab" / "runs" / work.name, Run(plan, work)
     run.set_markers(base)
-    due = [(study, job) for study, job in run.jobs.values() if job.state in ("stale", "waiting")]
+    due = [(study, job) for study, job in run.jobs.values() if job.due]
     markers = [base / m for s, job in due for m in (run.path(s, job), *run.shard_markers(s, job))]
     profiled = any(word.startswith("--profile") for word in extra)  # a profile sets its own cores
     arguments = [

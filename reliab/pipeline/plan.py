@@ -37,6 +37,11 @@ class Job(BaseModel):
     shards: int = 1
     group: int | None = None  # on a cluster, small jobs with one number are submitted together
 
+    @property
+    def due(self) -> bool:
+        """Whether Snakemake is to run it."""
+        return self.state in ("stale", "waiting")
+
 
 class StudyPlan(BaseModel):
     file: Path
@@ -77,7 +82,7 @@ class Plan(BaseModel):
 
     @property
     def has_work(self) -> bool:
-        return any(job.state in ("stale", "waiting") for s in self.studies for job in s.all_jobs)
+        return any(job.due for s in self.studies for job in s.all_jobs)
 
     @property
     def mistakes(self) -> list[Mistake]:

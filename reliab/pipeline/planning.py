@@ -43,7 +43,7 @@ def make_plan(files: Sequence[Path], results: Path, scratch: Path | None = None)
     Without ``scratch``, parsed files are kept beside the results for the run to use.
     """
     results = Path(os.path.abspath(results))
-    code.recall(results / ".reliab" / "code.json")
+    code.recall(results)
     studies, mistakes = [], list[Mistake]()
     for file, name in zip(files, study_names(files), strict=True):
         try:

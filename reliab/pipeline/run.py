@@ -52,7 +52,7 @@ class Run:
     @classmethod
     def load(cls, work: Path) -> Run:
         plan = Plan.model_validate_json((work / "plan.json").read_bytes())
-        code.recall(plan.results / ".reliab" / "code.json")
+        code.recall(plan.results)
         return cls(plan, work)
 
     def pattern(self, section: str, suffix: str) -> str:
@@ -82,19 +82,8 @@ class Run:
         return self.shard_markers(*self.find(section, wildcards))
 
     def shard_markers(self, study: StudyPlan, job: Job) -> list[str]:
-        split = job.shards > 1 and job.state in ("stale", "waiting")
+        split = job.shards > 1 and job.due
         return [self.path(study, job, f"{i}.shard") for i in range(job.shards) if split]
-
-    def marker_of(self, file: str) -> str:
-        """The marker of the job that writes a file among the results."""
-        path = Path(os.path.abspath(file))
-        for study, job in self.jobs.values():
-            entry = study.results / job.section, job.name
-            if (path.parent, path.name.partition(".")[0]) == entry or (
-                job is study.report and path == study.folder.report
-            ):
-                return self.path(study, job)
-        raise JobFailed(f"no entry of the studies writes {file}")
 
     def set_markers(self, base: Path = Path()) -> None:
         """Make the markers agree with the plan, and store the plan for the jobs."""
@@ -112,7 +101,7 @@ class Run:
 
     def begin(self) -> None:
         """Clear away what earlier runs left, and note where each study file is."""
-        code.remember(self.plan.results / ".reliab" / "code.json")
+        code.remember(self.plan.results)
         for study in self.plan.studies:
             for folder in (study.results, study.folder.scratch):
                 remove_partial_files(folder)
