@@ -9,15 +9,15 @@ from functools import partial
 import numpy as np
 
 from reliab.errors import at, listed
-from reliab.fitting.resampling import percentiles
 from reliab.methods import sensitivity
 from reliab.methods.form import Form
 from reliab.methods.method import Method
 from reliab.methods.result import Result
-from reliab.probability.arrays import Array, chunks, floats
+from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.tape import name_expression
 from reliab.probability.problem import Problem
 from reliab.stages import bootstrap
+from reliab.stages.beta_intervals import beta_spread
 from reliab.stages.cases import Cases
 from reliab.stages.columns import against_target, meaning, result_table
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
@@ -88,7 +88,7 @@ def run(entry: Analysis, context: Context) -> Tables:
             # A slow method takes its interval's width from FORM, which has the same slope.
             quick = method if entry.given or method.effort() <= Form().effort() else Form()
             if quick not in spreads:
-                spreads[quick] = _spread(model, quick, np.flatnonzero(solved), *resampling)
+                spreads[quick] = beta_spread(model, quick, np.flatnonzero(solved), *resampling)
             extra["beta_low"], extra["beta_high"] = (result.beta + end for end in spreads[quick])
         result = replace(result, extra=extra)
         blocks.append(_columns(entry.methods[i].name, result, numbers.start))
@@ -101,23 +101,6 @@ def run(entry: Analysis, context: Context) -> Tables:
         if len(table) != cases.count:
             output = output.unknown(cases.count * len(methods))
     return {"": output}
-
-
-def _spread(
-    model: Model, method: Method, rows: Array, repeats: int, confidence: float
-) -> tuple[Array, Array]:
-    """How far below and above beta the ends of its bootstrap interval lie."""
-    ends = np.full((2, len(model.cases)), np.nan)
-    if rows.size:
-        drawn = bootstrap.Bootstrap.draw(model.fitted, repeats, model.context.seed)
-        for part in chunks(len(rows), 200_000 // repeats):
-            cases = np.tile(rows[part], repeats)
-            resampled = drawn.at(cases, np.repeat(np.arange(repeats), len(rows[part])))
-            betas = model.beta(cases, {}, method, resampled).reshape(repeats, -1)
-            ends[:, rows[part]] = percentiles(
-                betas - model.beta(rows[part], {}, method), confidence
-            )
-    return ends[0], ends[1]
 
 
 def _methods(entry: Analysis, context: Context) -> list[Method]:
