@@ -78,20 +78,47 @@ def check_values(distribution: str, values: ArrayLike, threshold: float | None =
 
 def fit_sample(distribution: str, sample: Sample, method: str) -> Fit:
     family = FAMILIES[distribution]
-    size, seen = free_parameters(family), sample.values[~sample.censored]
-    if len(seen) <= size:
-        note = f"{len(seen)} values cannot fix {size} parameters"
-        return Fit(None, status="too_few_values", note=note)
-    if seen.min() == seen.max():
-        return Fit(None, status="no_spread", note="all values are equal")
+    size = free_parameters(family)
+    lacking = _lacking_under_censoring if sample.censored.any() else _lacking
+    if refused := lacking(sample, size, method):
+        return refused
     with np.errstate(all="ignore"):
         found = ESTIMATORS[method](family, sample)
     if not all(np.isfinite(value).all() for value in found.arrays()):
-        return Fit(None, status="not_converged", note="the likelihood has no maximum; try lmoments")
+        remedy = "a family with fewer parameters" if sample.censored.any() else "lmoments"
+        note = f"the likelihood has no maximum; try {remedy}"
+        return Fit(None, status="not_converged", note=note)
     loglik = float(sample.loglik(found)[0])
     if math.isinf(loglik):
         return Fit(found.take(0), note="some values lie outside the fitted distribution's range")
     return Fit(found.take(0), loglik, 2 * size - 2 * loglik)
+
+
+def _lacking(sample: Sample, size: int, method: str) -> Fit | None:
+    """Why a complete sample cannot fix ``size`` parameters, if it cannot."""
+    if len(sample) <= size:
+        note = f"{len(sample)} values cannot fix {size} parameters"
+        return Fit(None, status="too_few_values", note=note)
+    if sample.values.min() == sample.values.max():
+        return Fit(None, status="no_spread", note="all values are equal")
+    return None
+
+
+def _lacking_under_censoring(sample: Sample, size: int, method: str) -> Fit | None:
+    """One failure fixes a scale. Any value above it, even a run-out, fixes a spread as well."""
+    failures = sample.values[~sample.censored]
+    if not failures.size:
+        note = "every value is censored, so the likelihood has no maximum"
+        return Fit(None, status="too_few_values", note=note)
+    if size > 1 and failures.min() == sample.values.max():
+        note = "no value lies above the lowest uncensored one, so nothing fixes the spread"
+        return Fit(None, status="no_spread" if failures.size > 1 else "too_few_values", note=note)
+    if sample.values.max() == sample.origin and size == 1:
+        return Fit(None, status="no_spread", note=f"all values are {sample.origin:g}")
+    if method == "probability_paper" and failures.min() == failures.max():
+        note = "a line needs two different uncensored values; use 'method: mle'"
+        return Fit(None, status="no_spread" if failures.size > 1 else "too_few_values", note=note)
+    return None
 
 
 def fit(

@@ -7,6 +7,7 @@ import math
 import numpy as np
 from scipy import special
 
+from reliab.errors import counted
 from reliab.fitting.charts import free_parameters
 from reliab.fitting.sample import Sample
 from reliab.probability.arrays import Array, floats
@@ -62,7 +63,7 @@ def doubts(distribution: Family, sample: Sample, method: str) -> list[str]:
     """Too few values, a poor fit, and a tail that ends too soon or hardly at all."""
     found, size = [], free_parameters(type(distribution))
     if (seen := int((~sample.censored).sum())) < VALUES_PER_PARAMETER * size:
-        found.append(f"only {seen} values: too few to fix the tails")
+        found.append(f"only {counted(seen, 'value')}: too few to fix the tails")
     # About the 1% points of A^2 with estimated parameters (D'Agostino and Stephens 1986).
     limit = 2.5 if method != "mle" else 2.0 if size == 1 or isinstance(distribution, GPD) else 1.1
     if (statistic := anderson_darling(distribution, sample)) > limit:

@@ -25,7 +25,7 @@ def by_likelihood(family: type[Family], sample: Sample) -> Family:
     For a shape below -1 the likelihood of a GEV or GPD grows without bound as its end nears
     the largest value. That is no estimate, and is not returned as one.
     """
-    if not sample.censored.any() and (exact := _closed_form(family, sample)):
+    if exact := _closed_form(family, sample):
         return exact
     if family not in CHARTS:
         raise InputError("this distribution cannot be fitted by likelihood to such data")
@@ -45,16 +45,19 @@ def by_likelihood(family: type[Family], sample: Sample) -> Family:
 
 def _closed_form(family: type[Family], sample: Sample) -> Family | None:
     x, origin = sample.values, floats(sample.origin)
+    failures = (~sample.censored).sum(axis=0)
+    if family is Exponential:  # the total time on test, for each failure
+        return Exponential(origin + (x - origin).sum(axis=0) / failures, origin)
+    if family is Rayleigh:
+        return Rayleigh(np.sqrt(((x - origin) ** 2).sum(axis=0) / failures / 2), origin)
+    if sample.censored.any():
+        return None
     if family is Normal:
         return Normal(x.mean(axis=0), x.std(axis=0))
     if family is Lognormal:
         return Lognormal(np.log(x).mean(axis=0), np.log(x).std(axis=0))
     if family is Uniform:
         return Uniform(x[0], x[-1])
-    if family is Exponential:
-        return Exponential(x.mean(axis=0), origin)
-    if family is Rayleigh:
-        return Rayleigh(np.sqrt(((x - origin) ** 2).mean(axis=0) / 2), origin)
     if family is Gamma:  # log a - digamma(a) = log(mean) - mean(log x)
         mean = x.mean(axis=0)
         gap = np.mean(x / mean - 1 - np.log(x / mean), axis=0)
@@ -69,6 +72,9 @@ def _digamma_less_log(log_a: Array) -> Array:
 
 
 def _starts(family: type[Family], sample: Sample) -> list[Family]:
+    # Many run-outs at one value would make the start far too narrow for the few failures.
+    if sample.censored.any() and free_parameters(family) == 2 and family is not GPD:
+        sample = Sample.of(sample.values[[0, -1]], origin=sample.origin)
     x = sample.values
     if family is GEV:
         l1, l2, _ = lmoments(x)

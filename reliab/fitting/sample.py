@@ -34,6 +34,25 @@ class Sample:
     def __len__(self) -> int:
         return len(self.values)
 
+    @property
+    def failures(self) -> int:
+        """How many values of the first sample are not censored."""
+        return int((~self.censored[:, 0]).sum())
+
+    @property
+    def censored_at_failures(self) -> bool:
+        """Whether tests were stopped only when another failed (type II), which keeps pivots."""
+        return bool(np.isin(self.values[self.censored], self.values[~self.censored]).all())
+
+    @property
+    def failure_to_come(self) -> float:
+        """Half a failure, if the highest value is a run-out above every failure; else none.
+
+        Such a test ended between one failure and the next. Its intervals cover best when they
+        lie between those of the two tests that would have been stopped at these failures.
+        """
+        return 0.5 * bool(self.values.max() > self.values[~self.censored].max())
+
     def take(self, samples: Array) -> Sample:
         return Sample(self.values[:, samples], self.censored[:, samples], self.origin)
 
