@@ -59,7 +59,7 @@ class FitEntry(Entry):
         return self.method or ("moments" if self.summary else "mle")
 
     def uses_seed(self) -> bool:
-        """Intervals come from a bootstrap, unless there is a likelihood to profile."""
+        """Intervals may come from a bootstrap, unless the fit is by likelihood."""
         return self.estimator != "mle" and bool(self.return_periods or self.fractiles)
 
     def check(self) -> None:

@@ -146,7 +146,7 @@ def test_a_summary_gives_the_exact_interval_of_a_normal_fractile(tmp_path):
     study = "fits: {f: {summary: {n: 10, mean: 50, std: 5}, distributions: normal, fractiles: 0.05, confidence: 0.5}}"
     row = compute(tmp_path, study)["f.fractiles"].iloc[0]
     k = stats.nct.ppf([0.75, 0.25], 9, stats.norm.isf(0.05) * 10**0.5) / 10**0.5
-    assert [row.value_low, row.value_high] == pytest.approx(50 - 5 * k, abs=0.3)
+    assert [row.value_low, row.value_high] == pytest.approx(50 - 5 * k)
 
 
 def test_peaks_over_a_threshold_feed_a_maximum(tmp_path):

@@ -143,7 +143,7 @@ def _return_levels(axes: Any, curves: Curves, item: Item, label: str, block: flo
     years = blocks * block / YEAR
     _, low, high = selected.quantiles(
         1 / blocks, item.entry.estimator, _confidence(item), item.context.seed
-    )
+    ).numbers
     axes.fill_between(years, low, high, color=curves[0][2]["color"], alpha=0.15, lw=0)
     for candidate, fitted, style in curves:
         axes.plot(years, fitted.isf(1 / blocks / candidate.rate), **style)
