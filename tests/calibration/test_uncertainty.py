@@ -3,6 +3,9 @@ import pytest
 from scipy import stats
 from support import compute
 
+from reliab.methods.result import Result
+from reliab.stages.beta_intervals import with_interval
+
 STUDY = """
     inputs: {{data: data.csv}}
     fits:
@@ -67,3 +70,41 @@ def test_a_portfolios_interval_is_the_normal_tolerance_interval(tmp_path):
     assert np.isnan(results["narrow"].z_high[0])
     assert "widen" in results["narrow"].note[0]
     assert "z_low" not in results["none"]
+
+
+@pytest.mark.parametrize("n", [5, 10])
+def test_each_end_of_beta_s_interval_is_exact_for_a_few_normal_values(tmp_path, n):
+    x = stats.norm(10, 2).rvs(n, random_state=1)
+    study = """
+        inputs: {d: d.csv}
+        fits: {load: {data: d, column: x, distributions: normal}}
+        analyses:
+          a: {variables: {Q: {fit: load}}, limit_state: 16 - Q, methods: form, uncertainty: {bootstrap: 20000}}
+    """
+    row = compute(tmp_path, study, {"d.csv": "\n".join(["x", *map(str, x)])})["a"].iloc[0]
+    t = n**0.5 * (16 - x.mean()) / x.std(ddof=1)
+    levels = stats.nct.sf(t, n - 1, n**0.5 * np.array([row.beta_low, row.beta_high]))
+    assert levels == pytest.approx([0.05, 0.95], abs=0.005)
+
+
+def test_a_load_bounded_below_the_capacity_leaves_the_lower_end_finite(tmp_path):
+    study = """
+        fits: {load: {summary: {n: 10, mean: 10, std: 2}, distributions: uniform}}
+        analyses:
+          a: {variables: {Q: {fit: load}}, limit_state: 13.2 - Q, methods: form, uncertainty: {bootstrap: 4000}}
+    """
+    row = compute(tmp_path, study)["a"].iloc[0]
+    x = np.random.default_rng(1).random((200_000, 10))
+    safe = np.quantile(x.mean(axis=1) + 1.6 * x.std(axis=1, ddof=1), [0.05, 0.95])
+    assert row.beta_low == pytest.approx(stats.norm.ppf(safe[0]), abs=0.04)
+    assert safe[1] > 1
+    assert not np.isfinite(row.beta_high)
+
+
+def test_only_an_unbounded_end_is_empty_without_a_note():
+    spread = np.array([-1, np.nan]), np.array([np.inf, 1])
+    result = with_interval(Result.of(np.array([3.0, 3.0])), spread)
+    assert result.extra["beta_low"] == pytest.approx([2, np.nan], nan_ok=True)
+    assert result.extra["beta_high"] == pytest.approx([np.nan, 4], nan_ok=True)
+    assert result.note[0] == ""
+    assert "beta_low could not be computed" in result.note[1]
