@@ -1,6 +1,7 @@
 """From strength tests to a reference resistance."""
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 import yaml
 from scipy import optimize, special
@@ -83,27 +84,32 @@ def test_a_lower_tail_fit(tmp_path):
     assert design.R_05[0] == pytest.approx(41.8179 * (-np.log(0.95)) ** (1 / 7.40559), rel=1e-5)
 
 
-def profile_bound(one_sided):
-    x = np.array(STRENGTHS, float)
-
-    def profile(fractile):
-        def negative_loglik(k):
-            z = -np.log(0.95) * (x / fractile) ** k
-            return -np.sum(np.log(k * z / x) - z)
-
-        return optimize.minimize_scalar(negative_loglik, bounds=(1, 20)).fun
-
-    wanted = profile(R_05) + special.ndtri(one_sided) ** 2 / 2
-    return optimize.brentq(lambda fractile: profile(fractile) - wanted, 10, R_05)
-
-
 def test_without_omega_the_fit_s_confidence_bound_is_used_and_kept_current(tmp_path):
-    for confidence in (0.5, 0.9):
+    # By Lawless's integral, as tests/fitting/test_intervals.py has it.
+    for confidence, exact in ((0.5, 27.4571), (0.9, 22.1705)):
         fit = {"fractiles": [0.5, 0.05], "confidence": confidence}
         design = compute(tmp_path, study(fit, omega=None, durations="snow"))["design"]
         assert "omega" not in design
         bound = design.reference_resistance[0] / design.K_R[0]
-        assert bound == pytest.approx(profile_bound((1 + confidence) / 2), rel=1e-4)
+        assert bound == pytest.approx(exact, rel=1e-4)
+
+
+def test_a_stated_K_R_may_differ_by_group_duration_and_cv(tmp_path):
+    groups = (("a", STRENGTHS), ("b", STRENGTHS), ("c", [40, 40, 40, 40]))
+    K_R = "where(grade == 'a', 1.2, 1.4 - CV) * where(duration == 'snow', 1, 1.1)"
+    design = compute(tmp_path, study({"by": "grade"}, groups, K_R=K_R))["design"]
+    expected = np.outer([1.2, 1.4 - 7.4686**-0.92], [1, 1.1]).ravel()
+    assert list(design.K_R[:4]) == pytest.approx(expected, rel=1e-5)
+    assert list(design.reference_resistance[:4]) == pytest.approx(R_05 * 0.9 * expected, rel=2e-5)
+    beta = beta_by_optimisation(7.4686, 6 / (0.8 * 0.85 * 1.2 * 0.9))
+    assert design.beta_achieved[0] == pytest.approx(beta, abs=1e-4)
+    assert list(design.status[4:]) == ["no_spread"] * 2
+
+
+def test_only_a_solved_K_R_is_said_not_to_be_the_standard_s(tmp_path):
+    for K_R in (None, 1.2):
+        stored = pq.read_schema(compute(tmp_path, study(K_R=K_R)).path("design")).metadata
+        assert ("has not been compared with the table" in str(stored)) == (K_R is None)
 
 
 def test_a_resistance_that_misses_the_target_says_so(tmp_path):
@@ -140,8 +146,10 @@ def test_a_group_without_a_fit_has_no_resistance(tmp_path):
         (study(Ca=2), "give one of 'wood' and 'Ca'"),
         (study(durations="snwo"), "Did you mean 'snow'?"),
         (study(rho=0), "'rho' must be above zero"),
+        (study(K_R=0), "K_R must be above zero"),
+        (study(K_R="1.4 - CW"), "CW"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_bad_input_is_refused_with_its_cause(tmp_path, text, message):
     assert message in refusal(tmp_path, text)

@@ -13,6 +13,7 @@ from reliab.errors import InputError, Key, at, suggest
 from reliab.methods.result import OK, texts
 from reliab.models import timber
 from reliab.probability.arrays import Array, floats, require
+from reliab.probability.expressions.tape import Expression
 from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.quantities import quantity, rows_of
@@ -41,6 +42,10 @@ MEANINGS = {
 }
 ABOUT = {name: Column("", text) for name, text in MEANINGS.items()}
 K_R_BOUNDS = 0.02, 4.0
+K_R_UNCOMPARED = (
+    "K_R is solved for the target beta, and has not been compared with the table of ASTM D5457. "
+    "To use the table's value, give 'K_R'"
+)
 
 
 class LoadDuration(Keys):
@@ -80,8 +85,13 @@ class TimberResistance(Entry):
         description="The data confidence factor. Without it, the fit needs `fractiles: [0.05]`, "
         "and the lower end of that interval is used.",
     )
+    K_R: Formula | None = Field(
+        None,
+        description="The reliability normalisation factor, from the standard's table. It may use "
+        "the fit's columns, `CV` and `duration`. Without it, K_R is solved for `target_beta`.",
+    )
     rho: Formula | None = Field(None, description="Nominal live over nominal dead load; 3.")
-    target_beta: Formula | None = Field(None, description="For K_R; 2.4.")
+    target_beta: Formula | None = Field(None, description="For K_R and `beta_achieved`; 2.4.")
 
     def check(self) -> None:
         if len(self.stated("wood", "Ca")) != 1:
@@ -123,7 +133,7 @@ def run(entry: TimberResistance, context: Context) -> Tables:
     shape = np.where(status == OK, fitted.numbers("shape"), np.nan)
     R_05 = fitted.numbers("scale") * timber.fractile_over_scale(shape)
     Ca = _adjustment(entry, Scope(context.constants, fitted))
-    name, confidence, about = _confidence(entry, fits, context)
+    name, confidence, about, bound_notes = _confidence(entry, fits, context)
     confidence = confidence[group]
     note[status != OK] = "the Weibull fit has no answer"
     unbounded = (status == OK) & np.isnan(confidence)
@@ -136,14 +146,17 @@ def run(entry: TimberResistance, context: Context) -> Tables:
         """With phi_c = K_R phi the member has Rn/K_R, and its 5% fractile is Ca/K_F of that."""
         return timber.member_beta(shape[rows], (Rn * Ca / K_F)[rows] / K_R, rho)
 
-    if len(shape):
+    CV = timber.weibull_cv(shape)
+    if entry.K_R:
+        K_R = _stated_K_R(entry.K_R, fitted, CV, own.texts("duration"), context)
+    elif len(shape):
         solution = solve_constant(converted_beta, np.full(len(shape), target), *K_R_BOUNDS)
         K_R, unsolved = solution.value, (status == OK) & (solution.status != OK)
         status[unsolved], note[unsolved] = solution.status[unsolved], solution.note[unsolved]
     beta = timber.member_beta(shape, Rn / (confidence * K_R), rho)
-    CV = timber.weibull_cv(shape)
     for row in np.flatnonzero(status == OK):
-        note[row] = _doubts(CV[row], beta[row], target)
+        doubts = _doubts(CV[row], beta[row], target, solved=not entry.K_R)
+        note[row] = "; ".join(filter(None, (doubts, bound_notes[group[row]])))
     in_units = {
         k: ABOUT[k]._replace(unit=fits.unit("scale")) for k in ("R_05", "reference_resistance")
     }
@@ -167,6 +180,7 @@ def run(entry: TimberResistance, context: Context) -> Tables:
         },
         keys=["duration"],
         about=ABOUT | in_units | {name: about},
+        notes=() if entry.K_R else (K_R_UNCOMPARED,),
     )
     likely = fits.likely_rows * len(durations)
     return {"": table.unknown(likely) if context.rehearsal else table, "conversion": conversion}
@@ -200,13 +214,13 @@ def _adjustment(entry: TimberResistance, scope: Scope) -> Array:
 
 def _confidence(
     entry: TimberResistance, fits: Table, context: Context
-) -> tuple[str, Array, Column]:
-    """The column that allows for the number of tests, with one value for each group."""
+) -> tuple[str, Array, Column, Array]:
+    """The column that allows for the number of tests, with a value and a note for each group."""
     if entry.omega:
         with at("omega"), rows_of(fits):
             omega = quantity(Scope(context.constants, fits), entry.omega)
             require((omega > 0) & (omega <= 1), "omega must be above 0 and at most 1", omega)
-        return "omega", omega, ABOUT["omega"]
+        return "omega", omega, ABOUT["omega"], texts(len(fits))
     bounds = context.upstream[entry.fit].get("fractiles")
     if bounds is not None:
         wanted = np.abs(bounds.numbers("fractile") - timber.FRACTILE) < 1e-12
@@ -218,19 +232,39 @@ def _confidence(
     level = (1 + bounds.facts["confidence"]) / 2
     about = Column("", f"{MEANINGS['bound_ratio']}. One-sided, at {level:.1%}")
     if context.rehearsal:
-        return "bound_ratio", floats([]), about
+        return "bound_ratio", floats([]), about, texts(0)
     if len(bounds) != len(fits):
         raise InputError(f"the fit '{entry.fit}' lists the fractile 0.05 twice")
-    return "bound_ratio", bounds.numbers("value_low") / bounds.numbers("value"), about
+    ratio = bounds.numbers("value_low") / bounds.numbers("value")
+    return "bound_ratio", ratio, about, bounds.texts("note")
 
 
-def _doubts(CV: float, beta: float, target: float) -> str:
-    low, high = timber.CV_RANGE
-    doubts = {
-        f"the CV is outside the standard's {low:g} to {high:g}": not low - 1e-9
-        <= CV
-        <= high + 1e-9,
-        f"a member sized with this resistance has beta {beta:.3f}, below the target of {target:g}, "
-        "because K_R assumes a 5% fractile of Ca/K_F times the resistance": beta < target - 5e-4,
-    }
-    return "; ".join(text for text, holds in doubts.items() if holds)
+def _stated_K_R(
+    stated: Expression, fitted: Table, CV: Array, duration: Array, context: Context
+) -> Array:
+    """For each group and duration; NaN where the group has no fit."""
+    known = ~np.isnan(CV)
+    rows = Table.of(
+        {"CV": CV, "duration": duration} | fitted.to_dict(),
+        about=fitted.about,
+        keys=tuple(dict.fromkeys((*fitted.keys, "duration"))),
+        name=fitted.name,
+    ).take(known)
+    K_R = np.full(len(CV), np.nan)
+    with at("K_R"), rows_of(rows):
+        K_R[known] = quantity(Scope(context.constants, rows), stated)
+        require(K_R[known] > 0, "K_R must be above zero", K_R[known])
+    return K_R
+
+
+def _doubts(CV: float, beta: float, target: float, *, solved: bool) -> str:
+    (low, high), doubts = timber.CV_RANGE, []
+    if not low - 1e-9 <= CV <= high + 1e-9:
+        doubts.append(f"the CV is outside the standard's {low:g} to {high:g}")
+    if beta < target - 5e-4:
+        cause = ", because K_R assumes a 5% fractile of Ca/K_F times the resistance"
+        doubts.append(
+            f"a member sized with this resistance has beta {beta:.3f}, below the target of "
+            f"{target:g}{cause if solved else ''}"
+        )
+    return "; ".join(doubts)
