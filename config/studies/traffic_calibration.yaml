@@ -87,7 +87,7 @@ derived:
     title: The mean 75-year maximum over each code's nominal moment
     model: table
     from: live.return_levels
-    join: {table: nominal, on: [effect]}
+    join: {table: nominal, on: [effect], many_to_many: true}
     where: return_period == '75 years'
     add: {bias: maximum_mean / nominal_max}
     select: [effect, code, span, maximum_mean, maximum_std, nominal_max, bias]

@@ -17,6 +17,7 @@ from reliab.probability.arrays import Array
 
 FLOOR_TOLERANCE = 1e-6
 _ITERATIONS = 80
+_AIM_STEP = 1e-6
 
 
 def slopes(portfolio: Portfolio, x: Array, beta: Array, wanted: Array | None = None) -> Array:
@@ -35,6 +36,25 @@ def slopes(portfolio: Portfolio, x: Array, beta: Array, wanted: Array | None = N
     return (portfolio.betas(values + unit * step * span, wanted) - beta) / step
 
 
+def aim_slopes(portfolio: Portfolio, x: Array) -> tuple[Array | float, Array | float]:
+    """The same for the target and for the floor."""
+    if portfolio.aims_of is None:
+        return 0.0, 0.0
+    values, low, high = map(portfolio.values, (x, portfolio.lower, portfolio.upper))
+    cases, of_target, of_floor = (
+        np.arange(len(portfolio.group)),
+        np.zeros(values.shape),
+        np.zeros(values.shape),
+    )
+    here = portfolio.aims_of(cases, values)
+    for constant, step in enumerate(_AIM_STEP * np.eye(len(values))):
+        there = portfolio.aims_of(cases, values + step[:, None] * (high - low))
+        of_target[constant] = (there.target - here.target) / _AIM_STEP
+        if there.floor is not None and here.floor is not None:
+            of_floor[constant] = (there.floor - here.floor) / _AIM_STEP
+    return np.nan_to_num(of_target), np.nan_to_num(of_floor)
+
+
 def normal_matrix(portfolio: Portfolio, jacobian: Array, weights: Array) -> Array:
     """J' W J for each group, over its factors."""
     count, size = portfolio.lower.shape
@@ -47,18 +67,26 @@ def normal_matrix(portfolio: Portfolio, jacobian: Array, weights: Array) -> Arra
 
 @dataclass(eq=False)
 class Descent:
-    """The state of the search: the factors ``x``, and ``beta`` in each case at them."""
+    """The state of the search: the factors ``x``, and ``beta`` in each case at them.
+
+    The portfolio's aims are kept at ``x`` too.
+    """
 
     portfolio: Portfolio
     x: Array
     beta: Array
 
     def __post_init__(self) -> None:
-        p = self.portfolio
+        p = self.portfolio = self.portfolio.at(self.x)
         self.span = p.upper - p.lower
-        self.share = p.weight / p.total(p.weight)[p.group]
         self.multiplier, self.stiffness = np.zeros(len(p.group)), np.full(p.groups, 10.0)
         self.converged = np.zeros(p.groups, bool)
+
+    @property
+    def share(self) -> Array:
+        """Each case's share of its group's weight."""
+        p = self.portfolio
+        return p.weight / p.total(p.weight)[p.group]
 
     def run(self) -> None:
         p, active = self.portfolio, np.isfinite(self.merit(self.beta))
@@ -75,17 +103,19 @@ class Descent:
             if not active.any():
                 return
 
-    def _pull(self, beta: Array) -> Array:
+    def _pull(self, beta: Array, aimed: Portfolio | None = None) -> Array:
         """The force with which the floor pushes each case up."""
-        p = self.portfolio
+        p = aimed or self.portfolio
         if p.floor is None:
             return np.zeros_like(beta)
         gap = beta - p.floor - 2 * FLOOR_TOLERANCE
         return np.maximum(self.multiplier - self.stiffness[p.group] * gap, 0)
 
-    def merit(self, beta: Array) -> Array:
-        held = self.portfolio.total(self._pull(beta) ** 2) / (2 * self.stiffness)
-        return np.nan_to_num(self.portfolio.cost(beta) + held, nan=np.inf, posinf=np.inf)
+    def merit(self, beta: Array, x: Array | None = None) -> Array:
+        """Of the betas that belong to the present factors, or to ``x``."""
+        p = self.portfolio if x is None else self.portfolio.at(x)
+        held = p.total(self._pull(beta, p) ** 2) / (2 * self.stiffness)
+        return np.nan_to_num(p.cost(beta) + held, nan=np.inf, posinf=np.inf)
 
     def attempt(self, steps: Array, wanted: Array) -> Array:
         """Move each wanted group by the best of these steps that helps, and say which moved."""
@@ -93,12 +123,13 @@ class Descent:
         trials = np.clip(self.x + steps * self.span, p.lower, p.upper)
         best, moved = self.merit(self.beta), np.zeros(p.groups, bool)
         for x, beta in zip(trials, p.betas(p.values(trials), wanted), strict=True):
-            better = wanted & ((merit := self.merit(beta)) < best)
+            better = wanted & ((merit := self.merit(beta, x)) < best)
             self.x, self.beta = (
                 np.where(better[:, None], x, self.x),
                 np.where(better[p.group], beta, self.beta),
             )
             best, moved = np.where(better, merit, best), moved | better
+        self.portfolio = p.at(self.x)
         return moved
 
     def model(self, wanted: Array) -> tuple[Array, Array]:
@@ -115,11 +146,23 @@ class Descent:
         gradient = np.bincount(
             (p.group * size + p.slot).ravel(), force.ravel(), self.x.size
         ).reshape(self.x.shape)
-        matrix = normal_matrix(
-            p, jacobian, self.share * curvature + self.stiffness[p.group] * (pull > 0)
-        )
+        of_target, of_floor = aim_slopes(p, self.x)
+        matrix = normal_matrix(p, jacobian - of_target, self.share * curvature)
+        if p.floor is not None:
+            matrix += normal_matrix(p, jacobian - of_floor, self.stiffness[p.group] * (pull > 0))
+        if p.aims_of is not None:
+            gradient += self._slope_through_aims()
         free = ~(((self.x <= p.lower) & (gradient > 0)) | ((self.x >= p.upper) & (gradient < 0)))
         return gradient * free, matrix * free[:, :, None] * free[:, None, :]
+
+    def _slope_through_aims(self) -> Array:
+        """What the merit gains from the aims' moving with each factor, while the betas stay."""
+        slope = np.zeros(self.x.shape)
+        for factor, step in enumerate(_AIM_STEP * np.eye(self.x.shape[1])):
+            ahead, behind = (self.merit(self.beta, self.x + s * step * self.span) for s in (1, -1))
+            known = np.isfinite(ahead) & np.isfinite(behind)
+            slope[known, factor] = (ahead[known] - behind[known]) / (2 * _AIM_STEP)
+        return slope
 
     def descend(self, wanted: Array, *, roughly: bool = False) -> None:
         p, active, stalled = self.portfolio, wanted.copy(), np.zeros_like(wanted)

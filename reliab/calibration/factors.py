@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.calibration.descent import Descent, normal_matrix, slopes
+from reliab.calibration.descent import Descent, aim_slopes, normal_matrix, slopes
 from reliab.calibration.inverse import solve_constant
 from reliab.calibration.portfolio import Portfolio
 from reliab.errors import listed
@@ -37,7 +37,7 @@ def calibrate(
 ) -> Factors:
     """Solve each group. If ``start`` is known to be ``near`` the solution, no other is tried."""
     p = portfolio
-    if p.lower.shape[1] == 1 and len(p.group) == p.groups and p.solved.all():
+    if p.is_root:
         return _one_each(p)
     start = np.clip(np.where(np.isnan(start), (p.lower + p.upper) / 2, start), p.lower, p.upper)
     if not near:
@@ -70,14 +70,25 @@ def _best_start(p: Portfolio, stated: Array) -> Array:
 def _one_each(p: Portfolio) -> Factors:
     """One constant and one case in each group: a root, whatever the penalty."""
     case = np.argsort(p.group)
-    goal = p.target if p.floor is None else np.maximum(p.target, p.floor + 1e-9)
+
+    def beta_of(groups: Array, values: Array) -> Array:
+        """Less any rise of the goal since the stated constant, so that the root follows it."""
+        cases = case[groups]
+        beta = p.beta_of(cases, values[None])
+        if p.aims_of is None:
+            return beta
+        return beta - p.aims_of(cases, values[None]).goal + p.aims.goal[cases]
+
     solution = solve_constant(
-        lambda groups, values: p.beta_of(case[groups], values[None]),
-        goal[case],
+        beta_of,
+        p.aims.goal[case],
         p.lower[:, 0],
         p.upper[:, 0],
         tolerance=0.03 if p.noisy else 1e-4,
     )
+    if p.aims_of is not None:
+        missed = solution.status == "unreachable"
+        solution.note[missed] = "between the bounds beta does not meet its target, which moves too"
     x = solution.value[:, None]
     return Factors(x, p.betas(p.values(x)[None])[0], solution.status, solution.note)
 
@@ -130,7 +141,8 @@ def _diagnosed(descent: Descent, names: Sequence[str]) -> Factors:
 def _least_determined(descent: Descent) -> tuple[Array, Array]:
     """The least eigenvalue and its vector, of the correlations among the factors' effects."""
     p = descent.portfolio
-    matrix = normal_matrix(p, np.nan_to_num(slopes(p, descent.x, descent.beta)), descent.share)
+    of_misses = np.nan_to_num(slopes(p, descent.x, descent.beta)) - aim_slopes(p, descent.x)[0]
+    matrix = normal_matrix(p, of_misses, descent.share)
     size = np.sqrt(np.einsum("gii->gi", matrix))
     size = np.where(size > 1e-4, size, np.inf)  # a factor that moves no beta is undetermined
     matrix = matrix / size[:, :, None] / size[:, None, :] + ~p.used[:, :, None] * np.eye(
@@ -154,8 +166,9 @@ def rounded(portfolio: Portfolio, x: Array, step: Array) -> tuple[Array, Array]:
     best = np.where(x - down < up - x, sides[0], sides[1])
     beta = p.betas(p.values(best)[None])[0]
 
-    def rank(of: Array) -> Array:
-        return np.nan_to_num(p.cost(of) + 1e9 * p.shortfall(of), nan=np.inf)
+    def rank(factors: Array, betas: Array) -> Array:
+        aimed = p.at(factors)
+        return np.nan_to_num(aimed.cost(betas) + 1e9 * aimed.shortfall(betas), nan=np.inf)
 
     for first in [*range(0, size, ROUNDED_TOGETHER)] * (1 + (size > ROUNDED_TOGETHER)):
         block = np.arange(first, min(first + ROUNDED_TOGETHER, size))
@@ -163,7 +176,7 @@ def rounded(portfolio: Portfolio, x: Array, step: Array) -> tuple[Array, Array]:
             trial = best.copy()
             trial[:, block] = sides[choice, :, block].T
             tried = p.betas(p.values(trial)[None])[0]
-            better = rank(tried) < rank(beta)
+            better = rank(trial, tried) < rank(best, beta)
             best, beta = (
                 np.where(better[:, None], trial, best),
                 np.where(better[p.group], tried, beta),

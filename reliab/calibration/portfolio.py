@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,19 @@ from reliab.probability.arrays import Array
 
 #: beta_of(cases, values) is beta in those cases, with one row of values for each constant.
 BetaOf = Callable[[Array, Array], Array]
+
+
+class Aims(NamedTuple):
+    """For each case."""
+
+    target: Array
+    weight: Array
+    floor: Array | None
+
+    @property
+    def goal(self) -> Array:
+        """The beta of a case that has a constant to itself."""
+        return self.target if self.floor is None else np.maximum(self.target, self.floor + 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +48,23 @@ class Portfolio:
     penalty: Penalty = least_squares
     noisy: bool = False  # beta is sampled, so it moves in small steps
     kinked: bool = False  # the design switches between expressions, as with max(6.10a, 6.10b)
+    #: Like ``beta_of``, if the aims depend on the constants. ``at`` then gives the current ones.
+    aims_of: Callable[[Array, Array], Aims] | None = None
 
     @property
     def groups(self) -> int:
         return len(self.lower)
+
+    @property
+    def aims(self) -> Aims:
+        return Aims(self.target, self.weight, self.floor)
+
+    @property
+    def is_root(self) -> bool:
+        """Whether each group has one case and one constant, so that its target can be met."""
+        return (
+            self.lower.shape[1] == 1 and len(self.group) == self.groups and bool(self.solved.all())
+        )
 
     @property
     def used(self) -> Array:
@@ -56,6 +83,22 @@ class Portfolio:
         """Each constant in each case; any further axes of x come first."""
         values = x[..., self.group, self.slot]
         return values if self.held is None else np.where(self.solved, values, self.held)
+
+    def at(self, x: Array) -> Portfolio:
+        """With the aims at these factors. A group that has no factors keeps those it has."""
+        if self.aims_of is None:
+            return self
+        values = self.values(x)
+        known, aims = (
+            ~np.isnan(values).any(axis=0),
+            self.aims_of(np.arange(len(self.group)), values),
+        )
+        floor = self.floor
+        if floor is not None and aims.floor is not None:
+            floor = np.where(known, aims.floor, floor)
+        target = np.where(known, aims.target, self.target)
+        weight = np.where(known, aims.weight, self.weight)
+        return replace(self, target=target, weight=weight, floor=floor)
 
     def betas(self, values: Array, wanted: Array | None = None) -> Array:
         """Beta for values of shape (trials, constants, cases), in one call; NaN if not wanted."""
@@ -91,14 +134,33 @@ class Portfolio:
         """So many copies as one portfolio, for ``beta_of(cases, values, copy)``."""
         size = len(self.group)
         return replace(
-            self,
+            self._of_cases(np.tile(np.arange(size), times)),
             beta_of=lambda cases, values: beta_of(cases % size, values, cases // size),
             group=(self.group + self.groups * np.arange(times)[:, None]).ravel(),
-            slot=np.tile(self.slot, times),
             lower=np.tile(self.lower, (times, 1)),
             upper=np.tile(self.upper, (times, 1)),
-            target=np.tile(self.target, times),
-            weight=np.tile(self.weight, times),
-            held=None if self.held is None else np.tile(self.held, times),
-            floor=None if self.floor is None else np.tile(self.floor, times),
+        )
+
+    def of_groups(self, groups: Array) -> Portfolio:
+        """Some of the groups, given in rising order."""
+        cases = np.flatnonzero(np.isin(self.group, groups))
+        return replace(
+            self._of_cases(cases),
+            group=np.searchsorted(groups, self.group[cases]),
+            lower=self.lower[groups],
+            upper=self.upper[groups],
+        )
+
+    def _of_cases(self, chosen: Array) -> Portfolio:
+        """With all that is given by case taken for these, which may repeat, but for the groups."""
+        aims_of = self.aims_of
+        return replace(
+            self,
+            beta_of=lambda cases, values: self.beta_of(chosen[cases], values),
+            aims_of=aims_of and (lambda cases, values: aims_of(chosen[cases], values)),
+            slot=self.slot[:, chosen],
+            target=self.target[chosen],
+            weight=self.weight[chosen],
+            held=None if self.held is None else self.held[:, chosen],
+            floor=None if self.floor is None else self.floor[chosen],
         )

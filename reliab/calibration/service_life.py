@@ -15,11 +15,11 @@ BetaAt = Callable[[Array, Array, Array | float], Array]
 FACTORS, HORIZON = (1e-2, 1e6), 1000.0
 
 
-def design_factor(beta_at: BetaAt, target: Array, life: int) -> Array:
+def design_factor(beta_at: BetaAt, target: Array, life: Array) -> Array:
     """The computed life over the service life, with which the last year is just on target."""
 
     def beta_of(cases: Array, log_factor: Array) -> Array:
-        return beta_at(cases, np.exp(-log_factor) / life, life)
+        return beta_at(cases, np.exp(-log_factor) / life[cases], life[cases])
 
     return np.exp(solve_constant(beta_of, target, *np.log(FACTORS)).value)
 

@@ -16,7 +16,8 @@ from reliab.pipeline.audit import verify as verification
 from reliab.pipeline.audit.stored import one_study, study_folders, table_file
 from reliab.probability.expressions.parser import parse
 from reliab.report.cells import Excerpt
-from reliab.stages.scope import rows_where
+from reliab.stages.context import Context
+from reliab.stages.rows import rows_where
 
 
 def _is_whole_study(path: Path, name: str | None) -> bool:
@@ -39,7 +40,9 @@ def show(path: Path, name: str | None, where: str | None, columns: str | None, r
         return
     file = table_file(path, name)
     _warn_if_doubtful(file)
-    table = rows_where(open_table(file), parse(where) if where else None, {})
+    context = Context()
+    table = rows_where(open_table(file), parse(where) if where else None, context)
+    complain(*context.warnings)
     chosen = [table.find(column.strip()) for column in columns.split(",")] if columns else None
     excerpt = Excerpt.of(table, slice(rows or None), chosen, empty=bool(chosen))
     units = [excerpt.units] if any(excerpt.units) else []

@@ -30,7 +30,10 @@ def write_table(path: Path, table: Table, provenance: Mapping[str, Any] | None =
     described = {
         "format_version": FORMAT_VERSION,
         **(provenance or {}),
-        "columns": {name: table.about.get(name, Column())._asdict() for name in table.columns},
+        "columns": {name: _written(table.column_about(name)) for name in table.columns},
+        "inferred_units": {
+            name: unit for name in table.columns if (unit := table.column_about(name).inferred)
+        },
         "keys": table.keys,
         "facts": table.facts,
         "notes": table.notes,
@@ -56,6 +59,18 @@ def write_table(path: Path, table: Table, provenance: Mapping[str, Any] | None =
                 digest.update(rows)
         writing.result()
     return digest.hexdigest()
+
+
+def _written(column: Column) -> dict[str, str]:
+    """An inferred unit labels the values only if no unknown factor can have changed it."""
+    label = column.unit or ("" if column.loose else column.inferred)
+    return {"unit": label, "meaning": column.meaning}
+
+
+def _read(written: Mapping[str, str], inferred: str | None) -> Column:
+    if inferred:
+        return Column("", written["meaning"], inferred, loose=not written["unit"])
+    return Column(written["unit"], written["meaning"])
 
 
 class _OnDisk:
@@ -99,11 +114,14 @@ def read_provenance(path: Path) -> dict[str, Any]:
 def open_table(path: Path) -> Table:
     """The table in a file, whose values are read when they are asked for."""
     footer, described = _footer(path)
+    inferred = described.get("inferred_units", {})
     return Table(
         _OnDisk(path, footer),
         range(footer.num_rows),
         name=described.get("table", ""),
-        about={name: Column(**info) for name, info in described["columns"].items()},
+        about={
+            name: _read(info, inferred.get(name)) for name, info in described["columns"].items()
+        },
         keys=tuple(described["keys"]),
         notes=tuple(described["notes"]),
         origin=[Stretch(*stretch) for stretch in described["origin"]],

@@ -36,6 +36,9 @@ class ValuesHash:
 
     def __init__(self, table: Table) -> None:
         self.visible = [{c: table.unit(c) for c in table.columns}, sorted(table.keys), table.facts]
+        about = {name: table.column_about(name) for name in table.columns}
+        if inferred := {name: [c.inferred, c.loose] for name, c in about.items() if c.inferred}:
+            self.visible.append(inferred)
         self.hashes = {
             f.name: [hashlib.sha256(str(f.type).encode()) for _ in range(3)]
             for f in table.store.schema

@@ -71,8 +71,13 @@ class Computation:
         return int(count(self.node.entry, context)) if count else 1
 
     def run(self, context: Context) -> Tables:
-        """The stage's tables, named, and labelled synthetic if any of their data are."""
+        """The stage's tables with its warnings: named, and labelled synthetic if any data are."""
+        context = replace(context, warnings=list(self.recipe.get("warnings", ())))
         tables = importlib.import_module(self.node.entry.module).run(self.node.entry, context)
+        if context.warnings and "" in tables:
+            # Sorted, since they arise in the order of the study's keys, which must change nothing.
+            notes = (*sorted(context.warnings), *tables[""].notes)
+            tables[""] = replace(tables[""], notes=notes)
         read = [table for entry in context.upstream.values() for table in entry.values()]
         synthetic = getattr(self.node.entry, "synthetic", False) or any(
             t.facts.get("synthetic") for t in read

@@ -7,6 +7,8 @@ is computed again exactly when its recipe, or the values of one of those tables,
 from __future__ import annotations
 
 import json
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -20,6 +22,7 @@ from reliab.study.analyses import PythonLimitState
 from reliab.study.entry import FileName, found_in
 from reliab.study.graph import Node
 from reliab.study.loading import Loaded, load_study
+from reliab.study.warnings import warnings_of
 
 KINDS = {"format": FORMATS, "model": MODELS}
 Recipe = dict[str, Any]
@@ -43,20 +46,28 @@ class Project:
         attempts.finish()
         for _, pattern in found_in(list(node.borrowed.values()), FileName):
             files |= sources.hashed(self.folder, pattern)
-        scripts = [
-            self.folder / found.python for _, found in found_in(node.parts, PythonLimitState)
-        ]
-        texts = [script.read_text(errors="replace") for script in scripts if script.is_file()]
+        constants = node.constants(study, self._python_words(node))
         recipe = {
             "entry": node.entry.resolved(),
             "borrowed": {name: entry.resolved() for name, entry in node.borrowed.items()},
-            "constants": {name: str(value) for name, value in node.constants(study, texts).items()},
+            "constants": {name: str(value) for name, value in constants.items()},
             "seed": study.seed if node.uses_seed else None,
             "files": files,
             **fingerprint(node),
         }
+        if warnings := warnings_of(node, self.loaded.nodes, study):
+            recipe["warnings"] = warnings
         plain: Recipe = json.loads(json.dumps(recipe))  # as it comes back from a record
         return plain
+
+    def _python_words(self, node: Node) -> Iterator[str]:
+        """Text that holds the name of every argument of the entry's Python functions."""
+        for _, stated in found_in(node.parts, PythonLimitState):
+            script = self.folder / stated.python
+            text = script.read_text(errors="replace") if script.is_file() else ""
+            yield text
+            if not re.search(rf"(?m)^def +{re.escape(stated.function)}\b", text):
+                yield from self.loaded.study.constants  # it is made elsewhere, and may take any
 
 
 def fingerprint(node: Node) -> dict[str, Any]:

@@ -16,7 +16,7 @@ CODE_PARTS = ("code_sha256", "packages")
 def changes(
     old: Mapping[str, Any],
     new: Mapping[str, Any],
-    parts: tuple[str, ...] = STUDY_PARTS + CODE_PARTS,
+    parts: tuple[str, ...] = (*STUDY_PARTS, *CODE_PARTS, "warnings"),
 ) -> list[str]:
     """Empty exactly when the recipes agree in those parts."""
     found: list[str] = []
@@ -28,6 +28,8 @@ def changes(
             found += _files(before or {}, after or {})
         elif part == "code_sha256":
             found.append("the code that computes it changed")
+        elif part == "warnings":
+            found.append("the study's constants now give it other warnings")
         else:
             noun = {"constants": "constant ", "packages": "library ", "seed": "the seed"}.get(
                 part, ""

@@ -11,7 +11,7 @@ from reliab.errors import DataError, InputError, at
 from reliab.files.results import Record
 from reliab.pipeline.compute import Computation
 from reliab.pipeline.plan import Job, StudyPlan
-from reliab.stages.context import Tables
+from reliab.stages.context import NotKnownYet, Tables
 from reliab.study.mistakes import Mistake
 
 #: An input of more bytes than this is left to its own job, apart from its first files.
@@ -69,8 +69,11 @@ def _outline(job: Job, computation: Computation, upstream: Mapping[str, Tables])
         first = dict([next(iter(files.items()))])
         computation = replace(computation, recipe=job.recipe | {"files": first})
     context = computation.context(upstream, rehearsal=True)
-    tables = computation.run(context)
-    job.shards = computation.shards(context)
+    try:
+        tables = computation.run(context)
+        job.shards = computation.shards(context)
+    except NotKnownYet:
+        return None
     if affordable < len(files):
         return {
             side: table.unknown(len(table) * sizes[-1] // max(sizes[0], 1))

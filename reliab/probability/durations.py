@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from reliab.errors import InputError
 
@@ -40,11 +40,11 @@ class Duration:
             )
         return cls(match[1] or match[3], unit)
 
-    def blocks_per_unit(self, block_seconds: float | None) -> float:
-        """How many blocks one of this duration's units holds."""
+    def blocks_per_unit(self, block_seconds: Any) -> Any:
+        """How many blocks one of this duration's units holds; by case, if blocks differ."""
         if self.unit == "block":
             return 1.0
-        if block_seconds is None or math.isnan(block_seconds):
+        if block_seconds is None:
             raise InputError(
                 f"'{self}' cannot be counted in blocks without 'block'. State what one "
                 "observation is the maximum of, such as 'block: 1 day'"

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pyarrow.compute as pc
 
 from reliab.errors import counted
 from reliab.report.cells import cell
-from reliab.report.rows import BATCH, by_method
+from reliab.report.rows import BATCH, by_method, count_values
 from reliab.tables.table import Table
 
 #: FORM is said to disagree with a more exact method when their betas differ by more than this.
@@ -44,6 +44,15 @@ def remarks(table: Table, statuses: Counter[str], *, selected_only: bool) -> Ite
             yield ": ".join(
                 filter(None, (which, "" if status == "ok" else status.replace("_", " "), note))
             )
+
+
+def side_remarks(tables: Mapping[str, Table]) -> Iterator[str]:
+    """About the levels and fractiles of the selected fits, whose own doubts the main table has."""
+    for side, table in tables.items():
+        if side and "note" in table.columns:
+            chosen = table.take(table.numbers("selected") == 1)
+            statuses = count_values(chosen, "status")
+            yield from (f"{side}: {text}" for text in remarks(chosen, statuses, selected_only=True))
 
 
 def failed_checks(table: Table, failed: int) -> list[str]:

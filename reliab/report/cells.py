@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reliab.probability.arrays import Array
-from reliab.tables.table import Table
+from reliab.tables.table import Column, Table
 
 _INDEX = re.compile(
     r"(target_)?beta(_(min|mean|max|low|high|form|before|after|checked|rounded))*|alpha_.*"
@@ -61,6 +61,12 @@ def cell(column: str, row: Mapping[str, Any]) -> str:
     )
 
 
+def _explained(column: Column) -> str:
+    """An inferred unit is not put in the heading, since a factor may have converted the values."""
+    inferred = f"From values in {column.inferred}" if column.inferred else ""
+    return ". ".join(filter(None, (column.meaning, inferred)))
+
+
 @dataclass(frozen=True)
 class Excerpt:
     """Some rows of a table, as text."""
@@ -90,7 +96,7 @@ class Excerpt:
         return cls(
             names,
             [table.unit(name) for name in names],
-            [table.about[name].meaning if name in table.about else "" for name in names],
+            [_explained(table.column_about(name)) for name in names],
             [table.is_numeric(name) for name in names],
             [[cell(name, row) for name in names] for row in data],
             [

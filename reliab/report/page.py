@@ -190,7 +190,8 @@ def _settings(item: Item) -> list[tuple[str, str]]:
     """The keys that the study states and that the page does not set out in another way."""
     apart = {"title", "description", "variables", "define", "limit_state", "given", "rows", "add"}
     stated = item.entry.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude=apart)
-    return [(key, _flow(value, top=True)[:600]) for key, value in stated.items()]
+    settings = [(key, _flow(value, top=True)[:600]) for key, value in stated.items()]
+    return [*settings, *item.table.details.items()] if item.kind == "table" else settings
 
 
 def _flow(value: Any, *, top: bool = False) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reliab.errors import counted
-from reliab.report.attention import failed_checks, form_gaps, remarks
+from reliab.report.attention import failed_checks, form_gaps, remarks, side_remarks
 from reliab.report.cells import cell, number
 from reliab.report.content import Content, Item
 from reliab.report.rows import by_method, count_values, governing_row
@@ -68,6 +68,8 @@ def summarise(content: Content) -> Summary:
             found += remarks(table, statuses, selected_only=section == "fits")
         if section in ("analyses", "systems") or _judges(item):
             summary.reliabilities.append(_governing(item))
+        if section == "fits":
+            found += side_remarks(item.tables)
         if section == "analyses":
             found += form_gaps(table)
         if section == "calibrations":

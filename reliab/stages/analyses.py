@@ -14,18 +14,20 @@ from reliab.methods.form import Form
 from reliab.methods.method import Method
 from reliab.methods.result import Result
 from reliab.probability.arrays import Array, floats
-from reliab.probability.expressions.tape import name_expression
+from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.probability.problem import Problem
 from reliab.stages import bootstrap
-from reliab.stages.beta_intervals import beta_spread
+from reliab.stages.beta_intervals import beta_spread, with_interval
 from reliab.stages.cases import Cases
-from reliab.stages.columns import against_target, meaning, result_table
+from reliab.stages.columns import against_target, joined_notes, result_table
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
-from reliab.stages.loads import partial_factors
+from reliab.stages.loads import design_point_columns, partial_factors
 from reliab.stages.model import Model, method_of
 from reliab.stages.scope import Scope
+from reliab.stages.turkstra import turkstra_notes
 from reliab.study.analyses import Analysis
-from reliab.tables.table import Column, Table
+from reliab.study.entry import Keys, found_in
+from reliab.tables.table import Table
 
 #: A shard holds about this many evaluations of g (a few seconds' work), and at most so many values.
 SHARD_EVALUATIONS, SHARD_VALUES, MAX_SHARDS = 4e7, 1_000_000, 500
@@ -33,32 +35,27 @@ SHARD_EVALUATIONS, SHARD_VALUES, MAX_SHARDS = 4e7, 1_000_000, 500
 
 def shards(entry: Analysis, context: Context) -> int:
     """Into how many jobs to split the cases. The results do not depend on it."""
-    count, effort = (
-        Cases.of(entry, context).count,
-        sum(m.effort() for m in _methods(entry, context)),
-    )
-    if entry.uncertainty:
-        effort += (
-            Form().effort()
-            * bootstrap.settings(
-                entry.uncertainty, Scope(context.constants, None, entry.constants)
-            )[0]
-        )
-    by_time = min(count * effort * max(len(entry.variables) / 3, 1) / SHARD_EVALUATIONS, MAX_SHARDS)
-    by_memory = count * len(entry.methods) * max(len(entry.variables), 4) / SHARD_VALUES
-    return max(
-        min(math.ceil(max(by_time, by_memory)), count // max(8, Cases.of(entry, context).together)),
-        1,
-    )
+    cases = Cases.of(entry, context)
+    effort = sum(method.effort() for method in _methods(entry, cases))
+    if resampling := _resampling(entry, cases):
+        repeats, _ = resampling
+        effort += Form().effort() * repeats
+    evaluations = cases.count * effort * max(len(entry.variables) / 3, 1)
+    values = cases.count * len(entry.methods) * max(len(entry.variables), 4)
+    by_time = min(evaluations / SHARD_EVALUATIONS, MAX_SHARDS)
+    by_memory = values / SHARD_VALUES
+    most = cases.count // max(8, cases.together)
+    return max(min(math.ceil(max(by_time, by_memory)), most), 1)
 
 
 def run(entry: Analysis, context: Context) -> Tables:
-    cases, methods = Cases.of(entry, context), _methods(entry, context)
+    cases = Cases.of(entry, context)
+    methods, resampling = _methods(entry, cases), _resampling(entry, cases)
     numbers = cases.share(*context.shard)
     if context.rehearsal:
         numbers = numbers[: REHEARSED_ROWS // cases.together * cases.together]
     table = cases.table(numbers)
-    model = Model(entry, table, context)
+    model = Model(entry, table, context, combinations=cases.combinations)
     problem = model.problem(np.flatnonzero(model.usable))
     solved = model.usable
     if context.rehearsal:
@@ -67,7 +64,7 @@ def run(entry: Analysis, context: Context) -> Tables:
     if entry.target_beta:
         with at("target_beta"):
             target = model.scope.targets(entry.target_beta)
-    resampling = bootstrap.settings(entry.uncertainty, model.scope) if entry.uncertainty else None
+    of_the_rule = turkstra_notes(model, cases)
     blocks, spreads = [], dict[Method, tuple[Array, Array]]()
     for i, method in enumerate(methods):
         with at("methods", i):
@@ -84,13 +81,13 @@ def run(entry: Analysis, context: Context) -> Tables:
         extra = dict(result.extra)
         if result.design_point and not entry.given:
             extra |= partial_factors(model, np.flatnonzero(solved), result.design_point)
+        result = replace(result, extra=extra, note=joined_notes(result.note, of_the_rule))
         if resampling:
             # A slow method takes its interval's width from FORM, which has the same slope.
             quick = method if entry.given or method.effort() <= Form().effort() else Form()
             if quick not in spreads:
                 spreads[quick] = beta_spread(model, quick, np.flatnonzero(solved), *resampling)
-            extra["beta_low"], extra["beta_high"] = (result.beta + end for end in spreads[quick])
-        result = replace(result, extra=extra)
+            result = with_interval(result, spreads[quick])
         blocks.append(_columns(entry.methods[i].name, result, numbers.start))
     results = _interleaved(blocks)
     if target is not None:
@@ -103,12 +100,24 @@ def run(entry: Analysis, context: Context) -> Tables:
     return {"": output}
 
 
-def _methods(entry: Analysis, context: Context) -> list[Method]:
-    scope, methods = Scope(context.constants, None, entry.constants), []
+def _methods(entry: Analysis, cases: Cases) -> list[Method]:
+    methods = []
     for i, choice in enumerate(entry.methods):
         with at("methods", i):
-            methods.append(method_of(choice, scope))
+            methods.append(method_of(choice, _settings_scope(choice, cases)))
     return methods
+
+
+def _resampling(entry: Analysis, cases: Cases) -> tuple[int, float] | None:
+    if not entry.uncertainty:
+        return None
+    with at("uncertainty"):
+        scope = _settings_scope(entry.uncertainty, cases)
+    return bootstrap.settings(entry.uncertainty, scope)
+
+
+def _settings_scope(settings: Keys, cases: Cases) -> Scope:
+    return cases.scope(*(expression for _, expression in found_in(settings, Expression)))
 
 
 def _columns(method: str, result: Result, first_case: int) -> dict[str, Array]:
@@ -141,18 +150,8 @@ def _interleaved(blocks: list[dict[str, Array]]) -> dict[str, Array]:
 
 def _table(model: Model, results: dict[str, Array]) -> Table:
     entry, notes = model.analysis, []
-    units = {name: stated.unit for name, stated in entry.variables.items()}
-    units |= {
-        name: units[name] or fitted.table.unit("mean") for name, fitted in model.fitted.items()
-    }
     if unused := model.unused():
         notes.append(f"the limit state does not use {listed(unused)}")
-    if hidden := [
-        name
-        for name in model.context.constants
-        if name in model.cases.columns and name not in entry.grid
-    ]:
-        notes.append(f"for {listed(hidden)} the cases' column is used, not the study's constant")
     cases = model.cases
     if (
         {"selected", "distribution"} <= set(cases.columns)
@@ -166,7 +165,7 @@ def _table(model: Model, results: dict[str, Array]) -> Table:
         cases.take(np.repeat(np.arange(len(cases)), len(entry.methods))) if cases.columns else None,
         results,
         keys=("method",) if len(entry.methods) > 1 else (),
-        about={f"x_{name}": Column(unit, meaning(f"x_{name}")) for name, unit in units.items()},
+        about=design_point_columns(model),
         notes=tuple(notes),
         facts={"methods": [choice.name for choice in entry.methods]},
     )
@@ -180,7 +179,13 @@ def _sensitivities(
     found = sensitivity.by_moments(problem, u)
     for name in sorted(model.scope.reached - set(model.analysis.define)):
         value = floats(np.broadcast_to(model.scope.bind(name_expression(name))(rows), len(rows)))
-        freed = Model(model.analysis, model.cases, model.context, [name])
+        freed = Model(
+            model.analysis,
+            model.cases,
+            model.context.quiet(),
+            [name],
+            combinations=model.combinations,
+        )
         found[f"dbeta_d_{name}"] = sensitivity.derivative(
             problem,
             u,

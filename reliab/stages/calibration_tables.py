@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from reliab.errors import at
 from reliab.methods.form import Form
 from reliab.probability.arrays import Array
 from reliab.stages.columns import labels, meaning, result_table
-from reliab.stages.context import Context, Tables
+from reliab.stages.context import Tables
 from reliab.stages.designs import OfCases
-from reliab.stages.loads import partial_factors
-from reliab.stages.scope import Scope
+from reliab.stages.loads import design_point_columns, partial_factors
+from reliab.stages.model import BEYOND_SAMPLING
 from reliab.stages.unknowns import Unknowns
 from reliab.study.calibrations import Calibration
 from reliab.tables.table import Column
@@ -45,6 +45,7 @@ MEANINGS = {
     "value_low": "Lower end of the bootstrap interval",
     "value_high": "Upper end of the bootstrap interval",
 }
+_BETAS = ("beta_before", "beta", "beta_rounded", "beta_checked")
 _SUFFIXES = {
     "": "Solved {}",
     "_rounded": "{}, rounded to the step",
@@ -73,10 +74,12 @@ class Calibrated:
         return np.where(np.isinf(low), np.nan, np.where(-low > high, low, high))
 
 
-def tables(entry: Calibration, posed: Unknowns, result: Calibrated, context: Context) -> Tables:
-    p, solution, table = posed.portfolio, result.solution, posed.designs.table
+def tables(entry: Calibration, posed: Unknowns, result: Calibrated) -> Tables:
+    solution, table = result.solution, posed.designs.table
+    p = posed.portfolio.at(solution.x)
+    aimed = {"": p, "_rounded": p.at(result.rounded[0]) if result.rounded else p}
     by = labels(table, posed.groups.names, posed.groups.first) if entry.by else None
-    cases = _cases(entry, posed, result, context)
+    cases = _cases(entry, posed, result)
     written = [j for name in entry.solve for j, owner in enumerate(posed.owner) if owner == name]
     solved = {posed.factors[j]: solution.x[:, j] for j in written} | result.outputs
     main: dict[str, Array] = {}
@@ -90,14 +93,17 @@ def tables(entry: Calibration, posed: Unknowns, result: Calibrated, context: Con
         beta = cases[f"beta{suffix}"]
         main |= {
             f"beta_min{suffix}": p.least(beta),
-            f"beta_mean{suffix}": p.mean(beta),
+            f"beta_mean{suffix}": aimed[suffix].mean(beta),
             f"beta_max{suffix}": -p.least(-beta),
         }
     main |= {name: p.mean(cases[name]) for name in cases if name.startswith("resistance_change")}
     if result.checked is not None:
         main["check_difference"] = result.gap(p)
-    for name, beta in (("penalty_before", result.before), ("penalty", solution.beta)):
-        main[name] = np.where(p.cost(beta) < 1e300, p.cost(beta), np.nan)
+    costs = {
+        "penalty_before": posed.portfolio.cost(cases["beta_before"]),
+        "penalty": p.cost(cases["beta"]),
+    }
+    main |= {name: np.where(cost < 1e300, cost, np.nan) for name, cost in costs.items()}
     main |= {"status": solution.status, "note": solution.note}
     about = {name: Column("", MEANINGS.get(name) or meaning(name)) for name in (*MEANINGS, *cases)}
     about |= {
@@ -105,6 +111,7 @@ def tables(entry: Calibration, posed: Unknowns, result: Calibrated, context: Con
         for n in (*solved, *posed.constants)
         for end, text in _SUFFIXES.items()
     }
+    about |= design_point_columns(posed.designs.models[0])
     about |= {name: Column("", str(expression)) for name, expression in entry.outputs.items()}
     group, factor = np.nonzero(p.used[:, written])
     place = group, np.array(written, dtype=int)[factor]
@@ -135,10 +142,8 @@ def tables(entry: Calibration, posed: Unknowns, result: Calibrated, context: Con
     }
 
 
-def _cases(
-    entry: Calibration, posed: Unknowns, result: Calibrated, context: Context
-) -> dict[str, Array]:
-    p, values = posed.portfolio, posed.portfolio.values(result.solution.x)
+def _cases(entry: Calibration, posed: Unknowns, result: Calibrated) -> dict[str, Array]:
+    p, values = posed.portfolio.at(result.solution.x), posed.portfolio.values(result.solution.x)
     columns = {
         "case": np.arange(len(p.group)),
         "weight": p.weight,
@@ -151,7 +156,9 @@ def _cases(
         columns["beta_rounded"], states["_rounded"] = result.rounded[1], p.values(result.rounded[0])
     if result.checked is not None:
         columns["beta_checked"] = result.checked
-    if resistance := _resistance(entry, posed, states, context):
+    for name in (name for name in columns if name in _BETAS):  # a search's stand-in is no result
+        columns[name] = np.where(np.abs(columns[name]) == BEYOND_SAMPLING, np.nan, columns[name])
+    if resistance := _resistance(entry, posed, states):
         columns |= {
             name: resistance[name.removeprefix("resistance")]
             for name in ("resistance_before", "resistance")
@@ -175,9 +182,7 @@ def _cases(
     return columns
 
 
-def _resistance(
-    entry: Calibration, posed: Unknowns, states: dict[str, Array], context: Context
-) -> dict[str, Array]:
+def _resistance(entry: Calibration, posed: Unknowns, states: dict[str, Array]) -> dict[str, Array]:
     """The required resistance in each state.
 
     Unless the study says what it is, it is the mean of the one variable that the factors move.
@@ -185,9 +190,7 @@ def _resistance(
     designs, size = posed.designs, len(posed.portfolio.group)
     if entry.resistance:
         with at("resistance"):
-            bound = Scope(context.constants, designs.table, designs.own, posed.constants).bind(
-                entry.resistance
-            )
+            bound = replace(posed.scope, free=posed.constants).bind(entry.resistance)
         return {
             state: np.broadcast_to(bound(slice(None), posed.free(v)), size)
             for state, v in states.items()

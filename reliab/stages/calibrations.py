@@ -7,25 +7,31 @@ from typing import Any
 
 import numpy as np
 
-from reliab.calibration.factors import Factors, calibrate, rounded
+from reliab.calibration.factors import Factors, rounded
 from reliab.errors import InputError, at, counted
 from reliab.fitting.resampling import percentiles
 from reliab.methods.auto import Auto
 from reliab.methods.result import OK, texts
-from reliab.probability.arrays import Array, chunks
+from reliab.probability.arrays import Array
 from reliab.stages import bootstrap
 from reliab.stages.calibration_tables import Calibrated, tables
 from reliab.stages.context import Context, Tables
 from reliab.stages.designs import designs_of
-from reliab.stages.scope import Bound, Scope
+from reliab.stages.factor_intervals import repeated_solutions
+from reliab.stages.model import BEYOND_SAMPLING
+from reliab.stages.scope import Bound
+from reliab.stages.solving import corrected, solve, takes_systems_own
 from reliab.stages.unknowns import Unknowns, unknowns
 from reliab.study.analyses import Uncertainty
 from reliab.study.calibrations import APPROXIMATE, Calibration
+from reliab.study.warnings import hiding
 
 #: auto checks at most so many cases at the solution: the lowest, and others spread evenly.
 MOST_CHECKED = 200
 #: A larger gap between the calibration's beta and auto's gets a note.
 NOTED_GAP = 0.05
+#: A root whose beta is further from its target than this is not ok.
+MOST_MISSED = 0.05
 
 
 def run(entry: Calibration, context: Context) -> Tables:
@@ -41,31 +47,52 @@ def run(entry: Calibration, context: Context) -> Tables:
             posed.method.check(model.problem(np.zeros(0, int), posed.free(posed.before[:, :0])))
     if context.rehearsal:
         _of_outputs(outputs, posed, (posed.portfolio.lower + posed.portfolio.upper) / 2)
-        nothing = replace(posed.portfolio, beta_of=lambda rows, _: np.full(len(rows), np.nan))
-        posed = replace(posed, portfolio=nothing)
-    portfolio = posed.portfolio
-    solution = (
-        _waiting(posed)
-        if context.rehearsal
-        else calibrate(portfolio, posed.of_factors(posed.before), posed.factors)
-    )
+        posed = _rehearsed(posed)
+        solution, correction = _waiting(posed), np.zeros(len(posed.portfolio.group))
+    else:
+        solution, correction = solve(entry, posed)
+    exactly = takes_systems_own(entry, posed)
+    intervals = {}
+    if resampling:
+        repeats, confidence = resampling
+        x = repeated_solutions(posed, solution, correction, repeats, context.seed)
+        values = dict(zip(posed.factors, np.moveaxis(x, -1, 0), strict=True))
+        values |= _of_outputs(outputs, posed, x)
+        intervals = {name: percentiles(each, confidence) for name, each in values.items()}
     result = Calibrated(
         solution,
-        before=portfolio.betas(posed.before[None])[0],
+        before=solution.beta if context.rehearsal else _before(posed, exactly),
         outputs=_of_outputs(outputs, posed, solution.x),
-        rounded=None if steps is None else rounded(portfolio, solution.x, steps),
+        rounded=None if steps is None else _rounded(posed, solution, correction, steps, exactly),
         checked=_checked(posed, solution) if entry.is_checked else None,
         confidence=resampling[1] if resampling else None,
-        intervals=_intervals(posed, solution, outputs, *resampling, context.seed)
-        if resampling
-        else {},
+        intervals=intervals,
     )
     _remark(posed, result, sampled=entry.method.name not in APPROXIMATE)
-    found = tables(entry, posed, result, context)
+    found = tables(entry, posed, result)
     for side, table in found.items() if context.rehearsal else ():
         table = replace(table, pending=frozenset(table.columns) - set(table.keys))
         found[side] = table if designs.table.known else table.unknown(1)
     return found
+
+
+def _rehearsed(posed: Unknowns) -> Unknowns:
+    nothing = replace(posed.portfolio, beta_of=lambda rows, _: np.full(len(rows), np.nan))
+    return replace(posed, portfolio=nothing)
+
+
+def _before(posed: Unknowns, exactly: bool) -> Array:
+    """Beta with the constants that the analyses state."""
+    designs, free = posed.designs.as_stated(posed.free(posed.before))
+    beta_of = designs.checked if exactly else designs.beta
+    return beta_of(np.arange(len(designs.table)), free, posed.method)
+
+
+def _rounded(
+    posed: Unknowns, solution: Factors, correction: Array, steps: Array, exactly: bool
+) -> tuple[Array, Array]:
+    x, beta = rounded(corrected(posed.portfolio, correction), solution.x, steps)
+    return x, posed.reported(posed.portfolio.values(x)) if exactly else beta
 
 
 def _waiting(posed: Unknowns) -> Factors:
@@ -76,13 +103,15 @@ def _waiting(posed: Unknowns) -> Factors:
 
 
 def _outputs(entry: Calibration, posed: Unknowns, context: Context) -> dict[str, Bound]:
-    scope = Scope(
-        context.constants, posed.designs.table, entry.outputs | posed.designs.own, posed.constants
-    )
+    scope = replace(posed.scope, own=entry.outputs | dict(posed.scope.own), free=posed.constants)
     outputs = {}
     for name, expression in entry.outputs.items():
         with at("outputs", name):
             outputs[name] = scope.bind(expression)
+    read = {name for expression in entry.outputs.values() for name in expression.names}
+    for name in read & set(entry.outputs) & set(posed.scope.own):
+        if name not in entry.outputs[name].names:
+            context.warn(hiding(name, "the analysis's value", "the output"))
     return outputs
 
 
@@ -130,7 +159,9 @@ def _uncertainty(entry: Calibration, posed: Unknowns) -> tuple[int, float] | Non
 def _checked(posed: Unknowns, solution: Factors) -> Array:
     """Beta by auto at the solution, in as many cases as take a moment."""
     solved = np.flatnonzero(~np.isnan(solution.beta))
-    ranked = solved[np.argsort((solution.beta - posed.portfolio.target)[solved], kind="stable")]
+    ranked = solved[
+        np.argsort((solution.beta - posed.portfolio.at(solution.x).target)[solved], kind="stable")
+    ]
     if len(ranked) > MOST_CHECKED:
         spread = np.linspace(0, len(ranked) - 1, MOST_CHECKED - 20).astype(int)
         ranked = np.union1d(ranked[:20], ranked[spread])
@@ -141,45 +172,10 @@ def _checked(posed: Unknowns, solution: Factors) -> Array:
     return checked
 
 
-def _intervals(
-    posed: Unknowns,
-    solution: Factors,
-    outputs: dict[str, Bound],
-    repeats: int,
-    confidence: float,
-    seed: int,
-) -> dict[str, tuple[Array, Array]]:
-    """The whole calibration again for each repeat, as further groups of one portfolio."""
-    p, x = posed.portfolio, np.full((repeats, *solution.x.shape), np.nan)
-    if not np.isnan(solution.x).all():
-        drawn = [
-            bootstrap.Bootstrap.draw(model.fitted, repeats, seed) for model in posed.designs.models
-        ]
-        for part in chunks(repeats, 100_000 // len(p.group)):
-
-            def beta_of(rows: Array, values: Array, copy: Array, first: int = part.start) -> Array:
-                return posed.designs.beta(
-                    rows, posed.free(values), posed.method, (drawn, first + copy)
-                )
-
-            copies = part.stop - part.start
-            found = calibrate(
-                p.repeated(copies, beta_of),
-                np.tile(solution.x, (copies, 1)),
-                posed.factors,
-                near=True,
-            )
-            x[part] = found.x.reshape(copies, *solution.x.shape)
-    x[:, ~np.isin(solution.status, (OK, "at_bound"))] = np.nan
-    values = dict(zip(posed.factors, np.moveaxis(x, -1, 0), strict=True)) | _of_outputs(
-        outputs, posed, x
-    )
-    return {name: percentiles(each, confidence) for name, each in values.items()}
-
-
 def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
     """Add to the solution's notes what the checks found."""
-    p, solution = posed.portfolio, result.solution
+    solution = result.solution
+    p = posed.portfolio.at(solution.x)
 
     def add(groups: Array, words: Any) -> None:
         for g in np.flatnonzero(groups):
@@ -195,6 +191,14 @@ def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
         solution.status[doubts > 0] = "doubtful_case"
         advice = "too few failures, or an undefined g, at the solution"
         add(doubts > 0, lambda g: f"{advice} in {counted(int(doubts[g]), 'case')}; try auto")
+    beyond = p.total(np.abs(solution.beta) == BEYOND_SAMPLING) * (solution.status == OK)
+    solution.status[beyond > 0] = "doubtful_case"
+    add(beyond > 0, lambda g: f"no beta at the solution in {counted(int(beyond[g]), 'case')}")
+    if p.is_root:
+        miss = p.total(solution.beta - p.aims.goal)
+        missed = (np.abs(miss) > MOST_MISSED) & (solution.status == OK)
+        solution.status[missed] = "misses_target"
+        add(missed, lambda g: f"the system's own beta misses the target by {miss[g]:+.2f}")
     if result.checked is not None:
         gap = result.gap(p)
         add(
@@ -205,14 +209,10 @@ def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
             ),
         )
     if result.rounded:
-        shortfall = p.shortfall(result.rounded[1])
+        shortfall = p.at(result.rounded[0]).shortfall(result.rounded[1])
         solution.status[(shortfall > 0) & (solution.status == OK)] = "rounded_below_floor"
         add(shortfall > 0, lambda g: f"rounded, a case lies {shortfall[g]:.3f} below the floor")
     for j, name in enumerate(posed.factors if result.intervals else ()):
         low, high = result.intervals[name]
-        cut = (
-            ~((low > p.lower[:, j]) & (high < p.upper[:, j]))
-            & (solution.status == OK)
-            & p.used[:, j]
-        )
-        add(cut, lambda g, name=name: f"the interval of {name} reaches past its bounds; widen them")
+        empty = (np.isnan(low) | np.isnan(high)) & (solution.status == OK) & p.used[:, j]
+        add(empty, lambda g, name=name: f"some repeats have no {name}, even far beyond its bounds")

@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import math
-import re
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 
 from reliab.calibration.combination import Combination
 from reliab.errors import DataError, InputError, at
-from reliab.probability.expressions.parser import parse
-from reliab.stages.context import REHEARSED_ROWS, Context
+from reliab.probability.arrays import Array, chunks
+from reliab.probability.expressions.tape import Expression
+from reliab.stages.context import REHEARSED_ROWS, Context, NotKnownYet
+from reliab.stages.grid import Grid
 from reliab.stages.loads import combinations
-from reliab.stages.scope import BUILT_IN, Scope, rows_where
-from reliab.study.analyses import Analysis, Axis
-from reliab.tables.building import cells
+from reliab.stages.rows import BATCH, picking_scope, rows_where, warn_of_undecided
+from reliab.stages.scope import Scope
+from reliab.study.analyses import Analysis
 from reliab.tables.table import Table
 
 MAX_CASES = 100_000_000
-MAX_AXIS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,131 +31,152 @@ class Cases:
     So a case's number does not depend on the order in which the study lists the axes.
     """
 
+    analysis: Analysis
+    context: Context
     source: Table | None
     axes: dict[str, pa.Array]
-    combinations: list[Combination]  # they change fastest of all
+    combinations: list[Combination] = field(default_factory=list)  # they change fastest of all
+    kept: Array | None = None  # the crossings of rows and axes that 'where' leaves, if not all
+    read_by_axes: Mapping[str, Collection[str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, analysis: Analysis, context: Context) -> Cases:
         with at("cases"):
             source = context.table(analysis.cases).settled() if analysis.cases else None
+        _refuse_namesakes(analysis, source)
         with at("where" if analysis.where else "cases"):
-            if source is not None:
-                source = rows_where(
-                    source, analysis.where, {**context.constants, **analysis.constants}
-                )
-                if source.known and not len(source):
-                    raise DataError(f"no row of {source.label} is left, so there are no cases")
-        scope, axes = Scope(context.constants, None, analysis.constants), {}
-        for name, axis in analysis.grid.items():
-            with at("grid", name):
-                axes[name] = _values(axis, scope)
-                _check_count(math.prod(map(len, axes.values())))
-        for section in ("grid", "constants"):
-            for name in getattr(analysis, section):
-                if source is not None and name in source.columns:
-                    message = f"{source.label} has a column '{name}' too. Keep one, or rename it"
-                    raise InputError(message, key=(section, name))
-        cases = cls(source, axes, combinations(analysis, context))
-        for name in {"leading", "combination"} if cases.combinations else ():
-            if name in axes or (source is not None and name in source.columns):
-                raise InputError(
-                    f"this adds a column '{name}', which the cases have. Rename that",
-                    key=("combination",),
-                )
+            picks_from_grid = _picks_from_grid(analysis, source, context)
+            if source is not None and not picks_from_grid:
+                source = rows_where(source, analysis.where, context, analysis.definitions)
+            if source is not None and source.known and not len(source):
+                raise DataError(f"no row of {source.label} is left, so there are no cases")
+        grid = Grid(analysis, source, context)
+        cases = cls(analysis, context, source, grid.axes(), read_by_axes=grid.names_read)
+        with at("grid"):
+            _check_count(cases.count)
+        if analysis.where and picks_from_grid:
+            with at("where"):
+                cases = cases._where(analysis.where)
+        cases = replace(cases, combinations=combinations(analysis, cases.pulse, context))
         with at("grid"):
             _check_count(cases.count)
         return cases
 
     @property
-    def per_row(self) -> int:
-        return math.prod(map(len, self.axes.values())) * self.together
+    def known(self) -> bool:
+        return self.source is None or self.source.known
 
     @property
     def together(self) -> int:
         """So many consecutive cases are the load combinations of one design."""
         return max(len(self.combinations), 1)
 
+    @property
+    def count(self) -> int:
+        """In a rehearsal this may be a guess."""
+        crossings = math.prod(self._shape) if self.kept is None else len(self.kept)
+        return crossings * self.together
+
+    @property
+    def _shape(self) -> list[int]:
+        rows = 1 if self.source is None else self.source.likely_rows
+        return [rows, *(len(self.axes[name]) for name in sorted(self.axes))]
+
     def share(self, index: int, count: int) -> range:
         """The cases of one of several shards."""
         start, stop = (self.count // self.together * i // count for i in (index, index + 1))
         return range(start * self.together, stop * self.together)
 
-    @property
-    def count(self) -> int:
-        """In a rehearsal this may be a guess."""
-        return self.per_row * (1 if self.source is None else self.source.likely_rows)
-
-    def whole(self, context: Context) -> Table:
+    def whole(self) -> Table:
         """All cases. A rehearsal that cannot have them all gets the columns alone."""
-        if context.rehearsal and self.count > REHEARSED_ROWS:
+        if self.context.rehearsal and self.count > REHEARSED_ROWS:
             return self.table(range(0)).unknown(self.count)
         return self.table(range(self.count))
 
+    def scope(self, *expressions: Expression) -> Scope:
+        """For settings that all shards share: over every case, if the expressions read any."""
+        outline = Scope(self.context, self.table(range(0)), self.analysis.definitions)
+        if not any(map(outline.columns_in, expressions)):
+            return outline
+        if not self.known:
+            raise NotKnownYet
+        return replace(outline, table=self.table(range(self.count)))
+
+    def pulse(self, amount: Expression, unit: str) -> float:
+        """The usual length of a load's pulse, by which the loads are put in order."""
+        amounts = self.scope(amount).bind(amount, unit=unit)()
+        return float(np.median(np.nan_to_num(amounts)))
+
+    def without(self, swept: Collection[str]) -> Cases:
+        """Without some axes. A case stays if 'where' keeps it at any of their values."""
+        cases = replace(self, axes={k: v for k, v in self.axes.items() if k not in swept})
+        if self.kept is None:
+            return cases
+        row, *picks = np.unravel_index(self.kept, self._shape)
+        others = [
+            pick for name, pick in zip(sorted(self.axes), picks, strict=True) if name in cases.axes
+        ]
+        return replace(cases, kept=np.unique(np.ravel_multi_index([row, *others], cases._shape)))
+
     def table(self, numbers: range) -> Table:
-        known = self.source is None or self.source.known
-        case = np.arange(numbers.start, numbers.stop if known else numbers.start)
-        row, rest = np.divmod(case, self.per_row)
-        (rest, combination), picks = np.divmod(rest, self.together), {}
+        case = np.arange(numbers.start, numbers.stop if self.known else numbers.start)
+        crossing, combination = np.divmod(case, self.together)
+        rest = crossing if self.kept is None else self.kept[crossing]
+        picks = {}
         for name in sorted(self.axes, reverse=True):
             rest, picks[name] = np.divmod(rest, len(self.axes[name]))
         grid = {name: values.take(picks[name]) for name, values in self.axes.items()}
         keys = tuple(sorted(grid))
-        for name, key in (
-            (("combination", "label"), ("leading", "leading")) if self.combinations else ()
-        ):
-            grid[name] = pa.array([getattr(each, key) for each in self.combinations]).take(
-                combination
-            )
-        keys += ("combination",) * bool(self.combinations)
+        if self.combinations:
+            grid["combination"] = pa.array([c.label for c in self.combinations]).take(combination)
+            grid["leading"] = pa.array([c.leading for c in self.combinations]).take(combination)
+            keys += ("combination",)
         if self.source is None:
             table = Table.of(grid, keys=keys, name="grid")
             table = table if grid else Table(table.store, range(len(case)), name="grid")
         else:
-            rows = self.source.take(row)
+            rows = self.source.take(rest)
             keys = (*rows.keys, *keys)
             table = Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
-        return table if known else table.unknown(self.count)
+        return table if self.known else table.unknown(self.count)
+
+    def _where(self, condition: Expression) -> Cases:
+        outline = self.table(range(0))
+        scope = picking_scope(outline, condition, self.context, self.analysis.definitions)
+        parts = [range(self.count)[part] for part in chunks(self.count, BATCH)] or [range(0)]
+        truth = np.concatenate(
+            [replace(scope, table=self.table(p)).truth(condition) for p in parts]
+        )
+        if not self.known:
+            return self
+        if (undecided := np.flatnonzero(np.isnan(truth))).size:
+            first = self.table(range(undecided[0], undecided[0] + 1))
+            warn_of_undecided(condition, len(undecided), first.place(0), self.context)
+        if not (kept := np.flatnonzero(truth == 1)).size:
+            raise DataError(f"'{condition}' holds in no case, so there are no cases")
+        return replace(self, kept=kept)
+
+
+def _picks_from_grid(analysis: Analysis, source: Table | None, context: Context) -> bool:
+    if not analysis.where or source is None:
+        return bool(analysis.where)
+    scope = picking_scope(source, analysis.where, context, analysis.definitions)
+    return bool(replace(scope, free=analysis.grid).free_in(analysis.where))
+
+
+def _refuse_namesakes(analysis: Analysis, source: Table | None) -> None:
+    columns = source.columns if source is not None else []
+    for section in ("grid", "constants"):
+        for name in getattr(analysis, section):
+            if source is not None and name in columns:
+                message = f"{source.label} has a column '{name}' too. Keep one, or rename it"
+                raise InputError(message, key=(section, name))
+    for name in ("leading", "combination") if analysis.combination else ():
+        if name in analysis.grid or name in columns:
+            message = f"this adds a column '{name}', which the cases have. Rename that"
+            raise InputError(message, key=("combination",))
 
 
 def _check_count(count: int) -> None:
     if count > MAX_CASES:
         raise InputError(f"{count:,} cases are more than the limit of {MAX_CASES:,}. Use fewer")
-
-
-def _values(axis: Axis, scope: Scope) -> pa.Array:
-    if axis.values is not None:
-        return cells(_listed(axis.values, scope))
-    assert axis.start is not None and axis.to is not None
-    start, end = scope.number(axis.start), scope.number(axis.to)
-    step = scope.number(axis.step) if axis.step else 1.0
-    steps = (end - start) / step if step else -1
-    if steps < 0:
-        raise InputError(f"steps of {step:g} do not lead from {start:g} to {end:g}")
-    if steps >= MAX_AXIS:
-        raise InputError(f"the range has more than the limit of {MAX_AXIS:,} values. Use fewer")
-    values = start + step * np.arange(math.floor(steps + 1e-9 * max(steps / 1e3, 1)) + 1)
-    largest = max(abs(start), abs(end), abs(step))
-    if start.is_integer() and step.is_integer() and largest < 2**53:
-        return pa.array(values.astype(np.int64))
-    # Rounded, so that the third step of 0.1 equals 0.3.
-    digits = 13 - math.floor(math.log10(largest))
-    return pa.array(np.round(values, digits) + 0.0 if 0 < digits < 23 else values)
-
-
-def _listed(values: list[str | float], scope: Scope) -> list[str | float]:
-    """Texts are labels, such as ``steel`` or ``201-0698``, unless all are clearly numbers."""
-
-    def is_formula(text: str) -> bool:
-        try:
-            names = parse(text).names
-        except InputError:
-            return False
-        known = all(name in BUILT_IN or scope.knows(name) for name in names)
-        return known and bool(names or re.search(r"[*/^(]", text))
-
-    if any(isinstance(v, float) for v in values) or all(
-        is_formula(v) for v in values if isinstance(v, str)
-    ):
-        return [scope.number(parse(v)) if isinstance(v, str) else v for v in values]
-    return values

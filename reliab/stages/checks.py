@@ -11,7 +11,9 @@ from reliab.methods.result import texts
 from reliab.probability.arrays import Array, floats
 from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.scope import Scope, rows_where
+from reliab.stages.rows import rows_where
+from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.checks import Check
 from reliab.tables.table import Column, Table
 
@@ -26,33 +28,37 @@ MEANINGS = {
     "status": "ok, failed or known_difference",
     "differs": "Why the values differ, if that is known",
 }
+_IN_THE_COLUMNS_UNIT = ("computed", "expected", "difference", "tolerance")
 
 
 def run(entry: Check, context: Context) -> Tables:
     with at("table"):
         table = context.table(entry.table)
     with at("where"):
-        table = rows_where(table, entry.where, context.constants)
+        table = rows_where(table, entry.where, context)
         if table.known and not len(table):
             raise DataError(f"no row of {table.label} is matched, so nothing would be checked")
     if table.known and len(entry.expected) not in (1, len(table)):
         rows = counted(len(table), "row")
         raise DataError(f"{len(entry.expected)} values are listed for {rows}", key=("expected",))
     table = table.unknown() if context.rehearsal else table
-    scope = Scope(context.constants, table)
+    scope = Scope(context, table)
     with at("column"):
         column = scope.column_or_formula(entry.column)
         computed = scope.numbers(column)
     with at("expected"):
-        if len(entry.expected) == 1:
-            expected = scope.numbers(entry.expected[0])
-        else:
-            expected = floats([scope.number(value) for value in entry.expected])[: len(table)]
+        expected = _expected(entry, scope)
+    unit = scope.about(column)
+    for key, values in (("expected", entry.expected), ("tolerance", [entry.tolerance])):
+        for value in filter(None, values):
+            scope.compare(column, value, key)
     tolerance = np.zeros(len(table))
     for key, scale in (("tolerance", 1.0), ("relative_tolerance", np.abs(expected))):
         if stated := getattr(entry, key):
             with at(key):
-                if ((allowed := scope.numbers(stated)) < 0).any():
+                if (
+                    (allowed := scope.numbers(stated, RATIO if key != "tolerance" else "")) < 0
+                ).any():
                     raise InputError("a tolerance cannot be negative")
                 tolerance = np.maximum(tolerance, allowed * scale)
     difference = computed - expected
@@ -69,15 +75,20 @@ def run(entry: Check, context: Context) -> Tables:
         "status": np.select([agrees, excused], ["ok", "known_difference"], "failed"),
         "differs": texts(len(table), entry.differs),
     }
-    unit, with_unit = (
-        table.unit(column.only_name or ""),
-        ("computed", "expected", "difference", "tolerance"),
-    )
-    about = {
-        name: Column(unit if name in with_unit else "", text) for name, text in MEANINGS.items()
-    }
+    about = {name: Column("", text) for name, text in MEANINGS.items()}
+    about |= {name: unit.meaning_as(MEANINGS[name]) for name in _IN_THE_COLUMNS_UNIT}
     result = result_table(None, results, keys=["row"], about=about)
     return {"": result.unknown(table.likely_rows) if context.rehearsal else result}
+
+
+def _expected(entry: Check, scope: Scope) -> Array:
+    """One expression for all rows, or a list with one for each."""
+    if len(entry.expected) == 1:
+        return scope.numbers(entry.expected[0])
+    bounds = [scope.bind(value) for value in entry.expected]
+    for bound in (each for each in bounds if not each.columns):
+        scope.number(bound.expression)  # refuses one that is not finite
+    return floats([bound(row) for row, bound in enumerate(bounds[: len(scope.rows)])])
 
 
 def _labels(table: Table) -> pa.ChunkedArray | Array:

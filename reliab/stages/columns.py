@@ -62,6 +62,7 @@ def result_table(
     keys: Collection[str] = (),
     about: Mapping[str, Column] = {},
     reserved: Collection[str] = (),
+    notes: tuple[str, ...] = (),
     **rest: Any,
 ) -> Table:
     """Results beside the columns that they were computed for.
@@ -81,12 +82,41 @@ def result_table(
     described = {name: about.get(name, Column("", meaning(name))) for name in results}
     if given is not None:
         described |= {names[k]: v for k, v in given.about.items() if k in names}
+        notes += tuple(
+            f"the column '{name}' is kept as '{new}', since '{name}' is now a result"
+            for name, new in sorted(names.items())
+            if new != name and _is_missed(given, name, results.get(name), described.get(name))
+        )
     return Table.of(
         {names[name]: column for name, column in columns.items()} | dict(results),
         about=described,
         keys=(*(names[k] for k in (given.keys if given is not None else ()) if k in names), *keys),
+        notes=notes,
         **rest,
     )
+
+
+def _is_missed(given: Table, name: str, result: Any, about: Column | None) -> bool:
+    """Whether a later entry that names the column could be expecting the user's own values."""
+    if is_standard(given, name) or (about and about.meaning == given.column_about(name).meaning):
+        return False
+    if not isinstance(result, np.ndarray):
+        return True
+    if result.dtype == object or not given.is_numeric(name):
+        return not np.array_equal(given.texts(name), result)
+    return not np.array_equal(given.numbers(name, missing=True), result, equal_nan=True)
+
+
+def is_standard(table: Table, name: str) -> bool:
+    """Whether a column is one of the usual results, such as beta, and not the user's own."""
+    return table.is_result(name) and bool(meaning(name))
+
+
+def joined_notes(first: Array, second: Array) -> Array:
+    """Two notes for each row as one."""
+    joined, rows = first.copy(), np.flatnonzero(second != "")
+    joined[rows] = ["; ".join(filter(None, (first[row], second[row]))) for row in rows]
+    return joined
 
 
 def labels(table: Table, names: Collection[str], rows: Array) -> Table:

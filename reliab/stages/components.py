@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reliab.errors import DataError, InputError, at, listed, suggest
 from reliab.methods.result import texts
-from reliab.probability.arrays import Array, floats
+from reliab.probability.arrays import Array
 from reliab.probability.tails import log_complement, normal_logcdf
-from reliab.stages.context import Context
-from reliab.stages.scope import rows_where
+from reliab.stages.columns import is_standard
+from reliab.stages.context import Context, NotKnownYet
+from reliab.stages.doubts import has_statuses
+from reliab.stages.rows import columns_named, rows_where
+from reliab.study.entry import Entry
 from reliab.study.systems import System
 from reliab.tables.building import joined
+from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 
 
@@ -22,8 +26,9 @@ from reliab.tables.table import Table
 class Components:
     """One element for each row of the sources. A pf that is not known has a NaN ``log_p``."""
 
-    labels: Table  # the 'by' columns
+    labels: Table  # the 'by' columns, and those of the cases that an expression may name
     source: Array
+    row: Array  # in its source
     case: Array
     label: Array  # the 'id' column, or the case's number
     step: Array
@@ -38,13 +43,16 @@ class Components:
         sources, labels = self.source[rows], self.label[rows]
         if not entry.id and len(set(sources)) == len(rows):
             return [entry.components[source] for source in sources]
+        if not entry.id and len(set(zip(labels, sources, strict=True))) < len(rows):
+            labels = self.row[rows].astype(str).astype(object)  # rows that share a case's result
         owners = Counter(label for label, _ in set(zip(labels, sources, strict=True)))
         if len(entry.components) == 1 or (entry.id and max(owners.values()) == 1):
             return list(labels)
         return [f"{entry.components[s]}.{label}" for s, label in zip(sources, labels, strict=True)]
 
 
-def gather(entry: System, context: Context) -> Components:
+def gather(entry: System, reader: Entry, context: Context) -> Components:
+    """``reader`` is the entry that is being computed: the system, or a calibration of it."""
     tables = []
     for i, name in enumerate(entry.components):
         with at("components", i):
@@ -52,7 +60,7 @@ def gather(entry: System, context: Context) -> Components:
         with at("method"):
             table = _of_one_method(table, entry.method)
         with at("where"):
-            tables.append(rows_where(table, entry.where, context.constants))
+            tables.append(rows_where(table, entry.where, context))
     if not all(table.known for table in tables):
         tables = [table.unknown() for table in tables]
     elif not sum(map(len, tables)):
@@ -67,8 +75,35 @@ def gather(entry: System, context: Context) -> Components:
             for table in tables
         ]
     labels = joined(by) if entry.by else Table(by[0].store, range(sum(map(len, tables))))
+    named = joined([_named_columns(entry, reader, table, context) for table in tables])
+    labels = Table.of(named.to_dict() | labels.to_dict(), about=labels.about, name=tables[0].name)
+    labels = replace(labels, rows=range(sum(map(len, tables))))
+    for table in tables:
+        _warn_of_combinations(entry, table, context)
     labels = labels if tables[0].known else labels.unknown(1)
     return Components(labels, **{k: np.concatenate([part[k] for part in parts]) for k in parts[0]})
+
+
+def _named_columns(entry: System, reader: Entry, table: Table, context: Context) -> Table:
+    """Those of the cases. A component's own results, such as its beta, are not the system's."""
+    named = columns_named(table, reader, context)
+    names = [name for name in named if not is_standard(table, name) and name != entry.column]
+    if table.pending.intersection(names):
+        raise NotKnownYet
+    return replace(Table.of(table.to_dict(names)), rows=range(len(table)))
+
+
+def _warn_of_combinations(entry: System, table: Table, context: Context) -> None:
+    if "combination" not in table.keys or "leading" not in table.columns or entry.id:
+        return
+    groups = grouped(table, entry.by)
+    if entry.structure != "series" and len(grouped(table, [*entry.by, "combination"])) > len(
+        groups
+    ):
+        context.warn(
+            f"each load combination of {table.label} counts as a component, though they are "
+            "ways for one member to fail. Keep each member's worst with a 'table' entry and 'least'"
+        )
 
 
 def _of_one_method(table: Table, method: str | None) -> Table:
@@ -91,7 +126,7 @@ def _of_one_method(table: Table, method: str | None) -> Table:
 
 def _columns(entry: System, table: Table) -> dict[str, Array]:
     def optional(name: str, default: Array) -> Array:
-        computed = name in table.columns and entry.column == "pf" and not table.is_raw
+        computed = table.is_result(name) and entry.column == "pf"
         return table.numbers(name, missing=True) if computed else default
 
     unknown = np.full(len(table), np.nan)
@@ -104,7 +139,7 @@ def _columns(entry: System, table: Table) -> dict[str, Array]:
         log_p, exact = np.log(pf), optional("log10_pf", unknown) * np.log(10)
     unchanged = np.isclose(np.exp(exact), pf, rtol=1e-9, atol=1e-300)
     log_p, beta = np.where(unchanged, exact, log_p), optional("beta", unknown)
-    case = optional("case", floats(np.arange(len(table)))).astype(int)
+    case = _case_numbers(table, entry)
     with at("id"):
         label = table.texts(entry.id) if entry.id else case.astype(str).astype(object)
         if (rows := np.flatnonzero(label == "")).size and not table.pending & {entry.id}:
@@ -113,8 +148,8 @@ def _columns(entry: System, table: Table) -> dict[str, Array]:
         step = table.texts(entry.step_column) if entry.step_column else texts(len(table))
         if entry.step_column and (rows := np.flatnonzero(step == "")).size:
             raise table.mistake(rows, f"column '{entry.step_column}' has no value. Fill it in")
-    computed = "status" in table.columns and not table.is_raw
     return {
+        "row": np.arange(len(table)),
         "case": case,
         "label": label,
         "step": step,
@@ -122,8 +157,18 @@ def _columns(entry: System, table: Table) -> dict[str, Array]:
         "log_q": np.where(unchanged & (beta < 0), normal_logcdf(beta), log_complement(log_p)),
         "upper": np.nan_to_num(optional("pf_upper", unknown), nan=1.0),
         "cov": np.nan_to_num(optional("pf_cov", unknown)),
-        "status": table.texts("status") if computed else texts(len(table), "ok"),
+        "status": table.texts("status") if has_statuses(table) else texts(len(table), "ok"),
     }
+
+
+def _case_numbers(table: Table, entry: System) -> Array:
+    """Those that a computed table has, and otherwise the rows' own."""
+    computed = "case" in table.columns and entry.column == "pf" and not table.is_raw
+    if computed and table.is_numeric("case"):
+        numbers = table.numbers("case", missing=True)
+        if not np.isnan(numbers).any():
+            return numbers.astype(int)
+    return np.arange(len(table))
 
 
 def distinct(components: Components, rows: Array, ids: list[str]) -> tuple[Array, list[str]]:

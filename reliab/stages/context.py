@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from reliab.errors import InputError, suggest
@@ -15,6 +15,10 @@ from reliab.tables.table import Table
 Tables = dict[str, Table]
 #: A rehearsal looks at no more rows than this.
 REHEARSED_ROWS = 200_000
+
+
+class NotKnownYet(Exception):
+    """A rehearsal has met a setting whose value rests on rows that are still to be computed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,15 @@ class Context:
     seed: int = 0
     rehearsal: bool = False
     shard: tuple[int, int] = (0, 1)  # which, of how many
+    warnings: list[str] = field(default_factory=list)  # they join the notes of the entry's table
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def quiet(self) -> Context:
+        """For work whose warnings are given elsewhere, such as binding a borrowed analysis."""
+        return replace(self, warnings=[])
 
     def table(self, name: str) -> Table:
         """A table by the name that the entry uses for it."""

@@ -6,6 +6,7 @@ beta governs), or one group of a system.
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -23,10 +24,14 @@ from reliab.stages.cases import Cases
 from reliab.stages.components import gather
 from reliab.stages.context import Context
 from reliab.stages.model import Model, only
-from reliab.stages.systems import diagrams, models_of
+from reliab.stages.scope import Scope
+from reliab.stages.solved_names import check_cases, check_system
+from reliab.stages.systems import diagrams, group_labels, models_of
 from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
+from reliab.study.entry import found_in
 from reliab.study.systems import System
+from reliab.study.warnings import hiding
 from reliab.systems.assess import dependent
 from reliab.systems.independent import Polynomial
 from reliab.tables.table import Table
@@ -37,9 +42,11 @@ Repeats = tuple[Sequence[Bootstrap], Array] | None
 
 class Designs(ABC):
     table: Table  # one row for each design
+    scope: Scope  # of the calibration's keys, with a row for each design
     models: list[Model]
     lacking: Array  # the designs for which an input is missing
     noisy = False
+    searches_roughly = False  # whether ``checked`` can differ from ``beta``
 
     @abstractmethod
     def beta(
@@ -57,10 +64,14 @@ class Designs(ABC):
         """The same, with every check that is too slow for a search."""
         return self.beta(rows, free, method)
 
-    @property
-    def own(self) -> dict[str, Expression]:
-        """The analyses' constants and definitions."""
-        return {k: v for model in self.models[::-1] for k, v in model.scope.own.items()}
+    def as_stated(self, before: Mapping[str, Array]) -> tuple[Designs, Mapping[str, Array]]:
+        """Designs, and values of the constants, that give beta as the analyses state it."""
+        return self, before
+
+    def check_held(self, name: str) -> None:
+        """Refuse a constant that has no one stated value to be held at."""
+        if len({model.scope.own.get(name) for model in self.models}) > 1:
+            raise InputError(f"the analyses state different values of '{name}'. Give them one")
 
     @property
     def kinked(self) -> bool:
@@ -91,27 +102,32 @@ def designs_of(entry: Calibration, context: Context) -> Designs:
     source = context.borrowed[entry.source]
     if isinstance(source, System):
         with at("system"):
-            return OfSystem(source, context, list(entry.solve))
+            return OfSystem(source, entry, context)
     assert isinstance(source, Analysis)
     with at("analysis"):
-        source = _without_axes(source, entry, context)
-        cases = Cases.of(source, context).whole(context)
-        model = Model(source, cases, context, list(entry.solve))
-    apart = {"leading", "combination"} & {cases.lookup(name) for name in entry.by}
-    return OfCases(model, 1 if apart else max(len(model.combinations), 1))
+        cases = Cases.of(source, context.quiet())
+        check_cases(entry.source, cases, entry.solve, context)
+        source, cases = _without_axes(cases, entry)
+        table = cases.whole()
+        model = Model(
+            source, table, cases.context, list(entry.solve), combinations=cases.combinations
+        )
+    apart = {"leading", "combination"} & {table.lookup(name) for name in entry.by}
+    return OfCases(model, 1 if apart else cases.together, context)
 
 
-def _without_axes(analysis: Analysis, entry: Calibration, context: Context) -> Analysis:
+def _without_axes(cases: Cases, entry: Calibration) -> tuple[Analysis, Cases]:
     """A swept axis that is solved for, such as time, becomes a constant at its last value."""
-    axes = Cases.of(analysis, context).axes
-    swept = [n for n in entry.solve if n in axes and not isinstance(axes[n][-1].as_py(), str)]
-    constants = analysis.constants | {n: number_expression(axes[n][-1].as_py()) for n in swept}
-    grid = {name: axis for name, axis in analysis.grid.items() if name not in swept}
-    return analysis.model_copy(update={"grid": grid, "constants": constants})
+    last = {name: values[-1].as_py() for name, values in cases.axes.items()}
+    swept = [name for name in entry.solve if name in last and not isinstance(last[name], str)]
+    constants = cases.analysis.constants | {name: number_expression(last[name]) for name in swept}
+    grid = {name: axis for name, axis in cases.analysis.grid.items() if name not in swept}
+    analysis = cases.analysis.model_copy(update={"grid": grid, "constants": constants})
+    return analysis, cases.without(swept)
 
 
 class OfCases(Designs):
-    def __init__(self, model: Model, together: int) -> None:
+    def __init__(self, model: Model, together: int, context: Context) -> None:
         self.models, self.together = [model], together
         self.lacking = ~model.usable[::together]
         self.table = model.cases.take(slice(None, None, together))
@@ -122,6 +138,8 @@ class OfCases(Designs):
                 self.table.to_dict(kept), about=self.table.about, keys=keys, parent=self.table
             )
             self.table = replace(table, rows=range(len(self.table)), expected=self.table.expected)
+        own, units = model.scope.own, model.scope.units
+        self.scope = Scope(context, self.table, own, units=units, passed_over=model.cases)
 
     def beta(
         self,
@@ -146,17 +164,49 @@ class OfCases(Designs):
 
 
 class OfSystem(Designs):
-    def __init__(self, system: System, context: Context, free: list[str]) -> None:
+    def __init__(self, system: System, entry: Calibration, context: Context) -> None:
         self.system, self.seed, self.noisy = system, context.seed, len(system.shared) > 1
-        self.components = gather(system, context)
-        labels, self.diagrams = diagrams(system, self.components, context)
-        self.table = replace(
-            labels, rows=range(len(self.diagrams)), expected=self.components.labels.expected
-        )
-        self.models = models_of(system, context, free)
+        self.searches_roughly = bool(system.shared)
+        self.components = gather(system, entry, context.quiet())
+        of_groups, self.diagrams = diagrams(system, self.components, context.quiet())
+        self.table = replace(group_labels(of_groups), expected=self.components.labels.expected)
+        self.models = models_of(system, context, list(entry.solve))
+        check_system(system, entry.solve, context)
+        for name, model in zip(system.components, self.models, strict=True):
+            check_cases(name, Cases.of(model.analysis, context.quiet()), entry.solve, context)
+        self._refuse_columns(entry)
+        own = {k: v for model in self.models[::-1] for k, v in model.scope.own.items()}
+        self.scope = replace(of_groups, context=context, own=own)
+        self._warn_of_namesakes(entry, context)
         statuses = (self.components.status[each.rows] for each in self.diagrams)
         self.lacking = np.array([(status == "missing_input").any() for status in statuses], bool)
         self.polynomials = [Polynomial.of(each.gate) for each in self.diagrams]
+
+    def _refuse_columns(self, entry: Calibration) -> None:
+        """One value would be solved for components that each have their own."""
+        for name in entry.solve:
+            for i, model in enumerate(self.models):
+                if name not in model.cases.columns or not model.cases.known:
+                    continue
+                values, own = model.cases.texts(name), self.components.source == i
+                for members in (each.rows for each in self.diagrams):
+                    if len(set(values[self.components.case[members[own[members]]]])) > 1:
+                        raise InputError(
+                            f"'{name}' is a column that differs between the components. Solve a "
+                            "constant of another name, such as a factor on it"
+                        )
+
+    def _warn_of_namesakes(self, entry: Calibration, context: Context) -> None:
+        read = {name for _, expression in found_in(entry, Expression) for name in expression.names}
+        for name in (read & set(self.scope.own)) - set(entry.solve):
+            if len({m.scope.own[name] for m in self.models if name in m.scope.own}) > 1:
+                context.warn(hiding(name, "the first analysis's value", "the others'"))
+
+    def as_stated(self, before: Mapping[str, Array]) -> tuple[Designs, Mapping[str, Array]]:
+        """The analyses may each state their own value of a constant."""
+        stated = copy.copy(self)
+        stated.models = models_of(self.system, self.scope.context)
+        return stated, {}
 
     def beta(
         self,

@@ -17,7 +17,7 @@ from reliab.probability.arrays import floats
 from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.stages.columns import labels, meaning, result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.observations import Observations, observations
+from reliab.stages.observations import Observations, data_of
 from reliab.stages.quantiles import Candidate, quantile_tables
 from reliab.stages.scope import Scope
 from reliab.study.fits import FitEntry, Summary
@@ -43,23 +43,23 @@ _WAITING = Fit(None, status="pending")
 
 
 def run(entry: FitEntry, context: Context) -> Tables:
-    scope = Scope(context.constants)
+    data = None if entry.summary else data_of(entry, context)
+    scope = data.scope if data else Scope(context)
     with at("block"):
         block = scope.seconds(entry.block) if entry.block else None
-    if entry.summary:
-        by, unit, known = None, entry.summary.unit, True
+    if data:
+        _check_block(block, data.table)
+        by = labels(data.table, data.groups.names, data.groups.first)
+        unit, known = data.about, data.table.known
+        groups = enumerate(data.observations)
+        candidates = [c for i, seen in groups for c in _from_data(entry, i, seen, context)]
+    else:
+        assert entry.summary is not None
+        by, unit, known = None, Column(entry.summary.unit), True
         with at("summary"):
             candidates = _from_summary(entry, entry.summary, scope)
-    else:
-        table, groups, found = observations(entry, context)
-        _check_block(block, table)
-        by = labels(table, groups.names, groups.first)
-        unit, known = table.unit(table.lookup(str(entry.column)) or ""), table.known
-        candidates = [
-            c for i, seen in enumerate(found) for c in _from_data(entry, i, seen, context)
-        ]
     tables = {"": _fit_table(entry, candidates, by, unit, block)}
-    tables |= quantile_tables(entry, candidates, by, unit, block, context)
+    tables |= quantile_tables(entry, candidates, by, unit, block, scope)
     if context.rehearsal:
         for side, table in tables.items():
             table = replace(table, pending=frozenset(table.columns) - set(table.keys))
@@ -135,7 +135,11 @@ def _row(entry: FitEntry, candidate: Candidate) -> dict[str, Any]:
 
 
 def _fit_table(
-    entry: FitEntry, candidates: list[Candidate], by: Table | None, unit: str, block: float | None
+    entry: FitEntry,
+    candidates: list[Candidate],
+    by: Table | None,
+    unit: Column,
+    block: float | None,
 ) -> Table:
     rows = [_row(entry, candidate) for candidate in candidates]
     parameters = dict.fromkeys(
@@ -166,9 +170,8 @@ def _fit_table(
         "note": np.array([row["note"] for row in rows], dtype=object),
     }
     about = {
-        name: Column(
-            unit if name.removeprefix("se_") in _IN_DATA_UNITS else "",
-            MEANINGS.get(name) or meaning(name) or f"The distribution's parameter {name}",
+        name: (unit if name.removeprefix("se_") in _IN_DATA_UNITS else Column()).meaning_as(
+            MEANINGS.get(name) or meaning(name) or f"The distribution's parameter {name}"
         )
         for name in results
     }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,29 +10,45 @@ import numpy as np
 from reliab.calibration.combination import Combination, ferry_borges_castanheta, turkstra
 from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, require
+from reliab.probability.durations import SECONDS
+from reliab.probability.expressions.tape import Expression
 from reliab.probability.problem import natural_order
+from reliab.stages.columns import meaning
 from reliab.stages.context import Context
-from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis
+from reliab.study.entry import Period
+from reliab.tables.dimensions import inferred_column
+from reliab.tables.table import Column
 
 if TYPE_CHECKING:
     from reliab.stages.model import Model
 
 MAX_LOADS = 8
+#: pulse(amount, unit) is the amount's usual value in the cases.
+Pulse = Callable[[Expression, str], float]
 
 
-def pulse_seconds(analysis: Analysis, name: str, context: Context) -> float:
+def _pulse_seconds(analysis: Analysis, name: str, pulse: Pulse, context: Context) -> float:
     """How long one value of a variable lasts."""
-    stated, scope = analysis.variables[name], Scope(context.constants, None, analysis.constants)
+    stated = analysis.variables[name]
     with at("variables", name):
         if stated.block:
-            return scope.seconds(stated.block)
+            with at("block"):
+                return pulse(stated.block.amount, stated.block.wanted_unit) * unit_seconds(
+                    stated.block
+                )
         if stated.fit and (seconds := context.table(stated.fit).facts["block_seconds"]):
-            return seconds
+            return float(seconds)
         raise InputError("this rule needs the length of each load's pulse. Give 'block'")
 
 
-def combinations(analysis: Analysis, context: Context) -> list[Combination]:
+def unit_seconds(block: Period) -> float:
+    if block.unit == "block":
+        raise InputError(f"give a length of time above zero, such as '1 day', not '{block}'")
+    return SECONDS[block.unit]
+
+
+def combinations(analysis: Analysis, pulse: Pulse, context: Context) -> list[Combination]:
     """Empty if the analysis combines no loads."""
     if not analysis.combination:
         return []
@@ -43,8 +59,19 @@ def combinations(analysis: Analysis, context: Context) -> list[Combination]:
         )
     if analysis.combination == "turkstra":
         return turkstra(loads)
-    pulses = {name: pulse_seconds(analysis, name, context) for name in loads}
+    pulses = {name: _pulse_seconds(analysis, name, pulse, context) for name in loads}
     return ferry_borges_castanheta(sorted(loads, key=lambda name: -pulses[name]))
+
+
+def design_point_columns(model: Model) -> dict[str, Column]:
+    """The units and meanings of the columns that hold values of the variables."""
+    about: dict[str, Column] = {}
+    for name, variable in model.variables.items():
+        stated = model.analysis.variables[name].unit
+        fitted = model.fitted[name].table.unit("mean") if name in model.fitted else ""
+        column = Column(stated or fitted) if stated or fitted else inferred_column(variable.unit)
+        about |= {key: column.meaning_as(meaning(key)) for key in (f"x_{name}", f"xk_{name}")}
+    return about
 
 
 def partial_factors(
@@ -63,8 +90,18 @@ def partial_factors(
             given = model.bounds["partial_factors", name](rows, free)
             if stated.fractile:
                 require((given > 0) & (given < 1), "a fractile must lie between 0 and 1", given)
-                given = model.leading(name, rows, free).ppf(given)
+                given = model.leading(name, rows, free, one_block=stated.of == "block").ppf(given)
         characteristic[rows] = given
+        if (
+            stated.fractile
+            and not stated.of
+            and (period := model.analysis.variables[name].maximum_over)
+        ):
+            model.context.warn(
+                f"the characteristic value of {name} is a fractile of its maximum over {period}, "
+                "whereas codes mean that of one block, such as a year. Say which, as with "
+                f"'partial_factors: {{{name}: {{fractile: {stated.fractile}, of: block}}}}'"
+            )
         with np.errstate(all="ignore"):
             columns[f"xk_{name}"] = characteristic
             columns[f"factor_{name}"] = np.where(

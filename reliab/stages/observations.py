@@ -11,11 +11,15 @@ from reliab.errors import DataError, InputError, at, counted
 from reliab.fitting.fit import check_values
 from reliab.fitting.sample import Sample, lowest
 from reliab.probability.arrays import Array
+from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
-from reliab.stages.scope import Scope, rows_where
+from reliab.stages.doubts import complete_rows, warn_of_mixed_rows
+from reliab.stages.records import blocks_of_records, warn_if_time_is_shared
+from reliab.stages.rows import group_scope, rows_where
+from reliab.stages.scope import Scope
 from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, grouped
-from reliab.tables.table import Table
+from reliab.tables.table import Column, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,53 +37,85 @@ class Observations:
         return lowest(self.raw, self.tail) if self.tail else self.raw
 
 
-def observations(entry: FitEntry, context: Context) -> tuple[Table, Groups, list[Observations]]:
-    """The data's table, its groups, and each group's observations."""
+@dataclass(frozen=True, eq=False)
+class Data:
+    """A fit's rows in their groups. ``scope`` has a row for each group."""
+
+    table: Table
+    groups: Groups
+    scope: Scope
+    about: Column  # of the fitted values
+    observations: list[Observations]
+
+
+def data_of(entry: FitEntry, context: Context) -> Data:
     assert entry.data is not None and entry.column is not None
     with at("data"):
-        table = context.table(entry.data).settled()
+        every_row = context.table(entry.data).settled()
     with at("where"):
-        table = rows_where(table, entry.where, context.constants)
+        table = rows_where(every_row, entry.where, context)
     if table.known and not len(table):
         raise DataError(f"no row of {table.label} is left to fit. Check 'where' and the data")
     with at("by"):
         groups = grouped(table, entry.by)
-    scope, complete = Scope(context.constants, table), np.ones(len(table), bool)
-    if (flag := table.lookup("complete")) and table.is_numeric(flag):
-        complete = table.numbers(flag) != 0
-    with at("threshold"):
-        threshold = scope.number(entry.threshold) if entry.threshold else None
-    values, censored = np.full(len(table), np.nan), np.zeros(len(table), bool)
-    whole = table.take(complete)
+    warn_of_mixed_rows(table, groups, context)
+    of_groups, complete = group_scope(table, groups, entry, context), complete_rows(table)
+    of_rows = Scope(context, table.take(complete))
     with at("column"):
-        column = scope.column_or_formula(entry.column)
-        for name in scope.columns_in(column) if column.only_name else ():
-            whole.numbers(name, missing=False)
-        values[complete] = Scope(context.constants, whole).numbers(column)
-        used = complete if threshold is None else values > threshold
-        for name in entry.distributions:
-            try:
-                check_values(name, values[used], threshold)
-            except InputError as error:
-                raise table.mistake(np.flatnonzero(used)[error.cases], error.message) from None
+        column = of_rows.column_or_formula(entry.column)
+        about = of_rows.about(column, unit=entry.unit or "")
+    thresholds = np.zeros(len(groups))
+    if entry.threshold:
+        with at("threshold"):
+            thresholds = _by_group(entry.threshold, of_groups)
+            if not entry.unit:
+                of_rows.compare(column, entry.threshold, "threshold")
+    values, censored = np.full(len(table), np.nan), np.zeros(len(table), bool)
+    with at("column"):
+        if name := of_rows.only_column(column):
+            of_rows.rows.numbers(name, missing=False)
+        values[complete] = of_rows.evaluate(
+            of_rows.bound(of_rows.resolve(column, unit=entry.unit or ""))
+        )
+        # A missing value is kept, to be refused: it may have been over the threshold.
+        used = complete & ~(values <= thresholds[groups.of_row]) if entry.threshold else complete
+        _check_values(entry, table, values - thresholds[groups.of_row], used)
     if entry.censored:
         with at("censored"):
-            censored[complete] = Scope(context.constants, whole).holds(entry.censored)
+            censored[complete] = of_rows.holds(entry.censored)
+    with at("records"):
+        blocks = blocks_of_records(entry, table, groups, complete)
+    if entry.block and entry.records is None:
+        with at("block"):
+            warn_if_time_is_shared(entry, every_row, table, groups, of_groups)
     found = []
     with at("lower_tail"):
-        tail = scope.number(entry.lower_tail) if entry.lower_tail else None
-        for members in groups.members():
+        tails = _by_group(entry.lower_tail, of_groups) if entry.lower_tail else None
+        for group, members in enumerate(groups.members()):
             rows = members[used[members]]
-            sample = Sample.of(values[rows], censored[rows], threshold or 0.0)
-            blocks = int(complete[members].sum())
-            count = _tail_count(tail, len(rows))
-            found.append(Observations(values[rows], sample, count, blocks, len(members) - blocks))
-    return table, groups, found
+            sample = Sample.of(values[rows], censored[rows], float(thresholds[group]))
+            tail = None if tails is None else _tail_count(float(tails[group]), len(rows))
+            incomplete = int(np.count_nonzero(~complete[members]))
+            found.append(Observations(values[rows], sample, tail, int(blocks[group]), incomplete))
+    return Data(table, groups, of_groups, about, found)
 
 
-def _tail_count(tail: float | None, size: int) -> int | None:
-    if tail is None:
-        return None
+def _by_group(expression: Expression, scope: Scope) -> Array:
+    values = scope.numbers(expression)
+    if (rows := np.flatnonzero(np.isnan(values))).size:
+        raise scope.rows.mistake(rows, f"'{expression}' has no value. Fill it in")
+    return values
+
+
+def _check_values(entry: FitEntry, table: Table, excess: Array, used: Array) -> None:
+    for name in entry.distributions:
+        try:
+            check_values(name, excess[used])
+        except InputError as error:
+            raise table.mistake(np.flatnonzero(used)[error.cases], error.message) from None
+
+
+def _tail_count(tail: float, size: int) -> int:
     if tail <= 0 or (tail >= 1 and not tail.is_integer()):
         raise InputError(f"give a share between 0 and 1, or a number of values, not {tail:g}")
     if tail > size:

@@ -16,9 +16,10 @@ from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Exceedances, maximum
 from reliab.stages.columns import result_table
-from reliab.stages.context import Context, Tables
+from reliab.stages.context import Tables
 from reliab.stages.observations import Observations
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.fits import FitEntry
 from reliab.tables.table import Column, Table
 
@@ -128,13 +129,15 @@ def quantile_tables(
     entry: FitEntry,
     candidates: list[Candidate],
     by: Table | None,
-    unit: str,
+    unit: Column,
     block: float | None,
-    context: Context,
+    scope: Scope,
 ) -> Tables:
-    scope, tables = Scope(context.constants), {}
+    context, tables = scope.context, {}
     with at("confidence"):
-        confidence = _probability(scope.number(entry.confidence)) if entry.confidence else 0.95
+        confidence = (
+            _probability(scope.number(entry.confidence, RATIO)) if entry.confidence else 0.95
+        )
 
     def table(
         given: dict[str, Array], names: list[str], found: list[Quantiles], numbers: list[Array]
@@ -155,9 +158,11 @@ def quantile_tables(
             results,
             keys=["distribution", next(iter(given))],
             about={
-                k: Column(unit if k in names else "", MEANINGS[k]) for k in results if k in MEANINGS
+                k: (unit if k in names else Column()).meaning_as(MEANINGS[k])
+                for k in results
+                if k in MEANINGS
             },
-            facts={"confidence": confidence},
+            facts={"confidence": confidence, "unasked": ["note"]},
         )
 
     def quantiles(candidate: Candidate, above: Array) -> Quantiles:
@@ -169,7 +174,7 @@ def quantile_tables(
         blocks = np.empty(len(entry.return_periods))
         for i, period in enumerate(entry.return_periods):
             with at("return_periods", i):
-                blocks[i] = scope.number(period.amount) * period.duration.blocks_per_unit(block)
+                blocks[i] = scope.amount(period) * period.duration.blocks_per_unit(block)
                 if blocks[i] < 1 - 1e-12:
                     raise InputError(f"'{period}' is shorter than one block")
         found = [quantiles(c, 1 / blocks) for c in candidates]
@@ -187,7 +192,7 @@ def quantile_tables(
         )
     if entry.fractiles:
         with at("fractiles"):
-            p = floats([_probability(scope.number(value)) for value in entry.fractiles])
+            p = floats([_probability(scope.number(value, RATIO)) for value in entry.fractiles])
         found = [quantiles(c, 1 - p) for c in candidates]
         tables["fractiles"] = table(
             {"fractile": p},

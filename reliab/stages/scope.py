@@ -1,36 +1,24 @@
-"""What the names in an expression mean.
-
-A name is looked for, in turn, among the random variables (in a limit state), the entry's own
-definitions, the columns, the study's constants and the built-in ones. Only then is it matched
-to a column ignoring case. Within its own definition, a name means whatever comes next.
-"""
+"""The values of expressions, for the rows of a table."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reliab.errors import InputError, suggest
+from reliab.errors import DataError, InputError, suggest
 from reliab.models.targets import TARGETS
 from reliab.probability.arrays import Array, Index, floats, pick
 from reliab.probability.durations import SECONDS
 from reliab.probability.expressions.parser import parse
-from reliab.probability.expressions.tape import (
-    Expression,
-    TextError,
-    is_text,
-    name_expression,
-    number_expression,
-)
+from reliab.probability.expressions.tape import Expression, TextError, is_text, name_expression
+from reliab.stages.context import NotKnownYet
+from reliab.stages.names import COLUMN, FREE, Meaning, Names
+from reliab.stages.wanted_units import in_unit
 from reliab.study.entry import Period
-from reliab.tables.table import Table
-
-BUILT_IN = {"pi": np.pi, **TARGETS}
-MAX_CHAIN = 200
-_COLUMN, _FREE = "`column ", "`free "  # no parsed name holds a backtick
-_OWN, _COLUMNS = 0, 1  # the first two places in which a name is looked for
+from reliab.tables.dimensions import inferred_column
+from reliab.tables.table import Column, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,85 +32,106 @@ class Bound:
     def values(self, rows: Index = slice(None), free: Mapping[str, Array] = {}) -> dict[str, Array]:
         """Its columns in the given rows, and the values of the constants that were left free."""
         chosen = {name: pick(column, rows) for name, column in self.columns.items()}
-        return chosen | {_FREE + name: value for name, value in free.items()}
+        return chosen | {FREE + name: value for name, value in free.items()}
 
     def __call__(self, rows: Index = slice(None), free: Mapping[str, Array] = {}) -> Array:
         return np.asarray(self.expression.evaluate(self.values(rows, free)))
 
     @property
     def free(self) -> set[str]:
-        return {n.removeprefix(_FREE) for n in self.expression.names if n.startswith(_FREE)}
+        return set(_named(self.expression, FREE))
+
+    @property
+    def column_names(self) -> list[str]:
+        return _named(self.expression, COLUMN)
 
 
-class Scope:
-    """``free`` names are left open, to be given values when a bound expression is called."""
+class Scope(Names):
+    """A key either follows the case, through ``bind`` or ``values``, or takes ``number``.
 
-    def __init__(
-        self,
-        constants: Mapping[str, Expression],
-        table: Table | None = None,
-        own: Mapping[str, Expression] | None = None,
-        free: Collection[str] = (),
-    ) -> None:
-        self.constants, self.table, self.own, self.free = constants, table, own or {}, free
-        self.reached: set[str] = set()  # the definitions and constants used so far
-        self._columns: dict[str, Array] = {}
-        self._expanded: dict[tuple[str, int, frozenset[str]], Expression] = {}
+    Where a ``unit`` is asked for, a column on its own is converted to it. Arithmetic never is.
+    """
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._values: dict[str, Array] = {}
+
+    @property
+    def rows(self) -> Table:
+        assert self.table is not None
+        return self.table
 
     def bind(
-        self, expression: Expression, variables: Collection[str] = (), *, text: bool = False
+        self, expression: Expression, *, random: bool = False, text: bool = False, unit: str = ""
     ) -> Bound:
         """Resolve the names. Unless ``text`` is allowed, the result must be a number."""
-        whole = self._expand(expression, frozenset(variables), ())
-        names = [name for name in whole.names if name.startswith(_COLUMN)]
-        columns = {name: self._column(name.removeprefix(_COLUMN)) for name in names}
+        meaning = self.resolve(expression, random=random)
+        if unit:
+            meaning = in_unit(meaning, unit, self.context)
+        return self.bound(meaning, text=text)
+
+    def bound(self, meaning: Meaning, *, text: bool = False) -> Bound:
+        whole = meaning.expression
+        columns = {COLUMN + name: self._read(name) for name in _named(whole, COLUMN)}
         while True:
             try:
                 is_words = whole.check_types(k for k, v in columns.items() if is_text(v))
                 if is_words and not text:
-                    raise TextError(
-                        f"'{expression}' is text, where a number is needed", whole.only_name
-                    )
+                    raise TextError(f"'{whole}' is text, where a number is needed", whole.only_name)
                 self._check_spelling(whole, columns)
                 return Bound(whole, columns, is_words)
             except TextError as error:
-                if self.table is None or error.name not in columns:
+                if error.name not in columns:
                     raise
-                columns[error.name] = self.table.numbers(error.name.removeprefix(_COLUMN))
+                columns[error.name] = self.rows.numbers(error.name.removeprefix(COLUMN))
 
-    def number(self, expression: Expression) -> float:
-        """The value of an expression of constants."""
-        value = Scope(self.constants, None, self.own).bind(expression)()
-        if not np.isfinite(value):
-            raise InputError(f"{_undefined(expression, value)}. Give a finite number")
-        return float(value)
+    def number(self, expression: Expression, unit: str = "") -> float:
+        """The value of a key that cannot follow the case. It must be the same in all of them."""
+        bound = self.bind(expression, unit=unit)
+        if bound.columns:
+            if not self.rows.settled(bound.column_names).known:
+                raise NotKnownYet
+            if not len(self.rows):
+                raise DataError(f"{self.rows.label} has no rows, so '{expression}' has no value")
+        values = np.atleast_1d(bound())
+        if (undefined := values[~np.isfinite(values)]).size:
+            raise InputError(f"{_undefined(expression, undefined[0])}. Give a finite number")
+        if values.min() != values.max():
+            raise InputError(
+                f"this key takes one value for all cases, but '{expression}' runs from "
+                f"{values.min():g} to {values.max():g}. Make an entry for each value, or give a "
+                "constant whose name no column has"
+            )
+        return float(values[0])
+
+    def amount(self, period: Period) -> float:
+        """The one number of its units that a length of time has."""
+        return self.number(period.amount, period.wanted_unit)
 
     def seconds(self, period: Period) -> float:
-        """A fixed length of time."""
-        if period.unit == "block" or (amount := self.number(period.amount)) <= 0:
+        """A length of time that is the same in all cases."""
+        if period.unit == "block" or (amount := self.amount(period)) <= 0:
             raise InputError(f"give a length of time above zero, such as '1 day', not '{period}'")
         return amount * SECONDS[period.unit]
 
-    def values(self, expression: Expression, *, text: bool = True) -> Array:
+    def values(self, expression: Expression, *, text: bool = True, unit: str = "") -> Array:
         """A value for each row. One that is undefined though its inputs are not is refused."""
-        assert self.table is not None
-        bound = self.bind(expression, text=text)
-        values = np.broadcast_to(bound(), len(self.table))
+        return self.evaluate(self.bind(expression, text=text, unit=unit))
+
+    def evaluate(self, bound: Bound) -> Array:
+        values = np.broadcast_to(bound(), len(self.rows))
         if not bound.text and not np.isfinite(values).all():
             rows = np.flatnonzero(~np.isfinite(values) & ~missing_rows([bound], len(values)))
             if rows.size:
-                problem = (
-                    f"{_undefined(expression, values[rows[0]])}. Correct it, or leave the row out"
-                )
-                raise self.table.mistake(rows, problem)
+                problem = _undefined(bound.expression, values[rows[0]])
+                raise self.rows.mistake(rows, f"{problem}. Correct it, or leave the row out")
         return values
 
-    def numbers(self, expression: Expression) -> Array:
-        return floats(self.values(expression, text=False))
+    def numbers(self, expression: Expression, unit: str = "") -> Array:
+        return floats(self.values(expression, text=False, unit=unit))
 
     def targets(self, expression: Expression) -> Array:
         """A target beta for each row. A column of text may name a built-in target in each."""
-        assert self.table is not None
         values = self.values(expression)
         if not is_text(values):
             return floats(values)
@@ -130,104 +139,90 @@ class Scope:
         for i, name in enumerate(names):
             if name not in TARGETS:
                 problem = f"'{name}' is neither a number nor a target. {suggest(name, TARGETS)}"
-                raise self.table.mistake(np.flatnonzero(rows == i), problem)
+                raise self.rows.mistake(np.flatnonzero(rows == i), problem)
         return floats([TARGETS[name] for name in names])[rows]
 
-    def holds(self, condition: Expression) -> Array:
-        """Whether a condition holds in each row. It does not where it rests on a missing value."""
+    def truth(self, condition: Expression) -> Array:
+        """1 in the rows in which a condition holds, 0 in others, NaN where a value is missing."""
         values = self.numbers(condition)
         if not np.isin(values[~np.isnan(values)], (0, 1)).all():
             raise InputError(f"'{condition}' is not a condition. Write one such as 'span > 30'")
-        return np.asarray(values == 1)
+        return values
+
+    def holds(self, condition: Expression) -> Array:
+        """Whether a condition holds in each row, none of which may leave that open."""
+        truth = self.truth(condition)
+        if (rows := np.flatnonzero(np.isnan(truth))).size:
+            self.context.warn(
+                f"'{condition}' has no value in some rows, and is taken as false there; first "
+                f"{self.rows.place(int(rows[0]))}"
+            )
+        return np.asarray(truth == 1)
 
     def column_or_formula(self, text: str) -> Expression:
         """Text that names a column, whatever signs that holds, or else an expression."""
         column = self.table.lookup(text) if self.table is not None else None
         return parse(text) if column is None else name_expression(column)
 
-    def knows(self, name: str) -> bool:
-        in_table = self.table is not None and self.table.lookup(name) is not None
-        return in_table or name in self.own or name in self.constants
-
     def columns_in(self, expression: Expression) -> list[str]:
         """The columns that an expression reads, without reading them."""
-        names = self._expand(expression, frozenset(), ()).names
-        return [name.removeprefix(_COLUMN) for name in names if name.startswith(_COLUMN)]
+        return _named(self._quiet.resolve(expression).expression, COLUMN)
+
+    def free_in(self, expression: Expression) -> list[str]:
+        return _named(self._quiet.resolve(expression).expression, FREE)
+
+    def only_column(self, expression: Expression) -> str | None:
+        """The column, if the expression is nothing more."""
+        name = self._quiet.resolve(expression).expression.only_name or ""
+        return name.removeprefix(COLUMN) if name.startswith(COLUMN) else None
+
+    def about(self, expression: Expression, meaning: str = "", unit: str = "") -> Column:
+        """What is known about a column of these values, for which a unit may be stated."""
+        resolved = self.resolve(expression, unit=unit)
+        if resolved.stated and resolved.unit:
+            return Column(resolved.unit.text, meaning)
+        return inferred_column(resolved.unit, meaning)
+
+    def compare(self, first: Expression, second: Expression, key: str) -> None:
+        """Warn if two values that are set against each other are in different units."""
+        mine, theirs = self.resolve(first).unit, self.resolve(second).unit
+        if mine and theirs and mine.differs(theirs):
+            self.context.warn(
+                f"'{first}' is in {mine.text} and its {key} '{second}' in {theirs.text}, and "
+                f"nothing is converted. Give the input 'convert: {{COLUMN: {mine.text}}}'; or, if "
+                "you convert by hand, do so in a 'table' entry and state its 'units'"
+            )
+
+    @property
+    def _quiet(self) -> Scope:
+        return replace(self, context=self.context.quiet())
 
     def _check_spelling(self, expression: Expression, columns: Mapping[str, Array]) -> None:
         """Refuse a cell that would equal a text in the expression but for its case."""
-        for step in expression.steps if self.table is not None else ():
+        for step in expression.steps:
             sides = {
                 expression.steps[a].operation: expression.steps[a].leaf for a in step.arguments
             }
-            if (
-                step.operation in ("==", "!=")
-                and sides.keys() == {"name", "text"}
-                and sides["name"] in columns
-            ):
-                cells, text = columns[sides["name"]], sides["text"]
-                spellings = set(cells.tolist())
-                for cell in sorted(
-                    c for c in spellings if c != text and c.casefold() == text.casefold()
-                ):
-                    assert self.table is not None
-                    name = sides["name"].removeprefix(_COLUMN)
-                    problem = (
-                        f"column '{name}' holds '{cell}', which is not '{text}'. Use one spelling"
-                    )
-                    raise self.table.mistake(np.flatnonzero(cells == cell), problem)
-
-    def _column(self, name: str) -> Array:
-        assert self.table is not None
-        if name not in self._columns:
-            numeric = self.table.is_numeric(name)
-            self._columns[name] = self.table.numbers(name) if numeric else self.table.texts(name)
-        return self._columns[name]
-
-    def _expand(
-        self, expression: Expression, variables: frozenset[str], chain: tuple[tuple[str, int], ...]
-    ) -> Expression:
-        replacements = {}
-        for name in expression.names:
-            start = chain[-1][1] + 1 if chain and chain[-1][0] == name else _OWN
-            if name not in variables or start != _OWN:
-                if (key := (name, start, variables)) not in self._expanded:
-                    self._expanded[key] = self._meaning(name, start, variables, chain)
-                replacements[name] = self._expanded[key]
-        return expression.substitute(replacements)
-
-    def _meaning(
-        self, name: str, start: int, variables: frozenset[str], chain: tuple[tuple[str, int], ...]
-    ) -> Expression:
-        columns = self.table.columns if self.table is not None else []
-        if name in self.free:
-            self.reached.add(name)
-            return name_expression(_FREE + name)
-        for layer, names in enumerate((self.own, columns, self.constants)):
-            if layer < start or name not in names:
+            compares_text = step.operation in ("==", "!=") and sides.keys() == {"name", "text"}
+            if not compares_text or sides["name"] not in columns:
                 continue
-            if layer == _COLUMNS:
-                return name_expression(_COLUMN + name)
-            if (name, layer) in chain:
-                cycle = [n for n, _ in chain[chain.index((name, layer)) :]]
-                raise InputError(
-                    f"a cycle of definitions: {' uses '.join([*cycle, name])}. Break it"
-                )
-            if len(chain) > MAX_CHAIN:
-                raise InputError(f"definitions nest deeper than the limit of {MAX_CHAIN} levels")
-            self.reached.add(name)
-            definition = (self.own if layer == _OWN else self.constants)[name]
-            return self._expand(definition, variables, (*chain, (name, layer)))
-        if name in BUILT_IN:
-            return number_expression(BUILT_IN[name])
-        if self.table is not None and (column := self.table.lookup(name)):
-            return name_expression(_COLUMN + column)
-        within = f" in the definition of '{chain[-1][0]}'" if chain else ""
-        known = [*sorted(variables), *self.own, *columns, *self.constants]
-        known += [target for target in TARGETS if target[:3] == name[:3].lower()]
-        if "Did you mean" not in (hint := suggest(name, known)):
-            hint = f"Define it under 'constants', or put it in quotes if it is text. {hint}"
-        raise InputError(f"unknown name '{name}'{within}. {hint}")
+            cells, text = columns[sides["name"]], sides["text"]
+            for cell in sorted(set(cells.tolist()) - {text}):
+                if cell.casefold() == text.casefold():
+                    name = sides["name"].removeprefix(COLUMN)
+                    problem = f"column '{name}' holds '{cell}', which is not '{text}'"
+                    rows = np.flatnonzero(cells == cell)
+                    raise self.rows.mistake(rows, f"{problem}. Use one spelling")
+
+    def _read(self, name: str) -> Array:
+        if name not in self._values:
+            numeric = self.rows.is_numeric(name)
+            self._values[name] = self.rows.numbers(name) if numeric else self.rows.texts(name)
+        return self._values[name]
+
+
+def _named(expression: Expression, kind: str) -> list[str]:
+    return [name.removeprefix(kind) for name in expression.names if name.startswith(kind)]
 
 
 def _undefined(expression: Expression, value: Array) -> str:
@@ -241,14 +236,3 @@ def missing_rows(bounds: Collection[Bound], size: int) -> Array:
     for column in (c for bound in bounds for c in bound.columns.values() if not is_text(c)):
         missing |= np.isnan(column)
     return missing
-
-
-def rows_where(
-    table: Table, condition: Expression | None, constants: Mapping[str, Expression]
-) -> Table:
-    """The rows in which a condition holds; in a rehearsal, none if that cannot be known yet."""
-    if condition is None:
-        return table
-    table = table.settled(Scope(constants, table).columns_in(condition))
-    held = [Scope(constants, part).holds(condition) for part in table.batches(1_000_000)]
-    return table.take(np.concatenate(held))

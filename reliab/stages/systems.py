@@ -20,6 +20,7 @@ from reliab.stages.columns import against_target, labels, result_table
 from reliab.stages.components import Components, distinct, gather
 from reliab.stages.context import Context, Tables
 from reliab.stages.model import Model
+from reliab.stages.rows import shared_within
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis
 from reliab.study.systems import System, with_counts
@@ -52,10 +53,13 @@ class Diagram:
 
 def diagrams(
     entry: System, components: Components, context: Context
-) -> tuple[Table, list[Diagram]]:
-    """The groups' labels, and each group's diagram."""
-    groups, found = grouped(components.labels, entry.by), []
-    for members in groups.members():
+) -> tuple[Scope, list[Diagram]]:
+    """A scope with a row for each group, whose keys are its labels, and each group's diagram."""
+    rows_of_all, found = components.labels, []
+    groups = grouped(rows_of_all, entry.by)
+    shared = shared_within(rows_of_all, groups, rows_of_all.columns)
+    scope = Scope(context, replace(shared, parent=None, name="groups"), passed_over=rows_of_all)
+    for group, members in enumerate(groups.members()):
         names = components.ids(members, entry)
         rows, ids = distinct(components, members, names)
         with at("structure"):
@@ -64,13 +68,24 @@ def diagrams(
                     list(components.label[members]), list(components.step[members]), ids
                 )
             else:
-                gate = diagram(with_counts(entry.structure, Scope(context.constants).number), ids)
+                of_group = replace(scope, table=shared.take(slice(group, group + 1)))
+                gate = diagram(with_counts(entry.structure, of_group.number), ids)
+        if len(ids) < len(names) and not entry.step_column:
+            context.warn(
+                f"rows with the same '{entry.id}' count as one component. If they are different "
+                "members, give 'id' a column that tells them apart, or leave it out"
+            )
         found.append(Diagram(gate, rows, ids))
-    return labels(components.labels, groups.names, groups.first), found
+    return scope, found
+
+
+def group_labels(scope: Scope) -> Table:
+    groups = scope.rows
+    return replace(labels(groups, groups.keys, np.arange(len(groups))), rows=range(len(groups)))
 
 
 def models_of(entry: System, context: Context, free: Collection[str] = ()) -> list[Model]:
-    """The components' analyses. Their own mistakes are theirs to report."""
+    """The components' analyses. Their own mistakes and warnings are theirs to report."""
     models = []
     for name in entry.components:
         analysis = context.borrowed[name]
@@ -79,13 +94,16 @@ def models_of(entry: System, context: Context, free: Collection[str] = ()) -> li
             raise InputError(
                 f"'{name}' is conditional, so it cannot share variables", key=("shared",)
             )
-        models.append(Model(analysis, Cases.of(analysis, context).whole(context), context, free))
+        cases = Cases.of(analysis, context.quiet())
+        models.append(
+            Model(analysis, cases.whole(), cases.context, free, combinations=cases.combinations)
+        )
     return models
 
 
 def run(entry: System, context: Context) -> Tables:
-    components = gather(entry, context)
-    by, found = diagrams(entry, components, context)
+    components = gather(entry, entry, context)
+    scope, found = diagrams(entry, components, context)
     models = models_of(entry, context) if entry.shared else []
     for name in entry.shared:
         if not any(name in model.analysis.variables for model in models):
@@ -95,7 +113,7 @@ def run(entry: System, context: Context) -> Tables:
         waiting if context.rehearsal else _assess(entry, components, each, models, context.seed)
         for each in found
     ]
-    tables = _tables(entry, components, by if entry.by else None, found, results, context)
+    tables = _tables(entry, components, scope, found, results)
     if context.rehearsal:
         for side, table in tables.items():
             table = replace(table, pending=frozenset(table.columns) - set(table.keys))
@@ -162,11 +180,12 @@ def _assess(
 def _tables(
     entry: System,
     components: Components,
-    by: Table | None,
+    scope: Scope,
     found: list[Diagram],
     results: list[Assessment],
-    context: Context,
 ) -> Tables:
+    by = group_labels(scope) if entry.by else None
+
     def column(name: str, dtype: type = float) -> Array:
         return np.array([getattr(result, name) for result in results], dtype=dtype)
 
@@ -190,8 +209,7 @@ def _tables(
         main |= {name: column(name) for name in ("pf_linearised", "pf_sampled")}
     if entry.target_beta:
         with at("target_beta"):
-            table = by if by is not None else Table(Table.of({}).store, range(len(found)))
-            main |= against_target(beta, Scope(context.constants, table).targets(entry.target_beta))
+            main |= against_target(beta, scope.targets(entry.target_beta))
     group = np.repeat(np.arange(len(found)), [len(each.rows) for each in found])
     rows = np.concatenate([np.zeros(0, int), *(each.rows for each in found)])
     importance = [

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.calibration.objectives import asymmetric, least_squares
 from reliab.calibration.portfolio import Portfolio
 from reliab.errors import InputError, at
 from reliab.methods.method import Method
 from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.tape import name_expression
+from reliab.stages.aims import with_aims
 from reliab.stages.context import Context
 from reliab.stages.designs import Designs
 from reliab.stages.model import method_of
@@ -20,7 +20,6 @@ from reliab.study.calibrations import Calibration
 from reliab.tables.grouping import Groups, grouped
 
 MAX_FACTORS = 60
-LINDS_ASYMMETRY = 4.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +39,12 @@ class Unknowns:
     def free(self, values: Array) -> dict[str, Array]:
         return dict(zip(self.constants, values, strict=True))
 
+    def reported(self, values: Array) -> Array:
+        """Each design's beta as its analysis or system gives it; NaN where the values are."""
+        rows, beta = np.flatnonzero(~np.isnan(values).any(axis=0)), np.full(values.shape[1], np.nan)
+        beta[rows] = self.designs.checked(rows, self.free(values[:, rows]), self.method)
+        return beta
+
     def of_factors(self, of_designs: Array) -> Array:
         """A value for each constant and design, as one for each group and factor."""
         result = np.full(self.portfolio.lower.shape, np.nan)
@@ -50,7 +55,7 @@ class Unknowns:
 
 def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns:
     table, constants = designs.table, sorted(entry.solve)
-    scope = Scope(context.constants, table, designs.own)
+    scope = designs.scope
     with at("by"):
         groups = grouped(table, entry.by)
     factors, owner = list[str](), list[str]()
@@ -65,6 +70,8 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
                 solved[c] = scope.holds(stated.where) if stated.where else True
                 if len(table) and not solved[c].any():
                     raise InputError("this holds in no case, so there is nothing to solve")
+                if not solved[c].all():
+                    designs.check_held(name)
             kinds = grouped(rows := table.take(solved[c]), stated.per)
             labels = zip(
                 *(rows.take(kinds.first).texts(column) for column in kinds.names), strict=True
@@ -107,27 +114,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
         factors,
         owner,
         ends[2],
-        _aims(entry, portfolio, scope),
+        with_aims(entry, portfolio, scope, constants),
         method,
         scope,
     )
-
-
-def _aims(entry: Calibration, portfolio: Portfolio, scope: Scope) -> Portfolio:
-    assert scope.table is not None
-    with at("target_beta"):
-        target = scope.targets(entry.target_beta)
-    with at("floor"):
-        floor = scope.targets(entry.floor) if entry.floor else None
-    with at("weight"):
-        weight = scope.numbers(entry.weight)
-        if (
-            rows := np.flatnonzero((weight < 0) | (portfolio.total(weight) <= 0)[portfolio.group])
-        ).size:
-            problem = "weights cannot be negative, and each group needs one above zero"
-            raise scope.table.mistake(rows, problem) if entry.weight.names else InputError(problem)
-    with at("asymmetry"):
-        if (k := scope.number(entry.asymmetry) if entry.asymmetry else LINDS_ASYMMETRY) <= 0:
-            raise InputError("give a number above zero")
-    penalty = asymmetric(k) if entry.objective == "asymmetric" else least_squares
-    return replace(portfolio, target=target, weight=weight, floor=floor, penalty=penalty)

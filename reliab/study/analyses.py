@@ -56,7 +56,7 @@ class Variable(Keys):
     point_in_time: Variable | None = Field(
         None, description="Under Turkstra's rule: the load's distribution when another leads."
     )
-    unit: Text = Field("", description="A label for the design point; nothing is converted.")
+    unit: Text = Field("", description="Its values' unit, which is checked but never converted.")
 
     @property
     def parameters(self) -> dict[str, Expression]:
@@ -152,6 +152,9 @@ class Characteristic(Keys):
 
     fractile: Formula | None = Field(None, description="The characteristic value's fractile.")
     nominal: Formula | None = Field(None, description="Or the value itself.")
+    of: Literal["block", "maximum"] | None = Field(
+        None, description="For a variable with `maximum_over`: whose fractile it is; `maximum`."
+    )
 
     @classmethod
     def expand(cls, data: Any) -> Any:
@@ -160,6 +163,8 @@ class Characteristic(Keys):
     def check(self) -> None:
         if len(self.stated("fractile", "nominal")) != 1:
             raise InputError("give one of 'fractile' and 'nominal'")
+        if self.of and self.nominal:
+            raise InputError("this applies to a 'fractile'", key=("of",))
 
 
 class PythonLimitState(Keys):
@@ -183,10 +188,13 @@ LimitStateKey = Annotated[
 
 class Analysis(Entry):
     cases: Reference | None = Field(None, description="A table with one case in each row.")
-    where: Formula | None = Field(None, description="Take only its rows in which this holds.")
+    where: Formula | None = Field(None, description="Take only the cases in which this holds.")
     grid: dict[str, Axis] = Field({}, description="Values to cross with the cases.")
     constants: dict[str, Formula] = Field({}, description="Constants of this analysis alone.")
     define: dict[str, Formula] = Field({}, description="Named parts of expressions.")
+    units: dict[str, Text] | None = Field(
+        None, description="The units that names under `define` or `constants` are in."
+    )
     variables: dict[str, Variable] = Field(min_length=1, description="The random variables.")
     correlation: list[tuple[Text, Text, Formula]] = Field(
         [], description="`[[R, D, 0.1]]`: Pearson's, in physical space."
@@ -215,6 +223,15 @@ class Analysis(Entry):
     stage = "reliab.stages.analyses"
 
     @property
+    def definitions(self) -> dict[str, Expression]:
+        return self.constants | self.define
+
+    @property
+    def replaced_names(self) -> set[str]:
+        """The names that the analysis defines without regard to what they mean outside it."""
+        return {name for name, value in self.definitions.items() if name not in value.names}
+
+    @property
     def combined_loads(self) -> list[str]:
         varying = (n for n, v in self.variables.items() if v.maximum_over or v.point_in_time)
         return list(varying) if self.combination else []
@@ -236,8 +253,11 @@ class Analysis(Entry):
         attempts.finish()
 
     def _unmet_needs(self) -> Iterator[InputError]:
-        if self.where and not self.cases:
-            yield InputError("this picks rows of 'cases', which is not given", key=("where",))
+        if self.where and not (self.cases or self.grid):
+            yield InputError("this picks among 'cases' or a 'grid'. Give one", key=("where",))
+        for name in (self.units or {}).keys() - self.definitions.keys():
+            hint = suggest(name, self.definitions)
+            yield InputError(f"this is not under 'define'. {hint}", key=("units", name))
         for key in ("sensitivities", "partial_factors"):
             if (
                 getattr(self, key)
@@ -250,6 +270,11 @@ class Analysis(Entry):
         for name in self.partial_factors.keys() - self.variables.keys():
             hint = suggest(name, self.variables)
             yield InputError(f"this is not a variable. {hint}", key=("partial_factors", name))
+        for name, stated_as in self.partial_factors.items():
+            if stated_as.of and name in self.variables and not self.variables[name].maximum_over:
+                yield InputError(
+                    "the variable has no 'maximum_over'", key=("partial_factors", name, "of")
+                )
         if self.uncertainty and not any(key[-1] == "fit" for key, _ in self.references()):
             yield InputError(
                 "no variable comes from a fit, so there is no sampling error", key=("uncertainty",)

@@ -174,6 +174,11 @@ class Period(BaseModel):
     def duration(self) -> Duration:
         return Duration(str(self.amount), self.unit)
 
+    @property
+    def wanted_unit(self) -> str:
+        """What a column of amounts is converted to, if it states a unit of time."""
+        return "" if self.unit == "block" else self.unit
+
     def __str__(self) -> str:
         return str(self.duration)
 

@@ -29,6 +29,7 @@ class Summary(Keys):
 class FitEntry(Entry):
     data: Reference | None = Field(None, description="The table of observations.")
     column: ColumnOrFormula | None = Field(None, description="Its column to fit, or an expression.")
+    unit: Text | None = Field(None, description="The unit of an expression under `column`.")
     summary: Summary | None = Field(None, description="In place of `data` and `column`.")
     where: Formula | None = Field(None, description="Fit only the rows in which this holds.")
     by: Several[Text] = Field([], description="One fit for each group of these columns.")
@@ -45,6 +46,11 @@ class FitEntry(Entry):
     fractiles: Several[Formula] = Field([], description="For the side table `fractiles`.")
     confidence: Formula | None = Field(None, description="Of the two-sided intervals; 0.95.")
     threshold: Formula | None = Field(None, description="Fit only the values above this.")
+    records: Several[Text] | None = Field(
+        None,
+        description="With `threshold` and `by`: those of its columns that tell separate records "
+        "apart, such as `[site]`. With `[]` the groups, such as sectors, share one record's time.",
+    )
     censored: Formula | None = Field(
         None, description="Holds in the rows whose value is only a lower bound."
     )
@@ -68,12 +74,14 @@ class FitEntry(Entry):
         if self.data and not self.column:
             raise InputError("this key is missing. Name the column to fit", key=("column",))
         attempts = Attempts()
-        of_data = ("column", "where", "by", "threshold", "censored", "lower_tail")
+        of_data = ("column", "where", "by", "threshold", "censored", "lower_tail", "unit")
         for key in self.stated(*of_data) if self.summary else ():
             attempts.errors.append(InputError("this applies to data, not a summary", key=(key,)))
         if self.summary and self.estimator != "moments":
             message = "a summary has no observations, so it is fitted by moments. Remove this key"
             attempts.errors.append(InputError(message, key=("method",)))
+        if self.records is not None and not self.threshold:
+            attempts.errors.append(InputError("this needs a 'threshold'", key=("records",)))
         for i, name in enumerate(self.distributions):
             with attempts.at("distributions", i):
                 if name in self.distributions[:i]:

@@ -45,28 +45,26 @@ class Node:
     def uses_seed(self) -> bool:
         return any(part.uses_seed() for part in self.parts)
 
-    def constants(self, study: Study, code: Iterable[str] = ()) -> dict[str, Expression]:
-        """The study's constants that the entry can reach, also from its own Python ``code``."""
+    def names_read(self, code: Iterable[str] = ()) -> set[str]:
+        """The names in the entry's expressions, and the words of its own Python ``code``."""
         names = {name for _, found in found_in(self.parts, Expression) for name in found.names}
         axes = [axis for _, axis in found_in(self.parts, Axis)]
         texts = [v for axis in axes for v in axis.values or () if isinstance(v, str)]
         texts += [text for _, text in found_in(self.parts, LooseText)]
-        names.update(word for text in (*texts, *code) for word in re.findall(r"\w+", text))
+        return names.union(*(re.findall(r"\w+", text) for text in (*texts, *code)))
+
+    def constants(self, study: Study, code: Iterable[str] = ()) -> dict[str, Expression]:
+        """The study's constants that the entry can reach."""
         # A name that every analysis here gives a meaning of its own does not reach the study's.
         analyses = [part for part in self.parts if isinstance(part, Analysis)]
         alone = analyses and not any(isinstance(part, System) for part in self.parts)
-        hidden = set.intersection(*map(_own_names, analyses)) if alone else set()
-        waiting, used = list(names - hidden), dict[str, Expression]()
+        hidden = set.intersection(*(each.replaced_names for each in analyses)) if alone else set()
+        waiting, used = list(self.names_read(code) - hidden), dict[str, Expression]()
         while waiting:
             if (name := waiting.pop()) in study.constants and name not in used:
                 used[name] = study.constants[name]
                 waiting += used[name].names
         return dict(sorted(used.items()))
-
-
-def _own_names(analysis: Analysis) -> set[str]:
-    named = analysis.constants | analysis.define
-    return {name for name, value in named.items() if name not in value.names}
 
 
 def dependency_order(study: Study, broken: Collection[str], attempts: Attempts) -> dict[str, Node]:

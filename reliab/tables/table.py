@@ -21,8 +21,15 @@ NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 
 class Column(NamedTuple):
+    """``unit`` is stated, and may be converted from. An ``inferred`` one only serves to warn."""
+
     unit: str = ""
     meaning: str = ""
+    inferred: str = ""
+    loose: bool = False  # the values may have another dimension than the inferred unit
+
+    def meaning_as(self, meaning: str) -> Column:
+        return self._replace(meaning=meaning)
 
 
 class Stretch(NamedTuple):
@@ -155,8 +162,15 @@ class Table:
         """Whether the rows were read from a file rather than computed."""
         return bool(self.origin) or (self.parent is not None and self.parent.is_raw)
 
+    def column_about(self, column: str) -> Column:
+        return self.about.get(column, Column())
+
     def unit(self, column: str) -> str:
-        return self.about.get(column, Column()).unit
+        return self.column_about(column).unit
+
+    def is_result(self, column: str) -> bool:
+        """Whether an entry computed the column. One of the user's own has no stated meaning."""
+        return column in self._names and bool(self.column_about(column).meaning)
 
     def is_numeric(self, column: str) -> bool:
         kind = self.store.schema.field(column).type
@@ -251,6 +265,10 @@ class Table:
         """An error that names the first of some rows, and counts the rest."""
         others = f" (and {counted(len(rows) - 1, 'more row')})" if len(rows) > 1 else ""
         return DataError(f"{self.place(int(rows[0]))}{others}: {message}")
+
+
+#: The rows of an entry that names no table: one, without columns.
+ONE_CASE = replace(Table.of({}), rows=range(1))
 
 
 def _spellings(column: str, unit: str) -> list[str]:

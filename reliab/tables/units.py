@@ -87,6 +87,18 @@ def _quantity(unit: str) -> Any:
 
 
 @cache
+def is_known(unit: str) -> bool:
+    """Whether the unit can be converted at all. A label such as ``trucks`` cannot."""
+    if looks_like_unit(unit) and not re.search("°C|ε|strain", unit) and unit not in _DOUBTFUL:
+        return True
+    try:
+        with _LOCK:
+            return not _quantity(unit).check("[temperature]")
+    except InputError:
+        return False
+
+
+@cache
 def factor(source: str, target: str) -> float:
     """What to multiply by to convert. A mass converts to its weight under standard gravity."""
     if source == target:

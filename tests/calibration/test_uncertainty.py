@@ -67,8 +67,7 @@ def test_a_portfolios_interval_is_the_normal_tolerance_interval(tmp_path):
     )
     a = results["a"]
     assert a.beta_low[1] == pytest.approx(a.beta_low[0], abs=0.02)
-    assert np.isnan(results["narrow"].z_high[0])
-    assert "widen" in results["narrow"].note[0]
+    assert results["narrow"].z_high[0] == pytest.approx(high, abs=0.1)  # beyond its bound
     assert "z_low" not in results["none"]
 
 

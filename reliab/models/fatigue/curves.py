@@ -7,7 +7,7 @@ standards themselves. Check them against your own edition.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from numpy.typing import ArrayLike
 
 from reliab.errors import InputError, suggest
 from reliab.probability.arrays import Array, floats, require
+
+HIGH_SCF = 10.0
 
 
 class Segment(NamedTuple):
@@ -44,6 +46,7 @@ class SNCurve:
     cutoff: float = 0.0
     t_ref: float | None = None  # mm
     k: float = 0.0
+    k_high_scf: float | None = None  # takes the place of k where the SCF is above HIGH_SCF
 
     def __post_init__(self) -> None:
         for slope in (self.m, self.m if self.m2 is None else self.m2):
@@ -77,7 +80,7 @@ class SNCurve:
             Segment(self.m2, log_a2, self.cutoff, knee),
         ]
 
-    def thickness_factor(self, thickness: ArrayLike) -> Array:
+    def thickness_factor(self, thickness: ArrayLike, scf: ArrayLike = 1.0) -> Array:
         """(t/t_ref)^k, which multiplies the stress. A plate thinner than t_ref gains nothing."""
         require(floats(thickness) > 0, "a thickness must be above zero", thickness)
         if self.t_ref is None:
@@ -85,7 +88,8 @@ class SNCurve:
                 "this S-N curve has no thickness correction. Give the curve 't_ref' and 'k' (0 "
                 "for none), or leave the thickness out"
             )
-        return np.maximum(floats(thickness) / self.t_ref, 1) ** self.k
+        k = np.where(floats(scf) > HIGH_SCF, self.k_high_scf or self.k, self.k)
+        return floats(np.maximum(floats(thickness) / self.t_ref, 1) ** k)
 
     def cycles(self, stress_range: ArrayLike) -> Array:
         """The endurance; infinite below the cut-off."""
@@ -137,7 +141,8 @@ def _built_in() -> dict[str, SNCurve]:
     for edition in (2016, 2014):
         for detail, row in _DNV.items():
             curves |= _dnv(f"{edition}_{detail}", row, 25, 1e6)
-    curves |= _dnv("2014_t", (*_DNV["d"][:-1], 0.25), 32, 1e6)
+    tubular = _dnv("2014_t", (*_DNV["d"][:-1], 0.25), 32, 1e6)
+    curves |= {name: replace(curve, k_high_scf=0.30) for name, curve in tubular.items()}
     curves |= _dnv("2016_t", (3, 12.48, 12.18, 16.13, 12.03, 0.25), 16, 1.8e6)
     curves["api_1993_x"] = SNCurve(4.38, _log_a(4.38, 100), cutoff=35)
     curves["api_1993_x_prime"] = SNCurve(3.74, _log_a(3.74, 79), cutoff=23)

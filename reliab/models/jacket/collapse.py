@@ -32,6 +32,7 @@ class Hazard:
     """The annual probability that the load exceeds E: A exp(-E/E0) in each of several pieces.
 
     A piece runs from its ``start`` to the next one's. The first starts where the probability is 1.
+    The pieces are on the first axis; a second one, if there is any, runs over the cases.
     """
 
     start: Array
@@ -39,7 +40,8 @@ class Hazard:
     E0: Array
 
     @classmethod
-    def exponential(cls, A: float, E0: float) -> Hazard:
+    def exponential(cls, A: ArrayLike, E0: ArrayLike) -> Hazard:
+        A, E0 = np.broadcast_arrays(floats(A), floats(E0))
         require(A > 0, "A must be above zero", A)
         require(E0 > 0, "E0 must be above zero", E0)
         return cls(floats([E0 * np.log(A)]), np.log([A]), floats([E0]))
@@ -57,11 +59,16 @@ class Hazard:
         log_A = np.log(exceedance[:-1]) + load[:-1] / E0
         return cls(np.r_[E0[0] * log_A[0], load[1:-1]], log_A, E0)
 
-    def load_at(self, exceedance: float) -> float:
+    def take(self, cases: Array) -> Hazard:
+        if self.start.ndim == 1:
+            return self
+        return Hazard(self.start[:, cases], self.log_A[:, cases], self.E0[:, cases])
+
+    def load_at(self, exceedance: float) -> Array:
         """The load that is exceeded with this annual probability."""
         log_p = np.log(exceedance)
         piece = np.count_nonzero(self.log_A[1:] - self.start[1:] / self.E0[1:] >= log_p)
-        return float(self.E0[piece] * (self.log_A[piece] - log_p))
+        return floats(self.E0[piece] * (self.log_A[piece] - log_p))
 
 
 def collapse_log_pf(hazard: Hazard, rsr: ArrayLike, cov: ArrayLike = COV) -> Array:
@@ -80,7 +87,7 @@ def collapse_log_pf(hazard: Hazard, rsr: ArrayLike, cov: ArrayLike = COV) -> Arr
     require((cov >= 0) & (cov < 1), "the cov must be at least 0 and below 1", cov)
     s = np.maximum(cov, 1e-12) * R
     total = normal_logcdf((hazard.start[0] - R) / s)
-    ends = np.r_[hazard.start[1:], np.inf]
+    ends = [*hazard.start[1:], np.inf]
     for a, b, log_A, E0 in zip(hazard.start, ends, hazard.log_A, hazard.E0, strict=True):
         bracket = _log_between((a - R) / s + s / E0, (b - R) / s + s / E0)
         total = np.logaddexp(total, log_A - R / E0 + s**2 / (2 * E0**2) + bracket)

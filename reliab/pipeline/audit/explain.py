@@ -63,12 +63,7 @@ def facts(provenance: Mapping[str, Any], file: Path) -> dict[str, Any]:
             for name, digest in provenance["tables"].items()
         },
         **{f"raw file {name}": f"sha256 {digest}" for name, digest in recipe["files"].items()},
-        **{
-            f"detected in {name}": ", ".join(f"{k} {v!r}" for k, v in how.items())
-            if isinstance(how, dict)
-            else how
-            for name, how in provenance["detected"].items()
-        },
+        **dict(map(_detected, provenance["detected"].items())),
         "notes": "\n".join(provenance["notes"]),
         "code": f"reliab {provenance['reliab']}, sha256 {recipe['code_sha256']}",
         "libraries": ", ".join(
@@ -76,6 +71,14 @@ def facts(provenance: Mapping[str, Any], file: Path) -> dict[str, Any]:
         ),
     }
     return {key: value for key, value in found.items() if value != ""}
+
+
+def _detected(item: tuple[str, Any]) -> tuple[str, Any]:
+    """How a file was read, or what a join matched on."""
+    name, how = item
+    if not isinstance(how, dict):
+        return name, how
+    return f"detected in {name}", ", ".join(f"{k} {v!r}" for k, v in how.items())
 
 
 def _as_yaml(entry: Mapping[str, Any]) -> str:

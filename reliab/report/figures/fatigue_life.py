@@ -25,8 +25,9 @@ def lowest_joints(table: Table, order: Array, most: int) -> tuple[Array, str]:
 
 def history(item: Item, joint: int, column: str) -> Array:
     """One joint's values, year by year."""
-    life = len(item.tables["years"]) // len(item.table)
-    rows = item.tables["years"].take(slice(joint * life, (joint + 1) * life))
+    years = item.tables["years"]
+    starts = [*np.flatnonzero(years.numbers("year") == 1).tolist(), len(years)]
+    rows = years.take(slice(starts[joint], starts[joint + 1]))
     return rows.numbers(column, missing=True)
 
 

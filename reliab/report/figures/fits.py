@@ -18,7 +18,7 @@ from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.probability.durations import YEAR
 from reliab.report.content import Item
 from reliab.report.drawing import COLOURS, Drawn, canvas, plain
-from reliab.stages.observations import Observations, observations
+from reliab.stages.observations import Observations, data_of
 from reliab.stages.quantiles import Candidate
 
 MOST_GROUPS, MOST_POINTS = 4, 400
@@ -27,7 +27,7 @@ Curves = list[tuple[Candidate, Family, dict[str, Any]]]  # with each one's line 
 
 def figures(item: Item) -> Iterator[Drawn]:
     entry, table, each = item.entry, item.table, len(item.entry.distributions)
-    seen = [None] if entry.summary else observations(entry, item.context)[2]
+    seen = [None] if entry.summary else data_of(entry, item.context).observations
     label = plain(
         (entry.column or item.name) + (f" ({unit})" if (unit := table.unit("mean")) else "")
     )

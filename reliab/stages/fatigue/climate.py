@@ -10,6 +10,8 @@ import numpy as np
 from reliab.errors import DataError, InputError, at, listed
 from reliab.models.fatigue.spectra import PERIODS, shares
 from reliab.probability.arrays import Array
+from reliab.stages.context import Context
+from reliab.stages.wanted_units import warn_if_derived
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 from reliab.tables.units import factor, numbers_in
@@ -48,9 +50,18 @@ def period_of(table: Table) -> str:
     return kinds[0]
 
 
+def warn_of_derived_seas(table: Table, context: Context) -> None:
+    """Sea states that state no unit are taken to be in m, s and degrees."""
+    for name, unit in {"hs": "m", **dict.fromkeys(PERIODS, "s"), "heading": "deg"}.items():
+        if table.lookup(name):
+            warn_if_derived(table, name, unit, context)
+
+
 def probabilities(table: Table, notes: list[str]) -> Array:
     """The share of the time in each row of a scatter diagram."""
     weights = table.numbers("probability", missing=False)
+    if table.unit(table.find("probability")) == "%":
+        weights = weights / 100
     if (weights < 0).any():
         raise table.mistake(np.flatnonzero(weights < 0), "a probability cannot be negative")
     if table.known and not weights.any():

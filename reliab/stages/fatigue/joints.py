@@ -12,13 +12,15 @@ from reliab.errors import Attempts, DataError, InputError, at, listed
 from reliab.probability.arrays import Array
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.durations import YEAR
-from reliab.probability.expressions.tape import Expression, name_expression
-from reliab.stages.columns import labels, result_table
-from reliab.stages.context import Context
+from reliab.probability.expressions.tape import Expression, number_expression
+from reliab.stages.columns import result_table
+from reliab.stages.loads import unit_seconds
 from reliab.stages.model import Model
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Analysis, Variable
 from reliab.study.entry import Period
+from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Column, InMemory, Table
 
@@ -32,11 +34,21 @@ YEARLY = {
 }
 
 
-def whole_years(period: Period, scope: Scope) -> int:
-    years = scope.seconds(period) / YEAR
-    if abs(years - round(years)) > 1e-9 or not 1 <= round(years) <= MOST_YEARS:
-        raise InputError(f"give a whole number of years, up to {MOST_YEARS}, not '{period}'")
-    return round(years)
+def whole_years(period: Period, scope: Scope) -> Array:
+    """Each joint's service life."""
+    problem = f"give a whole number of years, up to {MOST_YEARS}, not '{period}'"
+    bound = scope.bind(period.amount, unit=period.wanted_unit)
+    years = bound() * unit_seconds(period) / YEAR
+    wrong = ~(
+        (np.abs(years - np.round(years)) <= 1e-9) & (years > 0.5) & (years < MOST_YEARS + 0.5)
+    )
+    if wrong.any():
+        raise (
+            scope.rows.mistake(np.flatnonzero(wrong), problem)
+            if bound.columns
+            else InputError(problem)
+        )
+    return np.broadcast_to(np.round(years).astype(int), len(scope.rows))
 
 
 def check_names(variables: Collection[str], needed: Collection[str], optional: str = "") -> None:
@@ -56,9 +68,11 @@ def refuse_empty(joints: Table) -> None:
         raise DataError(f"{joints.label} has no rows, so there are no joints")
 
 
-def values_of(formula: Expression, scope: Scope, holds: Any, problem: str) -> Array:
+def values_of(
+    formula: Expression, scope: Scope, holds: Any, problem: str, unit: str = RATIO
+) -> Array:
     """A number for each row, which must pass a test. A missing one never does."""
-    values = scope.numbers(formula)
+    values = scope.numbers(formula, unit)
     if (rows := np.flatnonzero(~holds(values))).size:
         message = f"{problem}, but '{formula}' is {values[rows[0]]:g}".replace("is nan", "missing")
         assert scope.table is not None
@@ -66,12 +80,20 @@ def values_of(formula: Expression, scope: Scope, holds: Any, problem: str) -> Ar
     return values
 
 
+def per_year(formula: Expression, scope: Scope, holds: Any, problem: str) -> Array:
+    """A number in each year. Its column may state a rate, such as 1/day, or a share, such as %."""
+    unit = scope.resolve(formula).unit
+    is_rate = unit is not None and unit.ratio(Unit("1/year")) is not None
+    return values_of(formula, scope, holds, problem, "1/year" if is_rate else RATIO)
+
+
 def distributions(
-    variables: Mapping[str, Variable], joints: Table, context: Context
+    variables: Mapping[str, Variable], scope: Scope, units: Mapping[str, str]
 ) -> dict[str, Distribution]:
-    """The variables of every joint, in name order."""
-    stated = Analysis(variables=dict(variables), limit_state=name_expression(min(variables)))
-    model = Model(stated, joints, context)
+    """The variables of every joint, in name order and in these units."""
+    joints = scope.rows
+    stated = Analysis(variables=dict(variables), limit_state=number_expression(1))
+    model = Model(stated, joints, scope.context, units=units, passed_over=scope.passed_over)
     if not model.usable.all():
         with at("variables"):
             problem = "a value or a fit that the variables need has no answer"
@@ -97,20 +119,37 @@ def joint_table(joints: Table, results: Mapping[str, Any], **rest: Any) -> Table
     return replace(table, store=InMemory(table.arrow(list(order))))
 
 
-def by_year(joints: Table, columns: Mapping[str, Array], about: Mapping[str, Column]) -> Table:
-    """Arrays by joint and year, as a row for each."""
-    count, life = next(iter(columns.values())).shape
-    names = labels(joints, joints.keys, np.repeat(np.arange(count), life))
-    results = {"year": np.tile(np.arange(1, life + 1), count)}
-    results |= {name: values.ravel() for name, values in columns.items()}
-    return result_table(names, results, keys=("year",), about=YEARLY | dict(about))
+def by_year(
+    names: Table, lives: Array, columns: Mapping[str, Array], about: Mapping[str, Column]
+) -> Table:
+    """Arrays by joint and year, as a row for each year of each joint's life."""
+    longest = next(iter(columns.values())).shape[1]
+    joint, year = np.nonzero(np.arange(longest) < lives[:, None])
+    results = {"year": year + 1} | {name: values[joint, year] for name, values in columns.items()}
+    return result_table(names.take(joint), results, keys=("year",), about=YEARLY | dict(about))
 
 
 def identified(joints: Table) -> Table:
-    """The joints, with keys that tell them apart: their own, and the next columns if need be."""
+    """The joints, with keys that tell them apart: their own, and further columns if need be.
+
+    Those are tried in an order of their own, text first, as that of the columns means nothing.
+    """
     keys = list(joints.keys)
-    for name in (name for name in joints.columns if name not in keys):
-        if keys and len(grouped(joints, keys)) == len(joints):
+    for name in sorted(set(joints.columns) - set(keys), key=lambda n: (joints.is_numeric(n), n)):
+        told_apart = len(grouped(joints, keys))
+        if keys and told_apart == len(joints):
             break
-        keys.append(name)
+        if not keys or len(grouped(joints, [*keys, name])) > told_apart:
+            keys.append(name)
     return replace(joints, keys=tuple(keys))
+
+
+def naming_columns(given: Table, main: Table) -> Table:
+    """What names a joint in a side table: its keys, and all columns if those had to be found."""
+    names = list(main.keys)
+    if len(given.keys) < len(main.keys):
+        kept = (
+            f"{name}_input" if f"{name}_input" in main.columns else name for name in given.columns
+        )
+        names += [name for name in kept if name in main.columns and name not in names]
+    return Table.of(main.to_dict(names), about=main.about, keys=main.keys)

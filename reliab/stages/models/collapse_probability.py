@@ -18,7 +18,7 @@ from reliab.stages.context import Context, Tables
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.scope import Scope
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text
-from reliab.tables.table import Column, Table
+from reliab.tables.table import ONE_CASE, Column
 
 ABOUT = {
     "mean_rsr": Column("", "The mean strength over the reference load: rsr times bias"),
@@ -75,13 +75,11 @@ class CollapseProbability(Entry):
 
 
 def run(entry: CollapseProbability, context: Context) -> Tables:
-    cases = (
-        chosen_rows(entry.source, entry.where, context) if entry.source else Table.of({"case": [0]})
-    )
-    with at("hazard"):
-        hazard, reach = _hazard(entry.hazard, context)
+    cases = chosen_rows(entry.source, entry.where, context) if entry.source else ONE_CASE
     cases = cases.unknown() if context.rehearsal else cases
-    scope, size = Scope(context.constants, cases), len(cases)
+    scope, size = Scope(context, cases), len(cases)
+    with at("hazard"):
+        hazard, reach = _hazard(entry.hazard, scope)
 
     def read(key: str, default: float) -> Array:
         if (expression := getattr(entry, key)) is None:
@@ -115,7 +113,9 @@ def run(entry: CollapseProbability, context: Context) -> Tables:
         needed = floats([])
         if size:
             solution = solve_constant(
-                lambda rows, R: collapse.collapse_beta(hazard, R, cov[rows]), target, *RSR_BOUNDS
+                lambda rows, R: collapse.collapse_beta(hazard.take(rows), R, cov[rows]),
+                target,
+                *RSR_BOUNDS,
             )
             needed, unsolved = solution.value, solution.status != OK
             status[unsolved], note[unsolved] = solution.status[unsolved], solution.note[unsolved]
@@ -124,9 +124,10 @@ def run(entry: CollapseProbability, context: Context) -> Tables:
     outside = np.any([(mean < reach[0]) | (mean > reach[1]) for mean in strengths], axis=0)
     note[outside & (status == OK)] = "the strength is beyond the hazard's points, so it is extended"
     notes: tuple[str, ...] = ()
-    if abs((century := hazard.load_at(0.01)) - 1) > REFERENCE_GAP:
+    centuries = np.atleast_1d(hazard.load_at(0.01))
+    if (far := centuries[np.abs(centuries - 1) > REFERENCE_GAP]).size:
         notes = (
-            f"the hazard's 100-year load is {century:.3g}, not 1. Its loads must be divided by "
+            f"the hazard's 100-year load is {far[0]:.3g}, not 1. Its loads must be divided by "
             "the same reference load as rsr",
         )
     table = result_table(
@@ -138,16 +139,21 @@ def run(entry: CollapseProbability, context: Context) -> Tables:
     return {"": table.unknown(cases.likely_rows) if context.rehearsal else table}
 
 
-def _hazard(stated: HazardCurve, context: Context) -> tuple[Hazard, tuple[float, float]]:
+def _hazard(stated: HazardCurve, cases: Scope) -> tuple[Hazard, tuple[float, float]]:
     """The curve, and the loads between which it is not an extension."""
-    everywhere, scope = (0.0, np.inf), Scope(context.constants)
+    everywhere = 0.0, np.inf
     if stated.region:
         return Hazard.exponential(*REGIONS[stated.region]), everywhere
     if stated.A and stated.E0:
-        return Hazard.exponential(scope.number(stated.A), scope.number(stated.E0)), everywhere
+        A, E0 = (
+            quantity(cases, e) if cases.columns_in(e) else cases.number(e)
+            for e in (stated.A, stated.E0)
+        )
+        with rows_of(cases.rows):
+            return Hazard.exponential(A, E0), everywhere
     assert stated.table and stated.load and stated.exceedance
-    points = context.table(stated.table).settled()
-    scope = Scope(context.constants, points)
+    points = cases.context.table(stated.table).settled()
+    scope = Scope(cases.context, points, passed_over=cases.rows)
     load, exceedance = quantity(scope, stated.load), quantity(scope, stated.exceedance)
     if not points.known:  # a rehearsal has no cases either, so any curve serves
         return Hazard.exponential(*next(iter(REGIONS.values()))), everywhere

@@ -18,6 +18,7 @@ from reliab.probability.expressions.tape import name_expression
 from reliab.stages.columns import against_target
 from reliab.stages.context import Context, Tables
 from reliab.stages.fatigue import damages
+from reliab.stages.fatigue.climate import warn_of_derived_seas
 from reliab.stages.fatigue.joints import (
     by_year,
     check_median,
@@ -25,6 +26,8 @@ from reliab.stages.fatigue.joints import (
     distributions,
     identified,
     joint_table,
+    naming_columns,
+    per_year,
     refuse_empty,
     values_of,
     whole_years,
@@ -82,21 +85,28 @@ class FatigueLife(Entry):
 
 def run(entry: FatigueLife, context: Context) -> Tables:
     notes: list[str] = []
-    joints, rate = _joints(entry, context, notes)
-    scope = Scope(context.constants, joints)
+    with at("damage"):
+        given = context.table(entry.damage).settled()
+        refuse_empty(given)
+    joints, rate = _joints(entry, given, context, notes)
+    scope = Scope(context, joints, passed_over=given)
     with at("service_life"):
-        life = whole_years(entry.service_life, scope)
-    miner = _miner(entry, joints, context)
+        lives = whole_years(entry.service_life, scope)
+    miner = _miner(entry, scope)
     with at("target_beta"):
         target = scope.targets(entry.target_beta) if entry.target_beta else None
     if context.rehearsal:
-        joints, rate = joints.unknown(), rate[:0]
+        joints, rate, lives = joints.unknown(), rate[:0], lives[:0]
         target = None if target is None else target[:0]
     with at("variables"):
         cumulative, annual = (
-            np.where(np.isfinite(b), b, np.nan) for b in miner.history(rate, life)
+            np.where(np.isfinite(b), b, np.nan) for b in miner.history(rate, lives.max(initial=1))
         )
-    both = {"beta_cumulative": cumulative[:, -1], "beta_annual": annual.min(axis=1)}
+    in_service = np.arange(annual.shape[1]) < lives[:, None]
+    both = {
+        "beta_cumulative": cumulative[np.arange(len(lives)), lives - 1],
+        "beta_annual": annual.min(axis=1, where=in_service, initial=np.inf),
+    }
     beta = both[f"beta_{entry.basis}"]
     status, note = texts(len(rate), OK), texts(len(rate))
     results: dict[str, Any] = {"damage_per_year": rate, "beta": beta, "pf": special.ndtr(-beta)}
@@ -105,7 +115,7 @@ def run(entry: FatigueLife, context: Context) -> Tables:
         results |= against_target(beta, target)
         is_annual = entry.basis == "annual"
         beta_at = partial(miner.at, annual=is_annual)
-        factor = design_factor(beta_at, target, life)
+        factor = design_factor(beta_at, target, lives)
         damaging = np.where(rate > 0, rate, np.nan)
         results["target_year"] = (
             first_crossing(beta_at, target, damaging, annual)
@@ -127,40 +137,49 @@ def run(entry: FatigueLife, context: Context) -> Tables:
         for what, values in (("beta", betas), ("pf", special.ndtr(-betas)))
     }
     results |= {"status": status, "note": note}
-    given = [name for name in joints.columns if name != "damage_per_year" or name in joints.keys]
+    kept = [name for name in joints.columns if name != "damage_per_year" or name in joints.keys]
     main = joint_table(
-        Table.of(joints.to_dict(given), about=joints.about, keys=joints.keys),
+        Table.of(joints.to_dict(kept), about=joints.about, keys=joints.keys),
         results,
         about=ABOUT,
         notes=tuple(notes),
         facts={k: v for k, v in joints.facts.items() if k == "paris_exponent"},
     )
-    tables = {"": main, "years": by_year(main, yearly, {})}
+    tables = {
+        "": main,
+        "years": by_year(
+            naming_columns(joints if entry.stated("scatter", "weight", "by") else given, main),
+            lives,
+            yearly,
+            {},
+        ),
+    }
     if context.rehearsal:
         return {name: table.unknown(joints.likely_rows) for name, table in tables.items()}
     return tables
 
 
-def _joints(entry: FatigueLife, context: Context, notes: list[str]) -> tuple[Table, Array]:
+def _joints(
+    entry: FatigueLife, table: Table, context: Context, notes: list[str]
+) -> tuple[Table, Array]:
     """The joints, and the damage of each in a year."""
-    with at("damage"):
-        table = context.table(entry.damage).settled()
-        refuse_empty(table)
-    scope = Scope(context.constants, table)
+    scope = Scope(context, table)
     with at("damage_per_year"):
-        rate = values_of(entry.damage_per_year, scope, lambda d: d >= 0, "it must be 0 or more")
+        rate = per_year(entry.damage_per_year, scope, lambda d: d >= 0, "it must be 0 or more")
     if not entry.stated("scatter", "weight", "by"):
         return identified(table), rate
     with at("by"):
         joints, groups = damages.joints_in(table, entry.by)
     if entry.weight:
         with at("weight"):
-            weights = values_of(entry.weight, scope, lambda w: w >= 0, "it must be 0 or more")
+            weights = values_of(entry.weight, scope, lambda w: w >= 0, "it must be 0 or more", "")
             rate = rate * damages.normalised(weights, joints, groups)
     if entry.scatter:
         with at("scatter"):
             scatter = context.table(entry.scatter).settled()
             rate = rate * damages.occurrences(table, scatter, joints, groups, notes)
+            warn_of_derived_seas(table, context)
+            warn_of_derived_seas(scatter, context)
     if (entry.weight or entry.scatter) and {"probability", "share"} <= set(table.columns):
         raise InputError(
             "spectral_damage has weighted these damages already. Give only 'by', to add them up",
@@ -169,17 +188,17 @@ def _joints(entry: FatigueLife, context: Context, notes: list[str]) -> tuple[Tab
     return joints, np.bincount(groups.of_row, rate).astype(float)
 
 
-def _miner(entry: FatigueLife, joints: Table, context: Context) -> Miner:
-    variables = distributions(entry.variables, joints, context)
+def _miner(entry: FatigueLife, scope: Scope) -> Miner:
+    joints = scope.rows
+    variables = distributions(entry.variables, scope, {})
     for name, variable in variables.items():
         check_median(name, variable, joints, 0.01, 100, "State it as a ratio, near one")
     factors = [variable for name, variable in variables.items() if name.startswith("B")]
     m = np.ones(len(joints))
     if factors:
-        if not entry.stated("m") and not joints.lookup("m_effective"):
+        if not entry.stated("m") and not scope.knows("m_effective"):
             raise InputError("give 'm', the slope of the S-N curve that the damages rest on")
         with at("m"):
-            scope = Scope(context.constants, joints)
             m = values_of(entry.m, scope, lambda m: m > 0, "it must be above zero")
     miner = Miner.of(variables["Delta"], variables["A"], factors, m, entry.method)
     if not miner.load.log_spread()[1].all():

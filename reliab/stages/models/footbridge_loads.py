@@ -83,7 +83,7 @@ class FootbridgeLoads(Entry):
 
 
 def run(entry: FootbridgeLoads, context: Context) -> Tables:
-    scope = Scope(context.constants)
+    scope = Scope(context)
     size = _dimensions(entry, scope)
     loads = Combinations.of(*(_masses(entry, key, scope) for key in ("motorcycles", "people")))
     positions = _positions(entry, scope, 2 * size["hanger_spacing"] / size["span"])

@@ -16,7 +16,7 @@ from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Constant
 from reliab.probability.expressions.tape import name_expression
-from reliab.stages.columns import against_target, labels, result_table
+from reliab.stages.columns import against_target, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.fatigue.joints import (
     by_year,
@@ -25,14 +25,18 @@ from reliab.stages.fatigue.joints import (
     distributions,
     identified,
     joint_table,
+    naming_columns,
+    per_year,
     refuse_empty,
     values_of,
     whole_years,
 )
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Time, formula
-from reliab.tables.table import Column, Table
+from reliab.tables.table import ONE_CASE, Column, Table
+from reliab.tables.units import numbers_in
 
 ABOUT = {
     "beta": Column("", f"The lowest annual beta of the years to come; at most {HIGHEST_BETA:g}"),
@@ -68,8 +72,11 @@ class Pod(Keys):
         assert scope.table is not None
         if self.name:
             return [detection_named(self.name)] * len(scope.table)
-        stated = [value for value in (self.x0, self.b, self.mean) if value]
-        columns = [values_of(v, scope, lambda v: v > 0, "it must be above zero") for v in stated]
+        columns = [
+            values_of(value, scope, lambda v: v > 0, "it must be above zero", unit)
+            for value, unit in ((self.x0, "mm"), (self.b, RATIO), (self.mean, "mm"))
+            if value
+        ]
         return [Detection(*values) for values in zip(*columns, strict=True)]
 
 
@@ -111,57 +118,64 @@ class Inspection(Entry):
 
 def run(entry: Inspection, context: Context) -> Tables:
     with at("joints"):
-        joints = context.table(entry.joints).settled() if entry.joints else Table.of({"case": [0]})
-        refuse_empty(joints := identified(joints))
-    scope = Scope(context.constants, joints)
+        given = context.table(entry.joints).settled() if entry.joints else Table.of({"case": [0]})
+        refuse_empty(joints := identified(given))
+    scope = Scope(context, joints if entry.joints else ONE_CASE)
     with at("service_life"):
-        life = whole_years(entry.service_life, scope)
-    laws, initial, rate = _growth(entry, scope, context)
+        lives = whole_years(entry.service_life, scope)
+    laws, initial, rate = _growth(entry, scope)
     with at("pod"):
         detections = entry.pod.built(scope)
-    done, age = _past(entry, scope, life)
+    done, age = _past(entry, scope, lives)
     with at("target_beta"):
         target = scope.targets(entry.target_beta) if entry.target_beta else None
     joints = joints.unknown() if context.rehearsal else joints
-    cumulative, annual, uninspected = np.full((3, len(joints), life), np.nan)
+    lives, age = lives[: len(joints)], age[: len(joints)]
+    cumulative, annual, uninspected = np.full((3, len(joints), lives.max(initial=1)), np.nan)
     planned: list[list[int]] = [[] for _ in range(len(joints))]
-    for i in range(len(joints)):
+    for i, life in enumerate(lives.tolist()):
         with at("variables"):
             crack = Crack.of(laws[i], initial.take(i), rate, i, life)
         if crack is not None:
             goal = -np.inf if target is None else target[i]
             found = plan(crack, detections[i], done[i], goal, int(age[i]))
-            cumulative[i], annual[i], planned[i] = found.cumulative, found.annual, found.planned
-            uninspected[i] = crack.probabilities()[1]
-    to_come = np.arange(life) >= age[: len(joints), None]
-    pf, bare = ((to_come * each).max(axis=1) for each in (annual, uninspected))
+            cumulative[i, :life], annual[i, :life] = found.cumulative, found.annual
+            uninspected[i, :life], planned[i] = crack.probabilities()[1], found.planned
+    year = np.arange(annual.shape[1])
+    to_come = (year >= age[:, None]) & (year < lives[:, None])
+    pf, bare = (each.max(axis=1, where=to_come, initial=0) for each in (annual, uninspected))
     main = _main(joints, pf, bare, planned, None if target is None else target[: len(joints)])
     yearly = {"beta_annual": beta_of(annual), "pf_annual": annual}
     yearly |= {"beta_cumulative": beta_of(cumulative), "pf_cumulative": cumulative}
+    names = naming_columns(given, main)
     tables = {
         "": main,
-        "plan": _visits(main, done, planned),
-        "years": by_year(main, yearly | {"beta_uninspected": beta_of(uninspected)}, ABOUT),
+        "plan": _visits(names, done, planned),
+        "years": by_year(names, lives, yearly | {"beta_uninspected": beta_of(uninspected)}, ABOUT),
     }
     if context.rehearsal:
         return {name: table.unknown(joints.likely_rows) for name, table in tables.items()}
     return tables
 
 
-def _growth(
-    entry: Inspection, scope: Scope, context: Context
-) -> tuple[list[Paris], Distribution, Product]:
+def _growth(entry: Inspection, scope: Scope) -> tuple[list[Paris], Distribution, Product]:
     """Each joint's law, its initial depth, and C (Y B S)^m times the cycles in a year."""
-    joints, values = scope.table, {}
-    assert joints is not None
+    joints, values = scope.rows, {}
     for key, holds, problem in (
         ("m", lambda m: (m >= 1) & (m <= 10), "it must lie between 1 and 10"),
-        ("critical_depth", lambda a: a > 0, "it must be above zero"),
         ("geometry_exponent", lambda p: np.abs(p) <= 0.5, "it must lie between -0.5 and 0.5"),
-        ("cycles_per_year", lambda n: n > 0, "it must be above zero"),
     ):
         with at(key):
             values[key] = values_of(getattr(entry, key), scope, holds, problem)
+    positive = "it must be above zero"
+    with at("critical_depth"):
+        values["critical_depth"] = values_of(
+            entry.critical_depth, scope, lambda a: a > 0, positive, "mm"
+        )
+    with at("cycles_per_year"):
+        values["cycles_per_year"] = per_year(
+            entry.cycles_per_year, scope, lambda n: n > 0, positive
+        )
     m, stated = values["m"], joints.facts.get("paris_exponent")
     if stated and (m != stated).any():
         raise InputError(
@@ -169,11 +183,7 @@ def _growth(
             "spectral_damage this m as its 'paris_exponent'",
             key=("m",),
         )
-    with at("critical_depth"):
-        columns = scope.columns_in(entry.critical_depth)
-        if other := [c for c in columns if joints.unit(c) not in ("", "mm")]:
-            raise InputError(f"column '{other[0]}' is not in mm. Give its input a 'convert'")
-    variables = distributions(entry.variables, joints, context)
+    variables = distributions(entry.variables, scope, {"a0": "mm", "S": "MPa"})
     for name, variable in variables.items():
         highest, remedy = (1e-6, "Give C itself, in mm and MPa") if name == "C" else (np.inf, "")
         check_median(name, variable, joints, 0, highest, remedy or "It must be above zero")
@@ -194,25 +204,34 @@ def _growth(
     return [Paris(*each) for each in zip(*shape, strict=True)], initial, rate
 
 
-def _past(entry: Inspection, scope: Scope, life: int) -> tuple[list[list[int]], Array]:
+def _past(entry: Inspection, scope: Scope, lives: Array) -> tuple[list[list[int]], Array]:
     """The years of each joint's given inspections, and its age."""
+    last = f"{lives[0] - 1}" if len(set(lives)) == 1 else "the last but one of its life"
+
+    def is_year(values: Array, first: int) -> Array:
+        whole = np.round(values)
+        return (np.abs(values - whole) < 1e-9) & (whole >= first) & (whole < lives)
+
     with at("age"):
-        problem = f"it must be a whole number of years from 0 to {life - 1}"
-        age = values_of(entry.age, scope, lambda t: np.isin(t, range(life)), problem)
-    joints, years = scope.table, []
-    assert joints is not None
+        problem = f"it must be a whole number of years from 0 to {last}"
+        age = values_of(entry.age, scope, lambda t: is_year(t, 0), problem, "year")
+        age = np.round(age)
+    years = []
     for i, stated in enumerate(entry.inspected):
         with at("inspected", i):
-            columns = scope.columns_in(stated) if stated.only_name else []
-            year = joints.numbers(columns[0], missing=True) if columns else scope.numbers(stated)
-            if (wrong := ~np.isin(year, range(1, life)) & ~np.isnan(year)).any():
-                problem = f"give a whole year from 1 to {life - 1}, not {year[wrong][0]:g}"
+            if column := scope.only_column(stated):  # an empty cell is no inspection
+                scope.resolve(stated)
+                year = numbers_in(scope.rows, column, "year", assumed="year", missing=True)
+            else:
+                year = scope.numbers(stated, "year")
+            if (wrong := ~is_year(year, 1) & ~np.isnan(year)).any():
+                problem = f"give a whole year from 1 to {last}, not {year[wrong][0]:g}"
                 raise (
-                    joints.mistake(np.flatnonzero(wrong), problem)
-                    if columns
+                    scope.rows.mistake(np.flatnonzero(wrong), problem)
+                    if column
                     else InputError(problem)
                 )
-            years.append(year)
+            years.append(np.round(year))
     done = [sorted({int(y[i]) for y in years if not np.isnan(y[i])}) for i in range(len(age))]
     return done, age
 
@@ -236,8 +255,10 @@ def _main(
     return joint_table(joints, results | {"status": status, "note": note}, about=ABOUT)
 
 
-def _visits(main: Table, done: list[list[int]], planned: list[list[int]]) -> Table:
-    rows = [(i, y, y in planned[i]) for i in range(len(main)) for y in sorted(done[i] + planned[i])]
+def _visits(names: Table, done: list[list[int]], planned: list[list[int]]) -> Table:
+    rows = [
+        (i, y, y in planned[i]) for i in range(len(names)) for y in sorted(done[i] + planned[i])
+    ]
     joint, year, new = np.array(rows, int).reshape(-1, 3).T
     results = {"year": year, "planned": new.astype(bool)}
-    return result_table(labels(main, main.keys, joint), results, keys=("year",), about=ABOUT)
+    return result_table(names.take(joint), results, keys=("year",), about=ABOUT)

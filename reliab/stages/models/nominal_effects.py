@@ -45,7 +45,7 @@ class NominalEffects(Entry):
 def run(entry: NominalEffects, context: Context) -> Tables:
     effects, codes = resolve(entry.effects, context), list(dict.fromkeys(entry.codes))
     with at("lane_width"):
-        width = Scope(context.constants).number(entry.lane_width) if entry.lane_width else None
+        width = Scope(context).number(entry.lane_width) if entry.lane_width else None
         if width is not None and width <= 0:
             raise InputError(f"give a width above zero, not {width:g}")
     labels, values, notes = [], [], []

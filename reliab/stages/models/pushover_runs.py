@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from reliab.probability.arrays import Array, require
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.models.quantities import quantity, rows_of, stated_unit
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.entry import Formula, Keys
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
@@ -61,11 +63,15 @@ def read_runs(
     assert table is not None
     with at(*(("curve", "shear") if curve else ("collapse_shear",))):
         unit = stated_unit(scope, curve.shear if curve else stated["collapse_shear"])
-    shears, runs = {name: np.full(len(table), np.nan) for name in SHEARS}, grouped(table, names)
     for name, expression in stated.items():
         with at(name):
             unit = unit or stated_unit(scope, expression)
+    shears, runs = {name: np.full(len(table), np.nan) for name in SHEARS}, grouped(table, names)
+    for name, expression in stated.items():
+        with at(name):
             shears[name] = quantity(scope, expression, unit)
+    if not unit:
+        _compare_derived(scope, [*stated.values(), *([curve.shear] if curve else [])])
     if curve is None:
         if (rows := np.setdiff1d(np.arange(len(table)), runs.first)).size:
             raise table.mistake(
@@ -78,7 +84,7 @@ def read_runs(
     for key in curve.stated("step", "shear", "load_factor", "failed"):
         with at("curve", key):
             expression = getattr(curve, key)
-            values = quantity(scope, expression, unit if key == "shear" else "")
+            values = quantity(scope, expression, {"shear": unit, "load_factor": RATIO}.get(key, ""))
             columns[key] = scope.holds(expression) if key == "failed" else values
     if "design_shear" in stated:
         columns["design_shear"] = shears["design_shear"]
@@ -90,6 +96,12 @@ def read_runs(
         except InputError as error:
             raise table.mistake(rows[:1], error.message) from None
     return Runs(table.take(runs.first), dict(zip(SHEARS, found, strict=True)), unit, note)
+
+
+def _compare_derived(scope: Scope, shears: list[Expression]) -> None:
+    """Where no shear states a unit to which the others could be converted."""
+    for first, second in itertools.combinations(shears, 2):
+        scope.compare(first, second, "fellow shear")
 
 
 def _from_curve(steps: Mapping[str, Array]) -> tuple[tuple[float, float, float], str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
@@ -11,17 +11,21 @@ from reliab.errors import InputError, at
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
-from reliab.stages.scope import Scope, rows_where
+from reliab.stages.rows import rows_where
+from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
+from reliab.tables.dimensions import Unit
 from reliab.tables.table import Table
-from reliab.tables.units import factor
 
 
-def chosen_rows(source: str, where: Expression | None, context: Context) -> Table:
+def chosen_rows(
+    source: str, where: Expression | None, context: Context, own: Mapping[str, Expression] = {}
+) -> Table:
     """The rows that the keys ``from`` and ``where`` choose, of which there must be some."""
     with at("from"):
         table = context.table(source).settled()
     with at("where"):
-        table = rows_where(table, where, context.constants)
+        table = rows_where(table, where, context, own)
         if table.known and not len(table):
             raise InputError(f"no row of {table.label} is left. Check 'where' and the data")
     return table
@@ -39,38 +43,33 @@ def rows_of(table: Table) -> Iterator[None]:
 
 
 def stated_unit(scope: Scope, expression: Expression) -> str:
-    """The unit of the first column with one that an expression reads, or ""."""
-    assert scope.table is not None
-    return next(filter(None, map(scope.table.unit, scope.columns_in(expression))), "")
+    """The unit that an expression has from the columns that state theirs, or ""."""
+    units = list(filter(None, map(scope.rows.unit, scope.columns_in(expression))))
+    inferred = scope.resolve(expression).unit
+    return inferred.text if inferred and inferred.text in units else ""
 
 
-def quantity(scope: Scope, expression: Expression, unit: str = "") -> Array:
-    """A value for each row, in ``unit`` if one is given. A missing value is refused.
+def quantity(scope: Scope, expression: Expression, unit: str = RATIO) -> Array:
+    """A value for each row, in ``unit``, or as it stands if that is "". A missing one is refused.
 
-    A column on its own is converted from the unit that it states. Arithmetic is not, so every
-    column in it that states a unit must state this one.
+    A column on its own is converted from the unit that it states. Arithmetic is not, and is refused
+    if it reads such columns in another unit and has no factor that could convert them.
     """
-    table, name, values = scope.table, expression.only_name, scope.numbers(expression)
-    assert table is not None
-    if (rows := np.flatnonzero(np.isnan(values))).size:
-        raise table.mistake(rows, f"'{expression}' has no value. Leave the row out, or fill it in")
-    alone = (
-        name and name not in scope.own and (name in table.columns or name not in scope.constants)
-    )
-    for column in scope.columns_in(expression) if unit else ():
-        stated = table.unit(column) or unit
-        if alone:
-            return values * factor(stated, unit)
-        if not _same(stated, unit):
+    meaning = scope.resolve(expression)
+    of_stated_columns = all(map(scope.rows.unit, scope.columns_in(expression)))
+    is_arithmetic = meaning.unit is not None and not meaning.stated
+    if unit not in ("", RATIO) and of_stated_columns and is_arithmetic:
+        assert meaning.unit is not None
+        if meaning.unit.surely_differs(Unit(unit)):
+            first = scope.columns_in(expression)[0]
             raise InputError(
-                f"'{expression}' is taken to be in {unit}, but column '{column}' is in {stated}. "
-                "Convert the column, or compute the value in a 'table' entry and state its unit"
+                f"'{expression}' is taken to be in {unit}, but column '{first}' is in "
+                f"{scope.rows.unit(first)}, which makes it {meaning.unit.text}. Convert the "
+                "column, or compute the value in a 'table' entry and state its unit"
             )
+    values = scope.numbers(expression, unit)
+    if (rows := np.flatnonzero(np.isnan(values))).size:
+        raise scope.rows.mistake(
+            rows, f"'{expression}' has no value. Leave the row out, or fill it in"
+        )
     return values
-
-
-def _same(stated: str, unit: str) -> bool:
-    try:
-        return abs(factor(stated, unit) - 1) < 1e-12
-    except InputError:
-        return False

@@ -18,6 +18,7 @@ from reliab.stages.context import Context, Tables
 from reliab.stages.models.listed_capacities import capacity_warnings
 from reliab.stages.models.pushover_runs import SHEARS, Curve, read_runs
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
+from reliab.stages.rows import group_scope
 from reliab.stages.scope import Scope
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text
 from reliab.tables.grouping import Groups, grouped, matches
@@ -88,7 +89,7 @@ def run(entry: ReserveStrength, context: Context) -> Tables:
     table = chosen_rows(entry.source, entry.where, context)
     names = _naming_columns(entry, table)
     stated = {key: getattr(entry, key) for key in entry.stated(*SHEARS)}
-    runs = read_runs(Scope(context.constants, table), names, stated, entry.curve)
+    runs = read_runs(Scope(context, table), names, stated, entry.curve)
     design, first, collapse = (runs.shears[name] for name in SHEARS)
     rsr, states = collapse / design, grouped(runs.table, names[:-1])
     governing = np.array([rows[np.argmin(rsr[rows])] for rows in states.members()], dtype=int)
@@ -99,14 +100,15 @@ def run(entry: ReserveStrength, context: Context) -> Tables:
     governs = {"governs": np.isin(np.arange(len(rsr)), governing)}
     tables = {"headings": result_table(every, results | governs | remarks, about=about)}
 
-    levels, worst = _levels(entry, context), labels(runs.table, names, governing)
+    worst = labels(runs.table, names, governing)
+    levels = _levels(entry, group_scope(table, grouped(table, names[:-1]), entry, context))
     verdicts: dict[str, Array] = {}
     unity, known = np.zeros(len(worst)), table.known
     if entry.unity_checks:
         with at("unity_checks"):
             checks = context.table(entry.unity_checks.table).settled()
             known &= checks.known
-            scope = Scope(context.constants, checks)
+            scope = Scope(context, checks)
             unity = _largest(scope, entry.unity_checks, worst, names[:-1], known)
         verdicts["unity_check"] = unity
     for level, required in levels.items():
@@ -116,7 +118,7 @@ def run(entry: ReserveStrength, context: Context) -> Tables:
     notes = _missing_headings(runs.table, states, names[-1])
     if entry.members:
         with at("members"):
-            scope = Scope(context.constants, context.table(entry.members.table).settled())
+            scope = Scope(context, context.table(entry.members.table).settled())
             notes += capacity_warnings(scope, entry.members.capacities)
     tables[""] = result_table(
         replace(worst, keys=tuple(names[:-1])),
@@ -149,11 +151,11 @@ def _naming_columns(entry: ReserveStrength, table: Table) -> list[str]:
     return names
 
 
-def _levels(entry: ReserveStrength, context: Context) -> dict[str, float]:
+def _levels(entry: ReserveStrength, scope: Scope) -> dict[str, float]:
     levels: dict[str, float] = {name: REQUIRED_RSR[name] for name in entry.exposure}
     for name, expression in sorted(entry.required_rsr.items()):
         with at("required_rsr", name):
-            levels[name] = Scope(context.constants).number(expression)
+            levels[name] = scope.number(expression)
             require(levels[name] > 0, "the ratio must be above zero", levels[name])
     return levels
 

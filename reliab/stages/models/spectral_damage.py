@@ -18,14 +18,16 @@ from reliab.probability.arrays import Array, require
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.fatigue.climate import Climate
+from reliab.stages.fatigue.climate import Climate, warn_of_derived_seas
 from reliab.stages.fatigue.joints import values_of
 from reliab.stages.fatigue.transfer import Functions, described, warnings
+from reliab.stages.rows import columns_named, group_scope, shared_within
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO, warn_if_derived
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text, formula
+from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Column, Table
-from reliab.tables.units import factor
 
 ABOUT = {
     "damage_per_year": Column("", "Miner's sum in one year"),
@@ -83,8 +85,17 @@ class Curve(Keys):
             raise InputError("a thickness correction needs both 't_ref' and 'k'")
 
     def built(self, scope: Scope) -> SNCurve:
-        stated: dict[str, Any] = {k: scope.number(v) for k, v in self if isinstance(v, Expression)}
-        return replace(curve_named(self.name), **stated) if self.name else SNCurve(**stated)
+        units = {"cutoff": "MPa", "t_ref": "mm"}
+        stated: dict[str, Any] = {
+            key: scope.number(value, units.get(key, ""))
+            for key, value in self
+            if isinstance(value, Expression)
+        }
+        if not self.name:
+            return SNCurve(**stated)
+        if self.k:
+            stated["k_high_scf"] = None  # the user's exponent holds at any SCF
+        return replace(curve_named(self.name), **stated)
 
 
 class SpectralDamage(Entry):
@@ -123,30 +134,32 @@ class SpectralDamage(Entry):
 
 
 def run(entry: SpectralDamage, context: Context) -> Tables:
-    scope, notes = Scope(context.constants), list[str]()
-    with at("sn_curve"):
-        curve = entry.sn_curve.built(scope)
-    with at("spectrum"):
-        usual = 3.3 if entry.spectrum.type == "jonswap" else 1.0
-        gamma = scope.number(entry.spectrum.gamma) if entry.spectrum.gamma else usual
-        period_ratio("tp", gamma)
-    with at("paris_exponent"):
-        exponent = scope.number(entry.paris_exponent)
-        require(1 <= exponent <= 10, "it must lie between 1 and 10", exponent)
-    with at("headings"):
-        stated = {name: scope.number(weight) for name, weight in entry.headings.items()}
-    tables = {}
+    tables, notes = {}, list[str]()
     for key in entry.stated("scatter", "transfer", "hotspots"):
         with at(key):
             tables[key] = context.table(getattr(entry, key)).settled()
     known = all(table.known for table in tables.values())
     tables = {key: table if known else table.unknown() for key, table in tables.items()}
+    of_seas = group_scope(tables["scatter"], grouped(tables["scatter"], []), entry, context)
+    with at("spectrum"):
+        usual = 3.3 if entry.spectrum.type == "jonswap" else 1.0
+        gamma = of_seas.number(entry.spectrum.gamma) if entry.spectrum.gamma else usual
+        period_ratio("tp", gamma)
+    with at("headings"):
+        stated = {name: of_seas.number(weight) for name, weight in entry.headings.items()}
     functions = Functions.of(tables["transfer"], entry.frequency_unit)
     climate = Climate.of(tables["scatter"], functions.headings, stated, notes)
+    _warn_of_derived_columns(entry, tables, context)
     with at("hotspots"):
         spots = functions.hotspots
         spots = described(spots, tables["hotspots"]) if entry.hotspots else spots
-    scf, thickness_factor = _factors(entry, Scope(context.constants, spots), curve)
+    scope = _scope_of_hot_spots(entry, spots, tables["transfer"], context)
+    with at("sn_curve"):
+        curve = entry.sn_curve.built(scope)
+    with at("paris_exponent"):
+        exponent = scope.number(entry.paris_exponent)
+        require(1 <= exponent <= 10, "it must lie between 1 and 10", exponent)
+    scf, thickness_factor = _factors(entry, scope, curve)
     seas = Seas(climate.hs, climate.period / period_ratio(climate.kind, gamma), gamma)
     if context.rehearsal:
         nothing = Response([], 0)
@@ -168,28 +181,57 @@ def run(entry: SpectralDamage, context: Context) -> Tables:
     results = _tables(spots, climate, functions.headings, damage)
     facts = {"paris_exponent": exponent}
     return results | {
-        "": replace(results[""], notes=tuple(notes), facts=facts),
+        "": replace(results[""], notes=(*results[""].notes, *notes), facts=facts),
         "joints": replace(results["joints"], facts=facts),
     }
 
 
+def _warn_of_derived_columns(entry: SpectralDamage, tables: Tables, context: Context) -> None:
+    transfer = tables["transfer"]
+    warn_of_derived_seas(tables["scatter"], context)
+    warn_of_derived_seas(transfer, context)
+    stress = Unit.of(transfer.column_about(transfer.find("stress")))
+    per_metre = stress is not None and stress.ratio(Unit("MPa/m")) is not None
+    warn_if_derived(transfer, "stress", "MPa/m" if per_metre else "MPa", context)
+    if entry.frequency_unit:
+        warn_if_derived(transfer, "frequency", entry.frequency_unit, context)
+
+
+def _scope_of_hot_spots(
+    entry: SpectralDamage, spots: Table, transfer: Table, context: Context
+) -> Scope:
+    """Their own columns, and those of the transfer functions that have one value for each."""
+    names = [n for n in columns_named(transfer, entry, context) if not spots.lookup(n)]
+    if names:
+        groups = grouped(transfer, [key for key in ("joint", "hotspot") if transfer.lookup(key)])
+        shared = shared_within(transfer, groups, names)
+        further = shared.to_dict([name for name in names if name in shared.columns])
+        about = {**shared.about, **spots.about}
+        spots = Table.of(spots.to_dict() | further, about=about, keys=spots.keys, parent=spots)
+    return Scope(context, spots if transfer.known else spots.unknown(), passed_over=transfer)
+
+
 def _factors(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> tuple[Array, Array]:
     """Each hot spot's stress concentration factor and thickness correction."""
-    spots = scope.table
-    assert spots is not None
-    found = {key: np.ones(len(spots)) for key in ("scf", "thickness")}
-    for key in found:
-        if stated := getattr(entry, key) or (spots.lookup(key) and name_expression(key)):
-            with at(key):
-                found[key] = values_of(stated, scope, lambda v: v > 0, "it must be above zero")
-                if key == "thickness":
-                    columns = scope.columns_in(stated) if stated.only_name else []
-                    unit = spots.unit(columns[0]) if columns else ""
-                    millimetres = found[key] * factor(unit or "mm", "mm")
-                    problem = "a thickness is in mm, unless its column has a unit, and is above 3"
-                    require(millimetres > 3, problem, millimetres)
-                    found[key] = curve.thickness_factor(millimetres)
-    return found["scf"], found["thickness"]
+
+    def read(key: str, unit: str) -> Array | None:
+        column = scope.rows.lookup(key)
+        stated = getattr(entry, key) or (column and name_expression(column))
+        return (
+            values_of(stated, scope, lambda v: v > 0, "it must be above zero", unit)
+            if stated
+            else None
+        )
+
+    ones = np.ones(len(scope.rows))
+    with at("scf"):
+        scf = ones if (stated := read("scf", RATIO)) is None else stated
+    with at("thickness"):
+        if (thickness := read("thickness", "mm")) is None:
+            return scf, ones
+        problem = "a thickness is in mm, unless its column has a unit, and is above 3"
+        require(thickness > 3, problem, thickness)
+        return scf, curve.thickness_factor(thickness, scf)
 
 
 def _tables(spots: Table, climate: Climate, headings: list[str], damage: Damage) -> Tables:

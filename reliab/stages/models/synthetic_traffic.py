@@ -55,7 +55,9 @@ class SyntheticTraffic(Entry):
 
 
 def run(entry: SyntheticTraffic, context: Context) -> Tables:
-    scope, given = Scope(context.constants), {}
+    with at("like"):
+        kinds = context.table(entry.like).settled()
+    scope, given = Scope(context, passed_over=kinds), {}
     for key, (low, high, closed) in _RANGES.items():
         with at(key):
             value = given[key] = scope.number(getattr(entry, key))
@@ -68,7 +70,6 @@ def run(entry: SyntheticTraffic, context: Context) -> Tables:
     if days * daily > MAX_VEHICLES:
         raise InputError(f"{days * daily:,.0f} vehicles are over the limit of {MAX_VEHICLES:,}")
     with at("like"):
-        kinds = context.table(entry.like).settled()
         axles = VehicleColumns.of(kinds).axles(kinds)
         shares = kinds.numbers("share") if kinds.lookup("share") else np.ones(len(kinds))
         for fault, found in (axles.faults() | {"the share is negative": shares < 0}).items():

@@ -9,30 +9,21 @@ import numpy as np
 import pyarrow as pa
 from pydantic import Field
 
-from reliab.errors import Attempts, InputError, at, counted, listed
+from reliab.errors import Attempts, InputError, at, listed
 from reliab.probability.arrays import Array, floats
-from reliab.probability.expressions.tape import name_expression
+from reliab.probability.expressions.tape import Expression, name_expression
+from reliab.stages import doubts
+from reliab.stages.columns import is_standard
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
-from reliab.stages.scope import Scope, rows_where
-from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text
-from reliab.tables.grouping import Groups, grouped, matches
+from reliab.stages.models.join import Join, extended, join_tables
+from reliab.stages.names import relabelled
+from reliab.stages.rows import rows_where
+from reliab.stages.scope import Scope
+from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text, found_in
+from reliab.study.warnings import hiding
+from reliab.tables.dimensions import Unit
+from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
-
-MAX_JOINED = 100_000_000
-
-
-class Join(Keys):
-    """A table's name will do, to join on the columns that both have."""
-
-    table: Reference = Field(description="The other table.")
-    on: Several[Text] | None = Field(None, description="Columns to match; `[]` pairs all rows.")
-    unmatched: Literal["keep", "drop", "refuse"] = Field(
-        "keep", description="What becomes of a row that the other table has no match for."
-    )
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        return {"table": data} if isinstance(data, str) else data
 
 
 class Aggregate(Keys):
@@ -66,8 +57,12 @@ class TableModel(Entry):
     aggregate: dict[str, Aggregate] = Field({}, description="Columns such as `worst: {min: beta}`.")
     least: Formula | None = Field(None, description="Keep each group's row where this is least.")
     greatest: Formula | None = Field(None, description="Keep the row where this is greatest.")
-    select: Several[Text] = Field([], description="Keep only these columns.")
-    units: dict[str, Text] = Field({}, description="Units of the new columns.")
+    select: Several[Text] = Field(
+        [], description="Keep these columns, and any that casts doubt on a row."
+    )
+    units: dict[str, Text] = Field(
+        {}, description="The units that the new columns are in; nothing is converted."
+    )
 
     def check(self) -> None:
         if self.least and self.greatest:
@@ -81,133 +76,154 @@ def run(entry: TableModel, context: Context) -> Tables:
 
     with at("from"):
         start = table = read(entry.source)
-    table, known = replace(table, notes=()), table.known
+    known, joins = table.known, {}
     for i, join in enumerate(entry.join):
         with at("join", i):
             other = read(join.table)
             known &= other.known
-            table = _join(table if known else table.unknown(), other, join)
+            table, on, renamed = join_tables(
+                table if known else table.unknown(), other, join, context
+            )
+        _say_which_side(entry, table, renamed, context)
+        joins[f"the join with {join.table}"] = f"matched on {listed(on, 40) or 'no column'}"
+    facts = dict(table.facts)
+    unasked = set(facts.pop("unasked", ())) - _names_in(entry)
     with at("where"):
-        table = rows_where(table, entry.where, context.constants)
+        table = rows_where(table, entry.where, context)
     table = _add(table, entry, context)
     if entry.by or entry.aggregate or entry.least or entry.greatest:
-        table = _reduce(table, entry, context)
+        table, flags = _reduce(table, entry, context)
+        unasked.update(flags)
     with at("select"):
         names = list(dict.fromkeys(map(table.find, entry.select))) or table.columns
+    flags = [name for name in doubts.doubting_columns(table) if name not in names]
+    names += flags
+    if kept := sorted(unasked.union(flags).intersection(names)):
+        facts["unasked"] = kept
+    if entry.by or entry.aggregate:
+        facts.pop("block_seconds", None)
+        if "method" not in names:
+            facts.pop("methods", None)
     with at("units"):
-        units = {table.find(name): unit for name, unit in entry.units.items()}
-    about = {name: table.about.get(name, Column()) for name in names}
-    lost = {"methods", "block_seconds"} if entry.by or entry.aggregate else set()
+        about = _with_stated_units(table, entry, context)
     result = Table.of(
         table.arrow(names),
-        about={
-            name: info._replace(unit=units.get(name, info.unit)) for name, info in about.items()
-        },
+        about={name: about.get(name, Column()) for name in names},
         keys=tuple(key for key in table.keys if key in names),
-        notes=table.notes + (("no row is left",) if known and not len(table) else ()),
-        facts={k: v for k, v in start.facts.items() if k not in lost},
+        notes=("no row is left",) if known and not len(table) else (),
+        facts=facts,
+        details=joins,
     )
     return {"": result if known else result.unknown(start.likely_rows)}
 
 
-def _extended(table: Table, columns: dict[str, Any], about: dict[str, Column]) -> Table:
-    return Table.of(
-        table.to_dict() | columns,
-        about={**table.about, **about},
-        keys=table.keys,
-        notes=table.notes,
-        parent=table,
-    )
+def _names_in(entry: TableModel) -> set[str]:
+    read = {name for _, expression in found_in(entry, Expression) for name in expression.names}
+    return read.union(entry.by, entry.select)
 
 
-def _join(table: Table, other: Table, join: Join) -> Table:
-    on = [name for name in table.columns if other.lookup(name)] if join.on is None else join.on
-    if join.on is None:  # 'r' and 'R' in one table are two columns, of which one at most is shared
-        on = [name for name in on if name in other.columns or other.find(name) not in table.columns]
-        if not on:
-            raise InputError(
-                f"{table.label} and {other.label} share no column. Name them under 'on'"
-            )
-    for name in on:
-        if len(units := {side.unit(side.find(name)) for side in (table, other)} - {""}) > 1:
-            raise InputError(f"column '{name}' is in {' and in '.join(sorted(units))}. Convert one")
-    if len(table) * np.bincount(grouped(other, on).of_row).max(initial=0) > MAX_JOINED:
-        raise InputError(
-            f"the join may give more than the limit of {MAX_JOINED:,} rows. Check 'on'"
-        )
-    mine, theirs = matches(table, other, on)
-    notes = table.notes
-    if (alone := mine[theirs < 0]).size:
-        problem = f"{other.label} has no row with the same {listed(on)}"
-        if join.unmatched == "refuse":
-            raise table.mistake(alone, problem)
-        verb = "left out" if join.unmatched == "drop" else "kept with empty columns"
-        notes += (f"{counted(len(alone), 'row')} {verb}: {problem}; first {table.place(alone[0])}",)
-        if join.unmatched == "drop":
-            mine, theirs = mine[theirs >= 0], theirs[theirs >= 0]
-    added = [name for name in other.columns if name not in set(map(other.find, on))]
-    names = {n: f"{n}_{join.table.replace('.', '_')}" if n in table.columns else n for n in added}
-    rows = pa.array(theirs, mask=theirs < 0)
-    columns = {names[name]: column.take(rows) for name, column in other.to_dict(added).items()}
-    about = {names[name]: info for name, info in other.about.items() if name in names}
-    result = _extended(table.take(mine), columns, about)
-    keys = [names[key] for key in other.keys if key in names and len(mine) > len(table)]
-    return replace(result, keys=(*table.keys, *keys), notes=notes)
+def _say_which_side(
+    entry: TableModel, table: Table, renamed: dict[str, str], context: Context
+) -> None:
+    read = _names_in(entry)
+    for new, name in renamed.items():
+        is_flag = name in ("status", "note", "case", "method") and is_standard(table, name)
+        if name in read and new not in read and name != "complete" and not is_flag:
+            context.warn(hiding(name, "the first table's column", f"the joined one, now '{new}'"))
+
+
+def _stated_unit(entry: TableModel, name: str) -> str:
+    """As everywhere, a column may be named in another case."""
+    loosely = (unit for key, unit in entry.units.items() if key.casefold() == name.casefold())
+    return entry.units.get(name) or next(loosely, "")
+
+
+def _with_stated_units(table: Table, entry: TableModel, context: Context) -> dict[str, Column]:
+    about = dict(table.about)
+    for key, stated in entry.units.items():
+        name = table.find(key)
+        before = table.column_about(name)
+        if (unit := Unit.of(before)) and unit.surely_differs(Unit(stated)):
+            context.warn(relabelled(f"'{name}'", unit.text, stated))
+        about[name] = Column(stated, before.meaning)
+    return about
 
 
 def _add(table: Table, entry: TableModel, context: Context) -> Table:
-    scope, attempts = Scope(context.constants, table, entry.add), Attempts()
+    units = {name: entry.units.get(name, "") for name in entry.add}
+    scope, attempts = Scope(context, table, entry.add, units=units), Attempts()
     columns, about = {}, {}
     for name, expression in entry.add.items():
         with attempts.at("add", name):
             named = replace(name_expression(name), source=expression.source)
-            copied = (
-                scope.columns_in(named)
-                if expression.only_name not in (None, *entry.add, *context.constants)
-                else []
-            )
-            if copied:
-                columns[name], about[name] = (
-                    table.column(copied[0]),
-                    table.about.get(copied[0], Column()),
-                )
+            about[name] = scope.about(named, str(expression))
+            if copied := scope.only_column(named):
+                columns[name] = table.column(copied)
+                about[name] = about[name].meaning_as(table.column_about(copied).meaning)
                 continue
             values = scope.values(named)
             columns[name] = (
                 pa.array(values == 1, mask=np.isnan(values)) if expression.is_condition else values
             )
-            about[name] = Column("", str(expression))
     attempts.finish()
-    return _extended(table, columns, about) if columns else table
+    return extended(table, columns, about) if columns else table
 
 
-def _reduce(table: Table, entry: TableModel, context: Context) -> Table:
+def _reduce(table: Table, entry: TableModel, context: Context) -> tuple[Table, list[str]]:
+    """A row for each group, and the names of the flags that were added to it unasked."""
     with at("by"):
         groups = grouped(table, entry.by)
-    scope, names, rows = Scope(context.constants, table), list(groups.names), groups.first
-    notes = table.notes
-    if ranking := entry.least or entry.greatest:
+    scope, names, rows = Scope(context, table), list(groups.names), groups.first
+    ranking = entry.least or entry.greatest
+    if ranking:
         with at("least" if entry.least else "greatest"):
-            rank = scope.numbers(ranking) * (1 if entry.least else -1)
-        # A row without a value might be the governing one, so it is the one that is shown.
-        order = np.lexsort((np.nan_to_num(rank, nan=-np.inf), groups.of_row))
-        rows, names = (
-            order[np.searchsorted(groups.of_row[order], range(len(groups)))],
-            table.columns,
-        )
+            rows, names = (
+                _ranked_first(ranking, scope, groups, least=bool(entry.least)),
+                table.columns,
+            )
     columns, about = table.take(rows).to_dict(names), dict(table.about)
     for name, aggregate in entry.aggregate.items():
-        ((how, expression),) = ((k, v) for k, v in aggregate if v is not None)
         with at("aggregate", name):
             if name in groups.names:
                 raise InputError("a column under 'by' has this name. Choose another")
-            values = scope.holds(expression) if how == "count" else scope.numbers(expression)
-        columns[name] = _aggregated(how, values, groups)
-        unit = "" if how == "count" else table.unit(table.lookup(expression.only_name or "") or "")
-        about[name] = Column(unit, f"{how} of {expression}")
-        if np.isnan(values).any():
-            notes += (f"'{name}' is empty for the groups in which a row has no value",)
-    return Table.of(columns, about=about, keys=groups.names, notes=notes, name=table.name)
+            if name in names:
+                context.warn(hiding(name, "the aggregate", "the column of the chosen row"))
+            columns[name], about[name] = _aggregate(
+                name, aggregate, _stated_unit(entry, name), scope, groups
+            )
+    flags = {}
+    if entry.aggregate:
+        doubts.warn_of_mixed_rows(table, groups, context)
+        flags = doubts.doubts_of_groups(table, groups, context)
+        flags = {name: values for name, values in flags.items() if name not in columns}
+    return Table.of(columns | flags, about=about, keys=groups.names, name=table.name), list(flags)
+
+
+def _ranked_first(ranking: Expression, scope: Scope, groups: Groups, *, least: bool) -> Array:
+    """Each group's row. One without a value might be the governing one, so it is taken."""
+    rank = scope.numbers(ranking) * (1 if least else -1)
+    if np.isnan(rank).any():
+        scope.context.warn(f"a row in which '{ranking}' has no value is taken for its group")
+    order = np.lexsort((np.nan_to_num(rank, nan=-np.inf), groups.of_row))
+    return order[np.searchsorted(groups.of_row[order], range(len(groups)))]
+
+
+def _aggregate(
+    name: str, aggregate: Aggregate, unit: str, scope: Scope, groups: Groups
+) -> tuple[Any, Column]:
+    ((how, expression),) = ((k, v) for k, v in aggregate if v is not None)
+    meaning = f"{how} of {expression}"
+    if how == "count":
+        values, about = scope.truth(expression), Column("", meaning)
+    else:
+        values = floats(scope.evaluate(scope.bound(scope.resolve(expression, unit=unit))))
+        about = scope.about(expression, meaning, unit)
+    if np.isnan(values).any():
+        scope.context.warn(f"'{name}' is empty for the groups in which a row has no value")
+    result = _aggregated(how, values, groups)
+    if how == "count":
+        return pa.array(np.nan_to_num(result).astype(int), mask=np.isnan(result)), about
+    return result, about
 
 
 def _aggregated(how: str, values: Array, groups: Groups) -> Array:
@@ -223,8 +239,4 @@ def _aggregated(how: str, values: Array, groups: Groups) -> Array:
             return floats(
                 np.sqrt(np.bincount(groups.of_row, deviations**2, len(groups)) / (counts - 1))
             )
-    return {
-        "count": np.nan_to_num(total).astype(int),
-        "sum": floats(total),
-        "mean": total / counts,
-    }[how]
+    return floats(total / counts if how == "mean" else total)

@@ -108,10 +108,14 @@ class TimberResistance(Entry):
 
 
 def run(entry: TimberResistance, context: Context) -> Tables:
+    with at("fit"):
+        fits = _weibull_rows(context.table(entry.fit))
+    fits = fits.unknown() if context.rehearsal else fits
+
     def positive(holder: Keys, key: str, default: float = np.nan) -> float:
         with at(key):
             expression = getattr(holder, key)
-            value = Scope(context.constants).number(expression) if expression else default
+            value = Scope(context, fits).number(expression) if expression else default
             require(value > 0, f"'{key}' must be above zero", value)
         return value
 
@@ -122,9 +126,6 @@ def run(entry: TimberResistance, context: Context) -> Tables:
             d.name: (positive(d, "C_D"), positive(d, "time_effect")) for d in entry.durations
         }
     conversion = _conversion(durations, rho)
-    with at("fit"):
-        fits = _weibull_rows(context.table(entry.fit))
-    fits = fits.unknown() if context.rehearsal else fits
     group, duration = np.divmod(np.arange(len(fits) * len(durations)), len(durations))
     own = conversion.take(conversion.texts("property") == entry.strength).take(duration)
     fitted = fits.take(group)
@@ -132,7 +133,7 @@ def run(entry: TimberResistance, context: Context) -> Tables:
     status, note = fitted.texts("status").copy(), texts(len(fitted))
     shape = np.where(status == OK, fitted.numbers("shape"), np.nan)
     R_05 = fitted.numbers("scale") * timber.fractile_over_scale(shape)
-    Ca = _adjustment(entry, Scope(context.constants, fitted))
+    Ca = _adjustment(entry, Scope(context, fitted))
     name, confidence, about, bound_notes = _confidence(entry, fits, context)
     confidence = confidence[group]
     note[status != OK] = "the Weibull fit has no answer"
@@ -157,9 +158,8 @@ def run(entry: TimberResistance, context: Context) -> Tables:
     for row in np.flatnonzero(status == OK):
         doubts = _doubts(CV[row], beta[row], target, solved=not entry.K_R)
         note[row] = "; ".join(filter(None, (doubts, bound_notes[group[row]])))
-    in_units = {
-        k: ABOUT[k]._replace(unit=fits.unit("scale")) for k in ("R_05", "reference_resistance")
-    }
+    strength = fits.column_about("scale")
+    in_units = {k: strength.meaning_as(MEANINGS[k]) for k in ("R_05", "reference_resistance")}
     by = fits.facts["by"]
     table = result_table(
         labels(fits, by, group) if by else None,
@@ -218,7 +218,7 @@ def _confidence(
     """The column that allows for the number of tests, with a value and a note for each group."""
     if entry.omega:
         with at("omega"), rows_of(fits):
-            omega = quantity(Scope(context.constants, fits), entry.omega)
+            omega = quantity(Scope(context, fits), entry.omega)
             require((omega > 0) & (omega <= 1), "omega must be above 0 and at most 1", omega)
         return "omega", omega, ABOUT["omega"], texts(len(fits))
     bounds = context.upstream[entry.fit].get("fractiles")
@@ -252,7 +252,7 @@ def _stated_K_R(
     ).take(known)
     K_R = np.full(len(CV), np.nan)
     with at("K_R"), rows_of(rows):
-        K_R[known] = quantity(Scope(context.constants, rows), stated)
+        K_R[known] = quantity(Scope(context, rows), stated)
         require(K_R[known] > 0, "K_R must be above zero", K_R[known])
     return K_R
 

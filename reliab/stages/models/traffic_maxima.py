@@ -67,7 +67,9 @@ class TrafficMaxima(Entry):
 
 
 def run(entry: TrafficMaxima, context: Context) -> Tables:
-    scope, resolved = Scope(context.constants), resolve(entry.effects, context)
+    with at("vehicles"):
+        table = context.table(entry.vehicles).settled()
+    scope, resolved = Scope(context, passed_over=table), resolve(entry.effects, context)
     with at("block"):
         length, amount = scope.seconds(entry.block), scope.number(entry.block.amount)
         edges = block_edges(0, 0, amount, entry.block.unit)
@@ -76,7 +78,6 @@ def run(entry: TrafficMaxima, context: Context) -> Tables:
         if dynamic < 1:
             raise InputError(f"give a factor of 1 or more, such as 1.3 for 30%, not {dynamic:g}")
     with at("vehicles"):
-        table = context.table(entry.vehicles).settled()
         if table.known and not len(table):
             raise DataError(f"{table.label} has no vehicles")
         stream = Stream(table.unknown() if context.rehearsal else table, entry.reversed_lanes)

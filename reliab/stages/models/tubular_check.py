@@ -20,6 +20,7 @@ from reliab.stages.context import Context, Tables
 from reliab.stages.models.listed_capacities import capacity_warnings
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.entry import Entry, Formula, Reference, Several, Text
 from reliab.tables.building import joined
 from reliab.tables.table import Column, Table
@@ -110,11 +111,11 @@ class TubularCheck(Entry):
 
 
 def run(entry: TubularCheck, context: Context) -> Tables:
-    members = chosen_rows(entry.source, entry.where, context)
+    members = chosen_rows(entry.source, entry.where, context, entry.define)
     with at("id"):
         keys = tuple(map(members.find, entry.id)) or members.keys
     members = replace(members, keys=keys)
-    notes = capacity_warnings(Scope(context.constants, members, entry.define), entry.capacities)
+    notes = capacity_warnings(Scope(context, members, entry.define), entry.capacities)
     table = joined([_by_code(entry, code, members, context) for code in entry.code])
     if entry.stated("tension", "compression"):
         unity = table.numbers("unity_check")
@@ -126,7 +127,9 @@ def run(entry: TubularCheck, context: Context) -> Tables:
             )
     first = [*table.keys, *(name for name in RESULTS if name in table.columns)]
     order = list(dict.fromkeys([*first, *table.columns]))
-    table = Table.of(table.arrow(order), about=table.about, keys=table.keys, notes=notes)
+    table = Table.of(
+        table.arrow(order), about=table.about, keys=table.keys, notes=notes + table.notes
+    )
     return {"": table if members.known else table.unknown(members.likely_rows * len(entry.code))}
 
 
@@ -138,13 +141,13 @@ def _by_code(entry: TubularCheck, code: str, members: Table, context: Context) -
         about={"code": Column("", "The design code")},
         parent=members,
     )
-    scope, units = Scope(context.constants, given, entry.define), UNITS[entry.units]
+    scope, units = Scope(context, given, entry.define), UNITS[entry.units]
 
     def read(key: str, kind: str, default: Array | float = np.nan) -> Array:
         if (expression := getattr(entry, key)) is None:
             return np.broadcast_to(default, len(given))
         with at(key):
-            return quantity(scope, expression, units[kind][0]) * units[kind][1]
+            return quantity(scope, expression, units[kind][0] or RATIO) * units[kind][1]
 
     K, Cm, length = read("K", "", 1.0), read("Cm", "", 1.0), read("length", "length")
     with rows_of(given):
@@ -182,6 +185,7 @@ def _by_code(entry: TubularCheck, code: str, members: Table, context: Context) -
         },
         about={name: Column(units[kind][0], text) for name, (kind, text) in RESULTS.items()},
         reserved=RESULTS,
+        notes=given.notes,
     )
 
 

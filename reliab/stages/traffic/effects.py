@@ -15,16 +15,17 @@ from reliab.models.traffic.structures import beam, truss
 from reliab.probability.problem import natural_order
 from reliab.stages.context import Context
 from reliab.stages.scope import Scope
+from reliab.stages.traffic.ordinates import ordinate_conversion
 from reliab.study.entry import Formula, Keys, Reference, Several, Text
 from reliab.tables.table import Column, Table
-from reliab.tables.units import numbers_in
+from reliab.tables.units import factor, numbers_in
 
 #: Each way to give a line: the keys that it needs, and those that it may have.
 _WAYS = {
     "points": ((), ("unit",)),
     "table": (("x", "ordinate"), ("unit",)),
-    "beam": (("span",), ("at", "side")),
-    "truss": (("span", "panels", "height", "member", "number"), ()),
+    "beam": (("span",), ("at", "side", "unit")),
+    "truss": (("span", "panels", "height", "member", "number"), ("unit",)),
 }
 
 
@@ -36,8 +37,12 @@ class Line(Keys):
     )
     table: Reference | None = Field(None, description="A table of points.")
     x: Text | None = Field(None, description="Its column of positions, which needs a unit.")
-    ordinate: Text | None = Field(None, description="Its column of the effect of a unit load.")
-    unit: Text | None = Field(None, description="Of the effect of loads in kN, such as `kNm`.")
+    ordinate: Text | None = Field(
+        None, description="Its column of the effect of a unit load, converted if it states a unit."
+    )
+    unit: Text | None = Field(
+        None, description="Of the effect of loads in kN, after any `scale`, such as `kNm`."
+    )
     beam: Literal["moment", "shear", "reaction"] | None = Field(
         None, description="An effect in a simple or continuous beam of constant stiffness."
     )
@@ -104,21 +109,37 @@ class Resolved:
 
 def resolve(effects: Mapping[str, LoadEffect], context: Context) -> dict[str, Resolved]:
     """The effects in order of name, so that the order in the study does not matter."""
-    scope, attempts, resolved = Scope(context.constants), Attempts(), {}
+    scope, attempts, resolved = Scope(context), Attempts(), {}
     for name in natural_order(effects):
         effect = effects[name]
         with attempts.at("effects", name):
+            with at("scale"):
+                scale = scope.number(effect.scale) if effect.scale else 1.0
             with at("line"):
                 line = _line(effect.line, scope, context)
+                conversion, unit = _effect_unit(name, effect.line, scale, context)
             with at("scale"):
-                line = line.scaled(scope.number(effect.scale)) if line and effect.scale else line
+                line = line.scaled(scale * conversion) if line and scale * conversion != 1 else line
             with at("lanes"):
                 shares = {lane: scope.number(f) for lane, f in sorted((effect.lanes or {}).items())}
-            built_in = "kNm" if effect.line.beam == "moment" else "kN"
-            unit = built_in if effect.line.span else effect.line.unit or ""
             resolved[name] = Resolved(line, shares or None, unit)
     attempts.finish()
     return resolved
+
+
+def _effect_unit(name: str, keys: Line, scale: float, context: Context) -> tuple[float, str]:
+    """What the ordinates are to be multiplied by, and the unit of the effect."""
+    if keys.table:
+        columns = str(keys.x), str(keys.ordinate)
+        return ordinate_conversion(
+            name, context.table(keys.table), *columns, keys.unit, scale, context
+        )
+    if not keys.span:
+        return 1.0, keys.unit or ""
+    built_in = "kNm" if keys.beam == "moment" else "kN"
+    if keys.unit and abs(scale) == 1:
+        return factor(built_in, keys.unit), keys.unit
+    return 1.0, keys.unit or built_in
 
 
 def common_unit(effects: Mapping[str, Resolved]) -> str:

@@ -1,0 +1,99 @@
+"""The columns that cast doubt on a row, and how they outlive a join, a grouping or a selection."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from reliab.methods.result import OK
+from reliab.probability.arrays import Array
+from reliab.stages.context import Context
+from reliab.tables.grouping import Groups, grouped
+from reliab.tables.table import Table
+
+#: A group of rows is complete unless more than this share of them is not.
+MOST_INCOMPLETE = 0.05
+#: Results have a row for each value of these, of which a later step usually wants one.
+_ALTERNATIVES = {
+    "method": "Pick one, as with \"where: method == 'form'\"",
+    "selected": "Pick those with 'where: selected'",
+}
+
+
+def complete_column(table: Table) -> str | None:
+    name = table.lookup("complete")
+    return name if name and table.is_numeric(name) else None
+
+
+def complete_rows(table: Table) -> Array:
+    """A row that is not known to be complete is not."""
+    if name := complete_column(table):
+        return np.nan_to_num(table.numbers(name, missing=not table.is_raw)) != 0
+    return np.ones(len(table), bool)
+
+
+def has_statuses(table: Table) -> bool:
+    """Whether the column ``status`` is a result, and not one of the user's own."""
+    return table.is_result("status")
+
+
+def doubting_columns(table: Table) -> list[str]:
+    """Those without which some row would pass for sounder than it is."""
+    found = []
+    if (name := complete_column(table)) and not _flags(table, name).all():
+        found.append(name)
+    if has_statuses(table) and not np.isin(table.texts("status"), (OK, "")).all():
+        found.append("status")
+    if table.is_result("selected") and not _flags(table, "selected").all():
+        found.append("selected")
+    if table.is_result("method") and len(set(table.texts("method")) - {""}) > 1:
+        found.append("method")
+    return found
+
+
+def doubts_of_pairs(left: Table, right: Table, theirs: Array) -> dict[str, Any]:
+    """The left rows' flags, doubting each row whose match in ``right`` is doubted."""
+    merged: dict[str, Any] = {}
+    matched = theirs >= 0
+    if (mine := complete_column(left)) and (other := complete_column(right)):
+        incomplete = matched & ~np.append(_flags(right, other), True)[theirs]
+        if incomplete.any():
+            merged[mine] = _flags(left, mine) & ~incomplete
+    if has_statuses(left) and has_statuses(right):
+        own = left.texts("status")
+        merged["status"] = np.where(own == OK, np.append(right.texts("status"), OK)[theirs], own)
+    return merged
+
+
+def doubts_of_groups(table: Table, groups: Groups, context: Context) -> dict[str, Any]:
+    """A flag for each group, from each column that doubts some of the rows."""
+    merged: dict[str, Any] = {}
+    doubting = doubting_columns(table)
+    if (name := complete_column(table)) in doubting and name not in groups.names:
+        assert name is not None
+        lost = np.bincount(groups.of_row, ~_flags(table, name)) / np.bincount(groups.of_row)
+        merged[name] = lost <= MOST_INCOMPLETE
+        context.warn(f"the groups hold rows that are not complete. 'where: {name}' leaves them out")
+    if "status" in doubting and "status" not in groups.names:
+        statuses = table.texts("status")
+        worst = np.full(len(groups), OK, dtype=object)
+        for status in sorted(set(statuses) - {OK, ""}, reverse=True):
+            worst[groups.of_row[statuses == status]] = status
+        merged["status"] = pa.array(worst, pa.string())
+    return merged
+
+
+def warn_of_mixed_rows(table: Table, groups: Groups, context: Context) -> None:
+    """An analysis has a row for each method, and a fit one for each distribution."""
+    for name, remedy in _ALTERNATIVES.items():
+        if table.is_result(name) and len(grouped(table, [*groups.names, name])) > len(groups):
+            context.warn(
+                f"rows that differ in '{name}' are taken together, so a case counts more than "
+                f"once. {remedy}, or add '{name}' to 'by'"
+            )
+
+
+def _flags(table: Table, name: str) -> Array:
+    return np.nan_to_num(table.numbers(name, missing=True)) != 0

@@ -1,0 +1,113 @@
+"""Following units through an expression, to find where different ones meet."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from reliab.probability.expressions.operations import COMPARISONS, LOGIC, OPERATIONS
+from reliab.probability.expressions.tape import Expression
+from reliab.tables.dimensions import PURE, Trust, Unit, is_large
+
+#: A step's unit; or its value, if it is made of numbers alone; or None if nothing is known.
+Term = Unit | float | None
+_ALIKE = ("+", "-", "min", "max")
+_OF_ANGLES = ("sin", "cos", "tan")
+_RADIANS = Unit("rad")
+
+
+class Clash(NamedTuple):
+    """Two units that meet. It is ``sure`` if no conversion by hand can explain that."""
+
+    first: str
+    second: str
+    sure: bool
+
+
+def infer(
+    expression: Expression, units: Mapping[str, Unit | None]
+) -> tuple[Unit | None, list[Clash]]:
+    """The expression's unit, from those of its names, and the clashes on the way."""
+    if not any(units.values()):
+        return None, []
+    terms, clashes = list[Term](), list[Clash]()
+    for operation, arguments, leaf in expression.steps:
+        if operation == "name":
+            terms.append(units[leaf])
+        elif operation == "number":
+            terms.append(leaf)
+        else:
+            terms.append(_apply(operation, [terms[a] for a in arguments], clashes))
+    last = terms[-1]
+    return last if isinstance(last, Unit) else None, clashes
+
+
+def _apply(operation: str, terms: Sequence[Term], clashes: list[Clash]) -> Term:
+    numbers = [np.float64(term) for term in terms if isinstance(term, float)]
+    if terms and len(numbers) == len(terms):
+        with np.errstate(all="ignore"):
+            return float(OPERATIONS[operation].value(*numbers))
+    if operation in _ALIKE:
+        return _common(terms, clashes)
+    if operation == "where":
+        return _common(terms[1:], clashes)
+    if operation in COMPARISONS:
+        _common(terms, clashes)
+    if operation in COMPARISONS or operation in LOGIC:
+        return 1.0  # a condition switches a term on or off, and leaves its unit
+    if operation in ("abs", "negative"):
+        return terms[0]
+    if operation == "sqrt":
+        return _power(terms[0], 0.5)
+    if operation == "**":
+        return _power(*terms)
+    if operation in ("*", "/"):
+        return _product(terms[0], terms[1], clashes, divides=operation == "/")
+    if operation in _OF_ANGLES and isinstance(angle := terms[0], Unit):
+        in_degrees = angle.text in ("deg", "°") and angle.trust > Trust.LOOSE
+        clashes += [Clash(angle.text, _RADIANS.text, sure=True)] * in_degrees
+    return None
+
+
+def _common(terms: Sequence[Term], clashes: list[Clash]) -> Unit | None:
+    """The unit of values that are added or compared. One without a unit takes the others'."""
+    known = [term for term in terms if isinstance(term, Unit)]
+    if not known:
+        return None
+    best = max(known, key=lambda unit: unit.trust)
+    others = [unit for unit in known if best.differs(unit)]
+    clashes += [Clash(best.text, unit.text, best.surely_differs(unit)) for unit in others]
+    exact = all(
+        term == 0 or (isinstance(term, Unit) and term.trust == Trust.EXACT) for term in terms
+    )
+    return best if exact else best.at_most(Trust.FACTORED)
+
+
+def _power(base: Term, exponent: Term) -> Unit | None:
+    if not isinstance(base, Unit) or not isinstance(exponent, float):
+        return None
+    halves = [2 * power * exponent for power in base.powers.values()]
+    writable = all(half.is_integer() and abs(half) < 20 for half in halves)
+    return base.to_the(exponent) if writable else None
+
+
+def _product(left: Term, right: Term, clashes: list[Clash], *, divides: bool) -> Unit | None:
+    other = right.to_the(-1) if divides and isinstance(right, Unit) else right
+    if isinstance(left, Unit) and isinstance(other, Unit):
+        product = left.times(other)
+        powers = product.powers.values()
+        may_cancel = left.powers and other.powers and min(powers, default=0) < 0 < max(powers)
+        if not may_cancel or product.ratio(PURE) is None:
+            return product
+        if product.differs(PURE):  # a ratio such as kN over MN
+            assert isinstance(right, Unit)
+            clashes.append(Clash(left.text, right.text, product.surely_differs(PURE)))
+            return None
+        return PURE.at_most(product.trust)
+    unit, factor = (left, other) if isinstance(left, Unit) else (other, left)
+    if not isinstance(unit, Unit):
+        return None
+    modest = isinstance(factor, float) and not is_large(factor)
+    return unit.at_most(Trust.FACTORED if modest else Trust.LOOSE)

@@ -1,0 +1,72 @@
+"""How much time a fit's groups stand for.
+
+Groups may be records of their own, such as sites, each of which has a value in every block. Or they
+may share one record, as the sectors of a wave climate do, and then each occurs in only some blocks.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import pyarrow as pa
+
+from reliab.errors import InputError, suggest
+from reliab.probability.arrays import Array
+from reliab.stages.scope import Scope
+from reliab.study.fits import FitEntry
+from reliab.tables.grouping import Groups, grouped
+from reliab.tables.table import Table
+
+#: By its dates, a group is a record of its own if its rows fill this share of the time it spans.
+FILLED = 0.8
+#: Without a threshold the rows may be maxima with gaps, so only a thinner group is doubted.
+SPARSE = 0.5
+#: 'where' thins a record, rather than cuts it short, if it leaves more gaps than this.
+MOST_GAPS = 5
+
+
+def blocks_of_records(entry: FitEntry, table: Table, groups: Groups, complete: Array) -> Array:
+    """For each group, the complete rows of the record to which it belongs."""
+    records = groups if entry.records is None else grouped(table, entry.records)
+    for name in set(records.names) - set(groups.names):
+        raise InputError(f"'{name}' is not under 'by'. {suggest(name, groups.names)}")
+    return np.bincount(records.of_row, complete, len(records))[records.of_row[groups.first]]
+
+
+def warn_if_time_is_shared(
+    entry: FitEntry, every_row: Table, table: Table, groups: Groups, scope: Scope
+) -> None:
+    """``table`` has those of ``every_row`` that the fit picks."""
+    assert entry.block is not None
+    gaps = np.count_nonzero(np.diff(np.asarray(table.rows)) > 1) if entry.where else 0
+    split = len(groups) > 1 or gaps > MOST_GAPS
+    if not split or "block_seconds" in every_row.facts:
+        return
+    filled = _least_filled(table, groups, scope.seconds(entry.block))
+    if entry.threshold and (filled is None or filled < FILLED):
+        own = ", ".join(groups.names)
+        scope.context.warn(
+            f"each group is taken to have a value every {entry.block}, as separate sites would. If "
+            "so, say 'records: [" + own + "]'. If the rows are parts of one record, such as its "
+            "sectors, the levels are too high: group them with 'by' and say 'records: []'"
+        )
+    elif filled is not None and filled < SPARSE:
+        scope.context.warn(
+            f"each group is taken to have a value every {entry.block}, but by the dates one has "
+            f"it in {filled:.0%} of the time. Fit over a 'threshold' with 'records', or fit the "
+            "maxima of longer blocks"
+        )
+
+
+def _least_filled(table: Table, groups: Groups, block_seconds: float) -> float | None:
+    """The least share of its own time span that a group's rows fill; None without dates."""
+    kinds = {field.name: field.type for field in table.store.schema}
+    dated = [
+        n for n, kind in kinds.items() if pa.types.is_timestamp(kind) or pa.types.is_date(kind)
+    ]
+    if len(dated) != 1 or (column := table.column(dated[0])).null_count:
+        return None
+    seconds = column.to_numpy().astype("datetime64[s]").astype(float)
+    return min(
+        len(rows) * block_seconds / (float(np.ptp(seconds[rows])) + block_seconds)
+        for rows in groups.members()
+    )

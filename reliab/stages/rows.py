@@ -1,0 +1,82 @@
+"""The rows that an entry works on: picking some, and what the rows of a group have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from reliab.errors import counted
+from reliab.probability.arrays import Array
+from reliab.probability.expressions.tape import Expression
+from reliab.stages.context import Context
+from reliab.stages.scope import Scope
+from reliab.study.entry import Entry, found_in
+from reliab.study.warnings import OWN, hiding
+from reliab.tables.grouping import Groups, grouped
+from reliab.tables.table import Table
+
+BATCH = 1_000_000
+
+
+def rows_where(
+    table: Table,
+    condition: Expression | None,
+    context: Context,
+    own: Mapping[str, Expression] = {},
+) -> Table:
+    """The rows in which a condition holds; in a rehearsal, none if that cannot be known yet."""
+    if condition is None:
+        return table
+    scope = picking_scope(table, condition, context, own)
+    table = table.settled(scope.columns_in(condition))
+    truth = np.concatenate([replace(scope, table=p).truth(condition) for p in table.batches(BATCH)])
+    if (undecided := np.flatnonzero(np.isnan(truth))).size:
+        warn_of_undecided(condition, len(undecided), table.place(int(undecided[0])), context)
+    return table.take(truth == 1)
+
+
+def picking_scope(
+    table: Table, condition: Expression, context: Context, own: Mapping[str, Expression]
+) -> Scope:
+    """Rows are picked by their own columns, before any definition of that name replaces one."""
+    for name in set(condition.names) & set(own) & set(table.columns):
+        context.warn("in 'where', " + hiding(name, "the column", OWN))
+    return Scope(context, table, {k: v for k, v in own.items() if k not in table.columns})
+
+
+def warn_of_undecided(condition: Expression, count: int, first: str, context: Context) -> None:
+    context.warn(
+        f"'where' leaves out {counted(count, 'row')} in which '{condition}' has no value, and "
+        f"which may be the worst; first {first}"
+    )
+
+
+def columns_named(table: Table, entry: Entry, context: Context) -> list[str]:
+    """The columns that an expression in the entry, or in a definition that it uses, may name."""
+    holders = [entry, *context.borrowed.values(), context.constants]
+    names = {name.casefold() for _, found in found_in(holders, Expression) for name in found.names}
+    return [column for column in table.columns if column.casefold() in names]
+
+
+def shared_within(table: Table, groups: Groups, names: Collection[str]) -> Table:
+    """A row for each group: its labels, and those of the columns that have one value in each."""
+    steady = [name for name in names if len(grouped(table, [*groups.names, name])) == len(groups)]
+    first = table.take(groups.first)
+    columns = first.to_dict(list(dict.fromkeys([*groups.names, *steady])))
+    shared = Table.of(columns, about=table.about, keys=groups.names, parent=first)
+    shared = replace(shared, rows=range(len(groups)), pending=table.pending & set(columns))
+    return shared if table.known else shared.unknown(1)
+
+
+def group_scope(table: Table, groups: Groups, entry: Entry, context: Context) -> Scope:
+    """For the keys of an entry whose cases are groups of rows."""
+    shared = shared_within(table, groups, columns_named(table, entry, context))
+    return Scope(context, shared, passed_over=table)
+
+
+def changes_within(table: Table, groups: Groups, name: str) -> Array:
+    """The groups whose rows differ in a column."""
+    kinds = grouped(table, [*groups.names, name])
+    return np.flatnonzero(np.bincount(groups.of_row[kinds.first], minlength=len(groups)) > 1)

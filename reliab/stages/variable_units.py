@@ -1,0 +1,59 @@
+"""The unit of a random variable: as it is stated, or from its fit or its parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from reliab.probability.expressions.tape import Expression
+from reliab.stages.names import relabelled
+from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
+from reliab.study.analyses import Variable
+from reliab.tables.dimensions import Trust, Unit, is_large
+
+_IN_ITS_UNIT = ("mean", "nominal", "characteristic", "std", "loc", "scale", "lower", "upper")
+_RATIOS = ("cov", "fractile", "bias")
+
+
+def parameter_unit(key: str, variables_unit: str) -> str:
+    """What a parameter is read in. A variable has a unit of its own only if a model fixes one."""
+    if key in _RATIOS:
+        return RATIO
+    return variables_unit if key.removeprefix("truncate.") in _IN_ITS_UNIT else ""
+
+
+def unit_of(
+    name: str,
+    stated: Variable,
+    parameters: Mapping[str, Expression],
+    fit: Unit | None,
+    scope: Scope,
+) -> Unit | None:
+    """Warns where the variable's parts disagree."""
+    parts = {f"the fit '{stated.fit}'": fit} if fit else {}
+    for key, expression in sorted(parameters.items()):
+        in_its_unit = key.removeprefix("truncate.") in _IN_ITS_UNIT
+        if in_its_unit and (unit := scope.resolve(expression).unit):
+            parts[f"the {key} '{expression}'"] = _biased(unit, stated) if key == "nominal" else unit
+    if stated.unit:
+        for part, unit in parts.items():
+            if unit.surely_differs(Unit(stated.unit)):
+                scope.context.warn(relabelled(f"for {name}, {part}", unit.text, stated.unit))
+        return Unit(stated.unit)
+    if not parts:
+        return None
+    first, best = max(parts.items(), key=lambda item: item[1].trust)
+    for part, unit in parts.items():
+        if best.differs(unit):
+            scope.context.warn(
+                f"for {name}, {first} is in {best.text} and {part} in {unit.text}, and nothing is "
+                f"converted. Give the input 'convert: {{COLUMN: {best.text}}}'; or, if you have "
+                f"converted by hand, give the variable 'unit: {best.text}'"
+            )
+    return best
+
+
+def _biased(unit: Unit, stated: Variable) -> Unit:
+    bias = stated.parameters["bias"]
+    modest = not bias.names and not is_large(float(bias.evaluate({})))
+    return unit.at_most(Trust.FACTORED if modest else Trust.LOOSE)

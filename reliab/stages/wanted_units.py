@@ -1,0 +1,65 @@
+"""Values in the unit that a key is read in. Stated units are converted, inferred ones warned of."""
+
+from __future__ import annotations
+
+from reliab.errors import InputError
+from reliab.probability.expressions.tape import Builder, Expression
+from reliab.stages.context import Context
+from reliab.stages.names import Meaning
+from reliab.tables.dimensions import PURE, Unit
+from reliab.tables.table import Table
+from reliab.tables.units import factor, is_known
+
+#: The unit to ask for a ratio or a probability in, so that a column in % is converted.
+RATIO = PURE.text
+
+
+def in_unit(meaning: Meaning, wanted: str, context: Context) -> Meaning:
+    unit = meaning.unit
+    if unit is None or not is_known(unit.text):
+        return meaning
+    if not meaning.stated:
+        if _is_comparable(unit, wanted) and unit.differs(Unit(wanted)):
+            context.warn(read_as(f"'{meaning.expression}'", unit.text, wanted))
+        return meaning
+    if not _is_comparable(unit, wanted):
+        return meaning
+    return Meaning(_scaled(meaning.expression, _ratio(meaning, unit, wanted)), Unit(wanted), True)
+
+
+def warn_if_derived(table: Table, name: str, wanted: str, context: Context) -> None:
+    """For a column that is found by its name, and taken to be in a unit unless it states one."""
+    about = table.column_about(table.find(name))
+    if not about.unit and (unit := Unit.of(about)) and unit.differs(Unit(wanted)):
+        context.warn(read_as(f"'{name}'", unit.text, wanted))
+
+
+def read_as(what: str, inferred: str, wanted: str) -> str:
+    taken = "as a plain number" if wanted == RATIO else f"in {wanted}"
+    return (
+        f"{what} is read {taken}, but comes from values in {inferred}, and is not converted. State "
+        f"the unit that it has, as with 'units: {{NAME: {inferred}}}' beside the 'add' or "
+        "'define' that computes it"
+    )
+
+
+def _is_comparable(unit: Unit, wanted: str) -> bool:
+    """A ratio may be read off a column in any unit, such as a strength over one of 1 MPa."""
+    return wanted != RATIO or unit.ratio(PURE) is not None
+
+
+def _ratio(meaning: Meaning, unit: Unit, wanted: str) -> float:
+    if (ratio := unit.ratio(Unit(wanted))) is not None:
+        return ratio
+    try:
+        return factor(unit.text, wanted)
+    except InputError as error:
+        raise InputError(f"'{meaning.expression}': {error.message}") from None
+
+
+def _scaled(expression: Expression, ratio: float) -> Expression:
+    if ratio == 1:
+        return expression
+    builder = Builder()
+    product = builder.add("*", builder.include(expression), builder.add("number", leaf=ratio))
+    return builder.finish(product, expression.source)
