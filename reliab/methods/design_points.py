@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliab.methods.method import CACHE_ELEMENTS
-from reliab.methods.search import Search, corner_search, rackwitz_fiessler
+from reliab.methods.noise import noise_of
+from reliab.methods.search import NUDGE, Search, corner_search, rackwitz_fiessler, scattered
 from reliab.probability.arrays import Array, chunks, length
 from reliab.probability.limit_states import LimitState
 from reliab.probability.problem import Problem
@@ -64,8 +65,7 @@ def find_design_points(
     def search(of: Problem, start: Array, wanted: Array | None = None) -> Search:
         return _search_all(of, start, wanted, tolerance, iterations)
 
-    # Start just off the origin: by symmetry a search from it may have no slope, or end on a saddle.
-    nudge = np.repeat(1e-3 * np.cos(1.0 + 2.4 * np.arange(k))[:, None, None], size, axis=2)
+    nudge = np.repeat(NUDGE * scattered(k)[:, None, None], size, axis=2)
     origin = np.broadcast_to(problem.g(np.zeros((k, 1))), size)
     ends = [search(problem, nudge)]
     spent = np.ones(size, int)
@@ -78,7 +78,7 @@ def find_design_points(
         ends.append(search(problem, _axis_starts(ends[0], axes) + 100 * nudge))
         for piece in problem.limit_state.pieces(jumps=corners):
             # Many pieces are never zero, so their searches are kept short.
-            on_piece = _search_all(replace(problem, limit_state=piece), nudge, None, 1e-3, 20)
+            on_piece = _search_all(problem.on_piece(piece), nudge, None, 1e-3, 20)
             spent += on_piece.evaluations[0]
             if piece.has_corners() and (stuck := np.flatnonzero(np.isnan(on_piece.beta))).size:
                 ends.append(_corners(problem, piece, stuck, nudge, origin))
@@ -94,7 +94,8 @@ def find_design_points(
             ends.append(_corners(problem, problem.limit_state, stuck, nudge, origin))
     beta, gap = np.concatenate([e.beta for e in ends]), np.concatenate([e.gap for e in ends])
     # A point on the far side of a band of failure has the wrong sign, and is no design point.
-    beta[(beta * origin < 0) & (np.abs(beta) > 10 * tolerance)] = np.nan
+    clear_of_zero = np.abs(beta) > 10 * np.maximum(tolerance, noise_of(problem))
+    beta[(beta * origin < 0) & clear_of_zero] = np.nan
     spent += sum(end.evaluations.sum(axis=0) for end in ends)
     u = np.concatenate([end.u for end in ends], axis=1)
     return DesignPoints(u, beta, np.abs(gap) < 0.02, spent)
@@ -105,10 +106,11 @@ def _corners(
 ) -> Search:
     """A piece's corner in these cases. It is on the surface if g changes sign just beyond it."""
     chosen, ends = problem.take(cases), _blank(start)
-    corner = corner_search(replace(chosen, limit_state=piece.take(cases)), start[:, 0, cases])
+    corner = corner_search(chosen.on_piece(piece.take(cases)), start[:, 0, cases])
     crossed = (chosen.g(corner.u * 1.05) > 0) != (origin[cases] > 0)
     touches = (np.abs(corner.gap) < 0.02) & (piece is problem.limit_state)
-    _fill(ends, 0, cases, replace(corner, gap=np.where(crossed | touches, 0.0, np.nan)))
+    gap = np.where(crossed | touches, 0.0, np.nan)
+    _fill(ends, 0, cases, replace(corner, gap=gap, evaluations=corner.evaluations + 1))
     return ends
 
 
@@ -171,7 +173,8 @@ def _mark_steps(problem: Problem, end: Search, on_piece: Search, origin: Array) 
     """Where a search led nowhere though g changes sign at a piece, keep the piece's point."""
     aim = on_piece.u * np.abs(on_piece.beta) / length(on_piece.u)
     beyond, crossed = aim, np.zeros(problem.size, bool)
-    for factor in (1 + 1e-6, 1 + 1e-4, 1.01):  # the part beyond a step may be very thin
+    factors = 1 + 1e-6, 1 + 1e-4, 1.01  # the part beyond a step may be very thin
+    for factor in factors:
         changed = (problem.g(aim[:, 0] * factor) > 0) != (origin > 0)
         beyond, crossed = np.where(changed, aim * factor, beyond), crossed | changed
     lost = ~(np.abs(end.gap) < 0.02) | (length(end.u) > 1.02 * length(on_piece.u))
@@ -180,5 +183,5 @@ def _mark_steps(problem: Problem, end: Search, on_piece: Search, origin: Array) 
         np.where(step, beyond, end.u),
         np.where(step, np.nan, end.beta),
         np.where(step, 0.0, end.gap),
-        end.evaluations,
+        end.evaluations + len(factors) * np.isfinite(on_piece.beta),
     )

@@ -14,6 +14,7 @@ import numpy as np
 
 from reliab.methods.result import OK, Result, texts
 from reliab.methods.streams import block_size
+from reliab.methods.undefined import UNDEFINED_DRAWS, is_noticed, share_in_words
 from reliab.probability.arrays import Array, chunks, floats
 from reliab.probability.problem import Problem
 from reliab.probability.tails import log_complement
@@ -26,6 +27,7 @@ class Event:
     case: Problem
     survival: bool = False
     evaluations: int = 0
+    crudely_undefined: float = 0.0  # the share of pf in which a crude sample finds g undefined
 
     @property
     def dimension(self) -> int:
@@ -70,10 +72,6 @@ class Outcome:
     note: str = ""
 
 
-def undefined_note(undefined: int, drawn: int) -> str:
-    return f"g is undefined (NaN) in {undefined:,} of {drawn:,} draws, which count as failures"
-
-
 def judge(event: Event, estimate: Estimate, target: float | None, remedy: str) -> Outcome:
     """Give an estimate its status."""
     if not estimate.seen:
@@ -82,9 +80,10 @@ def judge(event: Event, estimate: Estimate, target: float | None, remedy: str) -
         return Outcome(
             event, estimate, status, f"no point {outcome} in {event.evaluations:,} tried"
         )
-    if estimate.undefined:
-        note = f"g is undefined (NaN) in {estimate.undefined:.2%} of pf, which counts as failure"
-        return Outcome(event, estimate, "undefined_draws", note)
+    # Samples of survival tell nothing of how the failures came about.
+    undefined = event.crudely_undefined if event.survival else estimate.undefined
+    if is_noticed(undefined, estimate.cov):
+        return Outcome(event, estimate, UNDEFINED_DRAWS, share_in_words(undefined))
     if not estimate.cov <= (target or 0.5):
         note = f"the cov is {estimate.cov:.1%} after {event.evaluations:,} evaluations; {remedy}"
         return Outcome(event, estimate, "imprecise", note)
@@ -112,6 +111,8 @@ def collect(outcomes: Sequence[Outcome], searches: Array | int = 0) -> Result:
 def rarer_side(case: Problem, generator: np.random.Generator) -> tuple[Event, float]:
     """Whichever of failure and survival a small crude sample finds rarer, and its frequency."""
     event = Event(case)
-    frequency = float(np.mean(event.margin(generator.standard_normal((case.dimension, 1024))) <= 0))
+    margin = event.margin(generator.standard_normal((case.dimension, 1024)))
+    frequency = float(np.mean(margin <= 0))
+    event.crudely_undefined = float(np.mean(np.isneginf(margin))) / max(frequency, 1e-300)
     event.survival = frequency > 0.5
     return event, min(frequency, 1 - frequency)

@@ -7,9 +7,14 @@ from pydantic import Field
 
 from reliab.methods.design_points import SAME_POINT, DesignPoints, find_design_points
 from reliab.methods.method import CACHE_ELEMENTS, Method
+from reliab.methods.noise import TOO_NOISY, noise_of, without_answer
 from reliab.methods.result import OK, Result, texts
+from reliab.methods.undefined import beside_design_point
 from reliab.probability.arrays import Array, length
 from reliab.probability.problem import Problem
+
+#: From this much noise on, in stds, a search that fails is put down to it.
+_HINDERING_NOISE = 3e-5
 
 
 class Form(Method):
@@ -37,7 +42,8 @@ class Form(Method):
         )
 
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
-        return first_order(problem, self.search(problem))[0]
+        result, u = first_order(problem, self.search(problem))
+        return beside_design_point(result, problem, u)
 
 
 def first_order(problem: Problem, points: DesignPoints) -> tuple[Result, Array]:
@@ -69,4 +75,5 @@ def first_order(problem: Problem, points: DesignPoints) -> tuple[Result, Array]:
         design_point={k: np.where(lost, np.nan, x) for k, x in problem.physical(u).items()},
         alpha=dict(zip(problem.variables, alpha, strict=True)),
     )
-    return result, u
+    spoilt = noise_of(problem) > np.where(lost, _HINDERING_NOISE, TOO_NOISY)
+    return without_answer(result, spoilt, problem), np.where(spoilt, np.nan, u)

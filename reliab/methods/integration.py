@@ -12,7 +12,9 @@ from reliab.errors import InputError
 from reliab.methods.design_points import find_design_points
 from reliab.methods.frames import turn
 from reliab.methods.method import Method
+from reliab.methods.noise import noise_of
 from reliab.methods.result import OK, Result, texts
+from reliab.methods.undefined import UNDEFINED_DRAWS, share_in_words
 from reliab.probability.arrays import Array, chunks, length
 from reliab.probability.problem import Problem
 from reliab.probability.tails import log_complement, normal_logcdf, normal_logpdf
@@ -24,6 +26,8 @@ SCAN_STEP = {1: 1 / 64, 2: 1 / 4, 3: 1 / 2, 4: 1.0}
 FINEST = {1: 1.0, 2: 1 / 1024, 3: 1 / 32, 4: 1 / 4}
 #: Whatever is this much smaller (in logs) than the largest term is left out.
 NEGLIGIBLE = 21.0
+#: An undefined share of pf below this goes unremarked. The scan can understate it twentyfold.
+UNNOTICED = 1e-4
 
 
 class Integration(Method):
@@ -62,24 +66,24 @@ class Integration(Method):
         # Nothing beyond the radius matters once the result is known to be as large as assumed.
         assumed = np.where(np.isfinite(beta), beta + 1, 8.0)
         tails, error = np.empty((3, problem.size)), np.empty(problem.size)
+        tolerance = np.clip(10 * noise_of(problem), self.tolerance, max(self.tolerance, 1e-3))
         for _ in range(2):
             radius = np.ceil(np.sqrt(assumed[case] ** 2 + 2 * NEGLIGIBLE))
-            tails[:, case], error[case] = lines.integrate(case, radius, self.tolerance)
+            tails[:, case], error[case] = lines.integrate(case, radius, tolerance[case])
             reached = np.sqrt(-2 * tails[:2].min(axis=0))
             case = np.flatnonzero(reached > assumed + 1.5)
             assumed = np.where(np.isfinite(reached), reached, np.maximum(assumed, 24))
-        return self._result(tails, error, lines.evaluations)
+        return self._result(tails, error, tolerance, lines.evaluations)
 
-    def _result(self, tails: Array, error: Array, evaluations: Array) -> Result:
+    def _result(self, tails: Array, error: Array, tolerance: Array, evaluations: Array) -> Result:
         log_pf, log_ps, log_undefined = tails
         status, note = texts(len(error), OK), texts(len(error))
-        for case in np.flatnonzero(error > self.tolerance):
+        for case in np.flatnonzero(error > tolerance):
             status[case] = OK if error[case] < max(self.tolerance, 2e-3) else "imprecise"
             note[case] = f"the last refinement changed pf by {100 * error[case]:.2g}%"
-        for case in np.flatnonzero(log_undefined - log_pf > np.log(self.tolerance)):
+        for case in np.flatnonzero(log_undefined - log_pf > np.log(max(self.tolerance, UNNOTICED))):
             share = np.exp(log_undefined[case] - log_pf[case])
-            status[case] = "undefined_draws"
-            note[case] = f"g is undefined (NaN) in {share:.2%} of pf, which counts as failure"
+            status[case], note[case] = UNDEFINED_DRAWS, share_in_words(share)
         never, always = np.isneginf(log_pf), np.isneginf(log_ps)
         status[never], note[never] = "no_failures", "no point of the grid fails"
         status[always], note[always] = "only_failures", "every point of the grid fails"
@@ -95,7 +99,7 @@ class _Lines:
     direction: Array
     evaluations: Array
 
-    def integrate(self, cases: Array, radius: Array, tolerance: float) -> tuple[Array, Array]:
+    def integrate(self, cases: Array, radius: Array, tolerance: Array) -> tuple[Array, Array]:
         """The logs of P(fails), P(safe) and P(undefined), and the rarer one's relative error."""
         across = self.problem.dimension - 1
         totals, error = np.full((3, len(cases)), np.inf), np.zeros(len(cases))
@@ -121,7 +125,7 @@ class _Lines:
             total = sums[side[owner], owner]
             searching = np.isneginf(total) & (spacing >= 0.5)
             matters = (rare - across * np.log(2 * spacing) > total - NEGLIGIBLE) | searching
-            keep = matters & (error[owner] > tolerance)
+            keep = matters & (error > tolerance)[owner]
             owner, nodes = _halved(owner[keep], nodes[:, keep])
         return totals, error
 
@@ -134,13 +138,15 @@ class _Lines:
     def probabilities(self, case: Array, v: Array, radius: Array) -> Array:
         """The logs of P(fails), P(safe) and P(undefined) on each line."""
         step = SCAN_STEP[self.problem.dimension]
-        t = np.arange(-radius.max(), radius.max() + step / 2, step)
         np.add.at(self.evaluations, case, (2 * radius / step + 1).astype(int))
         result = np.empty((3, len(case)))
-        for part in chunks(len(case), 65_536 // len(t)):
-            # Each line stops at its own radius, whatever other cases are in the batch.
-            own = np.clip(t, -radius[part, None], radius[part, None])
-            result[:, part] = self._along(case[part], v[:, part], own)
+        # Each line stops at its own radius, whatever other cases are in the batch.
+        for reach in np.unique(radius):
+            t, alike = np.arange(-reach, reach + step / 2, step), np.flatnonzero(radius == reach)
+            for part in chunks(len(alike), 65_536 // len(t)):
+                lines = alike[part]
+                scans = np.tile(t, (len(lines), 1))
+                result[:, lines] = self._along(case[lines], v[:, lines], scans)
         return result
 
     def _along(self, case: Array, v: Array, t: Array) -> Array:
@@ -174,7 +180,7 @@ class _Lines:
         """
         side = np.where(g[:, 1:-1] > 0, 1, -1)
         left, here, right = side * g[:, :-2], side * g[:, 1:-1], side * g[:, 2:]
-        turns = (here < left) & (here <= right) & (t[:, 1:-1] < t[:, 2:])
+        turns = (here < left) & (here <= right)
         line, at = np.nonzero(turns & (3 * here < 2 * np.maximum(left, right)))
         low, high, sign = t[line, at], t[line, at + 2], side[line, at, None]
         np.add.at(self.evaluations, case[line], 6 * 7)
@@ -188,7 +194,7 @@ class _Lines:
     def _roots(self, case: Array, v: Array, low: Array, high: Array) -> Array:
         """Bisection, which steps and undefined regions cannot mislead, closed by one secant."""
         halvings = 14
-        np.add.at(self.evaluations, case, halvings)
+        np.add.at(self.evaluations, case, halvings + 2)
         g_low, g_high = self.g(case, v, np.stack([low, high], axis=1)).T
         for _ in range(halvings):
             middle = (low + high) / 2

@@ -10,14 +10,19 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from reliab.errors import InputError
+from reliab.methods.noise import measured, noise_in_words, noise_of
 from reliab.methods.result import OK, Result
+from reliab.methods.undefined import with_places
 from reliab.probability.arrays import chunks
+from reliab.probability.functions import Function
 from reliab.probability.limit_states import Observed
 from reliab.probability.problem import Problem
 
 #: Elements in a working array. Several such arrays fit in a core's cache.
 CACHE_ELEMENTS = 24_576
 MAX_SAMPLES = 10**10
+#: Rounding this coarse, in stds, can move even a sampled pf by a few percent.
+COARSE_NOISE = 3e-3
 
 Samples = Annotated[int, Field(ge=100, le=MAX_SAMPLES)]
 TargetCov = Annotated[float, Field(gt=0, lt=1)]
@@ -46,6 +51,10 @@ class Method(BaseModel):
     def chunk_size(self, problem: Problem) -> int:
         return CACHE_ELEMENTS // problem.dimension
 
+    def prepared(self, problem: Problem) -> Problem:
+        """The problem with what the method must know first: for gradients, the noise of g."""
+        return measured(problem)
+
     def check(self, problem: Problem) -> None:
         """Refuse a problem that the method cannot solve."""
         if problem.given is not None and not self.takes_conditions:
@@ -54,9 +63,24 @@ class Method(BaseModel):
     def solve(self, problem: Problem, seed: int = 0) -> Result:
         self.check(problem)
         parts = list(chunks(problem.size, self.chunk_size(problem))) or [slice(0, 0)]
-        solve = self.solve_chunk if problem.given is None else self._solve_conditional
         with np.errstate(all="ignore"):
-            return Result.join([solve(problem.take(part), seed) for part in parts])
+            return Result.join([self._solve_logged(problem.take(part), seed) for part in parts])
+
+    def _solve_logged(self, problem: Problem, seed: int) -> Result:
+        """Solve a chunk, and add to its result what the logbook tells."""
+        problem = self.prepared(problem.logged())
+        solve = self.solve_chunk if problem.given is None else self._solve_conditional
+        result = solve(problem, seed)
+        assert problem.log
+        problem.log.require_answers()
+        result = with_places(result, problem)
+        if not isinstance(problem.limit_state, Function):
+            return result
+        noise = noise_of(problem)
+        for case in np.flatnonzero((noise > COARSE_NOISE) & (result.status == OK)):
+            remark = f"{noise_in_words(noise[case])}; pf is that of g as it is computed"
+            result.note[case] = "; ".join(filter(None, (result.note[case], remark)))
+        return replace(result, evaluations=problem.log.evaluations)
 
     def _solve_conditional(self, problem: Problem, seed: int) -> Result:
         """P(F | E) = A / (A + B), with A = P(F and E) and B = P(not F and E).
@@ -68,8 +92,7 @@ class Method(BaseModel):
         method = self.model_copy(update={"cov": cov / np.sqrt(2)}) if cov else self
         a, b = (
             method.solve_chunk(
-                replace(problem, limit_state=Observed(problem.limit_state, problem.given, side)),
-                seed,
+                problem.with_limit_state(Observed(problem.limit_state, problem.given, side)), seed
             )
             for side in (False, True)
         )

@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import Field
 from scipy import special
 
-from reliab.methods.estimate import undefined_note
 from reliab.methods.method import CACHE_ELEMENTS, Method, Samples, TargetCov
 from reliab.methods.result import OK, Result, texts
 from reliab.methods.streams import block_size, stream
+from reliab.methods.undefined import UNDEFINED_DRAWS, is_noticed
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.problem import Problem
 
@@ -37,6 +37,9 @@ class MonteCarlo(Method):
     def effort(self) -> float:
         return self.samples or (10**7 if self.cov else 10**6)
 
+    def prepared(self, problem: Problem) -> Problem:
+        return problem  # no gradient is taken
+
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         total, groups = int(self.effort()), _REPLICATES if self.quasi else 1
         total += -total % groups
@@ -48,12 +51,14 @@ class MonteCarlo(Method):
         while active.size and count < total:
             of_batch, size = next(values), min(block_size(problem.dimension), total - count)
             for cases, batch in batches:
-                g = batch.limit_state.value(of_batch(batch))
-                g = np.broadcast_to(g, (len(cases), block_size(problem.dimension)))[:, :size]
+                x = {name: _first(size, block) for name, block in of_batch(batch).items()}
+                g = np.broadcast_to(batch.limit_state.value(x), (len(cases), size))
                 safe = (g > 0).reshape(len(cases), -1, groups)
                 failures[cases] += safe.shape[1] - safe.sum(axis=1, dtype=np.int32)
                 if np.isnan(g.min()):
                     undefined[cases] += np.isnan(g).sum(axis=1)
+                    if batch.log:
+                        batch.log.note_undefined(batch.normal_point(x), g)
             count += size
             drawn[active] = count
             if self.cov and not (self.quasi and count & (count - 1)):  # Sobol: powers of two
@@ -69,11 +74,14 @@ class MonteCarlo(Method):
         rare = np.minimum(failed, drawn - failed)
         missed = ~(_precision(failures, drawn) <= self.cov) if self.cov else rare < 5
         bound = -np.expm1(np.log(0.05) / drawn)  # the p at which no event has a 5% chance
-        for case in np.flatnonzero(missed | (undefined > 0)):
+        noticed = is_noticed(undefined / failed, _standard_error(failures, drawn) * drawn / failed)
+        for case in np.flatnonzero(missed | noticed):
             of = f"of {drawn[case]:,} draws"
-            if undefined[case]:
-                status[case] = "undefined_draws"
-                note[case] = undefined_note(undefined[case], drawn[case])
+            if noticed[case]:
+                status[case] = UNDEFINED_DRAWS
+                note[case] = (
+                    f"g is undefined (NaN) in {undefined[case]:,} {of}, which count as failures"
+                )
             elif failed[case] == 0:
                 status[case] = "no_failures"
                 note[case] = f"none {of} fails: pf < {bound[case]:.3e} with 95% confidence"
@@ -93,6 +101,11 @@ class MonteCarlo(Method):
             note=note,
             extra={"pf_upper": np.where(failed == 0, bound, np.nan)},
         )
+
+
+def _first(size: int, block: Array) -> Array:
+    """The first draws of a variable's block; a constant may have a single value for all."""
+    return block[..., :size] if np.ndim(block) else block
 
 
 def _batches(problem: Problem, cases: Array) -> list[tuple[Array, Problem]]:

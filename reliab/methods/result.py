@@ -95,6 +95,14 @@ class Result:
                 joined[name] = np.concatenate(values)
         return cls(**joined)
 
+    def take(self, index: Array) -> Result:
+        """The given cases."""
+        taken: dict[str, Any] = {}
+        for name, values in vars(self).items():
+            is_mapping = isinstance(values, Mapping)
+            taken[name] = {k: v[index] for k, v in values.items()} if is_mapping else values[index]
+        return Result(**taken)
+
     def spread(self, solved: Array, status: str, note: str) -> Result:
         """This as the result of the ``solved`` cases of a larger batch; the rest get a status."""
 

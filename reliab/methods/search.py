@@ -7,9 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliab.probability.arrays import Array, dot, length
+from reliab.probability.functions import difference_step
 from reliab.probability.problem import Problem
 
 _HALVINGS = 12
+#: Searches start this far off the origin: by symmetry one from it may have no slope, or end on
+#: a saddle.
+NUDGE = 1e-3
+
+
+def scattered(dimension: int) -> Array:
+    """A number between -1 and 1 for each variable, in no pattern that a limit state would share."""
+    return np.cos(1.0 + 2.4 * np.arange(dimension))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +42,7 @@ def rackwitz_fiessler(problem: Problem, start: Array, tolerance: float, iteratio
     The plain method has relaxation 1 and converges at the rate beta x curvature, or cycles. Here
     a secant estimate of that rate sets the relaxation, and a line search on the merit
     |u|^2 / 2 + c |g| (Zhang and Der Kiureghian 1995) halves any step that does not help.
-    Cases leave the working arrays as they finish.
+    Cases leave the working arrays as they finish. A noisy g is searched as closely as it can be.
     """
     size = start.shape[1]
     found = Search(start.copy(), np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, int))
@@ -44,8 +53,13 @@ def rackwitz_fiessler(problem: Problem, start: Array, tolerance: float, iteratio
         # Rounding in g can stall the line search just short of the tolerance; beta's error is
         # of second order in the sideways distance, so such a point is still an answer.
         converged = (point.residual < tolerance**2) | (stalled & point.close(tolerance))
+        noise = problem.limit_state.noise()
+        if noise is not None:
+            converged |= point.within_noise(noise, tolerance, leeway=np.where(stalled, 3, 1))
         done = converged | stalled | ~np.isfinite(point.residual) | (iteration == iterations)
-        if done.all() or done.sum() * 8 > len(done) or stalled.any() or iteration > 20:
+        # An expression costs less to evaluate again than to take apart; a function may not.
+        leaving = done.any() if noise is not None else done.sum() * 8 > len(done)
+        if done.all() or leaving or stalled.any() or iteration > 20:
             finished = cases[done]
             found.u[:, finished], found.gap[finished] = point.u[:, done], point.gap[done]
             found.beta[finished] = np.where(converged, point.along + point.gap, np.nan)[done]
@@ -88,6 +102,13 @@ class _Point:
     def close(self, tolerance: float) -> Array:
         return (np.abs(self.gap) < 10 * tolerance) & (self.residual < tolerance)
 
+    def within_noise(self, noise: Array, tolerance: float, leeway: Array) -> Array:
+        """Whether noise explains what is left to go: in g, and through alpha also sideways."""
+        alpha_error = np.sqrt(len(self.u)) * noise / difference_step(noise)
+        sideways = 2 * leeway * (1 + np.abs(self.along)) * alpha_error
+        on_surface = np.abs(self.gap) < np.maximum(5 * leeway * noise, tolerance)
+        return on_surface & (self.residual < sideways**2)
+
     def take(self, index: Array) -> _Point:
         return _Point(*(value.take(index, axis=-1) for value in vars(self).values()))
 
@@ -109,6 +130,8 @@ def _line_search(
     fraction = np.minimum(1, (radius + 8) / stride)  # a leap into a flat tail loses the slope
     penalty = 2 * np.maximum(radius, np.abs(point.along + fraction * point.gap)) / point.slope
     merit = squared / 2 + penalty * np.abs(point.g)
+    if (noise := problem.limit_state.noise()) is not None:
+        merit += 3 * penalty * point.slope * noise  # a step may look this much worse by chance
 
     def helps(trial: _Point, index: Array | slice) -> Array:
         lower = dot(trial.u, trial.u) / 2 + penalty[index] * np.abs(trial.g) < merit[index]

@@ -10,37 +10,41 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from reliab.methods.noise import measured, noise_of
 from reliab.probability.arrays import Array, floats, length
 from reliab.probability.distributions.composed import with_moments
 from reliab.probability.problem import Problem
 
+#: For a smooth g; a noisy one takes the cube root of its noise.
 RELATIVE_STEP = 1e-5
 
 
 def normal_point(problem: Problem, design_point: Mapping[str, Array]) -> Array:
     """The point u of a physical point; a constant's coordinate is zero."""
+    return problem.normal_point(design_point)
+
+
+def prepared(problem: Problem, u: Array) -> Problem:
+    """The problem with its noise at u known, so that all derivatives share one measurement."""
     with np.errstate(all="ignore"):
-        z = np.stack([d.to_normal(design_point[name]) for name, d in problem.variables.items()])
-    u = np.where(np.isinf(z), 0.0, z)
-    if problem.cholesky is not None:
-        for i, row in enumerate(problem.cholesky):
-            u[i] = (u[i] - sum(row[j] * u[j] for j in range(i))) / row[i]
-    return u
+        return measured(problem, u)
 
 
 def derivative(
     problem: Problem, u: Array, shifted: Callable[[Array], Problem], scale: Array
 ) -> Array:
     """d beta / d theta, where ``shifted(h)`` is the problem with h added to theta."""
-    step = RELATIVE_STEP * floats(scale)
+    problem = prepared(problem, u)
+    step = np.maximum(RELATIVE_STEP, np.cbrt(noise_of(problem))) * floats(scale)
     with np.errstate(all="ignore"):
-        change = shifted(step).g(u) - shifted(-step).g(u)
+        above, below = (shifted(h).logged(problem.log).g(u) for h in (step, -step))
+        change = above - below
         return floats(change / (2 * step) / length(problem.gradient(u)[1]))
 
 
 def by_moments(problem: Problem, u: Array) -> dict[str, Array]:
     """``dbeta_dmean_<name>`` with the std held, and ``dbeta_dstd_<name>`` with the mean held."""
-    found = {}
+    found, problem = {}, prepared(problem, u)
     for name, variable in problem.variables.items():
         with np.errstate(all="ignore"):
             finite = np.flatnonzero(

@@ -11,12 +11,17 @@ from pydantic import Field
 from reliab.methods.form import Form, first_order
 from reliab.methods.frames import turn
 from reliab.methods.method import CACHE_ELEMENTS
+from reliab.methods.noise import TOO_NOISY, measured_again, noise_of, without_answer
 from reliab.methods.result import OK, Result
+from reliab.methods.undefined import beside_design_point
 from reliab.probability.arrays import Array, floats, length
 from reliab.probability.problem import Problem
 from reliab.probability.tails import log_complement, normal_logcdf, normal_logpdf
 
+#: Along the surface, in stds, for a smooth g.
 _STEP = 1e-3
+#: For a noisy g, pf must stay within this share when the step is doubled.
+_STEADY = 0.02
 
 
 class Sorm(Form):
@@ -31,10 +36,12 @@ class Sorm(Form):
 
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         form, u = first_order(problem, self.search(problem))
+        problem = measured_again(problem, u)
+        # A second difference has errors of noise / step^2 and of step^2.
+        step = np.maximum(_STEP, 2.5 * noise_of(problem) ** 0.25)
         # Where the origin fails, the formulas apply to the safe side.
         flipped = form.beta < 0
-        kappa = np.where(flipped, -1, 1) * curvatures(problem, u)
-        rare = second_order(np.abs(form.beta), kappa)
+        rare = _rarer_side(problem, u, form.beta, step)
         log_pf = {k: np.where(flipped, log_complement(v), v) for k, v in rare.items()}
         chosen = rare[self.formula]
         outside = (form.status == OK) & np.isnan(chosen)
@@ -57,14 +64,27 @@ class Sorm(Form):
             note=note,
             extra={"beta_form": form.beta} | {f"pf_{k}": np.exp(v) for k, v in log_pf.items()},
         )
-        return replace(result, design_point=form.design_point, alpha=form.alpha)
+        result = replace(result, design_point=form.design_point, alpha=form.alpha)
+        if (noisy := noise_of(problem) > 0).any():
+            checked = _rarer_side(problem, np.where(noisy, u, np.nan), form.beta, 2 * step)
+            first, second = rare[self.formula], checked[self.formula]
+            unsteady = (np.abs(first - second) > _STEADY) | (np.isnan(first) != np.isnan(second))
+            spoilt = (noisy & unsteady) | (noise_of(problem) > TOO_NOISY)
+            result = without_answer(result, spoilt, problem)
+        return beside_design_point(result, problem, u)
 
 
-def curvatures(problem: Problem, u: Array) -> Array:
+def _rarer_side(problem: Problem, u: Array, beta: Array, step: Array) -> dict[str, Array]:
+    """The log of the probability beyond the design point, by each formula."""
+    kappa = np.where(beta < 0, -1, 1) * curvatures(problem, u, step)
+    return second_order(np.abs(beta), kappa)
+
+
+def curvatures(problem: Problem, u: Array, step: Array) -> Array:
     """The principal curvatures at u, positive where the surface bends away from the safe side.
 
-    They are taken in normal space, by central differences of the exact gradient along the
-    surface, so the variables' units do not matter.
+    They are taken in normal space, by central differences of the gradient along the surface,
+    so the variables' units do not matter.
     """
     k, size = u.shape
     gradient = problem.gradient(u)[1]
@@ -72,9 +92,9 @@ def curvatures(problem: Problem, u: Array) -> Array:
     normal = gradient / slope
     hessian = np.empty((size, k - 1, k - 1))
     for i in range(1, k):
-        tangent = _STEP * turn(np.eye(k)[:, i, None], normal)
+        tangent = step * turn(np.eye(k)[:, i, None], normal)
         change = problem.gradient(u + tangent)[1] - problem.gradient(u - tangent)[1]
-        hessian[:, i - 1] = (turn(change, normal)[1:] / (2 * _STEP * slope)).T
+        hessian[:, i - 1] = (turn(change, normal)[1:] / (2 * step * slope)).T
     defined = np.isfinite(hessian).all(axis=(1, 2))
     hessian[~defined] = 0
     return np.where(defined, np.linalg.eigvalsh((hessian + hessian.mT) / 2).T, np.nan)

@@ -33,6 +33,9 @@ class Subset(Method):
     def effort(self) -> float:
         return 5 * (self.samples or 40_000)
 
+    def prepared(self, problem: Problem) -> Problem:
+        return problem  # no gradient is taken
+
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         return collect([self._case(problem.take(case), seed) for case in range(problem.size)])
 

@@ -1,4 +1,4 @@
-"""Limit states g(x), which fail where g <= 0: expressions, functions and their combinations.
+"""Limit states g(x), which fail where g <= 0: expressions, and their combinations.
 
 ``x`` maps each variable's name to its values.
 """
@@ -7,9 +7,8 @@ from __future__ import annotations
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -50,6 +49,14 @@ class LimitState(ABC):
     def pieces(self, *, jumps: bool) -> list[LimitState]:
         """Smooth surfaces of which this one is made, and those at which it ``jumps``, if known."""
         return []
+
+    def noise(self) -> Array | None:
+        """By how many stds rounding blurs the surface, or None if the gradients are exact."""
+        return None
+
+    def error_at(self, x: Values) -> str:
+        """What is raised at one point of one case, if anything."""
+        return ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,54 +105,6 @@ class Formula(LimitState):
 
 
 @dataclass(frozen=True, eq=False)
-class Function(LimitState):
-    """A vectorised Python function, differentiated by central differences.
-
-    It is called with one-dimensional arrays of equal length, as keyword arguments.
-    """
-
-    function: Callable[..., Any]
-    variables: tuple[str, ...]
-    fixed: Values
-    step: float = 1e-4  # in standard deviations
-
-    def value(self, x: Values) -> Array:
-        given = {**self.fixed, **{name: x[name] for name in self.variables}}
-        shape = np.broadcast_shapes(*(np.shape(value) for value in given.values()))
-        flat = {name: np.broadcast_to(value, shape).flatten() for name, value in given.items()}
-        name, size = getattr(self.function, "__name__", "function"), int(np.prod(shape))
-        if size == 0:
-            return np.empty(shape)
-        try:
-            g = floats(self.function(**flat))
-        except Exception as error:
-            raise InputError(
-                f"the limit state '{name}' raised {type(error).__name__}: {error}. It is called "
-                "with numpy arrays and must return one number for each element"
-            ) from error
-        if g.shape != (size,):
-            raise InputError(
-                f"the limit state '{name}' returned shape {g.shape} for arrays of shape "
-                f"({size},). It must return one number for each element"
-            )
-        return g.reshape(shape)
-
-    def gradient(self, x: Values, scales: Values) -> tuple[Array, Values]:
-        partials: dict[str, Array] = dict.fromkeys(x, floats(0))
-        for name in self.variables:
-            above, below = x[name] + self.step * scales[name], x[name] - self.step * scales[name]
-            rise = self.value({**x, name: above}) - self.value({**x, name: below})
-            partials[name] = np.where(above > below, rise / (above - below), 0.0)
-        return self.value(x), partials
-
-    def take(self, index: Index) -> Function:
-        return replace(self, fixed={k: pick(v, index) for k, v in self.fixed.items()})
-
-    def arrays(self) -> Iterator[Array]:
-        return iter(self.fixed.values())
-
-
-@dataclass(frozen=True, eq=False)
 class Observed(LimitState):
     """Failure (or survival) together with an observation h <= 0: max(+-g, h) <= 0."""
 
@@ -178,6 +137,9 @@ class Observed(LimitState):
 
     def has_corners(self) -> bool:
         return True
+
+    def noise(self) -> Array | None:
+        return self.limit_state.noise()
 
     def pieces(self, *, jumps: bool) -> list[LimitState]:
         own, observed = (side.pieces(jumps=jumps) for side in (self.limit_state, self.observation))

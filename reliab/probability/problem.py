@@ -17,7 +17,9 @@ from reliab.probability.distributions.base import Distribution
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.structure import margin
 from reliab.probability.expressions.tape import Expression, is_text
-from reliab.probability.limit_states import Formula, Function, LimitState
+from reliab.probability.functions import Function
+from reliab.probability.limit_states import Formula, LimitState
+from reliab.probability.logbook import Logbook
 from reliab.probability.nataf import Pairs, cholesky_factor
 
 
@@ -34,6 +36,7 @@ class Problem:
     correlation: Pairs = field(default_factory=dict)
     cholesky: Array | None = None
     given: LimitState | None = None
+    log: Logbook | None = None
 
     @property
     def dimension(self) -> int:
@@ -49,7 +52,22 @@ class Problem:
             {pair: pick(rho, index) for pair, rho in self.correlation.items()},
             self.cholesky[:, :, index] if self.cholesky is not None and varies else self.cholesky,
             self.given and self.given.take(index),
+            self.log and self.log.take(index),
         )
+
+    def logged(self, log: Logbook | None = None) -> Problem:
+        """The same problem, keeping a logbook: the given one, or else a blank one."""
+        log, g = log or Logbook.blank(self.dimension, self.size), self.limit_state
+        return replace(
+            self, limit_state=replace(g, log=log) if isinstance(g, Function) else g, log=log
+        )
+
+    def with_limit_state(self, limit_state: LimitState) -> Problem:
+        return replace(self, limit_state=limit_state)
+
+    def on_piece(self, piece: LimitState) -> Problem:
+        """The problem of a part of g. It may be undefined where g is not, so that is not logged."""
+        return replace(self, limit_state=piece, log=None)
 
     def with_variables(self, variables: Mapping[str, Distribution]) -> Problem:
         """The same problem with other distributions, or the same ones in another order."""
@@ -66,8 +84,22 @@ class Problem:
         pairs = zip(self.variables.items(), self.correlate(u), strict=True)
         return {name: variable.from_normal(z) for (name, variable), z in pairs}
 
+    def normal_point(self, x: Mapping[str, Array]) -> Array:
+        """The point u of a physical point; a constant's coordinate is zero."""
+        with np.errstate(all="ignore"):
+            rows = [variable.to_normal(x[name]) for name, variable in self.variables.items()]
+        z = np.stack(np.broadcast_arrays(*rows))
+        u = np.where(np.isinf(z), 0.0, z)
+        if self.cholesky is not None:
+            for i, row in enumerate(self.cholesky):
+                u[i] = (u[i] - sum(row[j] * u[j] for j in range(i))) / row[i]
+        return u
+
     def g(self, u: Array) -> Array:
-        return self.limit_state.value(self.physical(u))
+        g = self.limit_state.value(self.physical(u))
+        if self.log:
+            self.log.note_undefined(u, g)
+        return g
 
     def gradient(self, u: Array, *, correlated: bool = False) -> tuple[Array, Array]:
         """g and its gradient by u or, if ``correlated``, by z."""
@@ -75,6 +107,8 @@ class Problem:
         for (name, variable), z in zip(self.variables.items(), self.correlate(u), strict=True):
             x[name], slopes[name] = variable.linearise(z)
         g, partials = self.limit_state.gradient(x, slopes)
+        if self.log:
+            self.log.note_undefined(u, g)
         gradient = np.empty(u.shape)
         for i, name in enumerate(self.variables):
             gradient[i] = partials[name] * slopes[name]

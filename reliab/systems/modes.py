@@ -9,6 +9,7 @@ from scipy import special
 
 from reliab.methods.frames import turn
 from reliab.methods.importance import search_chunk_size, search_widely
+from reliab.methods.noise import measured
 from reliab.probability.arrays import Array, chunks, dot, length
 from reliab.probability.problem import Problem
 
@@ -32,7 +33,7 @@ class Modes:
         safe = np.broadcast_to(problem.g(np.zeros((problem.dimension, 1))) > 0, problem.size)
         found = []
         for part in chunks(problem.size, search_chunk_size(problem)):
-            ends = search_widely(problem.take(part))
+            ends = search_widely(measured(problem.take(part)))
             found += [ends.distinct(case)[0] for case in range(part.stop - part.start)]
         count = np.array([min(len(each), MAX_MODES) for each in found]) * safe
         points = np.zeros((problem.dimension, max(count.max(), 1), problem.size))
