@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from reliab.errors import InputError, Key
+from reliab.probability.expressions.commas import as_one_number
 from reliab.study.mistakes import Mistake, StudyError
 
 MAX_BYTES = 5_000_000
@@ -76,6 +77,14 @@ def _scalar(event: yaml.ScalarEvent) -> Any:
     return float(text) if _FLOAT.fullmatch(text) and not text.isdigit() else text
 
 
+class _Comma(NamedTuple):
+    """A comma that may have been meant as part of a number."""
+
+    line: int
+    written: str
+    meant: str
+
+
 @dataclass
 class _Open:
     """A mapping or a list that is still being read."""
@@ -89,7 +98,7 @@ class _Open:
     depth: int = 1
     merged: list[Any] = field(default_factory=list)
     previous: Any = None  # the last scalar's event
-    tight: list[tuple[int, str]] = field(default_factory=list)  # commas between two digits
+    tight: list[_Comma] = field(default_factory=list)
     spaced: bool = False
 
 
@@ -180,17 +189,17 @@ class _Reader:
         before, top.previous = top.previous, event
         if before is not None and before.end_mark.line == event.start_mark.line:
             touching = event.start_mark.column == before.end_mark.column + 1
-            if touching and before.value[-1].isdigit() and event.value[0].isdigit():
-                top.tight.append((self.line, f"{before.value},{event.value}"))
+            if touching and (meant := as_one_number(before.value, event.value)):
+                top.tight.append(_Comma(self.line, f"{before.value},{event.value}", meant))
             top.spaced |= not touching
 
     def close(self) -> None:
         top = self.stack[-1]
-        lone = len(top.tight) == 1 and re.fullmatch(r"-?0,\d+|-?\d+,0\d+", top.tight[0][1])
+        lone = len(top.tight) == 1 and re.fullmatch(r"-?0,\d+|-?\d+,0\d+", top.tight[0].written)
         if top.tight and (top.spaced or lone or isinstance(top.value, dict)):
-            self.line, text = top.tight[0]
+            self.line, written, meant = top.tight[0]
             self.complain(
-                f"'{text}' looks like a decimal comma. Write {text.replace(',', '.')}, or put a "
+                f"'{written}' looks like a decimal comma. Write {meant}, or put a "
                 "space after a comma that separates two values"
             )
         for source in top.merged:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import MISSING, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliab.errors import InputError, listed, suggest
+from reliab.errors import InputError, at, listed, suggest
 from reliab.probability.arrays import Array, floats, require
 from reliab.probability.distributions.base import Distribution, Family
 from reliab.probability.distributions.bounded import Beta, Uniform
@@ -38,12 +40,53 @@ BY_MOMENTS = (
     ("nominal", "bias", "cov"),
     ("characteristic", "fractile", "cov"),
 )
+#: Patterns of names, without their punctuation, for which a family that exists can be adapted.
+_RELATIVES = (
+    (
+        r"(?=.*gumb).*(min|small|left|low|neg|rev|inv)|^gumbell$",
+        "'gumbel' is the distribution of maxima. For minima of mean m, state a gumbel X with mean "
+        "-m and the same std, and write -X in the limit state.",
+    ),
+    (r"(?=.*gumb).*(max|large|right)|^gumbelr$", "'gumbel' is the distribution of maxima."),
+    (
+        r"(?=.*weib).*(max|large|rev|neg)",
+        "'weibull' is the distribution of minima, bounded below. For maxima bounded by b, write "
+        "b - X in the limit state, with X a weibull.",
+    ),
+    (r"(?=.*weib).*(min|small|2|two)", "'weibull' is that of minima, with two parameters."),
+    (
+        r"(?=.*(frech|gev)).*(min|small)",
+        "'frechet' and 'gev' are distributions of maxima. For minima, state X as the negative of "
+        "the quantity, and write -X in the limit state.",
+    ),
+    (
+        r"(weib|norm|gamma).*(3|three)|^(3|three)|shift",
+        "To shift a distribution by a, write a + X in the limit state.",
+    ),
+    (r"^trunc", "To truncate a distribution, give it 'truncate'."),
+)
 
 
 def family_named(name: str) -> type[Family]:
     if name not in FAMILIES:
-        raise InputError(f"unknown distribution '{name}'. {suggest(name, FAMILIES)}")
+        raise InputError(f"unknown distribution '{name}'. {_instead_of(name)}")
     return FAMILIES[name]
+
+
+def _instead_of(name: str) -> str:
+    """What to write for an unknown name. Another distribution is never offered as a spelling."""
+    letters = re.sub(r"[\W_]", "", name.casefold())
+    choices = f"Choose from: {listed(FAMILIES, 20)}."
+    if letters in FAMILIES:
+        return f"Did you mean '{letters}'?"
+    for pattern, advice in _RELATIVES:
+        if re.search(pattern, letters):
+            return f"{advice} {choices}"
+    # A name that holds a family's and more, as 'loggamma' and 'gumbel2' do, is no misspelling.
+    if any(family in letters for family in FAMILIES):
+        return choices
+    hint = suggest(letters, FAMILIES)
+    return hint if hint.startswith("Did you mean") else choices
 
 
 def parameter_names(family: type[Family]) -> tuple[str, ...]:
@@ -80,14 +123,15 @@ def check_keys(name: str, keys: Collection[str]) -> None:
 def variable(
     distribution: str,
     *,
-    truncate: tuple[ArrayLike, ArrayLike] | None = None,
+    truncate: Mapping[str, ArrayLike | None] | tuple[ArrayLike, ArrayLike] | None = None,
     blocks: ArrayLike | None = None,
     **parameters: ArrayLike,
 ) -> Distribution:
     """A random variable, stated as in a study file. Any parameter may be an array of cases.
 
     The parameters describe the distribution before it is truncated to ``truncate`` and then
-    raised to the maximum of ``blocks`` values. A zero spread gives a constant.
+    raised to the maximum of ``blocks`` values. A zero spread gives a constant. ``truncate`` holds
+    ``lower``, ``upper`` or both, or is the pair of them.
 
     >>> round(float(variable("gumbel", loc=10, scale=2).sf(20)), 6)
     0.006715
@@ -103,8 +147,25 @@ def variable(
         stated = _from_moments if {"std", "cov"} & values.keys() else _from_own_parameters
         result = stated(family, values)
         if truncate is not None:
-            result = truncated(result, *truncate)
+            result = truncated(result, *_bounds(truncate))
         return result if blocks is None else maximum(result, blocks)
+
+
+def _bounds(truncate: Any) -> tuple[Array, Array]:
+    """The lower and the upper bound; one that is not given is infinite."""
+    sides = {"lower": -np.inf, "upper": np.inf}
+    with at("truncate"):
+        try:
+            pairs = truncate if isinstance(truncate, Mapping) else zip(sides, truncate, strict=True)
+            given = {side: floats(v) for side, v in dict(pairs).items() if v is not None}
+        except (TypeError, ValueError):
+            raise InputError(
+                "give numbers for 'lower', 'upper' or both, as in {'lower': 0}"
+            ) from None
+        for side in given.keys() - sides.keys():
+            raise InputError(f"unknown key '{side}'. {suggest(str(side), sides)}")
+    lower, upper = (floats(given.get(side, unbounded)) for side, unbounded in sides.items())
+    return lower, upper
 
 
 def _from_moments(family: type[Family], values: dict[str, Array]) -> Distribution:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from reliab.errors import InputError, counted, suggest
+from reliab.probability.expressions.commas import as_one_number
 from reliab.probability.expressions.operations import COMPARISONS, FUNCTIONS, LOGIC
 from reliab.probability.expressions.tape import Builder, Expression
 
@@ -57,7 +58,7 @@ class _Pending:
     position: int
     function: str = ""
     arguments: int = 1
-    tight: int | None = None  # the place of a comma after a whole number and before a digit
+    tight: int | None = None  # the place of a comma that may be part of a number
     spaced: bool = False  # whether a space follows another comma
 
 
@@ -166,14 +167,12 @@ class _Parser:
     def separate(self, call: _Pending, position: int) -> None:
         """Count an argument. ``max(x, 0,5)`` and ``max(x,1,05)`` would silently gain one."""
         call.arguments += 1
-        before, after = (
-            self.source[max(position - 20, 0) : position],
-            self.source[position + 1 : position + 3],
-        )
-        tight = after[:1].isdigit() and re.search(r"(?<![\w.])[0-9]+$", before)
+        before = self.source[max(position - 40, 0) : position]
+        after = self.source[position + 1 : position + 40]
+        tight = as_one_number(before, after)
         call.tight = position if tight else call.tight
         call.spaced |= after[:1].isspace()
-        if call.tight and (call.spaced or (tight and re.fullmatch("0[0-9]", after))):
+        if call.tight and (call.spaced or (tight and re.match("0[0-9]", after))):
             self.fail(
                 call.tight,
                 "this looks like a decimal comma. Write 1,5 as 1.5, or put a space after a comma "
