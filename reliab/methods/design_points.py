@@ -6,10 +6,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reliab.methods.conditions import search_conditions
 from reliab.methods.method import CACHE_ELEMENTS
 from reliab.methods.noise import noise_of
-from reliab.methods.search import NUDGE, Search, corner_search, rackwitz_fiessler, scattered
-from reliab.probability.arrays import Array, chunks, length
+from reliab.methods.search import (
+    NUDGE,
+    Search,
+    corner_search,
+    rackwitz_fiessler,
+    scattered,
+)
+from reliab.probability.arrays import Array, chunks, dot, length
 from reliab.probability.limit_states import LimitState
 from reliab.probability.problem import Problem
 
@@ -59,6 +66,7 @@ def find_design_points(
     A linear g can have several design points only through the variables' tails, one for each
     variable that can fail it alone. So there a further search is made only where a probe along
     an axis fails. With ``corners``, cases with a search that did not converge get a corner search.
+    Conditions and branches are also searched jointly, in every way in which they can turn out.
     """
     k, size = problem.dimension, problem.size
 
@@ -92,6 +100,8 @@ def find_design_points(
         stuck = np.flatnonzero(np.any(lost, axis=0))
         if stuck.size and not problem.limit_state.is_linear():
             ends.append(_corners(problem, problem.limit_state, stuck, nudge, origin))
+    if axes and problem.limit_state.count_ways() > 1:
+        ends.append(_unserved(search_conditions(problem, origin, widely=corners), ends))
     beta, gap = np.concatenate([e.beta for e in ends]), np.concatenate([e.gap for e in ends])
     # A point on the far side of a band of failure has the wrong sign, and is no design point.
     clear_of_zero = np.abs(beta) > 10 * np.maximum(tolerance, noise_of(problem))
@@ -105,24 +115,23 @@ def _corners(
     problem: Problem, piece: LimitState, cases: Array, start: Array, origin: Array
 ) -> Search:
     """A piece's corner in these cases. It is on the surface if g changes sign just beyond it."""
-    chosen, ends = problem.take(cases), _blank(start)
+    chosen, ends = problem.take(cases), Search.blank(start.shape)
     corner = corner_search(chosen.on_piece(piece.take(cases)), start[:, 0, cases])
     crossed = (chosen.g(corner.u * 1.05) > 0) != (origin[cases] > 0)
     touches = (np.abs(corner.gap) < 0.02) & (piece is problem.limit_state)
     gap = np.where(crossed | touches, 0.0, np.nan)
-    _fill(ends, 0, cases, replace(corner, gap=gap, evaluations=corner.evaluations + 1))
+    ends.put(0, cases, replace(corner, gap=gap, evaluations=corner.evaluations + 1))
     return ends
 
 
-def _blank(starts: Array) -> Search:
-    shape = starts.shape[1:]
-    nothing = np.full(shape, np.nan)
-    return Search(np.zeros(starts.shape), nothing, nothing.copy(), np.zeros(shape, int))
-
-
-def _fill(ends: Search, start: Array | int, case: Array, found: Search) -> None:
-    for whole, part in zip(vars(ends).values(), vars(found).values(), strict=True):
-        whole[..., start, case] = part
+def _unserved(entries: Search, ends: list[Search]) -> Search:
+    """Without the entries that lie just behind a design point, and so tell nothing new."""
+    served = np.zeros(entries.gap.shape, bool)
+    for end in ends:
+        for u, beta in zip(end.u.swapaxes(0, 1), end.beta, strict=True):
+            behind = dot(entries.u, u[:, None]) >= beta**2
+            served |= behind & (length(entries.u - u[:, None]) < 1)
+    return replace(entries, gap=np.where(served, np.nan, entries.gap))
 
 
 def _search_all(
@@ -132,12 +141,12 @@ def _search_all(
     if wanted is None and starts.shape[1] == 1:
         end = rackwitz_fiessler(problem, starts[:, 0], tolerance, iterations)
         return Search(end.u[:, None], end.beta[None], end.gap[None], end.evaluations[None])
-    ends = _blank(starts)
+    ends = Search.blank(starts.shape)
     start, case = np.nonzero(np.ones(starts.shape[1:]) if wanted is None else wanted)
     for part in chunks(len(case), max(CACHE_ELEMENTS // problem.dimension, 2048)):
         u = np.ascontiguousarray(starts[:, start[part], case[part]])
         end = rackwitz_fiessler(problem.take(case[part]), u, tolerance, iterations)
-        _fill(ends, start[part], case[part], end)
+        ends.put(start[part], case[part], end)
     return ends
 
 

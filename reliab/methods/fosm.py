@@ -10,7 +10,7 @@ from reliab.methods.result import OK, Result
 from reliab.probability.problem import Problem
 
 #: An error in the slope enters this beta in full, so it stands less noise than FORM's.
-_TOO_NOISY = 2e-4
+_TOO_NOISY = 5e-5
 
 
 class Fosm(Method):

@@ -30,6 +30,17 @@ class Search:
     gap: Array  # g / |grad g|: the distance still to go to the surface
     evaluations: Array
 
+    @classmethod
+    def blank(cls, shape: tuple[int, ...]) -> Search:
+        """No ends yet, for points of this shape."""
+        nothing = np.full(shape[1:], np.nan)
+        return cls(np.zeros(shape), nothing, nothing.copy(), np.zeros(shape[1:], int))
+
+    def put(self, start: Array | int, case: Array, found: Search) -> None:
+        """Fill in these pairs of a start and a case."""
+        for whole, part in zip(vars(self).values(), vars(found).values(), strict=True):
+            whole[..., start, case] = part
+
 
 def rackwitz_fiessler(problem: Problem, start: Array, tolerance: float, iterations: int) -> Search:
     """Search from ``start``, of shape (variables, cases), in all cases at once.
@@ -45,7 +56,7 @@ def rackwitz_fiessler(problem: Problem, start: Array, tolerance: float, iteratio
     Cases leave the working arrays as they finish. A noisy g is searched as closely as it can be.
     """
     size = start.shape[1]
-    found = Search(start.copy(), np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, int))
+    found = Search.blank(start.shape)
     point = _Point.at(problem, start)
     cases, used = np.arange(size), np.ones(size, int)
     relaxation, best, stalled = np.ones(size), point.residual, np.zeros(size, bool)

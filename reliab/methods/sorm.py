@@ -38,7 +38,7 @@ class Sorm(Form):
         form, u = first_order(problem, self.search(problem))
         problem = measured_again(problem, u)
         # A second difference has errors of noise / step^2 and of step^2.
-        step = np.maximum(_STEP, 2.5 * noise_of(problem) ** 0.25)
+        step = np.maximum(_STEP, 1.5 * noise_of(problem) ** 0.25)
         # Where the origin fails, the formulas apply to the safe side.
         flipped = form.beta < 0
         rare = _rarer_side(problem, u, form.beta, step)

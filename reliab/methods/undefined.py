@@ -48,7 +48,7 @@ def with_places(result: Result, problem: Problem) -> Result:
     """Add the inputs to the note of each case whose status undefined points may have caused."""
     assert problem.log
     note = result.note.copy()
-    for case in np.flatnonzero(length(problem.log.nearest_undefined) < _ASTRAY):
+    for case in np.flatnonzero(length(problem.log.nearest_undefined) < _ASTRAY).tolist():
         if result.status[case] in _CAUSED:
             note[case] += f"; {place_in_words(problem, case)[0]}"
     return replace(result, note=note)
@@ -66,7 +66,7 @@ def beside_design_point(result: Result, problem: Problem, u: Array) -> Result:
     counted = (dot(point, u) >= dot(u, u)) == (result.beta > 0)
     likely = normal_logcdf(-length(point)) > result.log_pf + np.log(_NOTICED)
     status, note = result.status.copy(), result.note.copy()
-    for case in np.flatnonzero(likely & ~counted & (status == OK)):
+    for case in np.flatnonzero(likely & ~counted & (status == OK)).tolist():
         place, raises = place_in_words(problem, case)
         left_out = "pf leaves out a likely region in which g is undefined, so use auto"
         if raises:  # the place is added for every such status

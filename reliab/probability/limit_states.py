@@ -9,6 +9,8 @@ import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +18,20 @@ from reliab.errors import InputError
 from reliab.probability.arrays import Array, Index, floats, pick
 from reliab.probability.expressions.structure import branches, edges, hoist, is_linear
 from reliab.probability.expressions.tape import Differentiator, Expression, is_text
+from reliab.probability.expressions.ways import SWITCHES, Ways, ways_through
 
 Values = Mapping[str, Array]
 MAX_PIECES = 512  # about half of them turn out to be the same
+
+
+class Wall(NamedTuple):
+    """A region lies where side * margin <= 0. In a case whose side is zero there is no wall."""
+
+    margin: LimitState
+    side: Array
+
+    def take(self, index: Index) -> Wall:
+        return Wall(self.margin.take(index), self.side[index])
 
 
 class LimitState(ABC):
@@ -49,6 +62,14 @@ class LimitState(ABC):
     def pieces(self, *, jumps: bool) -> list[LimitState]:
         """Smooth surfaces of which this one is made, and those at which it ``jumps``, if known."""
         return []
+
+    def count_ways(self) -> int:
+        """In how many ways the comparisons and selections in g can turn out together."""
+        return 1
+
+    def along(self, way: Array, side: Array) -> list[Wall]:
+        """The walls of the region in which each case takes its ``way``, and side * g <= 0."""
+        return [Wall(self, side)]
 
     def noise(self) -> Array | None:
         """By how many stds rounding blurs the surface, or None if the gradients are exact."""
@@ -103,6 +124,30 @@ class Formula(LimitState):
         found = itertools.islice((p for kind in kinds for p in kind(expression, names)), MAX_PIECES)
         return [Formula(piece.differentiator(names), self.fixed) for piece in dict.fromkeys(found)]
 
+    def count_ways(self) -> int:
+        expression = self.differentiate.expression
+        if not any(step.operation in SWITCHES for step in expression.steps):
+            return 1
+        return _ways(expression, self.differentiate.names).count
+
+    def along(self, way: Array, side: Array) -> list[Wall]:
+        names = self.differentiate.names
+        ways = _ways(self.differentiate.expression, names)
+        known = {**self.fixed, **{name: values[way] for name, values in ways.settings.items()}}
+
+        def wall(margin: Expression, side: Array) -> Wall:
+            fixed = {name: known[name] for name in margin.names if name in known}
+            return Wall(Formula(margin.differentiator(names), fixed), side)
+
+        comparisons = [wall(margin, known[name]) for name, margin in ways.margins.items()]
+        return [*comparisons, wall(ways.expression, side)]
+
+
+@lru_cache(maxsize=16)
+def _ways(expression: Expression, variables: tuple[str, ...]) -> Ways:
+    """Kept, since every chunk of a batch asks for them."""
+    return ways_through(expression, variables)
+
 
 @dataclass(frozen=True, eq=False)
 class Observed(LimitState):
@@ -145,3 +190,13 @@ class Observed(LimitState):
         own, observed = (side.pieces(jumps=jumps) for side in (self.limit_state, self.observation))
         inner = [replace(self, limit_state=piece) for piece in own]
         return [self.limit_state, self.observation, *inner, *own, *observed]
+
+    def count_ways(self) -> int:
+        return self.limit_state.count_ways() * self.observation.count_ways()
+
+    def along(self, way: Array, side: Array) -> list[Wall]:
+        """Of the event itself, whatever the ``side``: its complement does not enter P(F | E)."""
+        own_way, observed_way = np.divmod(way, self.observation.count_ways())
+        inside = np.ones(len(way))
+        own = self.limit_state.along(own_way, -inside if self.survives else inside)
+        return [*self.observation.along(observed_way, inside), *own]

@@ -13,7 +13,8 @@ from reliab.methods.importance import Tally
 from reliab.methods.mixture import Mixture
 from reliab.methods.result import OK
 from reliab.methods.streams import stream
-from reliab.probability.arrays import Array
+from reliab.methods.undefined import UNDEFINED_DRAWS, is_noticed, place_in_words, share_in_words
+from reliab.probability.arrays import Array, length
 from reliab.probability.problem import Problem
 from reliab.probability.tails import LOG_HALF, log_complement, normal_from_tails
 from reliab.systems.bounds import linearised_bounds, simple_bounds
@@ -97,6 +98,9 @@ def dependent(
     if answer is sampled and not 0.8 * lower <= math.exp(tails(answer)[0]) <= 1.25 * upper:
         note = "sampling the limit states gives a pf that the components' own pf rule out"
         answer, status = first if linearised else answer, "methods_disagree"
+    if sampled and is_noticed(sampled.undefined, sampled.cov):
+        status = UNDEFINED_DRAWS
+        note = f"{share_in_words(sampled.undefined)}; {_likeliest_undefined(batches)}"
     (log_pf, log_ps), pf = tails(answer), math.exp(tails(answer)[0])
     if answer is first:
         lower, upper = linearised_bounds(gate, beta, system.loadings)
@@ -147,18 +151,33 @@ def _sample(
     generator, count = stream(seed, "system check"), 1024
     mixture = _with_all_modes(mixture, batches)
     most = min(CHECK_BUDGET // (INNER_DRAWS * len(system.beta)), 10**6)
-    tally, refits = Tally(), 0
+    tally, if_safe, refits = Tally(), Tally(), 0  # if_safe takes an undefined g for survival
+
+    def log_terms(v: Array, p: Array) -> Array:
+        return mixture.log_weights(v) + system.combine(np.log(p), np.log1p(-p))
+
     while tally.count < most:
         v = mixture.draw(generator, count)
-        p = np.vstack([batch.sample(v, generator) for batch in batches])
-        terms = mixture.log_weights(v) + system.combine(np.log(p), np.log1p(-p))
+        p, p_if_safe = np.hstack([batch.sample(v, generator) for batch in batches])
+        terms = log_terms(v, p)
         tally.add(count, terms)
+        if_safe.add(count, terms if np.array_equal(p, p_if_safe) else log_terms(v, p_if_safe))
         if tally.estimate.cov <= CHECK_COV and tally.steady:
             break
         if tally.count == count and 0.15 < tally.estimate.cov < math.inf and refits < 4:
-            mixture, tally, refits = mixture.refitted(v, terms), Tally(), refits + 1
-    estimate = tally.estimate
+            mixture, refits = mixture.refitted(v, terms), refits + 1
+            tally, if_safe = Tally(), Tally()
+    undefined = -np.expm1(-abs(if_safe.estimate.log_p - tally.estimate.log_p))
+    estimate = replace(tally.estimate, undefined=float(np.nan_to_num(undefined)))
     return estimate if tally.steady else replace(estimate, cov=max(estimate.cov, 10 * CHECK_COV))
+
+
+def _likeliest_undefined(batches: Sequence[Batch]) -> str:
+    """Where, among all components, g was undefined nearest to the origin."""
+    problems = [batch.problem for batch in batches]
+    distances = [length(problem.log.nearest_undefined) for problem in problems if problem.log]
+    nearest = int(np.argmin([distance.min(initial=np.inf) for distance in distances]))
+    return place_in_words(problems[nearest], int(np.argmin(distances[nearest])))[0]
 
 
 def _with_all_modes(mixture: Mixture, batches: Sequence[Batch]) -> Mixture:

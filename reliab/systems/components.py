@@ -31,10 +31,13 @@ class Batch:
         return Modes.of(self.problem)
 
     def sample(self, v: Array, generator: np.random.Generator) -> Array:
-        """Unbiased estimates of each component's pf given each v, independent of one another."""
+        """Unbiased estimates of each component's pf given each v, independent of one another.
+
+        They are (2, components, v): with an undefined g counted as failure, and as survival.
+        """
         own, count = self.problem.dimension - self.shared, v.shape[1]
         draws = INNER_DRAWS if own else 1
-        estimates = np.empty((self.problem.size, count))
+        estimates = np.empty((2, self.problem.size, count))
         for part in chunks(self.problem.size, 65_536 // (count * draws)):
             cases = np.arange(self.problem.size)[part]
             shape = (len(cases), count, draws)
@@ -42,8 +45,10 @@ class Batch:
             u[: self.shared], weights = v[:, None, :, None], floats(1)
             if own:
                 u[self.shared :], weights = self.modes.draw(cases, v, generator)
-            fails = ~(self.problem.take(cases[:, None, None]).g(u) > 0)
-            estimates[part] = np.mean(np.broadcast_to(fails * weights, shape), axis=2)
+            g = np.broadcast_to(self.problem.take(cases[:, None, None]).g(u), shape)
+            estimates[:, part] = np.mean(~(g > 0) * weights, axis=2)
+            if np.isnan(g).any():
+                estimates[1, part] = np.mean((g <= 0) * weights, axis=2)
         return np.minimum(estimates, 1)
 
 
@@ -90,4 +95,4 @@ def _linearised(original: Problem, ordered: Problem, shared: int) -> Batch:
     if ordered.cholesky is not None:
         factor = ordered.cholesky.reshape(ordered.dimension, ordered.dimension, -1)
         by_z = (factor * by_z[:, None]).sum(axis=0)
-    return Batch(ordered, shared, by_z / length(by_z))
+    return Batch(ordered.logged(), shared, by_z / length(by_z))
