@@ -101,7 +101,8 @@ def find_design_points(
         if stuck.size and not problem.limit_state.is_linear():
             ends.append(_corners(problem, problem.limit_state, stuck, nudge, origin))
     if axes and problem.limit_state.count_ways() > 1:
-        ends.append(_unserved(search_conditions(problem, origin, widely=corners), ends))
+        entries = search_conditions(problem, origin, widely=corners)
+        ends.append(_unserved(problem, entries, ends, origin))
     beta, gap = np.concatenate([e.beta for e in ends]), np.concatenate([e.gap for e in ends])
     # A point on the far side of a band of failure has the wrong sign, and is no design point.
     clear_of_zero = np.abs(beta) > 10 * np.maximum(tolerance, noise_of(problem))
@@ -124,14 +125,20 @@ def _corners(
     return ends
 
 
-def _unserved(entries: Search, ends: list[Search]) -> Search:
-    """Without the entries that lie just behind a design point, and so tell nothing new."""
-    served = np.zeros(entries.gap.shape, bool)
+def _unserved(problem: Problem, entries: Search, ends: list[Search], origin: Array) -> Search:
+    """Without the entries that lie in the region behind a design point, and so tell nothing new."""
+    distance, halfway = np.full(entries.gap.shape, np.inf), np.zeros(entries.u.shape)
     for end in ends:
-        for u, beta in zip(end.u.swapaxes(0, 1), end.beta, strict=True):
-            behind = dot(entries.u, u[:, None]) >= beta**2
-            served |= behind & (length(entries.u - u[:, None]) < 1)
-    return replace(entries, gap=np.where(served, np.nan, entries.gap))
+        for u, beta in zip(end.u.swapaxes(0, 1)[:, :, None], end.beta, strict=True):
+            apart = length(entries.u - u)
+            closer = (dot(entries.u, u) >= beta**2) & (apart < distance)
+            distance[closer] = apart[closer]
+            halfway[:, closer] = (entries.u + u)[:, closer] / 2
+    row, case = np.nonzero((entries.gap == 0) & np.isfinite(distance))
+    joined = (problem.take(case).g(halfway[:, row, case]) > 0) != (origin[case] > 0)
+    entries.gap[row[joined], case[joined]] = np.nan
+    entries.evaluations[row, case] += 1
+    return entries
 
 
 def _search_all(
