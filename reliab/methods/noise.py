@@ -8,6 +8,7 @@ through the design point, each in two ways:
 - coarse rounding leaves g smooth between its steps, so bisection closes in on a step.
 
 The median of the three is taken, since a kink or a jump that belongs to the model lies on one.
+Steps too wide for the stretches show as a variable that g follows, though it has no slope in it.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ import numpy as np
 
 from reliab.methods.result import Result
 from reliab.methods.search import NUDGE, rackwitz_fiessler, scattered
-from reliab.probability.arrays import Array, dot, floats, length
+from reliab.probability.arrays import Array, chunks, dot, floats, length
 from reliab.probability.functions import Function
 from reliab.probability.problem import Problem
 
@@ -40,6 +41,8 @@ _DEGREE = 4
 #: Orthonormal weights for the close points, each of which gives zero for such a polynomial.
 _CONTRASTS = np.linalg.qr(np.vander(100 * _CLOSE, _DEGREE + 1), "complete")[0][:, _DEGREE + 1 :]
 _BISECTIONS = 12
+#: Where to look for wide steps, in stds: a pair of close points on either side.
+_FAR = np.array([[-4.0], [-3.999], [3.999], [4.0]])
 
 #: g at distances along a line; the last axis holds the cases.
 _Line = Callable[[Array], Array]
@@ -48,7 +51,8 @@ _Line = Callable[[Array], Array]
 def is_noisy(problem: Problem) -> bool:
     """Whether in any case beta, though found without sampling, moves in small steps."""
     with np.errstate(all="ignore"):
-        return bool(noise_of(measured(problem)).any())
+        parts = (problem.take(part).logged() for part in chunks(problem.size, 1024))
+        return any(noise_of(measured(part)).any() for part in parts)
 
 
 def noise_of(problem: Problem) -> Array:
@@ -117,8 +121,26 @@ def _noise_near(problem: Problem, u: Array) -> Array:
     step = _step(line, local_slope, slope)
     least, median, _ = np.sort(np.maximum(scatter, step / np.sqrt(12)), axis=0)  # NaN comes last
     noise = np.where(np.isnan(median), least, median) / slope
+    flat = (gradient == 0) & ~(noise > SMOOTH)
+    if flat.any():
+        noise = np.fmax(noise, _wide_step(problem, u, flat) / np.sqrt(12) / slope)
     # A power of two, so that the steps taken do not follow the last bits of the estimate.
     return np.where(noise > SMOOTH, np.exp2(np.round(np.log2(np.minimum(noise, 1)))), 0.0)
+
+
+def _wide_step(problem: Problem, u: Array, flat: Array) -> Array:
+    """The height of a step in a ``flat`` variable, if g is a flight of them: up, level, and up."""
+    height = np.zeros(problem.size)
+    for i, name in enumerate(problem.variables):
+        cases = np.flatnonzero(flat[i])
+        chosen = problem.take(cases)
+        x = chosen.physical(u[:, cases])
+        far = chosen.variables[name].from_normal(chosen.correlate(u[:, cases])[i] + _FAR)
+        rise = chosen.limit_state.value(x | {name: far}) - chosen.limit_state.value(x)
+        rise = np.broadcast_to(rise, (len(_FAR), len(cases)))
+        is_flight = (rise[0] == rise[1]) & (rise[2] == rise[3]) & (rise[0] * rise[3] < 0)
+        height[cases] = np.maximum(height[cases], np.where(is_flight, np.abs(rise).min(axis=0), 0))
+    return height
 
 
 def _scatter(line: _Line) -> tuple[Array, Array]:

@@ -139,3 +139,39 @@ def test_any_family_can_be_truncated():
 def test_refusals(name, parameters, cause):
     with pytest.raises(InputError, match=cause):
         variable(name, **parameters)
+
+
+@pytest.mark.parametrize(
+    ("truncate", "bounds"),
+    [
+        ({"lower": 0}, (0, np.inf)),
+        ({"upper": 1, "lower": None}, (-np.inf, 1)),
+        ({"upper": 2, "lower": -1}, (-1, 2)),
+    ],
+)
+def test_truncate_may_be_stated_as_in_a_study(truncate, bounds):
+    ours = variable("normal", mean=0, std=1, truncate=truncate)
+    assert ours.ppf(0.3) == pytest.approx(stats.truncnorm(*bounds).ppf(0.3))
+
+
+@pytest.mark.parametrize(
+    ("truncate", "cause"), [({"lowr": 0}, "Did you mean 'lower'"), (0, "give numbers")]
+)
+def test_a_truncation_that_cannot_be_read(truncate, cause):
+    with pytest.raises(InputError, match=cause):
+        variable("normal", mean=0, std=1, truncate=truncate)
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        *((name, "write -X") for name in ("gumbel_min", "gumbel_minima", "MinGumbel", "gumbel_l")),
+        ("weibull_max", "write b - X"),
+        ("weibull3", r"write a \+ X"),
+        *((name, "Choose from: normal") for name in ("loggamma", "halfnormal", "gumbel2")),
+    ],
+)
+def test_another_distribution_is_not_taken_for_a_misspelling(name, advice):
+    with pytest.raises(InputError, match=advice) as caught:
+        variable(name, mean=1, std=0.1)
+    assert "Did you mean" not in str(caught.value)

@@ -52,3 +52,25 @@ def test_arguments_without_spaces_are_arguments():
 
 def test_a_word_processors_dash_is_a_minus():
     assert float(parse("5 \u2013 2").evaluate({})) == 3
+
+
+@pytest.mark.parametrize(
+    ("values", "read"),
+    [
+        ("0.627,0.466, 3", [0.627, 0.466, 3]),
+        ("1,2.5, 3", [1, 2.5, 3]),
+        ("1.5,2, 3", [1.5, 2, 3]),
+        ("1e-3,5, 3", [0.001, 5, 3]),
+    ],
+)
+def test_a_comma_beside_a_point_or_an_exponent_is_no_decimal_comma(values, read):
+    document = read_document(f"a: [{values}]", "f")
+    assert (document.data, document.mistakes) == ({"a": read}, [])
+    assert float(parse(f"min({values})").evaluate({})) == min(read)
+
+
+@pytest.mark.parametrize("number", ["2,500.5", "2.500,5"])
+def test_a_number_with_its_thousands_set_off_does_not_become_two(number):
+    assert "Write 2500.5," in read_document(f"a: [{number}, 3]", "f").mistakes[0].message
+    with pytest.raises(InputError, match="decimal comma"):
+        parse(f"max(x, {number})")
