@@ -103,6 +103,7 @@ def find_design_points(
     if axes and problem.limit_state.count_ways() > 1:
         entries = search_conditions(problem, origin, widely=corners)
         ends.append(_unserved(problem, entries, ends, origin))
+        ends.append(search(problem, entries.u[:, :1], ends[-1].gap[:1] == 0))  # from the nearest
     beta, gap = np.concatenate([e.beta for e in ends]), np.concatenate([e.gap for e in ends])
     # A point on the far side of a band of failure has the wrong sign, and is no design point.
     clear_of_zero = np.abs(beta) > 10 * np.maximum(tolerance, noise_of(problem))

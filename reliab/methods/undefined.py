@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from reliab.methods.result import OK, Result
 from reliab.probability.arrays import Array, dot, length
-from reliab.probability.functions import point_in_words
+from reliab.probability.functions import Function, point_in_words
 from reliab.probability.problem import Problem
 from reliab.probability.tails import normal_logcdf
 
@@ -34,14 +34,14 @@ def share_in_words(share: float) -> str:
     return f"g is undefined (NaN) in {100 * share:.3g}% of pf, which counts as failure"
 
 
-def place_in_words(problem: Problem, case: int) -> tuple[str, bool]:
-    """The likeliest inputs at which a case had no g, and whether its function raises there."""
+def place_in_words(problem: Problem, case: int) -> str:
+    """The likeliest inputs at which a case had no g, and what its function raises there."""
     assert problem.log
     alone = problem.take(case)
     x = alone.physical(problem.log.nearest_undefined[:, case, None])
     error = alone.limit_state.error_at(x)
     what = f"the function raises {error}" if error else "g is NaN"
-    return f"{what} at {point_in_words(x)}", bool(error)
+    return f"{what} at {point_in_words(x)}"
 
 
 def with_places(result: Result, problem: Problem) -> Result:
@@ -50,15 +50,15 @@ def with_places(result: Result, problem: Problem) -> Result:
     note = result.note.copy()
     for case in np.flatnonzero(length(problem.log.nearest_undefined) < _ASTRAY).tolist():
         if result.status[case] in _CAUSED:
-            note[case] += f"; {place_in_words(problem, case)[0]}"
+            note[case] += f"; {place_in_words(problem, case)}"
     return replace(result, note=note)
 
 
 def beside_design_point(result: Result, problem: Problem, u: Array) -> Result:
     """Tell of undefined points that a search met, if they are about as likely as failure.
 
-    Those behind the design point's plane are in pf already. Like a second design point, the
-    others get a note; where the function raises there, the status says so too.
+    Those behind the design point's plane are in pf already. The others give a function a
+    status. An expression, whose author can see where it is undefined, gets only a note.
     """
     if not problem.log or np.isinf(problem.log.nearest_undefined).all():
         return result
@@ -66,11 +66,11 @@ def beside_design_point(result: Result, problem: Problem, u: Array) -> Result:
     counted = (dot(point, u) >= dot(u, u)) == (result.beta > 0)
     likely = normal_logcdf(-length(point)) > result.log_pf + np.log(_NOTICED)
     status, note = result.status.copy(), result.note.copy()
+    left_out = "pf leaves out a likely region in which g is undefined, so use auto"
     for case in np.flatnonzero(likely & ~counted & (status == OK)).tolist():
-        place, raises = place_in_words(problem, case)
-        left_out = "pf leaves out a likely region in which g is undefined, so use auto"
-        if raises:  # the place is added for every such status
+        if isinstance(problem.limit_state, Function):  # every such status gets its place later
             status[case], note[case] = UNDEFINED_DRAWS, left_out
         else:
-            note[case] = "; ".join(filter(None, (note[case], left_out, place)))
+            remarks = note[case], left_out, place_in_words(problem, case)
+            note[case] = "; ".join(filter(None, remarks))
     return replace(result, status=status, note=note)

@@ -177,7 +177,7 @@ def _likeliest_undefined(batches: Sequence[Batch]) -> str:
     problems = [batch.problem for batch in batches]
     distances = [length(problem.log.nearest_undefined) for problem in problems if problem.log]
     nearest = int(np.argmin([distance.min(initial=np.inf) for distance in distances]))
-    return place_in_words(problems[nearest], int(np.argmin(distances[nearest])))[0]
+    return place_in_words(problems[nearest], int(np.argmin(distances[nearest])))
 
 
 def _with_all_modes(mixture: Mixture, batches: Sequence[Batch]) -> Mixture:

@@ -80,3 +80,9 @@ def test_form_has_no_beta_only_where_a_corner_is_nearer_than_its_design_point():
     assert batch.beta[1] == pytest.approx(5.3)
     alone = analyse(stated(g, k=4), "form")
     np.testing.assert_array_equal(alone.evaluations, batch.evaluations[1:])
+
+
+def test_form_finds_a_design_point_on_which_several_branches_have_switched():
+    g = f"8 - ({terms('where(x{0} > 1, 2 * x{0} - 1, x{0})', 1, 8)})"
+    planes = [(8 + m) / np.sqrt(8 + 3 * m) for m in range(9)]  # with m on the steeper branch
+    assert analyse(stated(g), "form").beta[0] == pytest.approx(min(planes))

@@ -226,7 +226,7 @@ def test_a_system_whose_components_raise(least, status):
     log_p, log_q = np.full(2, stats.norm.logsf(3)), np.full(2, stats.norm.logcdf(3))
     found = dependent(Gate(1, (0, 1)), log_p, log_q, [components], ["shared"], 0)
     assert found.status == status
-    assert ("no equilibrium at own = -2" in found.note) == (status != "ok")
+    assert ("own = -2" in found.note) == (status != "ok")
 
 
 @pytest.mark.parametrize("method", METHODS)
