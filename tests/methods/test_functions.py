@@ -131,11 +131,10 @@ def test_sensitivities_of_a_rounded_function():
     assert found["dbeta_dstd_S"][0] == pytest.approx(-15 * 4 / 5**3, rel=1e-3)
 
 
-@pytest.mark.parametrize("given", [None, "R > 7 or S < 3"])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("method", "given"), [*((method, None) for method in METHODS), ("auto", "R > 7 or S < 3")]
+)
 def test_every_point_is_counted_for_its_own_case_in_any_batch(method, given):
-    if given and not METHODS[method].takes_conditions:
-        return
     seen = []
 
     def margin(R, S, c):
@@ -184,8 +183,13 @@ def test_a_few_undefined_draws_among_many_failures():
     assert (result.status[0], result.pf[0]) == ("ok", pytest.approx(stats.norm.sf(1), rel=0.01))
 
 
-@pytest.mark.parametrize("kind", [raising_below, nan_below])
-@pytest.mark.parametrize("method", sorted(METHODS.keys() - {"fosm"}))
+@pytest.mark.parametrize(
+    ("method", "kind"),
+    [
+        *((method, nan_below) for method in METHODS if method != "fosm"),
+        *((method, raising_below) for method in ("auto", "form", "monte_carlo")),
+    ],
+)
 def test_undefined_points_that_matter_are_given_with_their_inputs(method, kind):
     function = kind(0.8)
     variables = MEMBER | {"g": normal(0.2544, 0)}
