@@ -219,18 +219,16 @@ def test_form_tells_of_a_likely_region_beside_its_design_point():
     assert "no equilibrium at a = " in result.note[0]
 
 
-@pytest.mark.parametrize(("least", "status"), [(-7, "ok"), (-2, "undefined_draws")])
-def test_a_system_whose_components_raise(least, status):
+@pytest.mark.parametrize(("least", "status"), [(-7, "ok"), (-1, "undefined_draws")])
+def test_a_system_whose_components_are_undefined_in_places(least, status):
     def margin(own, shared):
-        if (own < least).any():
-            raise ValueError("no equilibrium")
-        return single(3 - 0.6 * own - 0.8 * shared)
+        return np.where(own < least, np.nan, single(3 - 0.6 * own - 0.8 * shared))
 
     components = problem({"own": normal(), "shared": normal()}, margin).take(np.zeros(2, int))
     log_p, log_q = np.full(2, stats.norm.logsf(3)), np.full(2, stats.norm.logcdf(3))
     found = dependent(Gate(1, (0, 1)), log_p, log_q, [components], ["shared"], 0)
     assert found.status == status
-    assert ("own = -2" in found.note) == (status != "ok")
+    assert ("own = -1" in found.note) == (status != "ok")
 
 
 @pytest.mark.parametrize("method", METHODS)
