@@ -72,9 +72,11 @@ def run(entry: Analysis, context: Context) -> Tables:
         with at("limit_state"):
             result = method.solve(problem, context.seed)
         if entry.sensitivities and result.design_point:
-            result = replace(
-                result, extra={**result.extra, **_sensitivities(model, problem, result, solved)}
-            )
+            logged = problem.logged()
+            slopes = _sensitivities(model, logged, result, solved)
+            assert logged.log
+            spent = result.evaluations + logged.log.evaluations
+            result = replace(result, evaluations=spent, extra={**result.extra, **slopes})
         result = result.spread(
             solved, "missing_input", "a value or a fit that it needs has no answer"
         )
@@ -176,6 +178,7 @@ def _sensitivities(
 ) -> dict[str, Array]:
     """By each variable's mean and std, and by each constant that the analysis uses."""
     rows, u = np.flatnonzero(solved), sensitivity.normal_point(problem, result.design_point)
+    problem = sensitivity.prepared(problem, u)
     found = sensitivity.by_moments(problem, u)
     for name in sorted(model.scope.reached - set(model.analysis.define)):
         value = floats(np.broadcast_to(model.scope.bind(name_expression(name))(rows), len(rows)))

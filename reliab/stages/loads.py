@@ -10,13 +10,11 @@ import numpy as np
 from reliab.calibration.combination import Combination, ferry_borges_castanheta, turkstra
 from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, require
-from reliab.probability.durations import SECONDS
 from reliab.probability.expressions.tape import Expression
 from reliab.probability.problem import natural_order
 from reliab.stages.columns import meaning
 from reliab.stages.context import Context
 from reliab.study.analyses import Analysis
-from reliab.study.entry import Period
 from reliab.tables.dimensions import inferred_column
 from reliab.tables.table import Column
 
@@ -34,18 +32,12 @@ def _pulse_seconds(analysis: Analysis, name: str, pulse: Pulse, context: Context
     with at("variables", name):
         if stated.block:
             with at("block"):
-                return pulse(stated.block.amount, stated.block.wanted_unit) * unit_seconds(
-                    stated.block
+                return (
+                    pulse(stated.block.amount, stated.block.wanted_unit) * stated.block.unit_seconds
                 )
         if stated.fit and (seconds := context.table(stated.fit).facts["block_seconds"]):
             return float(seconds)
         raise InputError("this rule needs the length of each load's pulse. Give 'block'")
-
-
-def unit_seconds(block: Period) -> float:
-    if block.unit == "block":
-        raise InputError(f"give a length of time above zero, such as '1 day', not '{block}'")
-    return SECONDS[block.unit]
 
 
 def combinations(analysis: Analysis, pulse: Pulse, context: Context) -> list[Combination]:

@@ -13,22 +13,21 @@ import numpy as np
 from reliab.calibration.combination import Combination
 from reliab.errors import Attempts, DataError, InputError, at, counted
 from reliab.methods.method import Method
+from reliab.methods.noise import is_noisy
 from reliab.methods.registry import configured
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array, floats, require
 from reliab.probability.distributions.base import Distribution
-from reliab.probability.distributions.composed import Choice, maximum, truncated
-from reliab.probability.distributions.families import variable
+from reliab.probability.distributions.composed import Choice
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.probability.problem import Problem, problem
 from reliab.stages.context import Context
 from reliab.stages.fitted import Fitted
-from reliab.stages.loads import unit_seconds
 from reliab.stages.names import RandomVariable
 from reliab.stages.scope import Bound, Scope, missing_rows
-from reliab.stages.variable_units import parameter_unit, unit_of
+from reliab.stages.variables import BoundVariable, bind_parameter
 from reliab.stages.wanted_units import RATIO
-from reliab.study.analyses import Analysis, MethodChoice, PythonLimitState, Variable
+from reliab.study.analyses import Analysis, Characteristic, MethodChoice, PythonLimitState, Variable
 from reliab.study.entry import found_in
 from reliab.tables.dimensions import Unit
 from reliab.tables.table import Table
@@ -100,30 +99,22 @@ class Model:
         )
         self.bounds: dict[tuple[Any, ...], Bound] = {}
         self.fitted: dict[str, Fitted] = {}
+        self._bound: dict[str, BoundVariable] = {}
         attempts = Attempts()
         for name, stated in analysis.variables.items():
             with attempts.at("variables", name):
                 unit = self._bind_variable(name, stated, (units or {}).get(name, ""))
                 self.variables[name] = self.variables[name]._replace(unit=unit)
-                if other := stated.point_in_time:
+                if stated.point_in_time:
                     with at(_AT_ANY_TIME):
-                        self._bind_point_in_time(name, other)
+                        other = self._bind_variable(f"{name}.{_AT_ANY_TIME}", stated.point_in_time)
+                    self._compare(name, f"its {_AT_ANY_TIME}", other)
         for name, given in analysis.partial_factors.items():
             with attempts.at("partial_factors", name):
-                expression = given.fractile or given.nominal
-                assert expression is not None
-                self.bounds["partial_factors", name] = self._parameter(
-                    expression, RATIO if given.fractile else ""
-                )
-                if given.nominal:
-                    self._compare(
-                        name,
-                        f"its nominal value '{expression}'",
-                        self.scope.resolve(expression).unit,
-                    )
+                self.bounds["partial_factors", name] = self._characteristic(name, given)
         for i, (_, _, rho) in enumerate(analysis.correlation):
             with attempts.at("correlation", i):
-                self.bounds["correlation", i] = self._parameter(rho, RATIO)
+                self.bounds["correlation", i] = bind_parameter(rho, self.scope, RATIO)
         with attempts.at("limit_state"):
             self._bind_limit_state()
         if analysis.given:
@@ -134,56 +125,21 @@ class Model:
         for fitted in self.fitted.values():
             self.usable &= fitted.row >= 0
 
-    def _parameter(self, expression: Expression, unit: str = "") -> Bound:
-        try:
-            return self.scope.bind(expression, unit=unit)
-        except InputError as error:
-            if error.message.startswith("unknown name"):
-                random = self.scope.bind(expression, random=True).expression.names
-                name = next(name for name in random if name in self.analysis.variables)
-                raise InputError(
-                    f"a parameter cannot depend on the random variable '{name}'. Combine the "
-                    "variables under 'define' or in the limit state"
-                ) from None
-            raise
-
     def _bind_variable(self, name: str, stated: Variable, wanted: str = "") -> Unit | None:
-        """Returns the variable's unit. If one is ``wanted``, columns are converted to it."""
-        parameters = dict(stated.parameters)
-        for side, bound in stated.truncate or ():
-            parameters |= {f"truncate.{side}": bound} if bound else {}
-        labelled_otherwise = wanted and stated.unit and Unit(stated.unit).differs(Unit(wanted))
-        converted_to = "" if labelled_otherwise or stated.fit else wanted
-        attempts = Attempts()
-        for key, expression in parameters.items():
-            with attempts.at(*key.split(".")):
-                unit = parameter_unit(key, converted_to)
-                self.bounds["variables", name, key] = self._parameter(expression, unit)
-        for key in stated.stated("maximum_over", "block"):
-            with attempts.at(key):
-                period = getattr(stated, key)
-                self.bounds["variables", name, key] = self._parameter(
-                    period.amount, period.wanted_unit
-                )
-        attempts.finish()
-        if converted_to:
-            return Unit(converted_to)
-        of_fit = None
-        if stated.fit:
-            fits = self.context.table(stated.fit)
-            self.fitted[name] = Fitted.match(fits, self.cases, stated.distribution)
-            of_fit = Unit.of(fits.column_about("mean"))
-        found = unit_of(name, stated, parameters, of_fit, self.scope)
-        if wanted and found and found.differs(Unit(wanted)):
-            self.context.warn(
-                f"{name} is read in {wanted}, but is in {found.text}, and is not converted. State "
-                f"it in {wanted}, as with the input's 'convert: {{COLUMN: {wanted}}}'"
-            )
-        return found
+        bound = self._bound[name] = BoundVariable(name, stated, self.scope, wanted)
+        self.bounds |= {("variables", name, key): each for key, each in bound.bounds.items()}
+        if bound.fitted:
+            self.fitted[name] = bound.fitted
+        return bound.unit
 
-    def _bind_point_in_time(self, name: str, stated: Variable) -> None:
-        other = self._bind_variable(f"{name}.{_AT_ANY_TIME}", stated)
-        self._compare(name, f"its {_AT_ANY_TIME}", other)
+    def _characteristic(self, name: str, given: Characteristic) -> Bound:
+        if given.fractile:
+            return bind_parameter(given.fractile, self.scope, RATIO)
+        assert given.nominal is not None
+        bound = bind_parameter(given.nominal, self.scope)
+        unit = self.scope.resolve(given.nominal).unit
+        self._compare(name, f"its nominal value '{given.nominal}'", unit)
+        return bound
 
     def _compare(self, name: str, what: str, unit: Unit | None) -> None:
         if (own := self.variables[name].unit) and unit and own.differs(unit):
@@ -308,34 +264,45 @@ class Model:
             break
         return beta
 
+    def is_noisy(self) -> bool:
+        """Whether the limit state is a rounded function, judged at the constants as stated."""
+        if self.context.rehearsal or not isinstance(self.analysis.limit_state, PythonLimitState):
+            return False
+        stated = Model(self.analysis, self.cases, self.context, combinations=self.combinations)
+        return is_noisy(stated.problem(np.flatnonzero(stated.usable)))
+
     def leading(
         self, name: str, rows: Array, free: Mapping[str, Array] = {}, *, one_block: bool = False
     ) -> Distribution:
         """A variable as it is stated; for a combined load, as it is when it leads."""
-        blocks = floats(1) if one_block else None
-        return self._variable(name, self.analysis.variables[name], rows, free, {}, blocks)
+        return self._bound[name].distribution(rows, free, blocks=floats(1) if one_block else None)
 
-    def _block_seconds(
-        self, name: str, stated: Variable, rows: Array, free: Mapping[str, Array]
-    ) -> Array | None:
-        """How long one value of a variable lasts in these cases, if that is stated."""
-        if fitted := self.fitted.get(name):
-            return None if fitted.block_seconds is None else floats(fitted.block_seconds)
-        if not stated.block:
-            return None
-        with at("block"):
-            amount = self.bounds["variables", name, "block"](rows, free)
-            require(amount > 0, "give a length of time above zero, such as '1 day'", amount)
-            return floats(amount * unit_seconds(stated.block))
+    def _combined(
+        self, name: str, rows: Array, free: Mapping[str, Array], refits: Refits
+    ) -> Distribution:
+        """The combinations of one case are consecutive rows."""
+        whole = self._bound[name].distribution(rows, free, refits.get(name))
+        if name not in self.analysis.combined_loads:
+            return whole
+        which = rows % len(self.combinations)
+        if (companion := f"{name}.{_AT_ANY_TIME}") in self._bound:
+            with at(_AT_ANY_TIME):
+                other = self._bound[companion].distribution(rows, free, refits.get(companion))
+        else:
+            blocks = np.ones(len(rows))
+            for i, combination in enumerate(self.combinations):
+                if slower := combination.within.get(name):
+                    pulses = self._pulses_within(name, slower, rows, free)
+                    blocks = np.where(which == i, pulses, blocks)
+            other = self._bound[name].distribution(rows, free, refits.get(name), blocks)
+        leads = np.array([each.leading == name for each in self.combinations], dtype=int)
+        return Choice(leads[which], (other, whole))
 
     def _pulses_within(
         self, name: str, slower: str, rows: Array, free: Mapping[str, Array]
     ) -> Array:
         """How many of a load's pulses one pulse of a slower load holds."""
-        own, other = (
-            self._block_seconds(each, self.analysis.variables[each], rows, free)
-            for each in (name, slower)
-        )
+        own, other = (self._bound[each].block_seconds(rows, free) for each in (name, slower))
         assert own is not None and other is not None
         require(
             other >= own * (1 - 1e-12),
@@ -343,60 +310,3 @@ class Model:
             "analysis for each order of the loads",
         )
         return floats(other / own)
-
-    def _combined(
-        self, name: str, rows: Array, free: Mapping[str, Array], refits: Refits
-    ) -> Distribution:
-        """The combinations of one case are consecutive rows."""
-        stated = self.analysis.variables[name]
-        whole = self._variable(name, stated, rows, free, refits)
-        if name not in self.analysis.combined_loads:
-            return whole
-        which = rows % len(self.combinations)
-        if stated.point_in_time:
-            with at(_AT_ANY_TIME):
-                other = self._variable(
-                    f"{name}.{_AT_ANY_TIME}", stated.point_in_time, rows, free, refits
-                )
-        else:
-            blocks = np.ones(len(rows))
-            for i, combination in enumerate(self.combinations):
-                if slower := combination.within.get(name):
-                    blocks = np.where(
-                        which == i, self._pulses_within(name, slower, rows, free), blocks
-                    )
-            other = self._variable(name, stated, rows, free, refits, blocks)
-        leads = np.array([each.leading == name for each in self.combinations], dtype=int)
-        return Choice(leads[which], (other, whole))
-
-    def _variable(
-        self,
-        name: str,
-        stated: Variable,
-        rows: Array,
-        free: Mapping[str, Array],
-        refits: Refits,
-        blocks: Array | None = None,
-    ) -> Distribution:
-        def value(key: str, default: float = np.nan) -> Array:
-            bound = self.bounds.get(("variables", name, key))
-            return floats(default if bound is None else bound(rows, free))
-
-        if fitted := self.fitted.get(name):
-            per_block = bool(stated.maximum_over)
-            result = fitted.distribution(rows, per_block=per_block, columns=refits.get(name))
-        else:
-            parameters: dict[str, Any] = {key: value(key) for key in stated.parameters}
-            result = variable(str(stated.distribution), **parameters)
-        if stated.truncate:
-            with at("truncate"):
-                bounds = value("truncate.lower", -np.inf), value("truncate.upper", np.inf)
-                result = truncated(result, *bounds)
-        if stated.maximum_over:
-            block = self._block_seconds(name, stated, rows, free)
-            with at("maximum_over"), np.errstate(all="ignore"):
-                per_unit = stated.maximum_over.duration.blocks_per_unit(block)
-                result = maximum(
-                    result, value("maximum_over") * per_unit if blocks is None else blocks
-                )
-        return result

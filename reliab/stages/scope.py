@@ -10,7 +10,6 @@ import numpy as np
 from reliab.errors import DataError, InputError, suggest
 from reliab.models.targets import TARGETS
 from reliab.probability.arrays import Array, Index, floats, pick
-from reliab.probability.durations import SECONDS
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, TextError, is_text, name_expression
 from reliab.stages.context import NotKnownYet
@@ -110,9 +109,9 @@ class Scope(Names):
 
     def seconds(self, period: Period) -> float:
         """A length of time that is the same in all cases."""
-        if period.unit == "block" or (amount := self.amount(period)) <= 0:
+        if (amount := self.amount(period)) <= 0:
             raise InputError(f"give a length of time above zero, such as '1 day', not '{period}'")
-        return amount * SECONDS[period.unit]
+        return amount * period.unit_seconds
 
     def values(self, expression: Expression, *, text: bool = True, unit: str = "") -> Array:
         """A value for each row. One that is undefined though its inputs are not is refused."""

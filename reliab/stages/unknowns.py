@@ -95,6 +95,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
         )
     with at("method"):
         method = method_of(entry.method, scope)
+    rounded = any(model.is_noisy() for model in designs.models)
     portfolio = Portfolio(
         lambda rows, values: designs.beta(rows, dict(zip(constants, values, strict=True)), method),
         groups.of_row,
@@ -104,7 +105,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
         floats(np.nan),
         floats(np.nan),
         held=None if solved.all() else np.where(solved, np.nan, ends[2]),
-        noisy=method.samples_at_random or designs.noisy,
+        noisy=method.samples_at_random or designs.noisy or rounded,
         kinked=designs.kinked,
     )
     return Unknowns(

@@ -21,7 +21,7 @@ from pydantic import (
 )
 
 from reliab.errors import Attempts, InputError, Key, suggest
-from reliab.probability.durations import Duration
+from reliab.probability.durations import SECONDS, Duration
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, number_expression
 from reliab.study.wording import explained
@@ -178,6 +178,12 @@ class Period(BaseModel):
     def wanted_unit(self) -> str:
         """What a column of amounts is converted to, if it states a unit of time."""
         return "" if self.unit == "block" else self.unit
+
+    @property
+    def unit_seconds(self) -> float:
+        if self.unit == "block":
+            raise InputError(f"give a length of time above zero, such as '1 day', not '{self}'")
+        return SECONDS[self.unit]
 
     def __str__(self) -> str:
         return str(self.duration)

@@ -14,7 +14,6 @@ from reliab.probability.distributions.base import Distribution
 from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression, number_expression
 from reliab.stages.columns import result_table
-from reliab.stages.loads import unit_seconds
 from reliab.stages.model import Model
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
@@ -38,7 +37,7 @@ def whole_years(period: Period, scope: Scope) -> Array:
     """Each joint's service life."""
     problem = f"give a whole number of years, up to {MOST_YEARS}, not '{period}'"
     bound = scope.bind(period.amount, unit=period.wanted_unit)
-    years = bound() * unit_seconds(period) / YEAR
+    years = bound() * period.unit_seconds / YEAR
     wrong = ~(
         (np.abs(years - np.round(years)) <= 1e-9) & (years > 0.5) & (years < MOST_YEARS + 0.5)
     )

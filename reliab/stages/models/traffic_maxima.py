@@ -69,7 +69,7 @@ class TrafficMaxima(Entry):
 def run(entry: TrafficMaxima, context: Context) -> Tables:
     with at("vehicles"):
         table = context.table(entry.vehicles).settled()
-    scope, resolved = Scope(context, passed_over=table), resolve(entry.effects, context)
+    scope, resolved = Scope(context, passed_over=table), resolve(entry.effects, context, table)
     with at("block"):
         length, amount = scope.seconds(entry.block), scope.number(entry.block.amount)
         edges = block_edges(0, 0, amount, entry.block.unit)

@@ -107,12 +107,17 @@ class Resolved:
     unit: str
 
 
-def resolve(effects: Mapping[str, LoadEffect], context: Context) -> dict[str, Resolved]:
+def resolve(
+    effects: Mapping[str, LoadEffect], context: Context, vehicles: Table | None = None
+) -> dict[str, Resolved]:
     """The effects in order of name, so that the order in the study does not matter."""
-    scope, attempts, resolved = Scope(context), Attempts(), {}
+    attempts, resolved = Attempts(), {}
     for name in natural_order(effects):
         effect = effects[name]
         with attempts.at("effects", name):
+            with at("line"):
+                beside = context.table(effect.line.table) if effect.line.table else vehicles
+            scope = Scope(context, passed_over=beside)
             with at("scale"):
                 scale = scope.number(effect.scale) if effect.scale else 1.0
             with at("line"):
