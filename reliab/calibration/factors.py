@@ -88,7 +88,9 @@ def _one_each(p: Portfolio) -> Factors:
     )
     if p.aims_of is not None:
         missed = solution.status == "unreachable"
-        solution.note[missed] = "between the bounds beta does not meet its target, which moves too"
+        solution.note[missed] = (
+            "between the bounds beta does not meet its target or floor, which moves too"
+        )
     x = solution.value[:, None]
     return Factors(x, p.betas(p.values(x)[None])[0], solution.status, solution.note)
 

@@ -94,4 +94,6 @@ def solve_constant(
                 f"between the bounds beta runs from {betas.min():.3f} to {betas.max():.3f}, "
                 f"and the target is {target[case]:g}"
             )
+            if np.isnan(misses[1:-1, case]).any():
+                note[case] += "; part of the way it has no value, so narrower bounds may find one"
     return Solution(value, status, note)

@@ -19,6 +19,7 @@ from reliab.files import code, sources
 from reliab.files.formats import FORMATS
 from reliab.stages.models import MODELS
 from reliab.study.analyses import PythonLimitState
+from reliab.study.calibrations import Calibration
 from reliab.study.entry import FileName, found_in
 from reliab.study.graph import Node
 from reliab.study.loading import Loaded, load_study
@@ -57,6 +58,8 @@ class Project:
         }
         if warnings := warnings_of(node, self.loaded.nodes, study):
             recipe["warnings"] = warnings
+        if isinstance(node.entry, Calibration) and len(node.entry.solve) > 1:
+            recipe["row_order"] = list(node.entry.solve)  # of the side table of factors
         plain: Recipe = json.loads(json.dumps(recipe))  # as it comes back from a record
         return plain
 

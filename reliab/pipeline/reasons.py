@@ -16,7 +16,7 @@ CODE_PARTS = ("code_sha256", "packages")
 def changes(
     old: Mapping[str, Any],
     new: Mapping[str, Any],
-    parts: tuple[str, ...] = (*STUDY_PARTS, *CODE_PARTS, "warnings"),
+    parts: tuple[str, ...] = (*STUDY_PARTS, *CODE_PARTS, "warnings", "row_order"),
 ) -> list[str]:
     """Empty exactly when the recipes agree in those parts."""
     found: list[str] = []
@@ -30,6 +30,8 @@ def changes(
             found.append("the code that computes it changed")
         elif part == "warnings":
             found.append("the study's constants now give it other warnings")
+        elif part == "row_order":
+            found.append("the order of its factors changed")
         else:
             noun = {"constants": "constant ", "packages": "library ", "seed": "the seed"}.get(
                 part, ""

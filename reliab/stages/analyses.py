@@ -64,6 +64,8 @@ def run(entry: Analysis, context: Context) -> Tables:
     if entry.target_beta:
         with at("target_beta"):
             target = model.scope.targets(entry.target_beta)
+    if entry.sensitivities:
+        _warn_of_axes(model, cases)
     of_the_rule = turkstra_notes(model, cases)
     blocks, spreads = [], dict[Method, tuple[Array, Array]]()
     for i, method in enumerate(methods):
@@ -155,11 +157,7 @@ def _table(model: Model, results: dict[str, Array]) -> Table:
     if unused := model.unused():
         notes.append(f"the limit state does not use {listed(unused)}")
     cases = model.cases
-    if (
-        {"selected", "distribution"} <= set(cases.columns)
-        and not cases.is_raw
-        and not cases.numbers("selected").all()
-    ):
+    if cases.is_result("selected") and not cases.numbers("selected").all():
         notes.append(
             "the cases include fits that were not selected; 'where: selected' leaves them out"
         )
@@ -180,8 +178,9 @@ def _sensitivities(
     rows, u = np.flatnonzero(solved), sensitivity.normal_point(problem, result.design_point)
     problem = sensitivity.prepared(problem, u)
     found = sensitivity.by_moments(problem, u)
-    for name in sorted(model.scope.reached - set(model.analysis.define)):
-        value = floats(np.broadcast_to(model.scope.bind(name_expression(name))(rows), len(rows)))
+    for name in _constants_of(model):
+        stated = model.scope.of_constant(name).bind(name_expression(name))
+        value = floats(np.broadcast_to(stated(rows), len(rows)))
         freed = Model(
             model.analysis,
             model.cases,
@@ -196,6 +195,25 @@ def _sensitivities(
             np.where(value == 0, 1.0, np.abs(value)),
         )
     return found
+
+
+def _constants_of(model: Model) -> list[str]:
+    """Those that the analysis reads. A definition may be made from the study's of its name."""
+    define, of_study = model.analysis.define, model.context.constants
+    return [
+        name
+        for name in sorted(model.scope.reached)
+        if name not in define
+        or (name in define[name].names and name in of_study and name not in model.cases.columns)
+    ]
+
+
+def _warn_of_axes(model: Model, cases: Cases) -> None:
+    for axis, read in cases.read_by_axes.items():
+        for name in set(read) & set(_constants_of(model)):
+            model.context.warn(
+                f"dbeta_d_{name} leaves out that the axis '{axis}' is made from {name}"
+            )
 
 
 def _shifted(model: Model, rows: Array, name: str, value: Array, step: Array) -> Problem:

@@ -15,6 +15,7 @@ from reliab.stages.columns import is_standard
 from reliab.stages.context import Context, NotKnownYet
 from reliab.stages.doubts import has_statuses
 from reliab.stages.rows import columns_named, rows_where
+from reliab.stages.wanted_units import ratio_factor
 from reliab.study.entry import Entry
 from reliab.study.systems import System
 from reliab.tables.building import joined
@@ -58,7 +59,7 @@ def gather(entry: System, reader: Entry, context: Context) -> Components:
         with at("components", i):
             table = context.table(name)
         with at("method"):
-            table = _of_one_method(table, entry.method)
+            table = _of_one_method(table, entry.method, context)
         with at("where"):
             tables.append(rows_where(table, entry.where, context))
     if not all(table.known for table in tables):
@@ -66,7 +67,7 @@ def gather(entry: System, reader: Entry, context: Context) -> Components:
     elif not sum(map(len, tables)):
         raise DataError("no component is left. Check 'where' and the data")
     parts = [
-        _columns(entry, table) | {"source": np.full(len(table), i)}
+        _columns(entry, table, context) | {"source": np.full(len(table), i)}
         for i, table in enumerate(tables)
     ]
     with at("by"):
@@ -106,7 +107,7 @@ def _warn_of_combinations(entry: System, table: Table, context: Context) -> None
         )
 
 
-def _of_one_method(table: Table, method: str | None) -> Table:
+def _of_one_method(table: Table, method: str | None, context: Context) -> Table:
     """An analysis has a row for each method, and so may a table made from it."""
     if not table.lookup("method") or table.is_numeric(table.find("method")):
         if method:
@@ -121,17 +122,25 @@ def _of_one_method(table: Table, method: str | None) -> Table:
         )
     if not method and "methods" not in table.facts:
         return table
-    return table.take(methods == (method or available[-1])) if len(table) else table
+    if not len(table):
+        return table
+    taken = table.take(methods == (method or available[-1]))
+    if is_standard(table, "case") and len(grouped(taken, ["case"])) < len(grouped(table, ["case"])):
+        context.warn(
+            f"some cases of {table.label} have no row by '{method or available[-1]}', and are left "
+            "out. Keep one method's rows for all of them"
+        )
+    return taken
 
 
-def _columns(entry: System, table: Table) -> dict[str, Array]:
+def _columns(entry: System, table: Table, context: Context) -> dict[str, Array]:
     def optional(name: str, default: Array) -> Array:
         computed = table.is_result(name) and entry.column == "pf"
         return table.numbers(name, missing=True) if computed else default
 
     unknown = np.full(len(table), np.nan)
     with at("column"):
-        pf = table.numbers(entry.column)
+        pf = table.numbers(entry.column) * ratio_factor(table, entry.column, context)
     if (rows := np.flatnonzero((pf < 0) | (pf > 1))).size:
         raise table.mistake(rows, f"a probability lies between 0 and 1, not {pf[rows[0]]:g}")
     # log10_pf and beta keep the digits that pf loses near 0 and 1, unless pf has been changed.

@@ -70,7 +70,7 @@ class Designs(ABC):
 
     def check_held(self, name: str) -> None:
         """Refuse a constant that has no one stated value to be held at."""
-        if len({model.scope.own.get(name) for model in self.models}) > 1:
+        if len({model.analysis.constants.get(name) for model in self.models}) > 1:
             raise InputError(f"the analyses state different values of '{name}'. Give them one")
 
     @property
@@ -83,6 +83,8 @@ class Designs(ABC):
         constants = [*(k for m in self.models for k in m.analysis.constants), *context.constants]
         if name in self.table.columns:
             raise InputError(f"'{name}' is a column of the cases. Solve a constant of another name")
+        if name not in constants and any(name in m.cases.columns for m in self.models):
+            raise InputError(f"'{name}' is a column or an axis. For a system, make it a constant")
         if name not in constants:
             raise InputError(
                 f"'{name}' is not a constant of the analysis. {suggest(name, constants)}"
@@ -106,7 +108,7 @@ def designs_of(entry: Calibration, context: Context) -> Designs:
     assert isinstance(source, Analysis)
     with at("analysis"):
         cases = Cases.of(source, context.quiet())
-        check_cases(entry.source, cases, entry.solve, context)
+        check_cases(entry.source, cases, entry, context)
         source, cases = _without_axes(cases, entry)
         table = cases.whole()
         model = Model(
@@ -138,8 +140,7 @@ class OfCases(Designs):
                 self.table.to_dict(kept), about=self.table.about, keys=keys, parent=self.table
             )
             self.table = replace(table, rows=range(len(self.table)), expected=self.table.expected)
-        own, units = model.scope.own, model.scope.units
-        self.scope = Scope(context, self.table, own, units=units, passed_over=model.cases)
+        self.scope = replace(model.scope, context=context, table=self.table, free=(), variables={})
 
     def beta(
         self,
@@ -173,21 +174,27 @@ class OfSystem(Designs):
         self.models = models_of(system, context, list(entry.solve))
         check_system(system, entry.solve, context)
         for name, model in zip(system.components, self.models, strict=True):
-            check_cases(name, Cases.of(model.analysis, context.quiet()), entry.solve, context)
-        self._refuse_columns(entry)
+            check_cases(name, Cases.of(model.analysis, context.quiet()), entry, context)
+        self._check_columns(entry, context)
         own = {k: v for model in self.models[::-1] for k, v in model.scope.own.items()}
-        self.scope = replace(of_groups, context=context, own=own)
+        constants = {k: v for m in self.models[::-1] for k, v in m.analysis.constants.items()}
+        computed = set(own) - set(constants)
+        self.scope = replace(of_groups, context=context, own=own | constants, computed=computed)
         self._warn_of_namesakes(entry, context)
         statuses = (self.components.status[each.rows] for each in self.diagrams)
         self.lacking = np.array([(status == "missing_input").any() for status in statuses], bool)
         self.polynomials = [Polynomial.of(each.gate) for each in self.diagrams]
 
-    def _refuse_columns(self, entry: Calibration) -> None:
+    def _check_columns(self, entry: Calibration, context: Context) -> None:
         """One value would be solved for components that each have their own."""
         for name in entry.solve:
             for i, model in enumerate(self.models):
                 if name not in model.cases.columns or not model.cases.known:
                     continue
+                context.warn(
+                    f"{name} is a column or an axis of '{self.system.components[i]}', which takes "
+                    "the solved value in its place. Rename one if they are different things"
+                )
                 values, own = model.cases.texts(name), self.components.source == i
                 for members in (each.rows for each in self.diagrams):
                     if len(set(values[self.components.case[members[own[members]]]])) > 1:

@@ -90,8 +90,8 @@ def warn_of_mixed_rows(table: Table, groups: Groups, context: Context) -> None:
     for name, remedy in _ALTERNATIVES.items():
         if table.is_result(name) and len(grouped(table, [*groups.names, name])) > len(groups):
             context.warn(
-                f"rows that differ in '{name}' are taken together, so a case counts more than "
-                f"once. {remedy}, or add '{name}' to 'by'"
+                f"rows that differ in '{name}' are taken together, though they are "
+                f"alternatives. {remedy}, or add '{name}' to 'by'"
             )
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from reliab.probability.expressions.operations import COMPARISONS, LOGIC, OPERATIONS
 from reliab.probability.expressions.tape import Expression
-from reliab.tables.dimensions import PURE, Trust, Unit, is_large
+from reliab.tables.dimensions import PURE, Trust, Unit
 
 #: A step's unit; or its value, if it is made of numbers alone; or None if nothing is known.
 Term = Unit | float | None
@@ -33,15 +34,29 @@ def infer(
     if not any(units.values()):
         return None, []
     terms, clashes = list[Term](), list[Clash]()
+    has_hundred = any(step.leaf in (100, 0.01) for step in expression.steps)
     for operation, arguments, leaf in expression.steps:
         if operation == "name":
             terms.append(units[leaf])
         elif operation == "number":
             terms.append(leaf)
         else:
-            terms.append(_apply(operation, [terms[a] for a in arguments], clashes))
+            operands = [terms[a] for a in arguments]
+            if not has_hundred and _takes_percent_for_share(operation, operands):
+                clashes.append(Clash(PURE.text, "%", sure=False))
+            terms.append(_apply(operation, operands, clashes))
     last = terms[-1]
     return last if isinstance(last, Unit) else None, clashes
+
+
+def _takes_percent_for_share(operation: str, terms: Sequence[Term]) -> bool:
+    """As in ``1 - loss`` or ``R * loss``, where the loss is in %."""
+    others = [term for term in terms if not (isinstance(term, Unit) and term.text == "%")]
+    if len(terms) != 2 or len(others) != 1:
+        return False
+    if operation in ("+", "-"):
+        return others[0] == 1
+    return operation == "*" and others[0] is None
 
 
 def _apply(operation: str, terms: Sequence[Term], clashes: list[Clash]) -> Term:
@@ -82,6 +97,7 @@ def _common(terms: Sequence[Term], clashes: list[Clash]) -> Unit | None:
     exact = all(
         term == 0 or (isinstance(term, Unit) and term.trust == Trust.EXACT) for term in terms
     )
+    best = replace(best, reach=max(unit.reach for unit in known))
     return best if exact else best.at_most(Trust.FACTORED)
 
 
@@ -109,5 +125,4 @@ def _product(left: Term, right: Term, clashes: list[Clash], *, divides: bool) ->
     unit, factor = (left, other) if isinstance(left, Unit) else (other, left)
     if not isinstance(unit, Unit):
         return None
-    modest = isinstance(factor, float) and not is_large(factor)
-    return unit.at_most(Trust.FACTORED if modest else Trust.LOOSE)
+    return unit.scaled(factor) if isinstance(factor, float) else unit.at_most(Trust.LOOSE)

@@ -96,6 +96,7 @@ class Model:
             self.variables,
             analysis.units or {},
             passed_over,
+            analysis.define,
         )
         self.bounds: dict[tuple[Any, ...], Bound] = {}
         self.fitted: dict[str, Fitted] = {}

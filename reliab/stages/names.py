@@ -23,7 +23,7 @@ from reliab.probability.expressions.tape import Expression, name_expression, num
 from reliab.stages.context import Context
 from reliab.stages.inference import infer
 from reliab.study.warnings import OWN, STUDYS, hiding
-from reliab.tables.dimensions import Unit
+from reliab.tables.dimensions import PURE, Unit
 from reliab.tables.table import Table
 
 BUILT_IN = {"pi": np.pi, **TARGETS}
@@ -76,6 +76,7 @@ class RandomVariable(NamedTuple):
 class Names:
     """``free`` names are left open, and ``units`` states those of the entry's ``own`` definitions.
 
+    A definition that is ``computed`` is never left open, though the constant of its name may be.
     ``passed_over`` is a table that the entry reads, but whose columns have no one value in a case.
     """
 
@@ -86,6 +87,7 @@ class Names:
     variables: Mapping[str, RandomVariable] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     passed_over: Table | None = None
+    computed: Collection[str] = ()
 
     def __post_init__(self) -> None:
         self.reached: set[str] = set()  # the definitions and constants used so far
@@ -163,7 +165,7 @@ class Names:
         if holding[:1] == [Layer.VARIABLES]:
             self._say_what_is_hidden(name, holding)
             return Meaning(name_expression(name), self.variables[name].unit)
-        if name in self.free:
+        if name in self.free and not (holding[:1] == [Layer.OWN] and name in self.computed):
             self.reached.add(name)
             return Meaning(name_expression(FREE + name))
         if not random and name in self.variables and not self.variables[name].from_namesake:
@@ -237,8 +239,9 @@ class Names:
 
 
 def _clashing(expression: Expression, first: str, second: str) -> str:
+    met = "a plain number" if first == PURE.text else first
     return (
-        f"in '{expression}', {first} meets {second}, and nothing is converted. Give the input "
+        f"in '{expression}', {met} meets {second}, and nothing is converted. Give the input "
         f"'convert: {{COLUMN: {first}}}'; or, if the expression converts by hand, name that part "
         f"under 'add' or 'define' and state 'units: {{NAME: {first}}}'"
     )

@@ -88,6 +88,11 @@ def data_of(entry: FitEntry, context: Context) -> Data:
     if entry.block and entry.records is None:
         with at("block"):
             warn_if_time_is_shared(entry, every_row, table, groups, of_groups)
+    if entry.threshold and entry.block and entry.records is None and len(table) and used.all():
+        context.warn(
+            f"every row is over the threshold, so a peak is taken to come every {entry.block}. If "
+            "lower values were left out, fit the whole record. Otherwise say 'records: []'"
+        )
     found = []
     with at("lower_tail"):
         tails = _by_group(entry.lower_tail, of_groups) if entry.lower_tail else None

@@ -26,6 +26,7 @@ from reliab.tables.table import Column, Table
 #: The share of a level's variance, beyond which the error of the rate of exceedance is noted.
 RATE_MATTERS = 0.1
 MEANINGS = {
+    "selected": "Whether this is the group's fit with the lowest AIC",
     "return_period": "As the study states it",
     "blocks": "Blocks in the return period",
     "level": "The value exceeded on average once in the return period",

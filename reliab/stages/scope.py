@@ -163,6 +163,11 @@ class Scope(Names):
         column = self.table.lookup(text) if self.table is not None else None
         return parse(text) if column is None else name_expression(column)
 
+    def of_constant(self, name: str) -> Scope:
+        """A scope in which the name is the constant that may be solved or varied."""
+        own = {k: v for k, v in self.own.items() if k != name or k not in self.computed}
+        return replace(self, own=own, free=())
+
     def columns_in(self, expression: Expression) -> list[str]:
         """The columns that an expression reads, without reading them."""
         return _named(self._quiet.resolve(expression).expression, COLUMN)

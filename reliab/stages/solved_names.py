@@ -6,13 +6,15 @@ Variables, limit states, targets and weights follow a solved constant. What pick
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from reliab.errors import InputError
-from reliab.probability.expressions.tape import Expression
+from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.stages.cases import Cases
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
 from reliab.stages.scope import Scope
+from reliab.study.calibrations import Calibration
 from reliab.study.entry import found_in
 from reliab.study.systems import System
 
@@ -20,17 +22,34 @@ from reliab.study.systems import System
 _LABELS = ("case", "method")
 
 
-def check_cases(name: str, cases: Cases, solved: Collection[str], context: Context) -> None:
+def check_cases(name: str, cases: Cases, entry: Calibration, context: Context) -> None:
     """``name`` is the analysis's."""
+    solved = entry.solve
     for axis, read in cases.read_by_axes.items():
         for constant in sorted(set(read) & set(solved)) if axis not in solved else ():
             raise InputError(
                 f"the axis '{axis}' of '{name}' is made from {constant}, and cannot follow it "
                 f"while it is solved. Sweep a ratio, and multiply it by {constant} under 'define'"
             )
+    constants = cases.analysis.constants
+    for constant in (
+        each for each in solved if each in constants and each in constants[each].names
+    ):
+        context.warn(
+            f"the solved {constant} takes the place of '{constant}: {constants[constant]}' in "
+            f"'{name}'. To solve the study's constant, move that line to 'define'"
+        )
+    for swept in (each for each in solved if each in cases.axes and solved[each].where):
+        context.warn(f"where {swept} is not solved, it has the last value of its axis")
     if where := cases.analysis.where:
         unswept = set(solved) - set(cases.axes)
-        scope = Scope(context, cases.table(range(0)), cases.analysis.definitions, unswept)
+        scope = Scope(
+            context,
+            cases.table(range(0)),
+            cases.analysis.definitions,
+            unswept,
+            computed=cases.analysis.define,
+        )
         _warn(f"the 'where' of '{name}'", scope.free_in(where), context)
 
 
@@ -49,9 +68,30 @@ def check_system(system: System, solved: Collection[str], context: Context) -> N
         )
 
 
+def check_own_keys(entry: Calibration, scope: Scope) -> None:
+    freed = replace(scope, free=entry.solve)
+    for name, unknown in entry.solve.items():
+        if unknown.where:
+            _warn(f"the 'where' of {name}", freed.free_in(unknown.where), scope.context)
+        others = {other for bound in unknown.bounds for other in freed.free_in(bound)} - {name}
+        _warn(f"a bound of {name}", others, scope.context)
+    for key in entry.stated("asymmetry", "round"):
+        _warn(f"'{key}'", freed.free_in(getattr(entry, key)), scope.context)
+
+
+def check_held(name: str, entry: Calibration, scope: Scope) -> None:
+    """Where a constant is not solved it keeps its value, which no other solution may move."""
+    others = replace(scope.of_constant(name), free=set(entry.solve) - {name})
+    for other in others.free_in(name_expression(name)):
+        raise InputError(
+            f"where {name} is not solved it is made from {other}, which is. Solve the ratio of the "
+            f"two, and multiply it by {other} under 'define'"
+        )
+
+
 def _warn(place: str, names: Iterable[str], context: Context) -> None:
     for name in names:
         context.warn(
             f"{place} reads {name}, and takes it as it is before the calibration. With the "
-            "solution put in, it may pick other cases than those that were calibrated"
+            "solution put in it may come out differently"
         )

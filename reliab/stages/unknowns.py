@@ -16,6 +16,7 @@ from reliab.stages.context import Context
 from reliab.stages.designs import Designs
 from reliab.stages.model import method_of
 from reliab.stages.scope import Scope
+from reliab.stages.solved_names import check_held, check_own_keys
 from reliab.study.calibrations import Calibration
 from reliab.tables.grouping import Groups, grouped
 
@@ -58,6 +59,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
     scope = designs.scope
     with at("by"):
         groups = grouped(table, entry.by)
+    check_own_keys(entry, scope)
     factors, owner = list[str](), list[str]()
     slot = np.zeros((len(constants), len(table)), int)
     solved = np.ones(slot.shape, bool)
@@ -72,6 +74,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
                     raise InputError("this holds in no case, so there is nothing to solve")
                 if not solved[c].all():
                     designs.check_held(name)
+                    check_held(name, entry, scope)
             kinds = grouped(rows := table.take(solved[c]), stated.per)
             labels = zip(
                 *(rows.take(kinds.first).texts(column) for column in kinds.names), strict=True
@@ -79,7 +82,8 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
             names = ["_".join((name, *label)) for label in labels] if stated.per else [name]
             slot[c, solved[c]] = len(factors) + kinds.of_row
             factors, owner = factors + names, owner + [name] * len(names)
-            ends[:, c] = [scope.numbers(value) for value in (*stated.bounds, name_expression(name))]
+            ends[:2, c] = [scope.numbers(bound) for bound in stated.bounds]
+            ends[2, c] = scope.of_constant(name).numbers(name_expression(name))
     if len(factors) > MAX_FACTORS:
         message = f"{len(factors)} factors are over the limit of {MAX_FACTORS}. Use 'by', not 'per'"
         raise InputError(message, key=("solve",))

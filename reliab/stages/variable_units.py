@@ -9,7 +9,7 @@ from reliab.stages.names import relabelled
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
-from reliab.tables.dimensions import Trust, Unit, is_large
+from reliab.tables.dimensions import Unit
 
 _IN_ITS_UNIT = ("mean", "nominal", "characteristic", "std", "loc", "scale", "lower", "upper")
 _RATIOS = ("cov", "fractile", "bias")
@@ -54,6 +54,6 @@ def unit_of(
 
 
 def _biased(unit: Unit, stated: Variable) -> Unit:
+    """A bias is no conversion, unless it is written as one."""
     bias = stated.parameters["bias"]
-    modest = not bias.names and not is_large(float(bias.evaluate({})))
-    return unit.at_most(Trust.FACTORED if modest else Trust.LOOSE)
+    return unit if bias.names else unit.scaled(float(bias.evaluate({})))

@@ -12,6 +12,7 @@ from reliab.tables.units import factor, is_known
 
 #: The unit to ask for a ratio or a probability in, so that a column in % is converted.
 RATIO = PURE.text
+PER_YEAR = "1/year"
 
 
 def in_unit(meaning: Meaning, wanted: str, context: Context) -> Meaning:
@@ -32,6 +33,20 @@ def warn_if_derived(table: Table, name: str, wanted: str, context: Context) -> N
     about = table.column_about(table.find(name))
     if not about.unit and (unit := Unit.of(about)) and unit.differs(Unit(wanted)):
         context.warn(read_as(f"'{name}'", unit.text, wanted))
+
+
+def ratio_factor(table: Table, name: str, context: Context) -> float:
+    """What makes plain numbers of a column that is found by its name, and may be in %."""
+    about = table.column_about(table.find(name))
+    if (unit := Unit.of(about)) is None or (ratio := unit.ratio(PURE)) is None:
+        return 1.0
+    warn_if_derived(table, name, RATIO, context)
+    return ratio if about.unit else 1.0
+
+
+def yearly(unit: Unit | None) -> str:
+    """The unit to ask for a number in each year, whose column may state a rate or a share."""
+    return PER_YEAR if unit and unit.ratio(Unit(PER_YEAR)) is not None else RATIO
 
 
 def read_as(what: str, inferred: str, wanted: str) -> str:

@@ -219,6 +219,8 @@ class Entry(Keys):
 
     #: The module whose ``run(entry, context)`` computes the entry; by default the class's own.
     stage: ClassVar[str] = ""
+    #: Keys that, if left out, take the column of their name, but never a constant.
+    columns_by_default: ClassVar[tuple[str, ...]] = ()
 
     @property
     def module(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from reliab.errors import listed
 from reliab.study.analyses import Analysis
@@ -19,32 +19,42 @@ def hiding(name: str, used: str, hidden: str) -> str:
 
 def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str]:
     entry = node.entry
+    found = [
+        f"the study's constant {name} is not used here. Give '{name}: {name}' to use it"
+        for name in entry.columns_by_default
+        if name in study.constants and not entry.stated(name)
+    ]
     if isinstance(entry, Analysis):
         hidden = entry.replaced_names & node.names_read() & set(study.constants)
-        return [hiding(name, OWN, STUDYS) for name in sorted(hidden)]
+        found += [hiding(name, OWN, STUDYS) for name in sorted(hidden)]
+        varied = node.constants(study) if entry.sensitivities else ()
+        found += [
+            f"dbeta_d_{name} leaves out that {name} is also used by {users}"
+            for name, users in _used_earlier(varied, node, nodes, study)
+        ]
     if isinstance(entry, Calibration):
-        return list(_solved_upstream(node, entry, nodes, study))
-    return []
+        found += [
+            f"{name} is also used by {users}, where it keeps its stated value. So the study will "
+            "not give these betas with the solution put in. Move those expressions into the "
+            "analysis's 'define'"
+            for name, users in _used_earlier(entry.solve, node, nodes, study)
+        ]
+    return found
 
 
-def _solved_upstream(
-    node: Node, entry: Calibration, nodes: Mapping[str, Node], study: Study
-) -> Iterator[str]:
-    """A calibration solves its analyses again, but not the tables that those read."""
+def _used_earlier(
+    constants: Iterable[str], node: Node, nodes: Mapping[str, Node], study: Study
+) -> Iterator[tuple[str, str]]:
+    """The study's constants that also made the tables which an analysis reads, and their users."""
     analyses = [part for part in node.parts if isinstance(part, Analysis)]
-    earlier, waiting = set[str](), list(node.upstream)
+    earlier = set[str]()
+    waiting = [table.entry for each in analyses for _, table in each.references()]
     while waiting:
         if (name := waiting.pop()) not in earlier:
             earlier.add(name)
             waiting += nodes[name].upstream
-    read_by_analyses = {table.entry for each in analyses for _, table in each.references()}
-    earlier -= set(node.borrowed) - read_by_analyses
-    for constant in sorted(entry.solve):
+    for constant in sorted(constants):
         own = all(constant in each.constants or constant in each.grid for each in analyses)
         users = sorted(name for name in earlier if constant in nodes[name].constants(study))
         if users and not own:
-            yield (
-                f"{constant} is also used by {listed(users)}, where it keeps its stated value. So "
-                "the study will not give these betas with the solution put in. Move those "
-                "expressions into the analysis's 'define'"
-            )
+            yield constant, listed(users)

@@ -33,13 +33,16 @@ class Trust(IntEnum):
 class Unit:
     text: str
     trust: Trust = Trust.EXACT
+    reach: float = 1.0  # the largest factor that it was multiplied or divided by, if FACTORED
 
     @classmethod
     def of(cls, column: Column) -> Unit | None:
         if column.unit:
             return cls(column.unit)
         if column.inferred:
-            return cls(column.inferred, Trust.LOOSE if column.loose else Trust.FACTORED)
+            return cls(
+                column.inferred, Trust.LOOSE if column.loose else Trust.FACTORED, LARGE_FACTOR
+            )
         return None
 
     @cached_property
@@ -64,15 +67,21 @@ class Unit:
     def at_most(self, trust: Trust) -> Unit:
         return replace(self, trust=min(self.trust, trust))
 
+    def scaled(self, number: float) -> Unit:
+        size = _size(number)
+        trust = Trust.FACTORED if size < LARGE_FACTOR else Trust.LOOSE
+        return replace(self.at_most(trust), reach=max(self.reach, size))
+
     def times(self, other: Unit) -> Unit:
         names = self.powers | other.powers
         powers = {name: self.powers.get(name, 0) + other.powers.get(name, 0) for name in names}
         same = [unit.text for unit in (self, other) if unit.powers == _without_zeros(powers)]
-        return Unit(same[0] if same else _written(powers), min(self.trust, other.trust))
+        text = same[0] if same else _written(powers)
+        return Unit(text, min(self.trust, other.trust), self.reach * other.reach)
 
     def to_the(self, exponent: float) -> Unit:
         powers = {name: power * exponent for name, power in self.powers.items()}
-        return replace(self, text=_written(powers))
+        return replace(self, text=_written(powers), reach=self.reach ** max(abs(exponent), 1))
 
     def ratio(self, other: Unit) -> float | None:
         """What converts this unit to the other; None if nothing does."""
@@ -97,14 +106,17 @@ class Unit:
         if trust == Trust.LOOSE or not self.differs(other):
             return False
         ratio = self.ratio(other)
-        return trust == Trust.EXACT or (ratio is not None and is_large(ratio))
+        return trust == Trust.EXACT or (
+            ratio is not None and _size(ratio) > 1.08 * self.reach * other.reach
+        )
 
 
 PURE = Unit("1")
 
 
-def is_large(number: float) -> bool:
-    return number != 0 and not 1 / LARGE_FACTOR < abs(number) < LARGE_FACTOR
+def _size(number: float) -> float:
+    """By what factor a number differs from one."""
+    return max(abs(number), 1 / abs(number)) if number else 1.0
 
 
 def inferred_column(unit: Unit | None, meaning: str = "") -> Column:

@@ -155,7 +155,9 @@ class Table:
         if self.parent is not None:
             return self.parent.label
         files = {stretch.file for stretch in self.origin}
-        return files.pop() if len(files) == 1 else f"table '{self.name}'"
+        if len(files) == 1:
+            return files.pop()
+        return f"table '{self.name}'" if self.name else "the table"
 
     @property
     def is_raw(self) -> bool:

@@ -60,8 +60,6 @@ def warn_of_derived_seas(table: Table, context: Context) -> None:
 def probabilities(table: Table, notes: list[str]) -> Array:
     """The share of the time in each row of a scatter diagram."""
     weights = table.numbers("probability", missing=False)
-    if table.unit(table.find("probability")) == "%":
-        weights = weights / 100
     if (weights < 0).any():
         raise table.mistake(np.flatnonzero(weights < 0), "a probability cannot be negative")
     if table.known and not weights.any():

@@ -14,12 +14,12 @@ from reliab.probability.distributions.base import Distribution
 from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression, number_expression
 from reliab.stages.columns import result_table
+from reliab.stages.context import NotKnownYet
 from reliab.stages.model import Model
 from reliab.stages.scope import Scope
-from reliab.stages.wanted_units import RATIO
+from reliab.stages.wanted_units import RATIO, yearly
 from reliab.study.analyses import Analysis, Variable
 from reliab.study.entry import Period
-from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Column, InMemory, Table
 
@@ -81,9 +81,7 @@ def values_of(
 
 def per_year(formula: Expression, scope: Scope, holds: Any, problem: str) -> Array:
     """A number in each year. Its column may state a rate, such as 1/day, or a share, such as %."""
-    unit = scope.resolve(formula).unit
-    is_rate = unit is not None and unit.ratio(Unit("1/year")) is not None
-    return values_of(formula, scope, holds, problem, "1/year" if is_rate else RATIO)
+    return values_of(formula, scope, holds, problem, yearly(scope.resolve(formula).unit))
 
 
 def distributions(
@@ -93,6 +91,8 @@ def distributions(
     joints = scope.rows
     stated = Analysis(variables=dict(variables), limit_state=number_expression(1))
     model = Model(stated, joints, scope.context, units=units, passed_over=scope.passed_over)
+    if any(fitted.table.pending or not fitted.table.known for fitted in model.fitted.values()):
+        raise NotKnownYet
     if not model.usable.all():
         with at("variables"):
             problem = "a value or a fit that the variables need has no answer"

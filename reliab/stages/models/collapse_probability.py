@@ -17,6 +17,7 @@ from reliab.stages.columns import against_target, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import yearly
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text
 from reliab.tables.table import ONE_CASE, Column
 
@@ -154,7 +155,8 @@ def _hazard(stated: HazardCurve, cases: Scope) -> tuple[Hazard, tuple[float, flo
     assert stated.table and stated.load and stated.exceedance
     points = cases.context.table(stated.table).settled()
     scope = Scope(cases.context, points, passed_over=cases.rows)
-    load, exceedance = quantity(scope, stated.load), quantity(scope, stated.exceedance)
+    load = quantity(scope, stated.load)
+    exceedance = quantity(scope, stated.exceedance, yearly(scope.resolve(stated.exceedance).unit))
     if not points.known:  # a rehearsal has no cases either, so any curve serves
         return Hazard.exponential(*next(iter(REGIONS.values()))), everywhere
     order = np.argsort(load)

@@ -17,6 +17,7 @@ from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.columns import against_target
 from reliab.stages.context import Context, Tables
+from reliab.stages.doubts import warn_of_mixed_rows
 from reliab.stages.fatigue import damages
 from reliab.stages.fatigue.climate import warn_of_derived_seas
 from reliab.stages.fatigue.joints import (
@@ -170,6 +171,7 @@ def _joints(
         return identified(table), rate
     with at("by"):
         joints, groups = damages.joints_in(table, entry.by)
+    warn_of_mixed_rows(table, groups, context)
     if entry.weight:
         with at("weight"):
             weights = values_of(entry.weight, scope, lambda w: w >= 0, "it must be 0 or more", "")

@@ -65,7 +65,7 @@ def run(entry: NominalEffects, context: Context) -> Tables:
                     "supports of a continuous beam"
                 )
     names, numbers = np.array(labels, object).reshape(-1, 2).T, np.reshape(values, (-1, 4)).T
-    unit = common_unit(effects)
+    unit = common_unit(effects, context)
     table = Table.of(
         {
             "effect": names[0],

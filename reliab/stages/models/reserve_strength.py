@@ -15,6 +15,7 @@ from reliab.models.jacket.pushover import REQUIRED_RSR, acceptable_states
 from reliab.probability.arrays import Array, floats, require
 from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context, Tables
+from reliab.stages.doubts import doubting_columns
 from reliab.stages.models.listed_capacities import capacity_warnings
 from reliab.stages.models.pushover_runs import SHEARS, Curve, read_runs
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
@@ -173,6 +174,8 @@ def _largest(scope: Scope, stated: UnityChecks, states: Table, on: list[str], kn
     if known and (theirs < 0).any():
         state = states.describe(int(mine[np.argmax(theirs < 0)]))
         raise InputError(f"{checks.label} has no unity check for the state of {state}")
+    if "status" in doubting_columns(checks):
+        scope.context.warn(f"the verdicts rest on rows of {checks.label} whose status is not ok")
     largest = np.zeros(len(states))
     np.maximum.at(largest, mine[theirs >= 0], values[theirs[theirs >= 0]])
     return largest

@@ -132,6 +132,8 @@ class SpectralDamage(Entry):
         formula(3), description="The power of the ranges that `equivalent_stress` averages."
     )
 
+    columns_by_default = ("scf", "thickness")
+
 
 def run(entry: SpectralDamage, context: Context) -> Tables:
     tables, notes = {}, list[str]()

@@ -102,7 +102,7 @@ def run(entry: TableModel, context: Context) -> Tables:
         facts["unasked"] = kept
     if entry.by or entry.aggregate:
         facts.pop("block_seconds", None)
-        if "method" not in names:
+        if "method" not in table.keys:
             facts.pop("methods", None)
     with at("units"):
         about = _with_stated_units(table, entry, context)
@@ -192,8 +192,9 @@ def _reduce(table: Table, entry: TableModel, context: Context) -> tuple[Table, l
                 name, aggregate, _stated_unit(entry, name), scope, groups
             )
     flags = {}
-    if entry.aggregate:
+    if entry.aggregate or ranking:
         doubts.warn_of_mixed_rows(table, groups, context)
+    if entry.aggregate:
         flags = doubts.doubts_of_groups(table, groups, context)
         flags = {name: values for name, values in flags.items() if name not in columns}
     return Table.of(columns | flags, about=about, keys=groups.names, name=table.name), list(flags)

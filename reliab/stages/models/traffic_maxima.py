@@ -116,7 +116,7 @@ def run(entry: TrafficMaxima, context: Context) -> Tables:
         )
         for side, extreme in (("max", high), ("min", low)):
             axles.append(_axles(name, side, extreme.governing, starts, lanes, factor))
-    unit, gaps = common_unit(resolved), _gaps(starts, counts, lost)
+    unit, gaps = common_unit(resolved, context), _gaps(starts, counts, lost)
     tables = {
         "": replace(
             _table(maxima, unit, "effect", "block_start"),

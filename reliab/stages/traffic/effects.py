@@ -147,9 +147,17 @@ def _effect_unit(name: str, keys: Line, scale: float, context: Context) -> tuple
     return 1.0, keys.unit or built_in
 
 
-def common_unit(effects: Mapping[str, Resolved]) -> str:
+def common_unit(effects: Mapping[str, Resolved], context: Context) -> str:
+    """The effects share a column, which can state only one unit."""
     units = {effect.unit for effect in effects.values()}
-    return units.pop() if len(units) == 1 else ""
+    if len(units) == 1:
+        return units.pop()
+    each = listed((f"{name} in {effect.unit or 'none'}" for name, effect in effects.items()), 6)
+    context.warn(
+        f"the effects have different units ({each}), so the table states none, and later entries "
+        "neither convert nor check them. Make an entry for each unit to have that done"
+    )
+    return ""
 
 
 def _line(keys: Line, scope: Scope, context: Context) -> InfluenceLine | None:

@@ -53,7 +53,8 @@ def ordinate_conversion(
                 f"in '{given.text}/{reading.unit_load}'"
             )
         return 1.0 if is_same else reading.factor, reading.unit
-    if not is_same:
+    converted_by_hand = about.unit and abs(abs(scale) / reading.factor - 1) < 1e-3
+    if not is_same and not converted_by_hand:
         cause, remedy = "they are derived", "State their 'units' where they are computed"
         if about.unit:
             cause = f"'scale: {scale:g}' may convert them"
