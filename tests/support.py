@@ -9,6 +9,7 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
+from reliab.files.artefacts import read_provenance
 from reliab.pipeline import jobs
 from reliab.pipeline.planning import make_plan
 from reliab.study.mistakes import StudyError
@@ -29,6 +30,9 @@ class Results:
 
     def __getitem__(self, name):
         return pq.read_table(self.path(name)).to_pandas()
+
+    def warnings(self, name):
+        return "\n".join(read_provenance(self.path(name))["notes"])
 
     @property
     def html(self):

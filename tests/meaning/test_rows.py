@@ -1,0 +1,150 @@
+"""Rows keep their identity and their doubts."""
+
+import numpy as np
+import pytest
+from scipy.special import ndtr
+from support import compute
+
+from reliab.pipeline.audit.explain import explain
+
+NORMAL = "variables: {x: {distribution: normal, mean: 0, std: 1}}"
+
+
+def test_rows_that_share_a_case_are_distinct_components(tmp_path):
+    study = f"""
+        inputs: {{types: {{rows: [{{section: A, b: 2}}, {{section: B, b: 3}}]}}, members: members.csv}}
+        analyses: {{a: {{cases: types, {NORMAL}, limit_state: b - x, methods: [fosm, form]}}}}
+        derived:
+          each: {{model: table, from: members, join: a}}
+          slim: {{model: table, from: each, select: [member, pf]}}
+        systems:
+          s: {{components: each, structure: series}}
+          t: {{components: slim, structure: series}}
+          by_section: {{components: each, id: section, structure: series}}
+    """
+    members = "member,section\n" + "".join(f"M{i},{'AB'[i % 2]}\n" for i in range(40))
+    results = compute(tmp_path, study, {"members.csv": members})
+    for name in "st":
+        assert results[name].components[0] == 40
+        assert results[name].pf[0] == pytest.approx(1 - (ndtr(2) * ndtr(3)) ** 20)
+    assert "count as one component" in results.warnings("by_section")
+
+
+def test_each_members_worst_method_is_a_component(tmp_path):
+    study = """
+        analyses:
+          a:
+            grid: {c: [0.5, 2]}
+            variables: {R: {distribution: lognormal, mean: 1, cov: 0.3}}
+            limit_state: where(c < 1, R - c, c - R)
+            methods: [form, fosm]
+        derived: {worst: {model: table, from: a, by: c, least: beta}}
+        systems: {s: {components: worst, structure: series}}
+    """
+    results = compute(tmp_path, study)
+    sigma = np.sqrt(np.log(1.09))
+    by_fosm, by_form = 0.5 / 0.3, np.log(2) / sigma + sigma / 2
+    assert results["s"].pf[0] == pytest.approx(1 - ndtr(by_fosm) * ndtr(by_form))
+
+
+JOIN = """
+    inputs:
+      forces: {rows: [{story: 1, name: a, P: 9}, {story: 1, name: b, P: 2}, {story: 2, name: c, P: 4}]}
+      sections: {rows: [{story: 1, label: a, N: 15}, {story: 1, label: b, N: 4}, {story: 2, label: c, N: 10}]}
+    derived: {usage: {model: table, from: forces, join: sections}}
+"""
+
+
+def test_a_join_says_what_it_matched_on_and_warns_of_repeats(tmp_path):
+    results = compute(tmp_path, JOIN, report=True)
+    assert "matches on story, which both tables repeat" in results.warnings("usage")
+    assert "gains 2 rows, 5 from 3" in results.warnings("usage")
+    assert "matched on story" in results.html
+    assert "matched on story" in "\n".join(explain(results.path("usage")))
+    meant = JOIN.replace("join: sections", "join: {table: sections, many_to_many: true}")
+    assert not compute(tmp_path, meant).warnings("usage")
+
+
+def test_a_column_that_both_sides_have_is_said(tmp_path):
+    study = JOIN.replace("N:", "P:").replace("label", "name")
+    study = study.replace(
+        "join: sections", "join: {table: sections, on: [story, name]}, add: {y: P}"
+    )
+    assert "not the joined one, now 'P_sections'" in compute(tmp_path, study).warnings("usage")
+
+
+def test_an_incomplete_block_stays_out_of_a_fit(tmp_path):
+    study = """
+        inputs: {d: d.csv, e: e.csv}
+        derived:
+          slim: {model: table, from: d, select: [day, x]}
+          grouped: {model: table, from: d, by: day, aggregate: {x: {max: x}}}
+          paired: {model: table, from: e, join: slim}
+        fits:
+          of_slim: &fit {data: slim, column: x, distributions: normal}
+          of_grouped: {<<: *fit, data: grouped}
+          of_paired: {<<: *fit, data: paired}
+    """
+    files = {
+        "d.csv": "day,x,complete\n1,10,1\n2,12,1\n3,17,1\n4,1,0\n",
+        "e.csv": "day,complete\n1,1\n2,1\n3,1\n4,1\n",
+    }
+    results = compute(tmp_path, study, files)
+    for name in ("of_slim", "of_grouped", "of_paired"):
+        assert results[name][["mean", "n_incomplete"]].iloc[0].tolist() == pytest.approx([13, 1])
+
+
+def test_a_case_without_an_answer_is_neither_counted_nor_dropped_unsaid(tmp_path):
+    study = f"""
+        analyses: {{a: {{grid: {{b: [-9, 1, 2]}}, {NORMAL}, limit_state: b - x, methods: [{{monte_carlo: {{samples: 2000}}}}]}}}}
+        derived:
+          n: {{model: table, from: a, aggregate: {{below: {{count: beta < 1.5}}}}}}
+          low: {{model: table, from: a, where: beta < 1.5}}
+          slim: {{model: table, from: a, select: [b, pf]}}
+    """
+    results = compute(tmp_path, study)
+    assert (results["n"].below.isna().all(), results["n"].status[0]) == (True, "only_failures")
+    assert "'where' leaves out 1 row in which 'beta < 1.5' has no value" in results.warnings("low")
+    assert results["slim"].columns.tolist() == ["b", "pf", "status"]
+
+
+def test_fits_that_were_not_selected_stay_marked(tmp_path):
+    study = f"""
+        inputs: {{d: {{rows: [{{y: 3}}, {{y: 4}}, {{y: 6}}]}}}}
+        fits: {{f: {{data: d, column: y, distributions: [normal, exponential], fractiles: 0.5}}}}
+        derived:
+          slim: {{model: table, from: f.fractiles, select: value}}
+          mean: {{model: table, from: f.fractiles, aggregate: {{value: {{mean: value}}}}}}
+        analyses: {{a: {{cases: slim, {NORMAL}, limit_state: value - x, methods: form}}}}
+    """
+    results = compute(tmp_path, study)
+    assert "not selected" in results.warnings("a")
+    assert "rows that differ in 'selected' are taken together" in results.warnings("mean")
+
+
+SECTORS = """
+    inputs: {d: d.csv}
+    fits:
+      f: {data: d, column: hs, by: sector, threshold: 5, distributions: exponential, block: 1 day, return_periods: [100 years]}
+"""
+
+
+def sectors(dates):
+    """Four sectors of 50 rows, ten of them over the threshold by 1 on average."""
+    heights = [5.5, 6.5, *[2] * 8] * 5
+    rows = [f"{dates(4 * i + s)},{s},{hs}" for i, hs in enumerate(heights) for s in range(4)]
+    return {"d.csv": "\n".join(["date,sector,hs", *rows])}
+
+
+def test_a_fit_over_a_threshold_asks_whether_its_groups_share_a_record(tmp_path):
+    in_turn = sectors(lambda row: np.datetime64("2020-01-01") + row)
+    assert "say 'records: []'" in compute(tmp_path, SECTORS, in_turn).warnings("f")
+    shared = compute(tmp_path, SECTORS.replace("by:", "records: [], by:"), in_turn)
+    assert shared["f.return_levels"].level.tolist() == pytest.approx(
+        [5 + np.log(36525 * 10 / 200)] * 4
+    )
+    sites = compute(tmp_path, SECTORS, sectors(lambda row: np.datetime64("2020-01-01") + row // 4))
+    assert sites["f.return_levels"].level.tolist() == pytest.approx(
+        [5 + np.log(36525 * 10 / 50)] * 4
+    )
+    assert not shared.warnings("f") + sites.warnings("f")
