@@ -52,13 +52,7 @@ def run(entry: Calibration, context: Context) -> Tables:
     else:
         solution, correction = solve(entry, posed)
     exactly = takes_systems_own(entry, posed)
-    intervals = {}
-    if resampling:
-        repeats, confidence = resampling
-        x = repeated_solutions(posed, solution, correction, repeats, context.seed)
-        values = dict(zip(posed.factors, np.moveaxis(x, -1, 0), strict=True))
-        values |= _of_outputs(outputs, posed, x)
-        intervals = {name: percentiles(each, confidence) for name, each in values.items()}
+    intervals = _intervals(posed, solution, correction, outputs, *resampling) if resampling else {}
     result = Calibrated(
         solution,
         before=solution.beta if context.rehearsal else _before(posed, exactly),
@@ -79,6 +73,20 @@ def run(entry: Calibration, context: Context) -> Tables:
 def _rehearsed(posed: Unknowns) -> Unknowns:
     nothing = replace(posed.portfolio, beta_of=lambda rows, _: np.full(len(rows), np.nan))
     return replace(posed, portfolio=nothing)
+
+
+def _intervals(
+    posed: Unknowns,
+    solution: Factors,
+    correction: Array,
+    outputs: dict[str, Bound],
+    repeats: int,
+    confidence: float,
+) -> dict[str, tuple[Array, Array]]:
+    x = repeated_solutions(posed, solution, correction, repeats, posed.scope.context.seed)
+    values = dict(zip(posed.factors, np.moveaxis(x, -1, 0), strict=True))
+    values |= _of_outputs(outputs, posed, x)
+    return {name: percentiles(each, confidence) for name, each in values.items()}
 
 
 def _before(posed: Unknowns, exactly: bool) -> Array:
@@ -189,7 +197,7 @@ def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
         unsure = np.isnan(posed.designs.beta(rows, free, posed.method, strict=True))
         doubts = np.bincount(p.group[rows[unsure]], minlength=p.groups)
         solution.status[doubts > 0] = "doubtful_case"
-        advice = "too few failures, or an undefined g, at the solution"
+        advice = "too few failures, an undefined g or an unsure system at the solution"
         add(doubts > 0, lambda g: f"{advice} in {counted(int(doubts[g]), 'case')}; try auto")
     beyond = p.total(np.abs(solution.beta) == BEYOND_SAMPLING) * (solution.status == OK)
     solution.status[beyond > 0] = "doubtful_case"

@@ -13,7 +13,7 @@ from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.rows import rows_where
 from reliab.stages.scope import Scope
-from reliab.stages.wanted_units import RATIO
+from reliab.stages.wanted_units import RATIO, compare_units
 from reliab.study.checks import Check
 from reliab.tables.table import Column, Table
 
@@ -51,7 +51,7 @@ def run(entry: Check, context: Context) -> Tables:
     unit = scope.about(column)
     for key, values in (("expected", entry.expected), ("tolerance", [entry.tolerance])):
         for value in filter(None, values):
-            scope.compare(column, value, key)
+            compare_units(scope.resolve(column), scope.resolve(value), key, context)
     tolerance = np.zeros(len(table))
     for key, scale in (("tolerance", 1.0), ("relative_tolerance", np.abs(expected))):
         if stated := getattr(entry, key):

@@ -135,7 +135,8 @@ def _of_one_method(table: Table, method: str | None, context: Context) -> Table:
 
 def _columns(entry: System, table: Table, context: Context) -> dict[str, Array]:
     def optional(name: str, default: Array) -> Array:
-        computed = table.is_result(name) and entry.column == "pf"
+        computed = name in table.columns and entry.column == "pf" and not table.is_raw
+        computed = computed and table.is_numeric(name)
         return table.numbers(name, missing=True) if computed else default
 
     unknown = np.full(len(table), np.nan)

@@ -15,6 +15,7 @@ import numpy as np
 
 from reliab.errors import InputError, at, suggest
 from reliab.methods.method import Method
+from reliab.methods.result import OK
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.operations import SELECTIONS
 from reliab.probability.expressions.tape import Expression, number_expression
@@ -224,7 +225,7 @@ class OfSystem(Designs):
         *,
         strict: bool = False,
     ) -> Array:
-        return self._solve(rows, free, method, repeats, check=False, strict=strict)
+        return self._solve(rows, free, method, repeats, check=strict, strict=strict)
 
     def checked(self, rows: Array, free: Mapping[str, Array], method: Method) -> Array:
         return self._solve(rows, free, method, None, check=True, strict=False)
@@ -266,6 +267,7 @@ class OfSystem(Designs):
                 found = dependent(
                     gate, log_p[:, j], log_q[:, j], problems, shared, self.seed, check=check
                 )
-                tails[:, j] = found.log_pf, found.log_ps
+                unsure = strict and found.status != OK
+                tails[:, j] = np.nan if unsure else (found.log_pf, found.log_ps)
             result[trials] = -normal_from_tails(tails[0], tails[1])
         return np.clip(result, -1e3, 1e3)

@@ -40,7 +40,13 @@ def has_statuses(table: Table) -> bool:
 
 
 def doubting_columns(table: Table) -> list[str]:
-    """Those without which some row would pass for sounder than it is."""
+    """Those without which some row would pass for sounder than it is.
+
+    While the rows are not known, that may be any of them.
+    """
+    if not table.known:
+        results = filter(table.is_result, ("status", "selected", "method"))
+        return [*filter(None, [complete_column(table)]), *results]
     found = []
     if (name := complete_column(table)) and not _flags(table, name).all():
         found.append(name)
@@ -75,7 +81,10 @@ def doubts_of_groups(table: Table, groups: Groups, context: Context) -> dict[str
         assert name is not None
         lost = np.bincount(groups.of_row, ~_flags(table, name)) / np.bincount(groups.of_row)
         merged[name] = lost <= MOST_INCOMPLETE
-        context.warn(f"the groups hold rows that are not complete. 'where: {name}' leaves them out")
+        if table.known:
+            context.warn(
+                f"the groups hold rows that are not complete. 'where: {name}' leaves them out"
+            )
     if "status" in doubting and "status" not in groups.names:
         statuses = table.texts("status")
         worst = np.full(len(groups), OK, dtype=object)

@@ -14,9 +14,10 @@ from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
 from reliab.stages.doubts import complete_rows, warn_of_mixed_rows
-from reliab.stages.records import blocks_of_records, warn_if_time_is_shared
+from reliab.stages.records import blocks_of_records, warn_if_time_is_shared, warn_of_peaks_alone
 from reliab.stages.rows import group_scope, rows_where
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import compare_units
 from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
@@ -60,25 +61,22 @@ def data_of(entry: FitEntry, context: Context) -> Data:
         groups = grouped(table, entry.by)
     warn_of_mixed_rows(table, groups, context)
     of_groups, complete = group_scope(table, groups, entry, context), complete_rows(table)
-    of_rows = Scope(context, table.take(complete))
+    of_rows, unit = Scope(context, table.take(complete)), entry.unit or ""
+    values, censored = np.full(len(table), np.nan), np.zeros(len(table), bool)
     with at("column"):
         column = of_rows.column_or_formula(entry.column)
-        about = of_rows.about(column, unit=entry.unit or "")
-    thresholds = np.zeros(len(groups))
+        if name := of_rows.only_column(column):
+            of_rows.rows.numbers(name, missing=False)
+        values[complete] = of_rows.numbers_stated_in(column, unit)
+    thresholds, used = np.zeros(len(groups)), complete
     if entry.threshold:
         with at("threshold"):
             thresholds = _by_group(entry.threshold, of_groups)
-            if not entry.unit:
-                of_rows.compare(column, entry.threshold, "threshold")
-    values, censored = np.full(len(table), np.nan), np.zeros(len(table), bool)
-    with at("column"):
-        if name := of_rows.only_column(column):
-            of_rows.rows.numbers(name, missing=False)
-        values[complete] = of_rows.evaluate(
-            of_rows.bound(of_rows.resolve(column, unit=entry.unit or ""))
-        )
+        fitted = of_rows.resolve(column, unit=unit)
+        compare_units(fitted, of_groups.resolve(entry.threshold), "threshold", context)
         # A missing value is kept, to be refused: it may have been over the threshold.
-        used = complete & ~(values <= thresholds[groups.of_row]) if entry.threshold else complete
+        used = complete & ~(values <= thresholds[groups.of_row])
+    with at("column"):
         _check_values(entry, table, values - thresholds[groups.of_row], used)
     if entry.censored:
         with at("censored"):
@@ -88,11 +86,8 @@ def data_of(entry: FitEntry, context: Context) -> Data:
     if entry.block and entry.records is None:
         with at("block"):
             warn_if_time_is_shared(entry, every_row, table, groups, of_groups)
-    if entry.threshold and entry.block and entry.records is None and len(table) and used.all():
-        context.warn(
-            f"every row is over the threshold, so a peak is taken to come every {entry.block}. If "
-            "lower values were left out, fit the whole record. Otherwise say 'records: []'"
-        )
+            if entry.threshold and len(table) and used.all():
+                warn_of_peaks_alone(entry, groups, context)
     found = []
     with at("lower_tail"):
         tails = _by_group(entry.lower_tail, of_groups) if entry.lower_tail else None
@@ -102,7 +97,7 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             tail = None if tails is None else _tail_count(float(tails[group]), len(rows))
             incomplete = int(np.count_nonzero(~complete[members]))
             found.append(Observations(values[rows], sample, tail, int(blocks[group]), incomplete))
-    return Data(table, groups, of_groups, about, found)
+    return Data(table, groups, of_groups, of_rows.about(column, unit=unit), found)
 
 
 def _by_group(expression: Expression, scope: Scope) -> Array:

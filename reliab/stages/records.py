@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from reliab.errors import InputError, suggest
 from reliab.probability.arrays import Array
+from reliab.stages.context import Context
 from reliab.stages.scope import Scope
 from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, grouped
@@ -43,10 +44,9 @@ def warn_if_time_is_shared(
         return
     filled = _least_filled(table, groups, scope.seconds(entry.block))
     if entry.threshold and (filled is None or filled < FILLED):
-        own = ", ".join(groups.names)
         scope.context.warn(
             f"each group is taken to have a value every {entry.block}, as separate sites would. If "
-            "so, say 'records: [" + own + "]'. If the rows are parts of one record, such as its "
+            f"so, say {_own_records(groups)}. If the rows are parts of one record, such as its "
             "sectors, the levels are too high: group them with 'by' and say 'records: []'"
         )
     elif filled is not None and filled < SPARSE:
@@ -55,6 +55,17 @@ def warn_if_time_is_shared(
             f"it in {filled:.0%} of the time. Fit over a 'threshold' with 'records', or fit the "
             "maxima of longer blocks"
         )
+
+
+def warn_of_peaks_alone(entry: FitEntry, groups: Groups, context: Context) -> None:
+    context.warn(
+        f"every row is over the threshold, so a peak is taken to come every {entry.block}. If so, "
+        f"say {_own_records(groups)}. If lower values were left out, fit the whole record"
+    )
+
+
+def _own_records(groups: Groups) -> str:
+    return f"'records: [{', '.join(groups.names)}]'"
 
 
 def _least_filled(table: Table, groups: Groups, block_seconds: float) -> float | None:

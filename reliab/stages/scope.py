@@ -129,6 +129,10 @@ class Scope(Names):
     def numbers(self, expression: Expression, unit: str = "") -> Array:
         return floats(self.values(expression, text=False, unit=unit))
 
+    def numbers_stated_in(self, expression: Expression, unit: str) -> Array:
+        """For an expression whose unit the user may have stated, which ends doubts about it."""
+        return floats(self.evaluate(self.bound(self.resolve(expression, unit=unit))))
+
     def targets(self, expression: Expression) -> Array:
         """A target beta for each row. A column of text may name a built-in target in each."""
         values = self.values(expression)
@@ -186,16 +190,6 @@ class Scope(Names):
         if resolved.stated and resolved.unit:
             return Column(resolved.unit.text, meaning)
         return inferred_column(resolved.unit, meaning)
-
-    def compare(self, first: Expression, second: Expression, key: str) -> None:
-        """Warn if two values that are set against each other are in different units."""
-        mine, theirs = self.resolve(first).unit, self.resolve(second).unit
-        if mine and theirs and mine.differs(theirs):
-            self.context.warn(
-                f"'{first}' is in {mine.text} and its {key} '{second}' in {theirs.text}, and "
-                f"nothing is converted. Give the input 'convert: {{COLUMN: {mine.text}}}'; or, if "
-                "you convert by hand, do so in a 'table' entry and state its 'units'"
-            )
 
     @property
     def _quiet(self) -> Scope:

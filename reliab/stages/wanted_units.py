@@ -35,6 +35,17 @@ def warn_if_derived(table: Table, name: str, wanted: str, context: Context) -> N
         context.warn(read_as(f"'{name}'", unit.text, wanted))
 
 
+def compare_units(first: Meaning, second: Meaning, role: str, context: Context) -> None:
+    """Warn if two values that are set against each other are in different units."""
+    mine, theirs = first.unit, second.unit
+    if mine and theirs and mine.differs(theirs):
+        context.warn(
+            f"'{first.expression}' is in {mine.text} and its {role} '{second.expression}' in "
+            f"{theirs.text}, and nothing is converted. Give the input 'convert: {{COLUMN: "
+            f"{mine.text}}}'; or convert by hand in a 'table' entry, and state its 'units'"
+        )
+
+
 def ratio_factor(table: Table, name: str, context: Context) -> float:
     """What makes plain numbers of a column that is found by its name, and may be in %."""
     about = table.column_about(table.find(name))

@@ -16,7 +16,7 @@ from reliab.probability.arrays import Array, require
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.models.quantities import quantity, rows_of, stated_unit
 from reliab.stages.scope import Scope
-from reliab.stages.wanted_units import RATIO
+from reliab.stages.wanted_units import RATIO, compare_units
 from reliab.study.entry import Formula, Keys
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
@@ -101,7 +101,7 @@ def read_runs(
 def _compare_derived(scope: Scope, shears: list[Expression]) -> None:
     """Where no shear states a unit to which the others could be converted."""
     for first, second in itertools.combinations(shears, 2):
-        scope.compare(first, second, "fellow shear")
+        compare_units(scope.resolve(first), scope.resolve(second), "fellow shear", scope.context)
 
 
 def _from_curve(steps: Mapping[str, Array]) -> tuple[tuple[float, float, float], str]:

@@ -174,7 +174,7 @@ def _largest(scope: Scope, stated: UnityChecks, states: Table, on: list[str], kn
     if known and (theirs < 0).any():
         state = states.describe(int(mine[np.argmax(theirs < 0)]))
         raise InputError(f"{checks.label} has no unity check for the state of {state}")
-    if "status" in doubting_columns(checks):
+    if known and "status" in doubting_columns(checks):
         scope.context.warn(f"the verdicts rest on rows of {checks.label} whose status is not ok")
     largest = np.zeros(len(states))
     np.maximum.at(largest, mine[theirs >= 0], values[theirs[theirs >= 0]])

@@ -13,7 +13,7 @@ from reliab.errors import Attempts, InputError, at, listed
 from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.stages import doubts
-from reliab.stages.columns import is_standard
+from reliab.stages.columns import is_standard, meaning
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
 from reliab.stages.models.join import Join, extended, join_tables
 from reliab.stages.names import relabelled
@@ -156,7 +156,9 @@ def _add(table: Table, entry: TableModel, context: Context) -> Table:
     for name, expression in entry.add.items():
         with attempts.at("add", name):
             named = replace(name_expression(name), source=expression.source)
-            about[name] = scope.about(named, str(expression))
+            # A column with a result's name and a meaning would pass for that result.
+            is_reserved = meaning(name) or name == "selected"
+            about[name] = scope.about(named, "" if is_reserved else str(expression))
             if copied := scope.only_column(named):
                 columns[name] = table.column(copied)
                 about[name] = about[name].meaning_as(table.column_about(copied).meaning)
@@ -177,10 +179,8 @@ def _reduce(table: Table, entry: TableModel, context: Context) -> tuple[Table, l
     ranking = entry.least or entry.greatest
     if ranking:
         with at("least" if entry.least else "greatest"):
-            rows, names = (
-                _ranked_first(ranking, scope, groups, least=bool(entry.least)),
-                table.columns,
-            )
+            rows = _ranked_first(ranking, scope, groups, least=bool(entry.least))
+        names = table.columns
     columns, about = table.take(rows).to_dict(names), dict(table.about)
     for name, aggregate in entry.aggregate.items():
         with at("aggregate", name):
@@ -213,12 +213,12 @@ def _aggregate(
     name: str, aggregate: Aggregate, unit: str, scope: Scope, groups: Groups
 ) -> tuple[Any, Column]:
     ((how, expression),) = ((k, v) for k, v in aggregate if v is not None)
-    meaning = f"{how} of {expression}"
+    described = f"{how} of {expression}"
     if how == "count":
-        values, about = scope.truth(expression), Column("", meaning)
+        values, about = scope.truth(expression), Column("", described)
     else:
-        values = floats(scope.evaluate(scope.bound(scope.resolve(expression, unit=unit))))
-        about = scope.about(expression, meaning, unit)
+        values = scope.numbers_stated_in(expression, unit)
+        about = scope.about(expression, described, unit)
     if np.isnan(values).any():
         scope.context.warn(f"'{name}' is empty for the groups in which a row has no value")
     result = _aggregated(how, values, groups)
