@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,11 +12,13 @@ from reliab.calibration.portfolio import Portfolio
 from reliab.errors import at
 from reliab.methods.form import Form
 from reliab.probability.arrays import Array
+from reliab.probability.expressions.tape import name_expression
 from reliab.stages.columns import labels, meaning, result_table
 from reliab.stages.context import Tables
 from reliab.stages.designs import OfCases
 from reliab.stages.loads import design_point_columns, partial_factors
 from reliab.stages.model import BEYOND_SAMPLING
+from reliab.stages.scope import Scope
 from reliab.stages.unknowns import Unknowns
 from reliab.study.calibrations import Calibration
 from reliab.tables.table import Column
@@ -46,6 +49,8 @@ MEANINGS = {
     "value_high": "Upper end of the bootstrap interval",
 }
 _BETAS = ("beta_before", "beta", "beta_rounded", "beta_checked")
+_OF_FACTORS = ("before", "value", "rounded", "value_low", "value_high")
+_RESISTANCES = ("resistance_before", "resistance")
 _SUFFIXES = {
     "": "Solved {}",
     "_rounded": "{}, rounded to the step",
@@ -105,14 +110,7 @@ def tables(entry: Calibration, posed: Unknowns, result: Calibrated) -> Tables:
     }
     main |= {name: np.where(cost < 1e300, cost, np.nan) for name, cost in costs.items()}
     main |= {"status": solution.status, "note": solution.note}
-    about = {name: Column("", MEANINGS.get(name) or meaning(name)) for name in (*MEANINGS, *cases)}
-    about |= {
-        n + end: Column("", text.format(n))
-        for n in (*solved, *posed.constants)
-        for end, text in _SUFFIXES.items()
-    }
-    about |= design_point_columns(posed.designs.models[0])
-    about |= {name: Column("", str(expression)) for name, expression in entry.outputs.items()}
+    about = _about(entry, posed, cases)
     group, factor = np.nonzero(p.used[:, written])
     place = group, np.array(written, dtype=int)[factor]
     factors = {
@@ -142,6 +140,57 @@ def tables(entry: Calibration, posed: Unknowns, result: Calibrated) -> Tables:
     }
 
 
+def scope_of_results(entry: Calibration, posed: Unknowns) -> Scope:
+    """The outputs may use one another, and the analysis's definitions."""
+    scope = posed.scope
+    units = {**scope.units, **(entry.units or {})}
+    return replace(scope, own=entry.outputs | dict(scope.own), units=units)
+
+
+def _about(entry: Calibration, posed: Unknowns, cases: Collection[str]) -> dict[str, Column]:
+    """The meanings and the units of the columns of all three tables."""
+    scope, stated = scope_of_results(entry, posed), entry.units or {}
+    about = {name: Column("", MEANINGS.get(name) or meaning(name)) for name in (*MEANINGS, *cases)}
+    about |= design_point_columns(posed.designs.models[0])
+    of_constants = {
+        name: scope.of_constant(name).about(name_expression(name), unit=stated.get(name, ""))
+        for name in posed.constants
+    }
+    of_factors = dict(zip(posed.factors, map(of_constants.__getitem__, posed.owner), strict=True))
+    of_outputs = {
+        name: scope.about(expression, unit=stated.get(name, ""))
+        for name, expression in entry.outputs.items()
+    }
+    for name, column in (of_constants | of_factors | of_outputs).items():
+        about |= {
+            name + end: column.meaning_as(text.format(name)) for end, text in _SUFFIXES.items()
+        }
+    about |= {name: of_outputs[name].meaning_as(str(e)) for name, e in entry.outputs.items()}
+    if len(set(of_constants.values())) == 1:
+        unit = of_constants[posed.constants[0]]
+        about |= {name: unit.meaning_as(MEANINGS[name]) for name in _OF_FACTORS}
+    if entry.resistance:
+        unit = scope.about(entry.resistance, unit=stated.get("resistance", ""))
+    elif "resistance" in stated:
+        unit = Column(stated["resistance"])
+    else:
+        moved = _moved_variable(posed)
+        unit = about[f"x_{moved}"] if moved else Column()
+    return about | {name: unit.meaning_as(MEANINGS[name]) for name in _RESISTANCES}
+
+
+def _moved_variable(posed: Unknowns) -> str | None:
+    """The variable that the factors move, if they move nothing else."""
+    bounds = posed.designs.models[0].bounds
+    moved = {key[:2] for key, bound in bounds.items() if bound.free and key[0] != "partial_factors"}
+    if not isinstance(posed.designs, OfCases) or len(moved) != 1:
+        return None
+    section, *name = moved.pop()
+    return (
+        name[0] if section == "variables" and name[0] in posed.designs.models[0].variables else None
+    )
+
+
 def _cases(entry: Calibration, posed: Unknowns, result: Calibrated) -> dict[str, Array]:
     p, values = posed.portfolio.at(result.solution.x), posed.portfolio.values(result.solution.x)
     columns = {
@@ -159,10 +208,7 @@ def _cases(entry: Calibration, posed: Unknowns, result: Calibrated) -> dict[str,
     for name in (name for name in columns if name in _BETAS):  # a search's stand-in is no result
         columns[name] = np.where(np.abs(columns[name]) == BEYOND_SAMPLING, np.nan, columns[name])
     if resistance := _resistance(entry, posed, states):
-        columns |= {
-            name: resistance[name.removeprefix("resistance")]
-            for name in ("resistance_before", "resistance")
-        }
+        columns |= {name: resistance[name.removeprefix("resistance")] for name in _RESISTANCES}
         for state in sorted(states.keys() - {"_before"}):
             with np.errstate(all="ignore"):
                 change = resistance[state] / resistance["_before"] - 1
@@ -190,24 +236,21 @@ def _resistance(entry: Calibration, posed: Unknowns, states: dict[str, Array]) -
     designs, size = posed.designs, len(posed.portfolio.group)
     if entry.resistance:
         with at("resistance"):
-            bound = replace(posed.scope, free=posed.constants).bind(entry.resistance)
+            scope, unit = (
+                replace(posed.scope, free=posed.constants),
+                (entry.units or {}).get("resistance", ""),
+            )
+            bound = scope.bound(scope.resolve(entry.resistance, unit=unit))
         return {
             state: np.broadcast_to(bound(slice(None), posed.free(v)), size)
             for state, v in states.items()
         }
-    model = designs.models[0]
-    moved = {
-        key[:2] for key, bound in model.bounds.items() if bound.free and key[0] != "partial_factors"
-    }
-    if (
-        not isinstance(designs, OfCases)
-        or len(moved) != 1
-        or (only := moved.pop())[0] != "variables"
-    ):
+    model, moved = designs.models[0], _moved_variable(posed)
+    if moved is None or not isinstance(designs, OfCases):
         return {}
     means = {state: np.full(size, np.nan) for state in states}
     for state, values in states.items():
         rows = np.flatnonzero(~np.isnan(values).any(axis=0) & ~designs.lacking)
-        variable = model.leading(only[1], rows * designs.together, posed.free(values[:, rows]))
+        variable = model.leading(moved, rows * designs.together, posed.free(values[:, rows]))
         means[state][rows] = variable.moments()[0]
     return means

@@ -14,7 +14,7 @@ from reliab.methods.auto import Auto
 from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array
 from reliab.stages import bootstrap
-from reliab.stages.calibration_tables import Calibrated, tables
+from reliab.stages.calibration_tables import Calibrated, scope_of_results, tables
 from reliab.stages.context import Context, Tables
 from reliab.stages.designs import designs_of
 from reliab.stages.factor_intervals import repeated_solutions
@@ -111,11 +111,12 @@ def _waiting(posed: Unknowns) -> Factors:
 
 
 def _outputs(entry: Calibration, posed: Unknowns, context: Context) -> dict[str, Bound]:
-    scope = replace(posed.scope, own=entry.outputs | dict(posed.scope.own), free=posed.constants)
-    outputs = {}
+    scope, outputs = replace(scope_of_results(entry, posed), free=posed.constants), {}
     for name, expression in entry.outputs.items():
         with at("outputs", name):
-            outputs[name] = scope.bind(expression)
+            outputs[name] = scope.bound(
+                scope.resolve(expression, unit=(entry.units or {}).get(name, ""))
+            )
     read = {name for expression in entry.outputs.values() for name in expression.names}
     for name in read & set(entry.outputs) & set(posed.scope.own):
         if name not in entry.outputs[name].names:

@@ -42,21 +42,22 @@ def infer(
             terms.append(leaf)
         else:
             operands = [terms[a] for a in arguments]
-            if not has_hundred and _takes_percent_for_share(operation, operands):
+            if _takes_percent_for_share(operation, operands, has_hundred):
                 clashes.append(Clash(PURE.text, "%", sure=False))
             terms.append(_apply(operation, operands, clashes))
     last = terms[-1]
     return last if isinstance(last, Unit) else None, clashes
 
 
-def _takes_percent_for_share(operation: str, terms: Sequence[Term]) -> bool:
-    """As in ``1 - loss`` or ``R * loss``, where the loss is in %."""
+def _takes_percent_for_share(operation: str, terms: Sequence[Term], has_hundred: bool) -> bool:
+    """As in ``1 - loss`` or ``R * loss``, with the loss in %. A hundred may convert the latter."""
     others = [term for term in terms if not (isinstance(term, Unit) and term.text == "%")]
     if len(terms) != 2 or len(others) != 1:
         return False
     if operation in ("+", "-"):
-        return others[0] == 1
-    return operation == "*" and others[0] is None
+        unscaled = all(term.trust > Trust.LOOSE for term in terms if isinstance(term, Unit))
+        return others[0] == 1 and unscaled
+    return operation == "*" and others[0] is None and not has_hundred
 
 
 def _apply(operation: str, terms: Sequence[Term], clashes: list[Clash]) -> Term:

@@ -209,6 +209,12 @@ class Names:
                 f"'{name}'{within} is a column of {self.passed_over.label} that has no one value "
                 "here. Give a constant, or group the rows so that it has"
             )
+        for column in self._layers[Layer.COLUMNS]:
+            if column.startswith((f"{name} (", f"{name} [")):
+                raise InputError(
+                    f"unknown name '{name}'{within}. The brackets of '{column}' were not read as a "
+                    f"unit. Give the input 'columns: {{{name}: \"{column}\"}}', and any 'units'"
+                )
         known = [*sorted(self.variables if random else ()), *self.own]
         known += [*self._layers[Layer.COLUMNS], *self.context.constants]
         known += [target for target in TARGETS if target[:3] == name[:3].lower()]
@@ -234,7 +240,8 @@ class Names:
             yield f"the column of {self.passed_over.label}"
         for column in self._layers[Layer.COLUMNS]:
             # Single letters, such as E and e, are different quantities to an engineer.
-            if len(name) > 1 and column.casefold() == name.casefold():
+            in_another_case = len(name) > 1 and column.casefold() == name.casefold()
+            if in_another_case or column.startswith((f"{name} (", f"{name} [")):
                 yield f"the column '{column}'"
 
 

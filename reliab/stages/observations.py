@@ -14,7 +14,12 @@ from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
 from reliab.stages.doubts import complete_rows, warn_of_mixed_rows
-from reliab.stages.records import blocks_of_records, warn_if_time_is_shared, warn_of_peaks_alone
+from reliab.stages.records import (
+    blocks_of_records,
+    warn_if_picked_by_value,
+    warn_if_time_is_shared,
+    warn_of_peaks_alone,
+)
 from reliab.stages.rows import group_scope, rows_where
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import compare_units
@@ -88,6 +93,8 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             warn_if_time_is_shared(entry, every_row, table, groups, of_groups)
             if entry.threshold and len(table) and used.all():
                 warn_of_peaks_alone(entry, groups, context)
+    if entry.threshold and entry.block and len(table) < len(every_row):
+        warn_if_picked_by_value(entry, column, of_rows)
     found = []
     with at("lower_tail"):
         tails = _by_group(entry.lower_tail, of_groups) if entry.lower_tail else None

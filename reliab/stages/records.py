@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from reliab.errors import InputError, suggest
 from reliab.probability.arrays import Array
+from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
 from reliab.stages.scope import Scope
 from reliab.study.fits import FitEntry
@@ -62,6 +63,15 @@ def warn_of_peaks_alone(entry: FitEntry, groups: Groups, context: Context) -> No
         f"every row is over the threshold, so a peak is taken to come every {entry.block}. If so, "
         f"say {_own_records(groups)}. If lower values were left out, fit the whole record"
     )
+
+
+def warn_if_picked_by_value(entry: FitEntry, fitted: Expression, scope: Scope) -> None:
+    if entry.where and set(scope.columns_in(entry.where)) & set(scope.columns_in(fitted)):
+        scope.context.warn(
+            f"'{entry.where}' picks rows by the values that are fitted, and the others count as no "
+            "time. Leaving out calm blocks makes the levels too high; 'threshold' alone does that"
+            " rightly. Leave out faulty values in a 'table' entry"
+        )
 
 
 def _own_records(groups: Groups) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainSerializer, PlainValidator
 
-from reliab.errors import InputError, Key
+from reliab.errors import InputError, Key, suggest
 from reliab.study.analyses import MethodChoice, Uncertainty
 from reliab.study.entry import Entry, Formula, Keys, Several, Text, formula
 
@@ -78,6 +78,9 @@ class Calibration(Entry):
         None, description="Adds `<constant>_low` and `_high`; the analysis's own, unless false."
     )
     outputs: dict[str, Formula] = Field({}, description="Further columns, from the solution.")
+    units: dict[str, Text] | None = Field(
+        None, description="The units that `outputs`, solved constants and `resistance` are in."
+    )
 
     stage = "reliab.stages.calibrations"
 
@@ -94,6 +97,9 @@ class Calibration(Entry):
             raise InputError("give either an 'analysis' or a 'system'")
         if self.asymmetry and self.objective != "asymmetric":
             raise InputError("this needs 'objective: asymmetric'", key=("asymmetry",))
+        known = [*self.outputs, *self.solve, "resistance"]
+        for name in (name for name in self.units or () if name not in known):
+            raise InputError(f"this is not a result. {suggest(name, known)}", key=("units", name))
         for section in ("solve", "outputs"):
             for name in getattr(self, section):
                 if name in _RESULTS or (section == "outputs" and name in self.solve):

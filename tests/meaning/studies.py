@@ -55,7 +55,8 @@ calibrations:
     floor: 3.1
     method: form
     check_with_auto: false
-    outputs: {myMonths: 12 * myAge}
+    outputs: {myMonths: 12 * myAge, myNeeded: myGamma * myMean}
+    units: {myMonths: months}
 """
 
 LOADS = """

@@ -242,3 +242,14 @@ def test_a_fitted_variable_serves_a_fatigue_model(tmp_path):
     """
     sigma = np.log(2) * np.sqrt(2 / 3)
     assert compute(tmp_path, study)["l"].beta[0] == pytest.approx(np.log(10) / sigma)
+
+
+def test_a_heading_with_brackets_is_not_passed_over_unsaid(tmp_path):
+    study = f"inputs: {{j: j.csv}}\nderived: {{l: {{model: fatigue_life, damage: j, service_life: life years, {MINER}}}}}"
+    files = {"j.csv": "joint,life (months),damage_per_year\na,240,0.01\n"}
+    assert "were not read as a unit" in refusal(tmp_path, study, files)
+    warnings = compute(tmp_path, study + "\nconstants: {life: 50}", files).warnings("l")
+    assert "not the column 'life (months)'" in warnings
+    renamed = 'j: {path: j.csv, columns: {life: "life (months)"}, units: {life: months}}'
+    beta = compute(tmp_path, study.replace("j: j.csv", renamed), files)["l"].beta[0]
+    assert beta == pytest.approx(miners_beta(0.2))

@@ -148,3 +148,18 @@ def test_a_fit_over_a_threshold_asks_whether_its_groups_share_a_record(tmp_path)
         [5 + np.log(36525 * 10 / 50)] * 4
     )
     assert not shared.warnings("f") + sites.warnings("f")
+
+
+def test_a_where_on_the_fitted_values_is_warned_of(tmp_path):
+    study = SECTORS.replace("by:", "records: [], where: hs > 3, by:")
+    assert "picks rows by the values" in compute(tmp_path, study, sectors(str)).warnings("f")
+
+
+def test_points_of_several_hazards_are_not_pooled_unsaid(tmp_path):
+    study = """
+        inputs:
+          sites: {rows: [{site: a}, {site: b}]}
+          points: {rows: [{site: a, E: 1, p: 0.01}, {site: a, E: 2, p: 1e-5}, {site: b, E: 1.5, p: 1e-3}]}
+        derived: {c: {model: collapse_probability, from: sites, rsr: 2, hazard: {table: points, load: E, exceedance: p}}}
+    """
+    assert "points differ in 'site'" in compute(tmp_path, study).warnings("c")

@@ -57,6 +57,7 @@ def test_a_model_converts_a_stated_unit_and_warns_of_an_inferred_one(
         ("R + M", "kN meets kNm"),
         ("sqrt(D^2 + L^2)", "mm^2 meets m^2"),
         ("R * (1 - loss)", "a plain number meets %"),
+        ("100 * (1 - loss)", "a plain number meets %"),
         ("cos(angle)", "deg meets rad"),
         ("R * (1 - loss / 100) * cos(angle * pi / 180)", None),
         ("M - R * L / 8", None),
@@ -187,3 +188,25 @@ def test_the_bundled_studies_give_no_alarm_about_units_or_names(bundled):
             warnings = results.warnings(path.stem)
             assert "convert" not in warnings
             assert "is used, not" not in warnings
+
+
+@pytest.mark.parametrize(
+    ("units", "force", "axial", "words"),
+    [
+        ("{}", "needed", -9, "comes from values in MN"),
+        ("{needed: MN}", "needed", -9000, None),
+        ("{f: MN}", "f", -1500, None),
+    ],
+)
+def test_a_calibrations_results_keep_their_units(tmp_path, units, force, axial, words):
+    study = f"""
+        inputs: {{m: m.csv}}
+        analyses:
+          a: {{cases: m, constants: {{f: 1}}, variables: {{x: {{distribution: normal, mean: 0, std: 0.5}}}}, limit_state: f - x}}
+        calibrations:
+          c: {{analysis: a, solve: {{f: [0, 9]}}, by: [D, t, L], target_beta: 3, outputs: {{needed: f * G}}, units: {units}, check_with_auto: false}}
+        derived: {{tubes: {{{TUBE}, from: c, compression: {force}}}}}
+    """
+    results = compute(tmp_path, study, DATA)
+    assert results["tubes"].axial[0] == pytest.approx(axial)
+    assert words in results.warnings("tubes") if words else not results.warnings("tubes")

@@ -19,6 +19,7 @@ from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import yearly
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text
+from reliab.tables.grouping import grouped
 from reliab.tables.table import ONE_CASE, Column
 
 ABOUT = {
@@ -159,6 +160,13 @@ def _hazard(stated: HazardCurve, cases: Scope) -> tuple[Hazard, tuple[float, flo
     exceedance = quantity(scope, stated.exceedance, yearly(scope.resolve(stated.exceedance).unit))
     if not points.known:  # a rehearsal has no cases either, so any curve serves
         return Hazard.exponential(*next(iter(REGIONS.values()))), everywhere
+    read = {*scope.columns_in(stated.load), *scope.columns_in(stated.exceedance)}
+    for name in sorted(set(points.columns) - read):
+        if cases.rows.lookup(name) and len(grouped(points, [name])) > 1:
+            cases.context.warn(
+                f"the hazard's points differ in '{name}', but all make one curve for every case. "
+                f"Make an entry for each '{name}', with its own table of points"
+            )
     order = np.argsort(load)
     with rows_of(points.take(order)):
         return Hazard.through(load[order], exceedance[order]), (load.min(), load.max())
