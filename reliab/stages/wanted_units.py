@@ -21,7 +21,7 @@ def in_unit(meaning: Meaning, wanted: str, context: Context) -> Meaning:
         return meaning
     if not meaning.stated:
         if _is_comparable(unit, wanted) and unit.differs(Unit(wanted)):
-            context.warn(read_as(f"'{meaning.expression}'", unit.text, wanted))
+            context.warn(_read_as(str(meaning.expression), unit.text, wanted))
         return meaning
     if not _is_comparable(unit, wanted):
         return meaning
@@ -32,7 +32,7 @@ def warn_if_derived(table: Table, name: str, wanted: str, context: Context) -> N
     """For a column that is found by its name, and taken to be in a unit unless it states one."""
     about = table.column_about(table.find(name))
     if not about.unit and (unit := Unit.of(about)) and unit.differs(Unit(wanted)):
-        context.warn(read_as(f"'{name}'", unit.text, wanted))
+        context.warn(_read_as(name, unit.text, wanted))
 
 
 def compare_units(first: Meaning, second: Meaning, role: str, context: Context) -> None:
@@ -60,12 +60,13 @@ def yearly(unit: Unit | None) -> str:
     return PER_YEAR if unit and unit.ratio(Unit(PER_YEAR)) is not None else RATIO
 
 
-def read_as(what: str, inferred: str, wanted: str) -> str:
+def _read_as(what: str, inferred: str, wanted: str) -> str:
     taken = "as a plain number" if wanted == RATIO else f"in {wanted}"
+    name = what if what.isidentifier() else "NAME"
     return (
-        f"{what} is read {taken}, but comes from values in {inferred}, and is not converted. State "
-        f"the unit that it has, as with 'units: {{NAME: {inferred}}}' beside the 'add' or "
-        "'define' that computes it"
+        f"'{what}' is read {taken}, but comes from values in {inferred}, and is not converted. "
+        f"State the unit that it has, as with 'units: {{{name}: {inferred}}}' in the entry that "
+        "computes it"
     )
 
 
