@@ -40,18 +40,24 @@ def calibrate(
     if p.is_root:
         return _one_each(p)
     start = np.clip(np.where(np.isnan(start), (p.lower + p.upper) / 2, start), p.lower, p.upper)
+    tied = np.zeros(p.groups, bool)
     if not near:
-        start = _best_start(p, start)
+        start, tied = _best_start(p, start)
     descent = Descent(p, start, p.betas(p.values(start)[None])[0])
     descent.run()
-    return _diagnosed(descent, names)
+    solution = _diagnosed(descent, names)
+    tied &= solution.status == OK
+    solution.status[tied] = "several_solutions"
+    solution.note[tied] = "another value is as good; this is the lowest. Narrow the bounds"
+    return solution
 
 
-def _best_start(p: Portfolio, stated: Array) -> Array:
-    """The best of several points spread between the bounds.
+def _best_start(p: Portfolio, stated: Array) -> tuple[Array, Array]:
+    """The best of several points spread between the bounds, and where another is as good.
 
     A kinked design equation gives a local optimum for each way in which its combinations can
-    share the cases. So there the points are first followed downhill.
+    share the cases. So there the points are first followed downhill, as they are where a
+    single factor's penalty shows more than one valley.
     """
     spread = np.modf(0.5 + np.arange(7)[:, None] * np.sqrt(2 + np.arange(stated.shape[1]) * 1.1))[0]
     starts = np.concatenate(
@@ -60,11 +66,30 @@ def _best_start(p: Portfolio, stated: Array) -> Array:
     copies = p.repeated(len(starts), lambda cases, values, _: p.beta_of(cases, values))
     x = starts.reshape(-1, stated.shape[1])
     descent = Descent(copies, x, copies.betas(copies.values(x)[None])[0])
-    if p.kinked and not p.noisy:
-        descent.descend(np.isfinite(descent.merit(descent.beta)), roughly=True)
-    merit = descent.merit(descent.beta).reshape(len(starts), -1)
+    merit: Array = descent.merit(descent.beta).reshape(len(starts), -1)
+    valleys = np.zeros(p.groups, bool)
+    if stated.shape[1] == 1 and not p.noisy:
+        valleys = _has_a_ridge(starts[..., 0], merit)
+    followed = valleys | (p.kinked and not p.noisy)
+    if followed.any():
+        descent.descend((np.isfinite(merit) & followed).ravel(), roughly=True)
+        merit = descent.merit(descent.beta).reshape(merit.shape)
+    found, groups = descent.x.reshape(starts.shape), np.arange(p.groups)
     best = np.argmax(merit <= merit.min(axis=0) * (1 + 1e-6), axis=0)
-    return descent.x.reshape(starts.shape)[best, np.arange(p.groups)]
+    as_good = merit <= merit.min(axis=0) * (1 + 1e-4) + 1e-8
+    lowest = np.where(as_good, found[..., 0], np.inf)
+    reach = np.where(as_good, found[..., 0], -np.inf).max(axis=0) - lowest.min(axis=0)
+    tied = valleys & (reach > 0.02 * (p.upper - p.lower)[:, 0])
+    return found[np.where(tied, lowest.argmin(axis=0), best), groups], tied
+
+
+def _has_a_ridge(x: Array, merit: Array) -> Array:
+    """Whether, for each group, some trial is clearly worse than others on both sides of it."""
+    ordered = np.take_along_axis(merit, np.argsort(x, axis=0), axis=0)
+    best_before = np.minimum.accumulate(ordered)
+    best_after = np.minimum.accumulate(ordered[::-1])[::-1]
+    ridges = ordered > np.maximum(best_before, best_after) * (1 + 1e-3)
+    return np.asarray(ridges.any(axis=0))
 
 
 def _one_each(p: Portfolio) -> Factors:

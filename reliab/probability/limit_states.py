@@ -104,7 +104,8 @@ class Formula(LimitState):
 
     def gradient(self, x: Values, scales: Values) -> tuple[Array, Values]:
         g, partials = self.differentiate({**self.fixed, **x})
-        return floats(g), dict(zip(self.differentiate.names, partials, strict=True))
+        unread = dict.fromkeys(x, floats(0))  # a system adds those that other components share
+        return floats(g), unread | dict(zip(self.differentiate.names, partials, strict=True))
 
     def take(self, index: Index) -> Formula:
         return Formula(self.differentiate, {k: pick(v, index) for k, v in self.fixed.items()})

@@ -10,6 +10,7 @@ from reliab.calibration.objectives import asymmetric, least_squares
 from reliab.calibration.portfolio import Aims, Portfolio
 from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, floats
+from reliab.probability.expressions.operations import SELECTIONS
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.scope import Scope
 from reliab.study.calibrations import Calibration
@@ -53,7 +54,9 @@ def with_aims(
             None if floor is None else found.get("floor", floor[cases]),
         )
 
-    return replace(stated, aims_of=aims_of) if moving else stated
+    steps = (step for bound in moving.values() for step in bound.expression.steps)
+    kinked = stated.kinked or any(step.operation in SELECTIONS for step in steps)
+    return replace(stated, aims_of=aims_of, kinked=kinked) if moving else stated
 
 
 def _known(values: Array, expression: Expression, scope: Scope) -> Array:

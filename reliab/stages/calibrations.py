@@ -199,7 +199,8 @@ def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
         doubts = np.bincount(p.group[rows[unsure]], minlength=p.groups)
         solution.status[doubts > 0] = "doubtful_case"
         advice = "too few failures, an undefined g or an unsure system at the solution"
-        add(doubts > 0, lambda g: f"{advice} in {counted(int(doubts[g]), 'case')}; try auto")
+        remedy = "" if isinstance(posed.method, Auto) else "; try auto"
+        add(doubts > 0, lambda g: f"{advice} in {counted(int(doubts[g]), 'case')}{remedy}")
     beyond = p.total(np.abs(solution.beta) == BEYOND_SAMPLING) * (solution.status == OK)
     solution.status[beyond > 0] = "doubtful_case"
     add(beyond > 0, lambda g: f"no beta at the solution in {counted(int(beyond[g]), 'case')}")

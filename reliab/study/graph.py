@@ -122,9 +122,10 @@ def _check_references(
         if name in broken:
             return None
         if name not in (allowed := [n for n, (s, _) in entries.items() if s == section]):
-            raise InputError(
-                f"'{name}' is not under '{section}'. {suggest(name, allowed)}", key=key
-            )
+            hint = suggest(name, allowed)
+            if name in entries and section == "analyses" and key[0] != "analysis":
+                hint = "To share variables or be calibrated, a system needs analyses as components"
+            raise InputError(f"'{name}' is not under '{section}'. {hint}", key=key)
         if name not in borrowed:
             borrowed[name] = entries[name][1].as_borrowed()
             pending += [(key, s, n) for _, s, n in borrowed[name].borrows()]

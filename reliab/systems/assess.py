@@ -96,7 +96,7 @@ def dependent(
     lower, upper = simple_bounds(gate, np.exp(log_p), positive=False)
     answer, status, note = _verdict(first, sampled, linearised)
     if answer is sampled and not 0.8 * lower <= math.exp(tails(answer)[0]) <= 1.25 * upper:
-        note = "sampling the limit states gives a pf that the components' own pf rule out"
+        note = "sampling gives a pf that the components' own rule out; solve those by auto"
         answer, status = first if linearised else answer, "methods_disagree"
     if sampled and is_noticed(sampled.undefined, sampled.cov):
         status = UNDEFINED_DRAWS

@@ -185,3 +185,19 @@ def test_turkstras_rule_says_where_it_is_unsafe(tmp_path):
     governing = results["pulses"].sort_values("beta").iloc[0]
     assert "by 'combination: ferry_borges_castanheta' it is 0.3" in governing.note
     assert "ferry_borges_castanheta" in results.warnings("stated")
+
+
+@pytest.mark.parametrize(
+    ("g", "target", "k", "status"),
+    [
+        ("k + s", "where(k > 4, 5.5 + 3 * s, 3)", 3, "ok"),
+        ("4 + s - (k - 3)^2", "3", 2, "several_solutions"),
+    ],
+)
+def test_a_single_factor_with_two_valleys(tmp_path, g, target, k, status):
+    study = f"""
+        analyses: {{a: {{grid: {{s: [-0.2, 0.2]}}, constants: {{k: 5}}, limit_state: {g} - x, {NORMAL}}}}}
+        calibrations: {{c: {{analysis: a, solve: {{k: [1, 6]}}, target_beta: "{target}", check_with_auto: false}}}}
+    """
+    row = compute(tmp_path, study)["c"].iloc[0]
+    assert (row.k, row.status) == (pytest.approx(k, abs=1e-4), status)

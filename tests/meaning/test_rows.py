@@ -163,3 +163,13 @@ def test_points_of_several_hazards_are_not_pooled_unsaid(tmp_path):
         derived: {c: {model: collapse_probability, from: sites, rsr: 2, hazard: {table: points, load: E, exceedance: p}}}
     """
     assert "points differ in 'site'" in compute(tmp_path, study).warnings("c")
+
+
+def test_a_component_may_lack_a_shared_variable(tmp_path):
+    study = f"""
+        analyses:
+          a: {{{NORMAL}, limit_state: 2 - x, methods: form}}
+          b: {{variables: {{y: {{distribution: normal, mean: 0, std: 1}}}}, limit_state: 3 - y, methods: form}}
+        systems: {{s: {{components: [a, b], structure: series, shared: x}}}}
+    """
+    assert compute(tmp_path, study)["s"].pf[0] == pytest.approx(1 - ndtr(2) * ndtr(3), rel=1e-4)
