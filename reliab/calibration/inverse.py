@@ -16,6 +16,8 @@ BetaOf = Callable[[Array, Array], Array]
 #: Where between the bounds beta is first looked at. The near ends tell a minimum from a bound,
 #: and stand in for a bound at which the model is undefined.
 SCAN = np.array([0, 1e-4, 0.02, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1 - 1e-4, 1])
+#: The same for a beta that may turn or jump in between.
+CLOSE_SCAN = np.union1d(SCAN, np.r_[np.linspace(0, 1, 129), np.geomspace(1e-3, 0.03, 8)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,18 @@ def solve_constant(
     >>> solve_constant(lambda cases, z: z * np.array([1, 2])[cases], [3, 3], 0, 10).value
     array([3. , 1.5])
     """
+    return scan_and_solve(beta_of, target, lower, upper, tolerance, SCAN)
+
+
+def scan_and_solve(
+    beta_of: BetaOf,
+    target: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    tolerance: float,
+    scan: Array,
+) -> Solution:
+    """Bracket the first root among trials at these shares of the way, and close in on it."""
     from scipy.optimize import elementwise  # slow to import
 
     target, lower, upper = np.broadcast_arrays(
@@ -49,10 +63,10 @@ def solve_constant(
     )
     require(lower < upper, "the lower bound must be below the upper", lower)
     cases = np.arange(len(target))
-    trials = lower + SCAN[:, None] * (upper - lower)
+    trials = lower + scan[:, None] * (upper - lower)
     misses = np.stack([beta_of(cases, values) - target for values in trials])
     # Bridge the trials that have no beta, so that their neighbours can still bracket a root.
-    rows = np.arange(len(SCAN))[:, None]
+    rows = np.arange(len(scan))[:, None]
     last = np.maximum.accumulate(np.where(np.isnan(misses), 0, rows), axis=0)[:-1]
     before = np.take_along_axis(misses, last, axis=0)
     crossing = ((before > 0) & (misses[1:] <= 0)) | ((before <= 0) & (misses[1:] > 0))
@@ -65,7 +79,7 @@ def solve_constant(
             i = i.astype(int)
             return floats(beta_of(found[i], low[i] + share * span[i]) - target[found[i]])
 
-        bracket = SCAN[last[first[found], found]], SCAN[first[found] + 1]
+        bracket = scan[last[first[found], found]], scan[first[found] + 1]
         root = elementwise.find_root(
             miss,
             bracket,
@@ -91,8 +105,8 @@ def solve_constant(
         else:
             status[case] = "unreachable"
             note[case] = (
-                f"between the bounds beta runs from {betas.min():.3f} to {betas.max():.3f}, "
-                f"and the target is {target[case]:g}"
+                f"where tried between the bounds beta runs from {betas.min():.3f} to "
+                f"{betas.max():.3f}, and the target is {target[case]:g}"
             )
             if np.isnan(misses[1:-1, case]).any():
                 note[case] += "; part of the way it has no value, so narrower bounds may find one"

@@ -173,7 +173,7 @@ class OfSystem(Designs):
         of_groups, self.diagrams = diagrams(system, self.components, context.quiet())
         self.table = replace(group_labels(of_groups), expected=self.components.labels.expected)
         self.models = models_of(system, context, list(entry.solve))
-        check_system(system, entry.solve, context)
+        check_system(system, entry, context)
         for name, model in zip(system.components, self.models, strict=True):
             check_cases(name, Cases.of(model.analysis, context.quiet()), entry, context)
         self._check_columns(entry, context)

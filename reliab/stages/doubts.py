@@ -94,6 +94,18 @@ def doubts_of_groups(table: Table, groups: Groups, context: Context) -> dict[str
     return merged
 
 
+def doubts_of_picks(
+    table: Table, groups: Groups, picked: Array, context: Context
+) -> dict[str, Any]:
+    """The flags of one row from each group, which a doubted row might have beaten."""
+    merged = doubts_of_groups(table, groups, context)
+    if (worst := merged.pop("status", None)) is not None:
+        passed_over = (worst.to_numpy(False) != OK) & (table.texts("status")[picked] == OK)
+        if passed_over.any():
+            context.warn("a row is picked from among others whose status is not ok")
+    return {name: complete & _flags(table, name)[picked] for name, complete in merged.items()}
+
+
 def warn_of_mixed_rows(table: Table, groups: Groups, context: Context) -> None:
     """An analysis has a row for each method, and a fit one for each distribution."""
     for name, remedy in _ALTERNATIVES.items():

@@ -55,8 +55,7 @@ def _takes_percent_for_share(operation: str, terms: Sequence[Term], has_hundred:
     if len(terms) != 2 or len(others) != 1:
         return False
     if operation in ("+", "-"):
-        unscaled = all(term.trust > Trust.LOOSE for term in terms if isinstance(term, Unit))
-        return others[0] == 1 and unscaled
+        return others[0] == 1
     return operation == "*" and others[0] is None and not has_hundred
 
 
@@ -126,4 +125,7 @@ def _product(left: Term, right: Term, clashes: list[Clash], *, divides: bool) ->
     unit, factor = (left, other) if isinstance(left, Unit) else (other, left)
     if not isinstance(unit, Unit):
         return None
+    by_a_hundredth = factor == (100 if divides else 0.01) and (unit is left or not divides)
+    if by_a_hundredth and unit.powers.get("%") == 1:  # the one conversion that shows itself
+        return unit.times(Unit("1/%"))
     return unit.scaled(factor) if isinstance(factor, float) else unit.at_most(Trust.LOOSE)

@@ -45,10 +45,15 @@ def warn_if_time_is_shared(
         return
     filled = _least_filled(table, groups, scope.seconds(entry.block))
     if entry.threshold and (filled is None or filled < FILLED):
+        remedy = (
+            "say 'records: []'"
+            if groups.names
+            else "fit all rows 'by' the part, with 'records: []'"
+        )
         scope.context.warn(
-            f"each group is taken to have a value every {entry.block}, as separate sites would. If "
-            f"so, say {_own_records(groups)}. If the rows are parts of one record, such as its "
-            "sectors, the levels are too high: group them with 'by' and say 'records: []'"
+            f"each group is taken to have a value every {entry.block}, as a site of its own would. "
+            f"If so, say {_own_records(groups)}. If it is a part of one record, such as a sector, "
+            f"the levels are too high: {remedy}"
         )
     elif filled is not None and filled < SPARSE:
         scope.context.warn(

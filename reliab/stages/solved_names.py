@@ -5,7 +5,7 @@ Variables, limit states, targets and weights follow a solved constant. What pick
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from reliab.errors import InputError
@@ -53,7 +53,13 @@ def check_cases(name: str, cases: Cases, entry: Calibration, context: Context) -
         _warn(f"the 'where' of '{name}'", scope.free_in(where), context)
 
 
-def check_system(system: System, solved: Collection[str], context: Context) -> None:
+def check_system(system: System, entry: Calibration, context: Context) -> None:
+    solved, of_loads = entry.solve, {"leading", "combination"}
+    if of_loads & set(system.by) and not of_loads & set(entry.by):
+        context.warn(
+            "the system has a group for each load combination, and these are averaged. For the "
+            "worst to govern, calibrate 'by' the combination too, and take the safest solution"
+        )
     for table in map(context.table, system.components):
         scope = Scope(context, table, free=set(solved) - set(table.columns))
         if system.where:

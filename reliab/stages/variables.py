@@ -16,6 +16,7 @@ from reliab.probability.expressions.tape import Expression
 from reliab.stages.fitted import Fitted
 from reliab.stages.scope import Bound, Scope
 from reliab.stages.variable_units import parameter_unit, unit_of
+from reliab.stages.wanted_units import check_key_units
 from reliab.study.analyses import Variable
 from reliab.tables.dimensions import Unit
 
@@ -48,6 +49,9 @@ class BoundVariable:
         self.fitted, of_fit = None, None
         if stated.fit:
             fits = scope.context.table(stated.fit)
+            check_key_units(
+                scope.rows, fits, filter(scope.rows.lookup, fits.facts["by"]), scope.context
+            )
             self.fitted = Fitted.match(fits, scope.rows, stated.distribution)
             of_fit = Unit.of(fits.column_about("mean"))
         self.unit = (

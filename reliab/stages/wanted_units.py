@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from reliab.errors import InputError
 from reliab.probability.expressions.tape import Builder, Expression
 from reliab.stages.context import Context
@@ -46,6 +48,20 @@ def compare_units(first: Meaning, second: Meaning, role: str, context: Context) 
         )
 
 
+def check_key_units(table: Table, other: Table, on: Iterable[str], context: Context) -> None:
+    """Rows are matched by their numbers, so 30 ft would pass for 30 m."""
+    for name in on:
+        mine, theirs = (side.column_about(side.find(name)) for side in (table, other))
+        first, second = Unit.of(mine), Unit.of(theirs)
+        if not first or not second or first.text == second.text:
+            continue
+        problem = f"column '{name}' is in {' and in '.join(sorted([first.text, second.text]))}"
+        if mine.unit and theirs.unit and first.ratio(second) != 1:
+            raise InputError(f"{problem}. Convert one")
+        if first.differs(second):
+            context.warn(f"{problem}, and is matched as it stands. Convert one, or state its unit")
+
+
 def ratio_factor(table: Table, name: str, context: Context) -> float:
     """What makes plain numbers of a column that is found by its name, and may be in %."""
     about = table.column_about(table.find(name))
@@ -65,9 +81,13 @@ def _read_as(what: str, inferred: str, wanted: str) -> str:
     name = what if what.isidentifier() else "NAME"
     return (
         f"'{what}' is read {taken}, but comes from values in {inferred}, and is not converted. "
-        f"State the unit that it has, as with 'units: {{{name}: {inferred}}}' in the entry that "
-        "computes it"
+        f"In the entry that computes it, state 'units: {{{name}: {_as_yaml(inferred)}}}'; or "
+        f"'units: {{{name}: {wanted}}}' if you have converted it by hand"
     )
+
+
+def _as_yaml(unit: str) -> str:
+    return f'"{unit}"' if unit.startswith("%") else unit
 
 
 def _is_comparable(unit: Unit, wanted: str) -> bool:

@@ -27,17 +27,27 @@ def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str
     if isinstance(entry, Analysis):
         hidden = entry.replaced_names & node.names_read() & set(study.constants)
         found += [hiding(name, OWN, STUDYS) for name in sorted(hidden)]
-        varied = node.constants(study) if entry.sensitivities else ()
+        replaced = {*entry.grid, *entry.replaced_names} & set(study.constants)
+        found += [
+            f"{name} has its own value here, but {users} took the study's constant. Move those "
+            "expressions into 'define', or rename one"
+            for name, users in _used_earlier(replaced, node, nodes, study)
+        ]
+        varied = set(node.constants(study)) - replaced if entry.sensitivities else ()
         found += [
             f"dbeta_d_{name} leaves out that {name} is also used by {users}"
             for name, users in _used_earlier(varied, node, nodes, study)
         ]
     if isinstance(entry, Calibration):
+        analyses = [part for part in node.parts if isinstance(part, Analysis)]
+        of_study = [
+            n for n in entry.solve if any(n not in (*a.constants, *a.grid) for a in analyses)
+        ]
         found += [
             f"{name} is also used by {users}, where it keeps its stated value. So the study will "
             "not give these betas with the solution put in. Move those expressions into the "
             "analysis's 'define'"
-            for name, users in _used_earlier(entry.solve, node, nodes, study)
+            for name, users in _used_earlier(of_study, node, nodes, study)
         ]
     return found
 
@@ -54,7 +64,6 @@ def _used_earlier(
             earlier.add(name)
             waiting += nodes[name].upstream
     for constant in sorted(constants):
-        own = all(constant in each.constants or constant in each.grid for each in analyses)
         users = sorted(name for name in earlier if constant in nodes[name].constants(study))
-        if users and not own:
+        if users:
             yield constant, listed(users)

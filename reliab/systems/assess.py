@@ -104,6 +104,10 @@ def dependent(
     (log_pf, log_ps), pf = tails(answer), math.exp(tails(answer)[0])
     if answer is first:
         lower, upper = linearised_bounds(gate, beta, system.loadings)
+        if status == OK and sampled and (sampled.exceeds(first, 2) or first.exceeds(sampled, 2)):
+            # The planes' bounds say nothing of what the planes leave out.
+            seen, margin = math.exp(tails(sampled)[0]), 2 * sampled.cov * math.exp(sampled.log_p)
+            lower, upper = min(lower, max(seen - margin, 0)), max(upper, min(seen + margin, 1))
     return Assessment(
         log_pf,
         log_ps,

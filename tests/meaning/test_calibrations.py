@@ -201,3 +201,19 @@ def test_a_single_factor_with_two_valleys(tmp_path, g, target, k, status):
     """
     row = compute(tmp_path, study)["c"].iloc[0]
     assert (row.k, row.status) == (pytest.approx(k, abs=1e-4), status)
+
+
+@pytest.mark.parametrize(
+    ("g", "root"),
+    [
+        ("4.05 - 0.04 * where(t < 30, t, t - 30)", 26.25),  # repaired at 30 years
+        ("6 - 6 * exp(-(t - 20)^2)", 20 - np.sqrt(np.log(2))),  # a narrow resonance
+    ],
+)
+def test_the_first_root_is_found_between_the_points_of_a_rough_scan(tmp_path, g, root):
+    study = f"""
+        analyses: {{a: {{constants: {{t: 1}}, limit_state: "{g} - x", {NORMAL}}}}}
+        calibrations: {{c: {{analysis: a, solve: {{t: [1, 100]}}, target_beta: 3, check_with_auto: false}}}}
+    """
+    row = compute(tmp_path, study)["c"].iloc[0]
+    assert (row.t, row.status) == (pytest.approx(root), "several_solutions")

@@ -253,3 +253,13 @@ def test_a_heading_with_brackets_is_not_passed_over_unsaid(tmp_path):
     renamed = 'j: {path: j.csv, columns: {life: "life (months)"}, units: {life: months}}'
     beta = compute(tmp_path, study.replace("j: j.csv", renamed), files)["l"].beta[0]
     assert beta == pytest.approx(miners_beta(0.2))
+
+
+def test_a_sweep_that_does_not_reach_an_earlier_table_says_so(tmp_path):
+    study = f"""
+        constants: {{gamma: 1.5}}
+        inputs: {{m: {{rows: [{{Q: 2}}]}}}}
+        derived: {{t: {{model: table, from: m, add: {{Rn: gamma * Q}}}}}}
+        analyses: {{a: {{cases: t, grid: {{gamma: [1.2, 1.8]}}, limit_state: Rn - x, {NORMAL}}}}}
+    """
+    assert "but t took the study's constant" in compute(tmp_path, study).warnings("a")

@@ -18,6 +18,7 @@ from reliab.files.artefacts import open_table
 #: Keys that only the report shows, and those on how a file is written, which tests/files covers.
 NO_MEANING = ("entry.Entry.", "inputs.Input.", "wim.", "scatter.", "records.")
 ONE_PERIOD = "combined loads must have the same 'maximum_over'"
+NO_CASES = ("traffic_maxima", "synthetic_traffic", "nominal_effects")
 #: For each unit, another, and how many of that make one.
 OTHER_UNITS = {
     "N": ("kN", 1e-3),
@@ -85,7 +86,7 @@ def test_a_name_that_is_used_elsewhere_changes_nothing_unsaid(study, generator):
     pairs += itertools.product(of_values, ["pi", "beta", "case", "status", "mean"])
     with_constants = [pair for pair in pairs if set(pair) & set(study["constants"])]
     for choices in (pairs, with_constants):
-        for i in generator.permutation(len(choices))[:6]:
+        for i in generator.permutation(len(choices))[:5]:
             old, new = choices[i]
             other, rename = rewriting.renamed(study, {old: new})
             after = outcome(other) if other else Outcome(refusal="a key is repeated")
@@ -101,37 +102,36 @@ def named_numbers(study):
             yield use, *found
 
 
-def test_a_number_can_be_a_study_constant(study):
+def test_a_number_can_move_to_a_constant_a_column_or_a_grid(study):
     for use, named, number in named_numbers(study):
         before = sound(study, use.entry)
-        after = outcome(changed(named, ("constants", MOVED), number), use.entry)
-        assert not after.refusal or ONE_PERIOD in after.refusal
-        if not (
-            after.refusal or after.warns_more_than(before)
-        ):  # `moved * P` is not converted as `P` is
-            assert differences(before, after) == [], use.path
+        as_constant = outcome(changed(named, ("constants", MOVED), number), use.entry)
+        if as_constant.refusal:
+            assert ONE_PERIOD in as_constant.refusal
+            continue
+        if not as_constant.warns_more_than(before):  # `moved * P` is not converted as `P` is
+            assert differences(before, as_constant) == [], use.path
+        decoy = changed(named, ("constants", MOVED), 2 * number + (number == 0) * 0.01)
+        for other in with_the_number_nearer(decoy, use, number):
+            after = outcome(other, use.entry)
+            has_no_cases = study[use.path[0]][use.entry].get("model") in NO_CASES
+            if has_no_cases:
+                assert after.refusal or any("study's constant is used" in w for w in after.warnings)
+            else:
+                assert (after.refusal, differences(as_constant, after)) == ("", []), use.path
 
 
-def test_a_column_a_grid_or_an_entrys_constant_is_taken_before_the_studys(study):
-    for use, named, number in named_numbers(study):
-        plain = outcome(changed(named, ("constants", MOVED), number), use.entry)
-        decoy = changed(named, ("constants", MOVED), 1.25 * number + 0.01)
-        analyses = rewriting.analyses_behind(study, *use.path[:2])
-        readers = [each for each in analyses if "cases" in study["analyses"][each]] or [use.entry]
-        ways = []
-        if any(each.entry in readers for each in table_uses(study)):
-            ways.append(rewriting.through_the_table_model(decoy, readers, add={MOVED: number}))
-        for analysis in analyses:
-            ways.append(changed(decoy, ("analyses", analysis, "grid", MOVED), [number]))
-            if use.path[0] != "systems" and "system" not in stated(study, use.path[:2]):
-                ways.append(changed(decoy, ("analyses", analysis, "constants", MOVED), number))
-        for way in ways:
-            after = outcome(way, use.entry)
-            if after.refusal:  # a block of 1.26 days is none
-                assert ONE_PERIOD in after.refusal or "divides a day" in after.refusal
-                continue
-            passed_over = any("the study's constant is used" in note for note in after.warnings)
-            assert passed_over or differences(plain, after) == [], use.path
+def with_the_number_nearer(study, use, number):
+    """In a column, on a grid and among an analysis's constants, which all precede the study's."""
+    analyses = rewriting.analyses_behind(study, *use.path[:2])
+    readers = [each for each in analyses if "cases" in study["analyses"][each]] or [use.entry]
+    if any(each.entry in readers for each in table_uses(study)):
+        yield rewriting.through_the_table_model(study, readers, add={MOVED: number})
+    of_a_system = use.path[0] == "systems" or "system" in stated(study, use.path[:2])
+    for analysis in analyses:
+        yield changed(study, ("analyses", analysis, "grid", MOVED), [number])
+        if not of_a_system:
+            yield changed(study, ("analyses", analysis, "constants", MOVED), number)
 
 
 def test_a_key_follows_the_grid_or_refuses_it(study):

@@ -75,14 +75,17 @@ def test_a_column_that_both_sides_have_is_said(tmp_path):
 
 def test_an_incomplete_block_stays_out_of_a_fit(tmp_path):
     study = """
-        inputs: {d: d.csv, e: e.csv}
+        inputs: {d: d.csv, e: e.csv, halves: {rows: [{half: 1}, {half: 2}]}}
         derived:
           slim: {model: table, from: d, select: [day, x]}
           grouped: {model: table, from: d, by: day, aggregate: {x: {max: x}}}
+          picked: {model: table, from: twice, by: day, greatest: x}
+          twice: {model: table, from: d, join: {table: halves, on: []}, add: {complete: complete or half == 1}}
           paired: {model: table, from: e, join: slim}
         fits:
           of_slim: &fit {data: slim, column: x, distributions: normal}
           of_grouped: {<<: *fit, data: grouped}
+          of_picked: {<<: *fit, data: picked}
           of_paired: {<<: *fit, data: paired}
     """
     files = {
@@ -90,7 +93,7 @@ def test_an_incomplete_block_stays_out_of_a_fit(tmp_path):
         "e.csv": "day,complete\n1,1\n2,1\n3,1\n4,1\n",
     }
     results = compute(tmp_path, study, files)
-    for name in ("of_slim", "of_grouped", "of_paired"):
+    for name in ("of_slim", "of_grouped", "of_picked", "of_paired"):
         assert results[name][["mean", "n_incomplete"]].iloc[0].tolist() == pytest.approx([13, 1])
 
 

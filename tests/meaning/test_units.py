@@ -60,6 +60,7 @@ def test_a_model_converts_a_stated_unit_and_warns_of_an_inferred_one(
         ("100 * (1 - loss)", "a plain number meets %"),
         ("cos(angle)", "deg meets rad"),
         ("R * (1 - loss / 100) * cos(angle * pi / 180)", None),
+        ("t * (1 - loss / 100) + D", None),
         ("M - R * L / 8", None),
         ("M - k * R", None),
         ("G / Q + D / t", None),
@@ -210,3 +211,19 @@ def test_a_calibrations_results_keep_their_units(tmp_path, units, force, axial, 
     results = compute(tmp_path, study, DATA)
     assert results["tubes"].axial[0] == pytest.approx(axial)
     assert words in results.warnings("tubes") if words else not results.warnings("tubes")
+
+
+def test_a_fit_is_not_matched_on_a_column_in_another_unit(tmp_path):
+    study = """
+        inputs:
+          d: {rows: [{span: 30, y: 1}, {span: 30, y: 2}, {span: 30, y: 4}], units: {span: ft}}
+          c: {rows: [{span: 30}], units: {span: m}}
+        fits: {f: {data: d, column: y, by: span, distributions: normal}}
+        analyses: {a: {cases: c, variables: {Q: {fit: f}}, limit_state: 9 - Q}}
+    """
+    assert "column 'span' is in ft and in m" in refusal(tmp_path, study)
+
+
+def test_the_remedy_covers_a_conversion_by_hand(tmp_path):
+    warnings = tube(tmp_path, "add: {Pd: 1000 * G}")[1]
+    assert "'units: {Pd: MN}'; or 'units: {Pd: kN}' if you have converted it" in warnings

@@ -13,8 +13,8 @@ from reliab.errors import InputError, counted, listed
 from reliab.probability.arrays import Array
 from reliab.stages.context import Context
 from reliab.stages.doubts import doubts_of_pairs
+from reliab.stages.wanted_units import check_key_units
 from reliab.study.entry import Keys, Reference, Several, Text
-from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import grouped, matches
 from reliab.tables.table import Column, Table
 
@@ -61,7 +61,7 @@ def extended(table: Table, columns: dict[str, Any], about: dict[str, Column]) ->
 
 def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joined:
     on = _shared_columns(table, other) if join.on is None else join.on
-    _check_units(table, other, on, context)
+    check_key_units(table, other, on, context)
     if len(table) * np.bincount(grouped(other, on).of_row).max(initial=0) > MAX_JOINED:
         raise InputError(
             f"the join may give more than the limit of {MAX_JOINED:,} rows. Check 'on'"
@@ -109,19 +109,6 @@ def _shared_columns(table: Table, other: Table) -> list[str]:
     if not on:
         raise InputError(f"{table.label} and {other.label} share no column. Name them under 'on'")
     return sorted(on)
-
-
-def _check_units(table: Table, other: Table, on: list[str], context: Context) -> None:
-    for name in on:
-        mine, theirs = (side.column_about(side.find(name)) for side in (table, other))
-        first, second = Unit.of(mine), Unit.of(theirs)
-        if not first or not second or first.text == second.text:
-            continue
-        problem = f"column '{name}' is in {' and in '.join(sorted([first.text, second.text]))}"
-        if mine.unit and theirs.unit and first.ratio(second) != 1:
-            raise InputError(f"{problem}. Convert one")
-        if first.differs(second):
-            context.warn(f"{problem}, and is matched as it stands. Convert one")
 
 
 def _warn_of_repeats(

@@ -21,6 +21,7 @@ from reliab.stages.models.pushover_runs import SHEARS, Curve, read_runs
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.rows import group_scope
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import check_key_units
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text
 from reliab.tables.grouping import Groups, grouped, matches
 from reliab.tables.table import Column, Table
@@ -167,9 +168,7 @@ def _largest(scope: Scope, stated: UnityChecks, states: Table, on: list[str], kn
     values = quantity(scope, stated.value)
     with rows_of(checks):
         require(values >= 0, "a unity check cannot be negative", values)
-    for name in on:
-        if len(units := {states.unit(name), checks.unit(checks.find(name))} - {""}) > 1:
-            raise InputError(f"column '{name}' is in {' and in '.join(sorted(units))}. Convert one")
+    check_key_units(states, checks, on, scope.context)
     mine, theirs = matches(states, checks, on)
     if known and (theirs < 0).any():
         state = states.describe(int(mine[np.argmax(theirs < 0)]))

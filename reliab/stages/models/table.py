@@ -194,7 +194,10 @@ def _reduce(table: Table, entry: TableModel, context: Context) -> tuple[Table, l
     flags = {}
     if entry.aggregate or ranking:
         doubts.warn_of_mixed_rows(table, groups, context)
-    if entry.aggregate:
+    if ranking:
+        own = doubts.doubts_of_picks(table, groups, rows, context)
+        columns |= {name: values for name, values in own.items() if name not in entry.aggregate}
+    elif entry.aggregate:
         flags = doubts.doubts_of_groups(table, groups, context)
         flags = {name: values for name, values in flags.items() if name not in columns}
     return Table.of(columns | flags, about=about, keys=groups.names, name=table.name), list(flags)
