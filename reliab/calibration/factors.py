@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliab.calibration.descent import Descent, aim_slopes, normal_matrix, slopes
-from reliab.calibration.inverse import CLOSE_SCAN, SCAN, Solution, scan_and_solve
 from reliab.calibration.portfolio import Portfolio
+from reliab.calibration.roots import roots
 from reliab.errors import listed
 from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array
@@ -38,7 +38,9 @@ def calibrate(
     """Solve each group. If ``start`` is known to be ``near`` the solution, no other is tried."""
     p = portfolio
     if p.is_root:
-        return _one_each(p, near=near)
+        root = roots(p, near=near)
+        x = root.value[:, None]
+        return Factors(x, p.betas(p.values(x)[None])[0], root.status, root.note)
     start = np.clip(np.where(np.isnan(start), (p.lower + p.upper) / 2, start), p.lower, p.upper)
     tied = np.zeros(p.groups, bool)
     if not near:
@@ -90,60 +92,6 @@ def _has_a_ridge(x: Array, merit: Array) -> Array:
     best_after = np.minimum.accumulate(ordered[::-1])[::-1]
     ridges = ordered > np.maximum(best_before, best_after) * (1 + 1e-3)
     return np.asarray(ridges.any(axis=0))
-
-
-def _one_each(p: Portfolio, *, near: bool) -> Factors:
-    """One constant and one case in each group: a root, whatever the penalty.
-
-    Beta is scanned closely if it may jump, and wherever a rough scan finds no single root.
-    """
-    case = np.argsort(p.group)
-
-    def beta_of(groups: Array, values: Array) -> Array:
-        """Less any rise of the goal since the stated constant, so that the root follows it."""
-        cases = case[groups]
-        beta = p.beta_of(cases, values[None])
-        if p.aims_of is None:
-            return beta
-        return beta - p.aims_of(cases, values[None]).goal + p.aims.goal[cases]
-
-    def solve(groups: Array, scan: Array, lower: Array, upper: Array) -> Solution:
-        return scan_and_solve(
-            lambda i, values: beta_of(groups[i], values),
-            p.aims.goal[case[groups]],
-            lower[groups],
-            upper[groups],
-            0.03 if p.noisy else 1e-4,
-            scan,
-        )
-
-    def adopt(groups: Array, again: Solution, wanted: Array | slice = slice(None)) -> None:
-        for key in ("value", "status", "note"):
-            getattr(solution, key)[groups[wanted]] = getattr(again, key)[wanted]
-
-    lower, upper = p.lower[:, 0], p.upper[:, 0]
-    closely = np.union1d(SCAN, CLOSE_SCAN[::4]) if p.noisy else CLOSE_SCAN
-    at_once = p.kinked and not near
-    solution = solve(np.arange(p.groups), closely if at_once else SCAN, lower, upper)
-    doubted = np.flatnonzero(np.isin(solution.status, ("unreachable", "several_solutions")))
-    if doubted.size and not (near or at_once):
-        adopt(doubted, solve(doubted, closely, lower, upper))
-    single = np.flatnonzero(solution.status == OK)
-    if single.size and at_once and not p.noisy:  # a step beside a root can hide a second one
-        reach = (upper - lower) / 64
-        around = (
-            np.maximum(solution.value - reach, lower),
-            np.minimum(solution.value + reach, upper),
-        )
-        again = solve(single, np.linspace(0, 1, 40), *around)
-        adopt(single, again, again.status == "several_solutions")
-    if p.aims_of is not None:
-        missed = solution.status == "unreachable"
-        solution.note[missed] = (
-            "between the bounds beta does not meet its target or floor, which moves too"
-        )
-    x = solution.value[:, None]
-    return Factors(x, p.betas(p.values(x)[None])[0], solution.status, solution.note)
 
 
 def _diagnosed(descent: Descent, names: Sequence[str]) -> Factors:

@@ -16,8 +16,6 @@ BetaOf = Callable[[Array, Array], Array]
 #: Where between the bounds beta is first looked at. The near ends tell a minimum from a bound,
 #: and stand in for a bound at which the model is undefined.
 SCAN = np.array([0, 1e-4, 0.02, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1 - 1e-4, 1])
-#: The same for a beta that may turn or jump in between.
-CLOSE_SCAN = np.union1d(SCAN, np.r_[np.linspace(0, 1, 129), np.geomspace(1e-3, 0.03, 8)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,14 +16,16 @@ from reliab.probability.arrays import Array
 from reliab.stages import bootstrap
 from reliab.stages.calibration_tables import Calibrated, scope_of_results, tables
 from reliab.stages.context import Context, Tables
-from reliab.stages.designs import designs_of
+from reliab.stages.designs import Designs, designs_of_cases
 from reliab.stages.factor_intervals import repeated_solutions
 from reliab.stages.model import BEYOND_SAMPLING
 from reliab.stages.scope import Bound
 from reliab.stages.solving import corrected, solve, takes_systems_own
+from reliab.stages.system_designs import OfSystem
 from reliab.stages.unknowns import Unknowns, unknowns
-from reliab.study.analyses import Uncertainty
+from reliab.study.analyses import Analysis, Uncertainty
 from reliab.study.calibrations import APPROXIMATE, Calibration
+from reliab.study.systems import System
 from reliab.study.warnings import hiding
 
 #: auto checks at most so many cases at the solution: the lowest, and others spread evenly.
@@ -35,7 +37,7 @@ MOST_MISSED = 0.05
 
 
 def run(entry: Calibration, context: Context) -> Tables:
-    designs = designs_of(entry, context)
+    designs = _designs(entry, context)
     if not designs.table.known and any(stated.per for stated in entry.solve.values()):
         return {}  # the columns are named after values that a rehearsal does not have yet
     posed = unknowns(entry, designs, context)
@@ -68,6 +70,15 @@ def run(entry: Calibration, context: Context) -> Tables:
         table = replace(table, pending=frozenset(table.columns) - set(table.keys))
         found[side] = table if designs.table.known else table.unknown(1)
     return found
+
+
+def _designs(entry: Calibration, context: Context) -> Designs:
+    source = context.borrowed[entry.source]
+    if isinstance(source, System):
+        with at("system"):
+            return OfSystem(source, entry, context)
+    assert isinstance(source, Analysis)
+    return designs_of_cases(source, entry, context)
 
 
 def _rehearsed(posed: Unknowns) -> Unknowns:
