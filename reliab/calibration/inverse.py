@@ -107,5 +107,5 @@ def scan_and_solve(
                 f"{betas.max():.3f}, and the target is {target[case]:g}"
             )
             if np.isnan(misses[1:-1, case]).any():
-                note[case] += "; part of the way it has no value, so narrower bounds may find one"
+                note[case] += "; in places it has no value, so try narrower bounds, or auto"
     return Solution(value, status, note)

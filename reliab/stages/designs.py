@@ -73,7 +73,7 @@ class Designs(ABC):
     def check_free(self, name: str, context: Context) -> None:
         constants = [*(k for m in self.models for k in m.analysis.constants), *context.constants]
         if name in self.table.columns:
-            raise InputError(f"'{name}' is a column of the cases. Solve a constant of another name")
+            raise InputError(f"'{name}' is a column of the cases. Solve a constant in its place")
         if name not in constants and any(name in m.cases.columns for m in self.models):
             raise InputError(f"'{name}' is a column or an axis. For a system, make it a constant")
         if name not in constants:
