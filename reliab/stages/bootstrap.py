@@ -14,6 +14,7 @@ from reliab.probability.arrays import Array
 from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.stages.fitted import Fitted
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Uncertainty
 
 MAX_REPEATS = 100_000
@@ -24,7 +25,7 @@ def settings(uncertainty: Uncertainty, scope: Scope) -> tuple[int, float]:
     with at("uncertainty"):
         repeats, confidence = (
             scope.number(uncertainty.bootstrap),
-            scope.number(uncertainty.confidence),
+            scope.number(uncertainty.confidence, RATIO),
         )
         if not 0 < confidence < 1:
             raise InputError("give a probability between 0 and 1, such as 0.9", key=("confidence",))

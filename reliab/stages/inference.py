@@ -16,6 +16,7 @@ from reliab.tables.dimensions import PURE, Trust, Unit
 Term = Unit | float | None
 _ALIKE = ("+", "-", "min", "max")
 _OF_ANGLES = ("sin", "cos", "tan")
+_OF_PLAIN_NUMBERS = ("exp", "log", "log10", "atan", "gamma", "Phi", "Phi_inv", "beta_over")
 _RADIANS = Unit("rad")
 
 
@@ -50,13 +51,21 @@ def infer(
 
 
 def _takes_percent_for_share(operation: str, terms: Sequence[Term], has_hundred: bool) -> bool:
-    """As in ``1 - loss`` or ``R * loss``, with the loss in %. A hundred may convert the latter."""
-    others = [term for term in terms if not (isinstance(term, Unit) and term.text == "%")]
-    if len(terms) != 2 or len(others) != 1:
+    """As in ``1 - loss``, ``R * loss`` or ``Phi_inv(p)``, with the loss or p in %.
+
+    A hundred elsewhere in the expression may convert a product, but none of the others.
+    """
+    in_percent = [isinstance(term, Unit) and term.text == "%" for term in terms]
+    others = [term for term, percent in zip(terms, in_percent, strict=True) if not percent]
+    if not any(in_percent):
         return False
+    if operation in _OF_PLAIN_NUMBERS:
+        return True
     if operation in ("+", "-"):
-        return others[0] == 1
-    return operation == "*" and others[0] is None and not has_hundred
+        return others == [1]
+    is_factor = operation == "*" or (operation == "/" and in_percent[1])
+    scales_a_value = len(others) == 1 and not isinstance(others[0], float)
+    return is_factor and scales_a_value and not has_hundred
 
 
 def _apply(operation: str, terms: Sequence[Term], clashes: list[Clash]) -> Term:

@@ -22,7 +22,7 @@ from reliab.stages.records import (
 )
 from reliab.stages.rows import group_scope, rows_where
 from reliab.stages.scope import Scope
-from reliab.stages.wanted_units import compare_units
+from reliab.stages.wanted_units import RATIO, compare_units
 from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
@@ -97,7 +97,7 @@ def data_of(entry: FitEntry, context: Context) -> Data:
         warn_if_picked_by_value(entry, column, of_rows)
     found = []
     with at("lower_tail"):
-        tails = _by_group(entry.lower_tail, of_groups) if entry.lower_tail else None
+        tails = _by_group(entry.lower_tail, of_groups, RATIO) if entry.lower_tail else None
         for group, members in enumerate(groups.members()):
             rows = members[used[members]]
             sample = Sample.of(values[rows], censored[rows], float(thresholds[group]))
@@ -107,8 +107,8 @@ def data_of(entry: FitEntry, context: Context) -> Data:
     return Data(table, groups, of_groups, of_rows.about(column, unit=unit), found)
 
 
-def _by_group(expression: Expression, scope: Scope) -> Array:
-    values = scope.numbers(expression)
+def _by_group(expression: Expression, scope: Scope, unit: str = "") -> Array:
+    values = scope.numbers(expression, unit)
     if (rows := np.flatnonzero(np.isnan(values))).size:
         raise scope.rows.mistake(rows, f"'{expression}' has no value. Fill it in")
     return values

@@ -12,7 +12,7 @@ from reliab.study.analyses import Variable
 from reliab.tables.dimensions import Unit
 
 _IN_ITS_UNIT = ("mean", "nominal", "characteristic", "std", "loc", "scale", "lower", "upper")
-_RATIOS = ("cov", "fractile", "bias")
+_RATIOS = ("cov", "fractile", "bias", "sigma_log", "shape")
 
 
 def parameter_unit(key: str, variables_unit: str) -> str:

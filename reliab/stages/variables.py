@@ -16,7 +16,7 @@ from reliab.probability.expressions.tape import Expression
 from reliab.stages.fitted import Fitted
 from reliab.stages.scope import Bound, Scope
 from reliab.stages.variable_units import parameter_unit, unit_of
-from reliab.stages.wanted_units import check_key_units
+from reliab.stages.wanted_units import check_key_units, taken_as
 from reliab.study.analyses import Variable
 from reliab.tables.dimensions import Unit
 
@@ -59,8 +59,8 @@ class BoundVariable:
         )
         if wanted and self.unit and self.unit.differs(Unit(wanted)):
             scope.context.warn(
-                f"{name} is read in {wanted}, but is in {self.unit.text}, and is not converted. "
-                f"State it in {wanted}, as with the input's 'convert: {{COLUMN: {wanted}}}'"
+                f"{name} is read {taken_as(wanted)}, but is in {self.unit.text}, and is not "
+                f"converted. Convert it, as with the input's 'convert: {{COLUMN: {wanted}}}'"
             )
 
     def _bind(

@@ -76,8 +76,12 @@ def yearly(unit: Unit | None) -> str:
     return PER_YEAR if unit and unit.ratio(Unit(PER_YEAR)) is not None else RATIO
 
 
+def taken_as(wanted: str) -> str:
+    return "as a plain number" if wanted == RATIO else f"in {wanted}"
+
+
 def _read_as(what: str, inferred: str, wanted: str) -> str:
-    taken = "as a plain number" if wanted == RATIO else f"in {wanted}"
+    taken = taken_as(wanted)
     name = what if what.isidentifier() else "NAME"
     return (
         f"'{what}' is read {taken}, but comes from values in {inferred}, and is not converted. "

@@ -243,6 +243,8 @@ class Table:
             raise self.mistake(rows, f"column '{name}' holds '{values[rows[0]]}'. Give a number")
         if not missing and (rows := np.flatnonzero(np.isnan(values))).size:
             remedy = f"Fill it in, or give the input 'drop_missing: [{name}]'"
+            if self.is_result(name):
+                remedy = "It was computed so. Leave its row out before that step, or mend its data"
             raise self.mistake(rows, f"column '{name}' has no value. {remedy}")
         return values
 

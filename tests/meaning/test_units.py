@@ -1,5 +1,6 @@
 """A stated unit is converted, and a computed value's unit is followed and warned of."""
 
+import numpy as np
 import pytest
 from support import compute, refusal
 
@@ -58,6 +59,9 @@ def test_a_model_converts_a_stated_unit_and_warns_of_an_inferred_one(
         ("sqrt(D^2 + L^2)", "mm^2 meets m^2"),
         ("R * (1 - loss)", "a plain number meets %"),
         ("100 * (1 - loss)", "a plain number meets %"),
+        ("Phi_inv(loss / 10)", "a plain number meets %"),
+        ("R * loss - 50", "a plain number meets %"),
+        ("R * loss / 100 - 50", None),
         ("cos(angle)", "deg meets rad"),
         ("R * (1 - loss / 100) * cos(angle * pi / 180)", None),
         ("t * (1 - loss / 100) + D", None),
@@ -227,3 +231,17 @@ def test_a_fit_is_not_matched_on_a_column_in_another_unit(tmp_path):
 def test_the_remedy_covers_a_conversion_by_hand(tmp_path):
     warnings = tube(tmp_path, "add: {Pd: 1000 * G}")[1]
     assert "'units: {Pd: MN}'; or 'units: {Pd: kN}' if you have converted it" in warnings
+
+
+def test_percentages_are_converted_in_a_models_variables_and_in_a_tail(tmp_path):
+    study = """
+        inputs: {j: j.csv}
+        fits: {f: {data: j, column: x, lower_tail: tail, distributions: exponential}}
+        derived:
+          l: {model: fatigue_life, damage: j, damage_per_year: 0.01, service_life: 10 years, variables: {Delta: {distribution: lognormal, mean: dl, cov: 0.3}, A: {distribution: normal, mean: 1, std: 0}}}
+    """
+    rows = "".join(f"{x},100,50\n" for x in range(1, 9))
+    results = compute(tmp_path, study, {"j.csv": "x,dl (%),tail (%)\n" + rows})
+    sigma = np.sqrt(np.log(1.09))
+    assert results["l"].beta[0] == pytest.approx(np.log(10) / sigma - sigma / 2)
+    assert results["f"].n_censored[0] == 4

@@ -34,6 +34,7 @@ from reliab.stages.fatigue.joints import (
     whole_years,
 )
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
 from reliab.study.entry import Entry, Formula, Reference, Several, Text, Time
 from reliab.tables.table import Column, Table
@@ -192,7 +193,7 @@ def _joints(
 
 def _miner(entry: FatigueLife, scope: Scope) -> Miner:
     joints = scope.rows
-    variables = distributions(entry.variables, scope, {})
+    variables = distributions(entry.variables, scope, dict.fromkeys(entry.variables, RATIO))
     for name, variable in variables.items():
         check_median(name, variable, joints, 0.01, 100, "State it as a ratio, near one")
     factors = [variable for name, variable in variables.items() if name.startswith("B")]

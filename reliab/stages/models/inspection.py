@@ -183,7 +183,8 @@ def _growth(entry: Inspection, scope: Scope) -> tuple[list[Paris], Distribution,
             "spectral_damage this m as its 'paris_exponent'",
             key=("m",),
         )
-    variables = distributions(entry.variables, scope, {"a0": "mm", "S": "MPa"})
+    units = dict.fromkeys(entry.variables, RATIO) | {"a0": "mm", "S": "MPa", "C": ""}
+    variables = distributions(entry.variables, scope, units)
     for name, variable in variables.items():
         highest, remedy = (1e-6, "Give C itself, in mm and MPa") if name == "C" else (np.inf, "")
         check_median(name, variable, joints, 0, highest, remedy or "It must be above zero")

@@ -21,7 +21,7 @@ from reliab.stages.models.pushover_runs import SHEARS, Curve, read_runs
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.rows import group_scope
 from reliab.stages.scope import Scope
-from reliab.stages.wanted_units import check_key_units
+from reliab.stages.wanted_units import RATIO, check_key_units
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text
 from reliab.tables.grouping import Groups, grouped, matches
 from reliab.tables.table import Column, Table
@@ -157,7 +157,7 @@ def _levels(entry: ReserveStrength, scope: Scope) -> dict[str, float]:
     levels: dict[str, float] = {name: REQUIRED_RSR[name] for name in entry.exposure}
     for name, expression in sorted(entry.required_rsr.items()):
         with at("required_rsr", name):
-            levels[name] = scope.number(expression)
+            levels[name] = scope.number(expression, RATIO)
             require(levels[name] > 0, "the ratio must be above zero", levels[name])
     return levels
 

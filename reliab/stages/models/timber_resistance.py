@@ -18,6 +18,7 @@ from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.quantities import quantity, rows_of
 from reliab.stages.scope import Scope
+from reliab.stages.wanted_units import RATIO
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, TableName, Text
 from reliab.tables.building import from_rows
 from reliab.tables.table import Column, Table
@@ -115,7 +116,7 @@ def run(entry: TimberResistance, context: Context) -> Tables:
     def positive(holder: Keys, key: str, default: float = np.nan) -> float:
         with at(key):
             expression = getattr(holder, key)
-            value = Scope(context, fits).number(expression) if expression else default
+            value = Scope(context, fits).number(expression, RATIO) if expression else default
             require(value > 0, f"'{key}' must be above zero", value)
         return value
 
