@@ -17,7 +17,7 @@ Term = Unit | float | None
 _ALIKE = ("+", "-", "min", "max")
 _OF_ANGLES = ("sin", "cos", "tan")
 _OF_PLAIN_NUMBERS = ("exp", "log", "log10", "atan", "gamma", "Phi", "Phi_inv", "beta_over")
-_RADIANS = Unit("rad")
+_RADIANS, _YEARS = Unit("rad"), Unit("years")
 
 
 class Clash(NamedTuple):
@@ -89,6 +89,9 @@ def _apply(operation: str, terms: Sequence[Term], clashes: list[Clash]) -> Term:
         return _power(*terms)
     if operation in ("*", "/"):
         return _product(terms[0], terms[1], clashes, divides=operation == "/")
+    if operation == "beta_over" and isinstance(periods := terms[1], Unit):
+        in_other_time = periods.trust > Trust.LOOSE and periods.ratio(_YEARS) not in (None, 1)
+        clashes += [Clash(_YEARS.text, periods.text, sure=False)] * in_other_time
     if operation in _OF_ANGLES and isinstance(angle := terms[0], Unit):
         in_degrees = angle.text in ("deg", "°") and angle.trust > Trust.LOOSE
         clashes += [Clash(angle.text, _RADIANS.text, sure=True)] * in_degrees

@@ -10,7 +10,7 @@ Where a name that is read has a second meaning, the user is told which one was t
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -167,7 +167,8 @@ class Names:
             return Meaning(name_expression(name), self.variables[name].unit)
         if name in self.free and not (holding[:1] == [Layer.OWN] and name in self.computed):
             self.reached.add(name)
-            return Meaning(name_expression(FREE + name))
+            as_stated = self._as_stated(name, first) if holding else Meaning(name_expression(name))
+            return as_stated._replace(expression=name_expression(FREE + name))
         if not random and name in self.variables and not self.variables[name].from_namesake:
             self.context.warn(
                 f"outside the limit state, {name} is not the random variable, but the column or "
@@ -181,6 +182,14 @@ class Names:
         if holding[0] == Layer.BUILT_IN:
             return Meaning(number_expression(BUILT_IN[name]))
         return self._defined(Definition(name, holding[0]), random, chain)
+
+    def _as_stated(self, name: str, first: Layer) -> Meaning:
+        """A name that is left open keeps the unit that it has otherwise."""
+        closed = replace(self, context=self.context.quiet(), free=())
+        try:
+            return closed._meaning(name, first, False, ())
+        except InputError:  # its own definition is not needed here, and may not be at hand
+            return Meaning(name_expression(name))
 
     def _column(self, name: str) -> Meaning:
         assert self.table is not None

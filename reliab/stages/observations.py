@@ -87,7 +87,7 @@ def data_of(entry: FitEntry, context: Context) -> Data:
         with at("censored"):
             censored[complete] = of_rows.holds(entry.censored)
     with at("records"):
-        blocks = blocks_of_records(entry, table, groups, complete)
+        blocks = blocks_of_records(entry, table, groups, complete, context)
     if entry.block and entry.records is None:
         with at("block"):
             warn_if_time_is_shared(entry, every_row, table, groups, of_groups)

@@ -26,11 +26,17 @@ SPARSE = 0.5
 MOST_GAPS = 5
 
 
-def blocks_of_records(entry: FitEntry, table: Table, groups: Groups, complete: Array) -> Array:
+def blocks_of_records(
+    entry: FitEntry, table: Table, groups: Groups, complete: Array, context: Context
+) -> Array:
     """For each group, the complete rows of the record to which it belongs."""
     records = groups if entry.records is None else grouped(table, entry.records)
     for name in set(records.names) - set(groups.names):
         raise InputError(f"'{name}' is not under 'by'. {suggest(name, groups.names)}")
+    of_traffic = "block_seconds" in table.facts and "effect" in table.columns
+    if of_traffic and len(grouped(table, [*records.names, "effect"])) > len(records):
+        key = "by" if entry.records is None else "records"
+        context.warn(f"several effects are taken as one record of blocks. Add 'effect' to '{key}'")
     return np.bincount(records.of_row, complete, len(records))[records.of_row[groups.first]]
 
 

@@ -53,6 +53,15 @@ class BoundVariable:
                 scope.rows, fits, filter(scope.rows.lookup, fits.facts["by"]), scope.context
             )
             self.fitted = Fitted.match(fits, scope.rows, stated.distribution)
+            if (
+                "rate" in self.fitted.columns
+                and self.fitted.block_seconds
+                and not stated.maximum_over
+            ):
+                scope.context.warn(
+                    f"{name} is a value that exceeds the threshold of '{stated.fit}', however rare "
+                    "that is. For the largest value in some time, give it 'maximum_over'"
+                )
             of_fit = Unit.of(fits.column_about("mean"))
         self.unit = (
             Unit(converted_to) if converted_to else unit_of(name, stated, parameters, of_fit, scope)

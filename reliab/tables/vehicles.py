@@ -109,6 +109,7 @@ class VehicleColumns:
             raise InputError(
                 f"column '{heading}' of {table.label} has no unit. State it in the heading, or "
                 "under 'units': for format wim, as in 'units: {weight: t, spacing: m, speed: km/h}'"
+                ". For a computed column, give 'units' in the entry that computes it"
             )
         try:
             if declared and abs(factor(unit, declared) - 1) > 1e-12:

@@ -25,26 +25,26 @@ analyses:
     cases: myMembers
     grid: {myAge: {from: 10, to: 50, step: 40}, myRatio: [0.8, 1.1]}
     where: myAge <= 1 * myLife
-    constants: {myGamma: ~1.1, myPhi: 1}
+    constants: {myGamma: ~1.1, myPhi: 100}
     define: {myLoad: myMoment * myRatio * myLive + 1 * myWeight}
-    units: {myLoad: kN}
+    units: {myLoad: kN, myPhi: "%"}
     variables:
-      myStrength: {distribution: lognormal, nominal: myMean, bias: myGamma * myPhi, cov: ~0.1, unit: kN}
+      myStrength: {distribution: lognormal, nominal: myMean, bias: myPhi, cov: ~0.1, unit: kN}
       myWeight: {distribution: normal, mean: myDead, cov: 0.1, unit: kN}
       myLive: {distribution: gumbel, mean: 1.1 * myFactor, cov: 0.3, block: 2 years, maximum_over: 1 * myAge years, unit: kN}
-    limit_state: myStrength - 1 * myLoad
+    limit_state: myGamma * myStrength - 1 * myLoad
     methods: [{form: {tolerance: 1e-8 * 1}}]
     target_beta: 3.1
     partial_factors: {myStrength: {nominal: 9}, myLive: {fractile: 0.98, of: block}}
 calibrations:
   myCode:
     analysis: myBeams
-    solve: {myGamma: {bounds: [0.5, 3], per: myKind}, myPhi: {bounds: [0.5, 2], where: myShare > 1}}
+    solve: {myGamma: {bounds: [0.5, 3], per: myKind}, myPhi: {bounds: [50, 200], where: myShare > 1}}
     target_beta: 3.6 + 0.1 * myGamma
     weight: myShare * myGamma^0.5
     objective: asymmetric
     asymmetry: 2
-    round: 0.1
+    round: 0.5
     resistance: 2 * myGamma
     check_with_auto: false
   myEach:

@@ -217,3 +217,25 @@ def test_the_first_root_is_found_between_the_points_of_a_rough_scan(tmp_path, g,
     """
     row = compute(tmp_path, study)["c"].iloc[0]
     assert (row.t, row.status) == (pytest.approx(root), "several_solutions")
+
+
+def test_a_constant_keeps_its_unit_when_it_is_solved_or_varied(tmp_path):
+    study = """
+        inputs: {m: {rows: [{scatter: 10}], units: {scatter: "%"}}}
+        analyses:
+          stated: &analysis
+            constants: {V: 10}
+            units: {V: "%"}
+            variables: {R: {distribution: normal, mean: 10, cov: V}}
+            limit_state: R - 6
+            methods: form
+            sensitivities: true
+          from_a_column: {<<: *analysis, cases: m, constants: {V: scatter}, units: {}}
+        calibrations:
+          c: &calibration {analysis: stated, solve: {V: [1, 50]}, target_beta: 2.5, check_with_auto: false}
+          d: {<<: *calibration, analysis: from_a_column}
+    """
+    results = compute(tmp_path, study)  # beta = 40 / V
+    assert [results[name].V[0] for name in "cd"] == pytest.approx([16, 16])
+    assert results["c.cases"].beta_before[0] == pytest.approx(4)
+    assert results["from_a_column"].dbeta_d_V[0] == pytest.approx(-0.4)

@@ -176,3 +176,13 @@ def test_a_component_may_lack_a_shared_variable(tmp_path):
         systems: {{s: {{components: [a, b], structure: series, shared: x}}}}
     """
     assert compute(tmp_path, study)["s"].pf[0] == pytest.approx(1 - ndtr(2) * ndtr(3), rel=1e-4)
+
+
+def test_an_exceedance_is_not_taken_for_a_block_unsaid(tmp_path):
+    study = (
+        SECTORS.replace("by: sector, ", "")
+        + "    analyses: {a: {variables: {H: {fit: f}}, limit_state: 12 - H, methods: form}}"
+    )
+    results = compute(tmp_path, study, sectors(str))
+    assert results["a"].pf[0] == pytest.approx(np.exp(-7))
+    assert "give it 'maximum_over'" in results.warnings("a")
