@@ -1,5 +1,7 @@
 """S-N curves and wave spectra, against published values and the slips that are often made."""
 
+import math
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -61,6 +63,19 @@ def test_slopes_that_do_not_meet_are_refused():
 @pytest.mark.parametrize(("kind", "peak"), [("tz", 10.930), ("te", 9.407), ("tp", 8.5)])
 def test_one_period_is_not_taken_for_another(kind, peak):
     assert 8.5 / period_ratio(kind, 3.3) == approx(peak, abs=5e-4)
+
+
+def test_the_energy_period_of_pierson_moskowitz_is_its_closed_form():
+    assert period_ratio("te", 1) == approx(math.gamma(1.25) / 1.25**0.25, rel=1e-6)
+
+
+@pytest.mark.parametrize("gamma", [1, 1.2, 1.5, 2, 3.3, 5, 7])
+def test_each_period_is_that_of_the_spectrums_moments(gamma):
+    def moment(n):
+        return quad(lambda f: f**n * jonswap(f, 1, 1, gamma), 0.2, 300, points=[1, 2, 10])[0]
+
+    assert period_ratio("te", gamma) == approx(moment(-1) / moment(0), rel=0.0025)
+    assert period_ratio("tz", gamma) == approx(math.sqrt(moment(0) / moment(2)), rel=0.0025)
 
 
 @pytest.mark.parametrize(("gamma", "tolerance"), [(1, 1e-6), (3.3, 3e-3)])

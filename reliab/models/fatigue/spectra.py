@@ -12,12 +12,15 @@ from reliab.probability.arrays import Array, floats, require
 
 PERIODS = {"tz": "zero-crossing period", "tp": "peak period", "te": "energy period"}
 GRAVITY = 9.80665
+#: Below this gamma the standard's fit of Te/Tp is off by 0.25 to 1.1%: up to 9% of a damage.
+_TE_FIT_FROM = 2
 
 
 def period_ratio(kind: str, gamma: float) -> float:
     """A kind of period over the peak period.
 
     Tz/Tp = 0.6673 + 0.05037 g - 0.006230 g^2 + 0.0003341 g^3, and Te/Tp = (4.2 + g)/(5 + g).
+    For a small g, Te is the spectrum's own m_-1 / m_0.
 
     >>> round(8.5 / period_ratio("tz", 3.3), 3)
     10.93
@@ -25,6 +28,10 @@ def period_ratio(kind: str, gamma: float) -> float:
     require(1 <= gamma <= 7, "the JONSWAP formulas hold for gamma from 1 to 7", gamma)
     if kind not in PERIODS:
         raise InputError(f"unknown kind of period '{kind}'. {suggest(kind, PERIODS)}")
+    if kind == "te" and gamma < _TE_FIT_FROM:
+        frequency = np.geomspace(0.3, 100, 2000)
+        energy = jonswap(frequency, 1, 1, gamma) * frequency  # in equal steps of log f
+        return float(np.average(1 / frequency, weights=energy))
     return {
         "tz": 0.6673 + 0.05037 * gamma - 0.006230 * gamma**2 + 0.0003341 * gamma**3,
         "tp": 1.0,
