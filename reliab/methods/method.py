@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from reliab.errors import InputError
+from reliab.methods.elementwise import with_mixing_said
 from reliab.methods.noise import measured, noise_in_words, noise_of
 from reliab.methods.result import OK, Result
 from reliab.methods.undefined import with_places
@@ -80,6 +81,7 @@ class Method(BaseModel):
         for case in np.flatnonzero((noise > COARSE_NOISE) & (result.status == OK)):
             remark = f"{noise_in_words(noise[case])}; pf is that of g as it is computed"
             result.note[case] = "; ".join(filter(None, (result.note[case], remark)))
+        result = with_mixing_said(result, problem)
         return replace(result, evaluations=problem.log.evaluations)
 
     def _solve_conditional(self, problem: Problem, seed: int) -> Result:

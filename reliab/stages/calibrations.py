@@ -204,13 +204,16 @@ def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
     lacking = p.total(posed.designs.lacking * 1.0)
     solution.status[lacking > 0], solution.note[lacking > 0] = "missing_input", ""
     add(lacking > 0, lambda g: f"a value or a fit is missing in {counted(int(lacking[g]), 'case')}")
-    if sampled and (rows := np.flatnonzero(~np.isnan(solution.beta))).size:
+    may_be_unsure = sampled or posed.designs.calls_python
+    if may_be_unsure and (rows := np.flatnonzero(~np.isnan(solution.beta))).size:
         free = posed.free(p.values(solution.x)[:, rows])
         unsure = np.isnan(posed.designs.beta(rows, free, posed.method, strict=True))
         doubts = np.bincount(p.group[rows[unsure]], minlength=p.groups)
         solution.status[doubts > 0] = "doubtful_case"
         advice = "too few failures, an undefined g or an unsure system at the solution"
         remedy = "" if isinstance(posed.method, Auto) else "; try auto"
+        if posed.designs.calls_python:
+            remedy += "; see that the function computes element by element"
         add(doubts > 0, lambda g: f"{advice} in {counted(int(doubts[g]), 'case')}{remedy}")
     beyond = p.total(np.abs(solution.beta) == BEYOND_SAMPLING) * (solution.status == OK)
     solution.status[beyond > 0] = "doubtful_case"

@@ -23,7 +23,7 @@ from reliab.stages.context import Context
 from reliab.stages.model import Model
 from reliab.stages.scope import Scope
 from reliab.stages.solved_names import check_cases
-from reliab.study.analyses import Analysis
+from reliab.study.analyses import Analysis, PythonLimitState
 from reliab.study.calibrations import Calibration
 from reliab.tables.table import Table
 
@@ -69,6 +69,11 @@ class Designs(ABC):
         """Whether an expression that holds a free constant switches between branches."""
         bounds = (bound for model in self.models for bound in model.bounds.values() if bound.free)
         return any(step.operation in SELECTIONS for b in bounds for step in b.expression.steps)
+
+    @property
+    def calls_python(self) -> bool:
+        limit_states = (model.analysis.limit_state for model in self.models)
+        return any(isinstance(each, PythonLimitState) for each in limit_states)
 
     def check_free(self, name: str, context: Context) -> None:
         constants = [*(k for m in self.models for k in m.analysis.constants), *context.constants]
