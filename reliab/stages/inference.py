@@ -12,8 +12,15 @@ from reliab.probability.expressions.operations import COMPARISONS, LOGIC, OPERAT
 from reliab.probability.expressions.tape import Expression
 from reliab.tables.dimensions import PURE, Trust, Unit
 
+
+class Logarithm(NamedTuple):
+    """The logarithm of a value in this unit, perhaps with plain numbers added."""
+
+    of: Unit
+
+
 #: A step's unit; or its value, if it is made of numbers alone; or None if nothing is known.
-Term = Unit | float | None
+Term = Unit | Logarithm | float | None
 _ALIKE = ("+", "-", "min", "max")
 _OF_ANGLES = ("sin", "cos", "tan")
 _OF_PLAIN_NUMBERS = ("exp", "log", "log10", "atan", "gamma", "Phi", "Phi_inv", "beta_over")
@@ -28,9 +35,7 @@ class Clash(NamedTuple):
     sure: bool
 
 
-def infer(
-    expression: Expression, units: Mapping[str, Unit | None]
-) -> tuple[Unit | None, list[Clash]]:
+def infer(expression: Expression, units: Mapping[str, Term]) -> tuple[Unit | None, list[Clash]]:
     """The expression's unit, from those of its names, and the clashes on the way."""
     if not any(units.values()):
         return None, []
@@ -89,6 +94,10 @@ def _apply(operation: str, terms: Sequence[Term], clashes: list[Clash]) -> Term:
         return _power(*terms)
     if operation in ("*", "/"):
         return _product(terms[0], terms[1], clashes, divides=operation == "/")
+    if operation in ("log", "log10") and isinstance(terms[0], Unit):
+        return Logarithm(terms[0].at_most(Trust.LOOSE))
+    if operation == "exp" and isinstance(terms[0], Logarithm):
+        return terms[0].of
     if operation == "beta_over" and isinstance(periods := terms[1], Unit):
         in_other_time = periods.trust > Trust.LOOSE and periods.ratio(_YEARS) not in (None, 1)
         clashes += [Clash(_YEARS.text, periods.text, sure=False)] * in_other_time
@@ -98,11 +107,11 @@ def _apply(operation: str, terms: Sequence[Term], clashes: list[Clash]) -> Term:
     return None
 
 
-def _common(terms: Sequence[Term], clashes: list[Clash]) -> Unit | None:
+def _common(terms: Sequence[Term], clashes: list[Clash]) -> Term:
     """The unit of values that are added or compared. One without a unit takes the others'."""
     known = [term for term in terms if isinstance(term, Unit)]
     if not known:
-        return None
+        return _common_logarithm(terms, clashes)
     best = max(known, key=lambda unit: unit.trust)
     others = [unit for unit in known if best.differs(unit)]
     clashes += [Clash(best.text, unit.text, best.surely_differs(unit)) for unit in others]
@@ -111,6 +120,15 @@ def _common(terms: Sequence[Term], clashes: list[Clash]) -> Unit | None:
     )
     best = replace(best, reach=max(unit.reach for unit in known))
     return best if exact else best.at_most(Trust.FACTORED)
+
+
+def _common_logarithm(terms: Sequence[Term], clashes: list[Clash]) -> Term:
+    """A sum of several logarithms is that of a product or a ratio, whose unit is not followed."""
+    logarithms = [term for term in terms if isinstance(term, Logarithm)]
+    if len(logarithms) > 1:
+        _common([logarithm.of for logarithm in logarithms], clashes)
+        return None
+    return logarithms[0] if logarithms else None
 
 
 def _power(base: Term, exponent: Term) -> Unit | None:

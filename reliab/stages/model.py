@@ -23,7 +23,7 @@ from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.probability.problem import Problem, problem
 from reliab.stages.context import Context
 from reliab.stages.fitted import Fitted
-from reliab.stages.names import RandomVariable
+from reliab.stages.names import RandomVariable, not_the_variable
 from reliab.stages.scope import Bound, Scope, missing_rows
 from reliab.stages.variables import BoundVariable, bind_parameter
 from reliab.stages.wanted_units import RATIO
@@ -105,7 +105,11 @@ class Model:
         for name, stated in analysis.variables.items():
             with attempts.at("variables", name):
                 unit = self._bind_variable(name, stated, (units or {}).get(name, ""))
-                self.variables[name] = self.variables[name]._replace(unit=unit)
+                self.variables[name] = self.variables[name]._replace(
+                    unit=unit, plain_mean=self._bound[name].plain_mean
+                )
+                if units is None:
+                    self._warn_of_other_variables(name, stated)
                 if stated.point_in_time:
                     with at(_AT_ANY_TIME):
                         other = self._bind_variable(f"{name}.{_AT_ANY_TIME}", stated.point_in_time)
@@ -132,6 +136,13 @@ class Model:
         if bound.fitted:
             self.fitted[name] = bound.fitted
         return bound.unit
+
+    def _warn_of_other_variables(self, name: str, stated: Variable) -> None:
+        """``Hs: {mean: Hs}`` plainly means the column. In another variable, Hs may not."""
+        for _, expression in found_in(stated, Expression):
+            for other in self.scope.variables_in(expression):
+                if other != name:
+                    self.context.warn(not_the_variable(other))
 
     def _characteristic(self, name: str, given: Characteristic) -> Bound:
         if given.fractile:

@@ -21,9 +21,9 @@ from reliab.errors import InputError, suggest
 from reliab.models.targets import TARGETS
 from reliab.probability.expressions.tape import Expression, name_expression, number_expression
 from reliab.stages.context import Context
-from reliab.stages.inference import infer
+from reliab.stages.inference import Term, infer
 from reliab.study.warnings import OWN, STUDYS, hiding
-from reliab.tables.dimensions import PURE, Unit
+from reliab.tables.dimensions import PURE, Trust, Unit
 from reliab.tables.table import Table
 
 BUILT_IN = {"pi": np.pi, **TARGETS}
@@ -70,6 +70,7 @@ class Meaning(NamedTuple):
 class RandomVariable(NamedTuple):
     unit: Unit | None = None
     from_namesake: bool = False  # as in ``P: {mean: abs(P)}``, where the hiding is plainly meant
+    plain_mean: float | None = None  # if its mean is the same number in every case
 
 
 @dataclass(eq=False)
@@ -142,9 +143,26 @@ class Names:
         if not stated:
             only = meanings.get(expression.only_name or "")
             return Meaning(whole, unit, only is not None and only.stated)
-        if unit and not clashes and unit.surely_differs(Unit(stated)):
-            self.context.warn(relabelled(f"'{expression}'", unit.text, stated))
+        if not clashes and (actual := self.contradicting(Meaning(whole, unit), stated)):
+            self.context.warn(relabelled(f"'{expression}'", actual.text, stated))
         return Meaning(whole, Unit(stated), stated=True)
+
+    def contradicting(self, meaning: Meaning, stated: str) -> Unit | None:
+        """The value's unit, if it cannot be the stated one.
+
+        A constant or a variable near one, such as a model factor, cannot have converted it.
+        """
+        unit = meaning.unit
+        if unit and unit.trust == Trust.LOOSE and unit.ratio(Unit(stated)) is not None:
+            terms = {name: self._term(name) for name in meaning.expression.names}
+            unit = infer(meaning.expression, terms)[0]
+        return unit if unit and unit.surely_differs(Unit(stated)) else None
+
+    def _term(self, name: str) -> Term:
+        """Of a name in an expression whose definitions are written out."""
+        if name in self.variables:
+            return self.variables[name].unit or self.variables[name].plain_mean
+        return self._column(name.removeprefix(COLUMN)).unit if name.startswith(COLUMN) else None
 
     def _first_layer(self, name: str, random: bool, chain: Chain) -> Layer:
         within = chain[-1] if chain else None
@@ -170,10 +188,7 @@ class Names:
             as_stated = self._as_stated(name, first) if holding else Meaning(name_expression(name))
             return as_stated._replace(expression=name_expression(FREE + name))
         if not random and name in self.variables and not self.variables[name].from_namesake:
-            self.context.warn(
-                f"outside the limit state, {name} is not the random variable, but the column or "
-                "constant of that name. Rename one to end this warning"
-            )
+            self.context.warn(not_the_variable(name))
         if not holding:
             return self._in_another_case(name, random, chain)
         self._say_what_is_hidden(name, holding)
@@ -252,6 +267,13 @@ class Names:
             in_another_case = len(name) > 1 and column.casefold() == name.casefold()
             if in_another_case or column.startswith((f"{name} (", f"{name} [")):
                 yield f"the column '{column}'"
+
+
+def not_the_variable(name: str) -> str:
+    return (
+        f"outside the limit state, {name} is not the random variable, but the column or "
+        "constant of that name. Rename one to end this warning"
+    )
 
 
 def _clashing(expression: Expression, first: str, second: str) -> str:

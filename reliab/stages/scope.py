@@ -179,6 +179,11 @@ class Scope(Names):
     def free_in(self, expression: Expression) -> list[str]:
         return _named(self._quiet.resolve(expression).expression, FREE)
 
+    def variables_in(self, expression: Expression) -> list[str]:
+        """The variables that it would hold if it stood in the limit state."""
+        names = self._quiet.resolve(expression, random=True).expression.names
+        return [name for name in names if name in self.variables]
+
     def only_column(self, expression: Expression) -> str | None:
         """The column, if the expression is nothing more."""
         name = self._quiet.resolve(expression).expression.only_name or ""

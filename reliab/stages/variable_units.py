@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.names import relabelled
 from reliab.stages.scope import Scope
@@ -33,8 +35,12 @@ def unit_of(
     parts = {f"the fit '{stated.fit}'": fit} if fit else {}
     for key, expression in sorted(parameters.items()):
         in_its_unit = key.removeprefix("truncate.") in _IN_ITS_UNIT
-        if in_its_unit and (unit := scope.resolve(expression).unit):
+        if in_its_unit and (unit := _unit_of_parameter(expression, stated.unit, scope)):
             parts[f"the {key} '{expression}'"] = _biased(unit, stated) if key == "nominal" else unit
+    if mu_log := parameters.get("mu_log"):
+        median = parse("exp(mu_log)").substitute({"mu_log": mu_log})
+        if unit := scope.resolve(replace(median, source=mu_log.source)).unit:
+            parts[f"the mu_log '{mu_log}'"] = unit
     if stated.unit:
         for part, unit in parts.items():
             if unit.surely_differs(Unit(stated.unit)):
@@ -51,6 +57,12 @@ def unit_of(
                 f"converted by hand, give the variable 'unit: {best.text}'"
             )
     return best
+
+
+def _unit_of_parameter(expression: Expression, stated: str | None, scope: Scope) -> Unit | None:
+    meaning = scope.resolve(expression)
+    contradicting = scope.contradicting(meaning, stated) if stated else None
+    return contradicting or meaning.unit
 
 
 def _biased(unit: Unit, stated: Variable) -> Unit:

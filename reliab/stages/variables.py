@@ -28,12 +28,25 @@ def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> Boun
     except InputError as error:
         if not error.message.startswith("unknown name"):
             raise
-    names = scope.bind(expression, random=True).expression.names
-    name = next(name for name in names if name in scope.variables)
+    name = scope.variables_in(expression)[0]
     raise InputError(
         f"a parameter cannot depend on the random variable '{name}'. Combine the variables under "
         "'define' or in the limit state"
     )
+
+
+def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope) -> None:
+    """For a variable from a fit over a threshold."""
+    if not stated.maximum_over:
+        scope.context.warn(
+            f"{name} is a value that exceeds the threshold of '{stated.fit}', however rare "
+            "that is. For the largest value in some time, give it 'maximum_over'"
+        )
+    elif stated.truncate and stated.truncate.lower:
+        scope.context.warn(
+            f"{name} is cut from below. If that is above the threshold of '{stated.fit}', every "
+            "block exceeds the cut, however rare that is. Leave it out, or raise the threshold"
+        )
 
 
 class BoundVariable:
@@ -53,15 +66,8 @@ class BoundVariable:
                 scope.rows, fits, filter(scope.rows.lookup, fits.facts["by"]), scope.context
             )
             self.fitted = Fitted.match(fits, scope.rows, stated.distribution)
-            if (
-                "rate" in self.fitted.columns
-                and self.fitted.block_seconds
-                and not stated.maximum_over
-            ):
-                scope.context.warn(
-                    f"{name} is a value that exceeds the threshold of '{stated.fit}', however rare "
-                    "that is. For the largest value in some time, give it 'maximum_over'"
-                )
+            if "rate" in self.fitted.columns and self.fitted.block_seconds:
+                _warn_of_lost_rate(name, stated, scope)
             of_fit = Unit.of(fits.column_about("mean"))
         self.unit = (
             Unit(converted_to) if converted_to else unit_of(name, stated, parameters, of_fit, scope)
@@ -85,6 +91,11 @@ class BoundVariable:
                 bounds[key] = bind_parameter(period.amount, scope, period.wanted_unit)
         attempts.finish()
         return bounds
+
+    @property
+    def plain_mean(self) -> float | None:
+        mean = self.bounds.get("mean")
+        return float(mean()) if mean and not mean.expression.names else None
 
     def block_seconds(self, rows: Array, free: Mapping[str, Array]) -> Array | None:
         """How long one value lasts in these cases, if that is stated."""

@@ -89,7 +89,10 @@ def common_schema(pieces: Iterable[Table]) -> pa.Schema:
 def _same_unit(first: Table, piece: Table, name: str, own_name: str) -> None:
     if first.lookup(name) == name and first.unit(name) != piece.unit(own_name):
         units = listed(f"'{t.unit(n)}' in {t.label}" for t, n in ((first, name), (piece, own_name)))
-        raise InputError(f"column '{name}' has different units: {units}. Use 'units' and 'convert'")
+        raise InputError(
+            f"column '{name}' has different units: {units}. Give 'convert: {{{name}: UNIT}}', and "
+            "'units' if a file states none"
+        )
 
 
 def _wider(a: pa.DataType, b: pa.DataType) -> pa.DataType:

@@ -263,3 +263,21 @@ def test_a_sweep_that_does_not_reach_an_earlier_table_says_so(tmp_path):
         analyses: {{a: {{cases: t, grid: {{gamma: [1.2, 1.8]}}, limit_state: Rn - x, {NORMAL}}}}}
     """
     assert "but t took the study's constant" in compute(tmp_path, study).warnings("a")
+
+
+@pytest.mark.parametrize(("crest", "warns"), [("1.86 * Hs", True), ("top", True), ("14.88", False)])
+def test_another_variables_parameter_does_not_pass_for_random(tmp_path, crest, warns):
+    study = f"""
+        constants: {{Hs: 8}}
+        analyses:
+          a:
+            define: {{top: 1.86 * Hs}}
+            variables:
+              Hs: {{distribution: normal, mean: Hs, std: Hs / 8}}
+              Hmax: {{distribution: normal, mean: {crest}, std: 1}}
+            limit_state: 24 - Hmax - 0.2 * Hs
+            methods: form
+    """
+    results = compute(tmp_path, study)
+    assert results["a"].beta[0] == pytest.approx((24 - 14.88 - 1.6) / np.hypot(1, 0.2))
+    assert ("Hs is not the random variable" in results.warnings("a")) == warns

@@ -186,3 +186,43 @@ def test_an_exceedance_is_not_taken_for_a_block_unsaid(tmp_path):
     results = compute(tmp_path, study, sectors(str))
     assert results["a"].pf[0] == pytest.approx(np.exp(-7))
     assert "give it 'maximum_over'" in results.warnings("a")
+
+
+@pytest.mark.parametrize(
+    ("weights", "unit", "words"),
+    [
+        ((90, 10, 30, 10), "", "add up to 40, not 100"),
+        ((30, 10, 30, 10), " (%)", "add up to 40, not 100"),
+        ((30, 10, 30, 10), "", None),
+        ((90, 10, 75, 25), " (%)", None),
+    ],
+)
+def test_a_joint_that_lacks_sea_states_is_warned_of(tmp_path, weights, unit, words):
+    study = """
+        inputs: {d: d.csv}
+        derived:
+          life:
+            model: fatigue_life
+            damage: d
+            weight: p
+            service_life: 25 years
+            m: 3
+            variables: {Delta: {distribution: lognormal, mean: 1, cov: 0.3}, A: {distribution: lognormal, mean: 2, cov: 0.4}}
+    """
+    rows = "A,{},0.01\nA,{},0.05\nB,{},0.01\nB,{},0.05\n".format(*weights)
+    results = compute(tmp_path, study, {"d.csv": f"joint,p{unit},damage_per_year\n{rows}"})
+    assert results["life"].damage_per_year[1] == pytest.approx(0.75 * 0.01 + 0.25 * 0.05)
+    assert words in results.warnings("life") if words else not results.warnings("life")
+
+
+@pytest.mark.parametrize(("cut", "warns"), [("lower: 3", True), ("upper: 30", False)])
+def test_a_cut_above_the_threshold_does_not_drop_the_rate_unsaid(tmp_path, cut, warns):
+    study = f"""
+        inputs: {{d: d.csv}}
+        fits: {{f: {{data: d, column: h, threshold: 2, block: 1 week, distributions: exponential}}}}
+        analyses:
+          a: {{variables: {{H: {{fit: f, maximum_over: 50 years, truncate: {{{cut}}}}}}}, limit_state: 15 - H, methods: form}}
+    """
+    heights = "\n".join(map(str, -np.log(np.linspace(0.001, 0.999, 300))))
+    warnings = compute(tmp_path, study, {"d.csv": f"h\n{heights}\n"}).warnings("a")
+    assert ("every block exceeds the cut" in warnings) == warns

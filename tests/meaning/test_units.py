@@ -63,6 +63,10 @@ def test_a_model_converts_a_stated_unit_and_warns_of_an_inferred_one(
         ("R * loss - 50", "a plain number meets %"),
         ("R * loss / 100 - 50", None),
         ("cos(angle)", "deg meets rad"),
+        ("log(R) - 0.1 - log(G)", "kN meets MN"),
+        ("exp(log(R) + 0.1) - G", "MN meets kN"),
+        ("log(R) - log(D) + 3 * log(L)", None),
+        ("log(G) - log(Q) + log(R)", None),
         ("R * (1 - loss / 100) * cos(angle * pi / 180)", None),
         ("t * (1 - loss / 100) + D", None),
         ("M - R * L / 8", None),
@@ -245,3 +249,32 @@ def test_percentages_are_converted_in_a_models_variables_and_in_a_tail(tmp_path)
     sigma = np.sqrt(np.log(1.09))
     assert results["l"].beta[0] == pytest.approx(np.log(10) / sigma - sigma / 2)
     assert results["f"].n_censored[0] == 4
+
+
+@pytest.mark.parametrize(
+    ("load", "keys", "words"),
+    [
+        ("mu_log: log(G), sigma_log: 0.2", "limit_state: C - S", "kN meets MN"),
+        ("mu_log: log(R) - 1, sigma_log: 0.2", "limit_state: C - S", None),
+        ("mu_log: log(1000 * G), sigma_log: 0.2, unit: kN", "limit_state: C - S", None),
+        ("mean: factor * G, cov: 0.2, unit: kN", "limit_state: C - S", "is stated to be in kN"),
+        ("mean: kilo * G, cov: 0.2, unit: kN", "limit_state: C - S", None),
+        ("mean: 1, cov: 0.2", "define: {E: S * G}", "is in MN, but is stated to be in kN"),
+        ("mean: 1, cov: 0.2", "define: {F: S * G, E: factor * F}", "is stated to be in kN"),
+        ("mean: 1, cov: 0.2", "define: {E: kilo * S * G}", None),
+        ("mean: 1000, cov: 0.2", "define: {E: S * G}", None),
+        ("mean: 2, cov: 0.2", "define: {E: S * L}", None),
+    ],
+)
+def test_a_factor_or_a_logarithm_does_not_hide_a_unit(tmp_path, load, keys, words):
+    if "define" in keys:
+        keys += ", units: {E: kN}, limit_state: C - E"
+    study = f"""
+        constants: {{factor: 1.35, kilo: 1000}}
+        inputs: {{m: m.csv}}
+        analyses:
+          a: {{cases: m, methods: form, {keys}, variables: {{
+            C: {{distribution: lognormal, mean: R, cov: 0.1}}, S: {{distribution: lognormal, {load}}}}}}}
+    """
+    warnings = compute(tmp_path, study, DATA).warnings("a")
+    assert words in warnings if words else not warnings

@@ -29,11 +29,20 @@ def joints_in(table: Table, by: Sequence[str] | None) -> tuple[Table, Groups]:
     return joints if table.known else joints.unknown(table.likely_rows), groups
 
 
-def normalised(weights: Array, joints: Table, groups: Groups) -> Array:
-    """Weights in any scale, as shares of each joint's time."""
+def normalised(
+    weights: Array, joints: Table, groups: Groups, notes: list[str], *, in_percent: bool
+) -> Array:
+    """Weights in any scale, as shares of each joint's time. A low total may be a missing row."""
     totals = np.bincount(groups.of_row, weights)
     if not totals.all():
         raise DataError(f"the weights of {joints.describe(int(np.argmin(totals)))} are all zero")
+    whole = 100 if in_percent else totals.max(initial=0)
+    if (short := np.flatnonzero(totals < 0.98 * whole)).size:
+        notes.append(
+            f"the weights of {joints.describe(int(short[0]))} add up to {totals[short[0]]:.4g}, "
+            f"not {whole:.4g}, and were scaled to fill the whole time. If sea states are left "
+            "out, give them rows with no damage"
+        )
     return weights / totals[groups.of_row]
 
 

@@ -176,7 +176,8 @@ def _joints(
     if entry.weight:
         with at("weight"):
             weights = values_of(entry.weight, scope, lambda w: w >= 0, "it must be 0 or more", "")
-            rate = rate * damages.normalised(weights, joints, groups)
+            in_percent = scope.about(entry.weight).unit == "%"
+            rate = rate * damages.normalised(weights, joints, groups, notes, in_percent=in_percent)
     if entry.scatter:
         with at("scatter"):
             scatter = context.table(entry.scatter).settled()
