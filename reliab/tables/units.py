@@ -7,6 +7,8 @@ import threading
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from reliab.errors import InputError
 from reliab.probability.arrays import Array
 from reliab.tables.table import Table
@@ -128,4 +130,13 @@ def numbers_in(
         scale = factor(stated, unit)
     except InputError as error:
         raise InputError(f"column '{column}' of {table.label}: {error.message}") from None
-    return table.numbers(column, missing=missing) * scale
+    values = table.numbers(column, missing=missing)
+    return values if scale == 1 else _as_written(values * scale)
+
+
+def _as_written(converted: Array) -> Array:
+    """Without a conversion's rounding: 700 mm must match 0.7 m, not 0.7000000000000001."""
+    with np.errstate(all="ignore"):
+        decimals = np.clip(11 - np.floor(np.log10(np.abs(converted))), 0, 22)
+        short = np.rint(converted * 10.0**decimals) / 10.0**decimals
+        return np.where(np.abs(short - converted) <= 1e-15 * np.abs(converted), short, converted)

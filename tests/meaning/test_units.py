@@ -278,3 +278,41 @@ def test_a_factor_or_a_logarithm_does_not_hide_a_unit(tmp_path, load, keys, word
     """
     warnings = compute(tmp_path, study, DATA).warnings("a")
     assert words in warnings if words else not warnings
+
+
+@pytest.mark.parametrize(
+    ("written", "unit", "wanted", "value"),
+    [
+        (700, "mm", "m", 0.7),
+        (35, "%", "1", 0.35),
+        (0.75, "in", "mm", 19.05),
+        (0.0163, "m", "mm", 16.3),
+    ],
+)
+def test_a_converted_value_lies_on_its_limit(tmp_path, written, unit, wanted, value):
+    study = f"""
+        inputs: {{m: {{path: m.csv, convert: {{h: "{wanted}"}}}}}}
+        derived: {{t: {{model: table, from: m, add: {{off: h > {value} or h < {value}}}}}}}
+    """
+    table = compute(tmp_path, study, {"m.csv": f"id,h ({unit})\nA,{written}\n"})["t"]
+    assert table.h[0] == value
+    assert not table.off[0]
+
+
+@pytest.mark.parametrize(
+    ("condition", "holds"),
+    [
+        ("1 - x >= 0.1", True),
+        ("x + 0.2 == 1.1", True),
+        ("x * 70 > 63", False),
+        ("x == 0.900000000001", False),
+        ("x < 0.900000000001", True),
+        ("n == 123456789012346", False),
+    ],
+)
+def test_rounding_does_not_decide_a_comparison(tmp_path, condition, holds):
+    study = f"""
+        inputs: {{m: {{rows: [{{x: 0.9, n: 123456789012345}}]}}}}
+        derived: {{t: {{model: table, from: m, add: {{y: {condition}}}}}}}
+    """
+    assert compute(tmp_path, study)["t"].y[0] == holds

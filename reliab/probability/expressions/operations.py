@@ -18,6 +18,8 @@ from reliab.probability.tails import gumbel_from_normal, normal_from_gumbel, nor
 
 #: partial(i, result, arguments) is the derivative of the result by argument i.
 Partial = Callable[[int, Any, Sequence[Any]], Any]
+#: Numbers that differ by less than this share compare as equal.
+ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,20 @@ def _undefined(value: Any) -> Any:
     return value != value
 
 
+def _tied(a: Any, b: Any) -> Any:
+    """``a``, but ``b`` where only rounding parts them, as it does 1 - 0.9 and 0.1."""
+    if np.asarray(a).dtype.kind != "f":
+        return a
+    near = np.abs(a - b) < ROUNDING * np.abs(b)
+    if not near.any():
+        return a
+    both_whole = (a == np.rint(a)) & (b == np.rint(b))  # long identifiers stay apart
+    return np.where(near & ~both_whole, b, a)
+
+
 def _comparison(compare: Callable[[Any, Any], Any]) -> Operation:
     def value(a: Any, b: Any) -> Any:
-        return np.where(_undefined(a) | _undefined(b), np.nan, compare(a, b))
+        return np.where(_undefined(a) | _undefined(b), np.nan, compare(_tied(a, b), b))
 
     return Operation(value, None, 2)
 
