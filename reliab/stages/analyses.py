@@ -21,6 +21,7 @@ from reliab.stages.beta_intervals import beta_spread, with_interval
 from reliab.stages.cases import Cases
 from reliab.stages.columns import against_target, joined_notes, result_table
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
+from reliab.stages.doubts import marking_unselected
 from reliab.stages.loads import design_point_columns, partial_factors
 from reliab.stages.model import Model, method_of
 from reliab.stages.scope import Scope
@@ -157,10 +158,10 @@ def _table(model: Model, results: dict[str, Array]) -> Table:
     if unused := model.unused():
         notes.append(f"the limit state does not use {listed(unused)}")
     cases = model.cases
-    if cases.is_result("selected") and not cases.numbers("selected").all():
-        notes.append(
-            "the cases include fits that were not selected; 'where: selected' leaves them out"
-        )
+    notes += [
+        f"the cases include fits that were not selected; 'where: {name}' leaves them out"
+        for name in marking_unselected(cases)
+    ]
     return result_table(
         cases.take(np.repeat(np.arange(len(cases)), len(entry.methods))) if cases.columns else None,
         results,

@@ -213,7 +213,7 @@ def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
         advice = "too few failures, an undefined g or an unsure system at the solution"
         remedy = "" if isinstance(posed.method, Auto) else "; try auto"
         if posed.designs.calls_python:
-            remedy += "; see that the function computes element by element"
+            remedy += "; run the analysis at the solution to see what the function does"
         add(doubts > 0, lambda g: f"{advice} in {counted(int(doubts[g]), 'case')}{remedy}")
     beyond = p.total(np.abs(solution.beta) == BEYOND_SAMPLING) * (solution.status == OK)
     solution.status[beyond > 0] = "doubtful_case"

@@ -14,6 +14,7 @@ from reliab.errors import DataError, InputError, at
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import REHEARSED_ROWS, Context, NotKnownYet
+from reliab.stages.doubts import warn_of_statuses
 from reliab.stages.grid import Grid
 from reliab.stages.loads import combinations
 from reliab.stages.rows import BATCH, picking_scope, rows_where, warn_of_undecided
@@ -50,6 +51,8 @@ class Cases:
                 source = rows_where(source, analysis.where, context, analysis.definitions)
             if source is not None and source.known and not len(source):
                 raise DataError(f"no row of {source.label} is left, so there are no cases")
+        if source is not None:
+            warn_of_statuses(source, context)
         grid = Grid(analysis, source, context)
         cases = cls(analysis, context, source, grid.axes(), read_by_axes=grid.names_read)
         with at("grid"):

@@ -11,9 +11,12 @@ import pyarrow as pa
 from reliab.probability.arrays import Array
 from reliab.tables.table import Column, Table
 
+#: By these meanings a column of alternatives is still known after it has been renamed.
+METHOD, CODE = "The reliability method", "The design code"
+SELECTED = "Whether this is the group's fit with the lowest AIC"
 MEANINGS = {
     "case": "The case's number, from 0",
-    "method": "The reliability method",
+    "method": METHOD,
     "beta": "Reliability index, -Phi^-1(pf); null without an answer",
     "pf": "Probability of failure",
     "log10_pf": "log10 of pf, exact where pf underflows",
@@ -110,6 +113,10 @@ def _is_missed(given: Table, name: str, result: Any, about: Column | None) -> bo
 def is_standard(table: Table, name: str) -> bool:
     """Whether a column is one of the usual results, such as beta, and not the user's own."""
     return table.is_result(name) and bool(meaning(name))
+
+
+def columns_meaning(table: Table, *meanings: str) -> list[str]:
+    return [name for name in table.columns if table.column_about(name).meaning in meanings]
 
 
 def joined_notes(first: Array, second: Array) -> Array:

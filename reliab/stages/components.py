@@ -11,9 +11,9 @@ from reliab.errors import DataError, InputError, at, listed, suggest
 from reliab.methods.result import texts
 from reliab.probability.arrays import Array
 from reliab.probability.tails import log_complement, normal_logcdf
-from reliab.stages.columns import is_standard
+from reliab.stages.columns import CODE, METHOD, columns_meaning, is_standard
 from reliab.stages.context import Context, NotKnownYet
-from reliab.stages.doubts import has_statuses
+from reliab.stages.doubts import has_statuses, marking_unselected
 from reliab.stages.rows import columns_named, rows_where
 from reliab.stages.wanted_units import ratio_factor
 from reliab.study.entry import Entry
@@ -81,6 +81,7 @@ def gather(entry: System, reader: Entry, context: Context) -> Components:
     labels = replace(labels, rows=range(sum(map(len, tables))))
     for table in tables:
         _warn_of_combinations(entry, table, context)
+        _warn_of_alternatives(entry, table, context)
     labels = labels if tables[0].known else labels.unknown(1)
     return Components(labels, **{k: np.concatenate([part[k] for part in parts]) for k in parts[0]})
 
@@ -105,6 +106,19 @@ def _warn_of_combinations(entry: System, table: Table, context: Context) -> None
             f"each load combination of {table.label} counts as a component, though they are "
             "ways for one member to fail. Keep each member's worst with a 'table' entry and 'least'"
         )
+
+
+def _warn_of_alternatives(entry: System, table: Table, context: Context) -> None:
+    """Those that an earlier step brought in. With an ``id``, each component counts only once."""
+    if entry.id:
+        return
+    multiplying = [name for name in columns_meaning(table, METHOD, CODE) if name in table.keys]
+    for name in [*multiplying, *marking_unselected(table)]:
+        if len(grouped(table, [*entry.by, name])) > len(grouped(table, entry.by)):
+            context.warn(
+                f"rows of {table.label} that differ in '{name}' each count as a component, though "
+                f"they are alternatives. Pick some with 'where', or add '{name}' to 'by'"
+            )
 
 
 def _of_one_method(table: Table, method: str | None, context: Context) -> Table:

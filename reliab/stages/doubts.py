@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from reliab.errors import listed
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array
+from reliab.stages.columns import METHOD, SELECTED, columns_meaning
 from reliab.stages.context import Context
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table
@@ -17,8 +19,8 @@ from reliab.tables.table import Table
 MOST_INCOMPLETE = 0.05
 #: Results have a row for each value of these, of which a later step usually wants one.
 _ALTERNATIVES = {
-    "method": "Pick one, as with \"where: method == 'form'\"",
-    "selected": "Pick those with 'where: selected'",
+    METHOD: "Pick one, as with \"where: {name} == 'form'\"",
+    SELECTED: "Pick those with 'where: {name}'",
 }
 
 
@@ -45,18 +47,40 @@ def doubting_columns(table: Table) -> list[str]:
     While the rows are not known, that may be any of them.
     """
     if not table.known:
-        results = filter(table.is_result, ("status", "selected", "method"))
-        return [*filter(None, [complete_column(table)]), *results]
+        flags = filter(None, [complete_column(table), "status" if has_statuses(table) else None])
+        return [*flags, *columns_meaning(table, SELECTED), *_labels_of_alternatives(table)]
     found = []
     if (name := complete_column(table)) and not _flags(table, name).all():
         found.append(name)
     if has_statuses(table) and not np.isin(table.texts("status"), (OK, "")).all():
         found.append("status")
-    if table.is_result("selected") and not _flags(table, "selected").all():
-        found.append("selected")
-    if table.is_result("method") and len(set(table.texts("method")) - {""}) > 1:
-        found.append("method")
+    labels = _labels_of_alternatives(table)
+    found += marking_unselected(table)
+    found += [name for name in labels if len(set(table.texts(name)) - {""}) > 1]
     return found
+
+
+def marking_unselected(table: Table) -> list[str]:
+    """The columns by which some row is that of a fit which was not selected."""
+    return [name for name in columns_meaning(table, SELECTED) if not _flags(table, name).all()]
+
+
+def has_effects(table: Table) -> bool:
+    """Whether the rows are blocks of traffic, with a column that tells their effects apart."""
+    return "block_seconds" in table.facts and "effect" in table.columns
+
+
+def _labels_of_alternatives(table: Table) -> list[str]:
+    return [*columns_meaning(table, METHOD), *(["effect"] if has_effects(table) else [])]
+
+
+def warn_of_statuses(table: Table, context: Context) -> None:
+    """For an entry that computes from each row, and gives it a status of its own."""
+    if has_statuses(table) and (statuses := set(table.texts("status")) - {OK, ""}):
+        context.warn(
+            f"some rows of {table.label} have the status {listed(sorted(statuses))}, which the "
+            "results here do not show. \"where: status == 'ok'\" leaves them out"
+        )
 
 
 def doubts_of_pairs(left: Table, right: Table, theirs: Array) -> dict[str, Any]:
@@ -108,8 +132,9 @@ def doubts_of_picks(
 
 def warn_of_mixed_rows(table: Table, groups: Groups, context: Context) -> None:
     """An analysis has a row for each method, and a fit one for each distribution."""
-    for name, remedy in _ALTERNATIVES.items():
-        if table.is_result(name) and len(grouped(table, [*groups.names, name])) > len(groups):
+    for name in columns_meaning(table, *_ALTERNATIVES):
+        if len(grouped(table, [*groups.names, name])) > len(groups):
+            remedy = _ALTERNATIVES[table.column_about(name).meaning].format(name=name)
             context.warn(
                 f"rows that differ in '{name}' are taken together, though they are "
                 f"alternatives. {remedy}, or add '{name}' to 'by'"

@@ -15,7 +15,7 @@ from reliab.fitting.intervals import standard_errors
 from reliab.fitting.moments import from_summary
 from reliab.probability.arrays import floats
 from reliab.probability.distributions.families import FAMILIES, parameter_names
-from reliab.stages.columns import labels, meaning, result_table
+from reliab.stages.columns import SELECTED, labels, meaning, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.observations import Observations, data_of
 from reliab.stages.quantiles import Candidate, quantile_tables
@@ -25,7 +25,7 @@ from reliab.tables.table import Column, Table
 
 MEANINGS = {
     "distribution": "The family",
-    "selected": "Whether this is the group's fit with the lowest AIC",
+    "selected": SELECTED,
     "n": "Observations fitted",
     "mean": "Mean of the fitted distribution",
     "std": "Standard deviation of the fitted distribution",

@@ -278,10 +278,12 @@ def not_the_variable(name: str) -> str:
 
 def _clashing(expression: Expression, first: str, second: str) -> str:
     met = "a plain number" if first == PURE.text else first
+    is_product = "*" in first or "%/" in first  # no column is in such a unit
+    unit = "UNIT" if is_product else first
     return (
         f"in '{expression}', {met} meets {second}, and nothing is converted. Give the input "
-        f"'convert: {{COLUMN: {first}}}'; or, if the expression converts by hand, name that part "
-        f"under 'add' or 'define' and state 'units: {{NAME: {first}}}'"
+        f"'convert: {{COLUMN: {unit}}}'; or, if the expression converts by hand, name that part "
+        f"under 'add' or 'define' and state 'units: {{NAME: {unit}}}'"
     )
 
 

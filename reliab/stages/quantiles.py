@@ -15,7 +15,7 @@ from reliab.methods.streams import stream
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Exceedances, maximum
-from reliab.stages.columns import result_table
+from reliab.stages.columns import SELECTED, result_table
 from reliab.stages.context import Tables
 from reliab.stages.observations import Observations
 from reliab.stages.scope import Scope
@@ -26,7 +26,7 @@ from reliab.tables.table import Column, Table
 #: The share of a level's variance, beyond which the error of the rate of exceedance is noted.
 RATE_MATTERS = 0.1
 MEANINGS = {
-    "selected": "Whether this is the group's fit with the lowest AIC",
+    "selected": SELECTED,
     "return_period": "As the study states it",
     "blocks": "Blocks in the return period",
     "level": "The value exceeded on average once in the return period",

@@ -13,6 +13,7 @@ from reliab.errors import InputError, suggest
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
+from reliab.stages.doubts import has_effects
 from reliab.stages.scope import Scope
 from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, grouped
@@ -33,8 +34,7 @@ def blocks_of_records(
     records = groups if entry.records is None else grouped(table, entry.records)
     for name in set(records.names) - set(groups.names):
         raise InputError(f"'{name}' is not under 'by'. {suggest(name, groups.names)}")
-    of_traffic = "block_seconds" in table.facts and "effect" in table.columns
-    if of_traffic and len(grouped(table, [*records.names, "effect"])) > len(records):
+    if has_effects(table) and len(grouped(table, [*records.names, "effect"])) > len(records):
         key = "by" if entry.records is None else "records"
         context.warn(f"several effects are taken as one record of blocks. Add 'effect' to '{key}'")
     return np.bincount(records.of_row, complete, len(records))[records.of_row[groups.first]]

@@ -13,7 +13,7 @@ from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
 from reliab.stages.scope import Scope
 from reliab.study.entry import Entry, found_in
-from reliab.study.warnings import OWN, hiding
+from reliab.study.warnings import OWN, hiding, not_used
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table
 
@@ -58,6 +58,12 @@ def columns_named(table: Table, entry: Entry, context: Context) -> list[str]:
     holders = [entry, *context.borrowed.values(), context.constants]
     names = {name.casefold() for _, found in found_in(holders, Expression) for name in found.names}
     return [column for column in table.columns if column.casefold() in names]
+
+
+def warn_of_overlooked_columns(table: Table, entry: Entry, context: Context) -> None:
+    own = [name for name in table.columns if not table.is_result(name)]
+    for name in entry.overlooks(own):
+        context.warn(not_used("the column", name))
 
 
 def shared_within(table: Table, groups: Groups, names: Collection[str]) -> Table:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import (
@@ -219,8 +219,8 @@ class Entry(Keys):
 
     #: The module whose ``run(entry, context)`` computes the entry; by default the class's own.
     stage: ClassVar[str] = ""
-    #: Keys that, if left out, take the column of their name, but never a constant.
-    columns_by_default: ClassVar[tuple[str, ...]] = ()
+    #: Keys that, if left out, get a value from elsewhere, but never a constant of their name.
+    defaulted: ClassVar[tuple[str, ...]] = ()
 
     @property
     def module(self) -> str:
@@ -233,6 +233,13 @@ class Entry(Keys):
     def borrows(self) -> Iterator[tuple[Key, str, str]]:
         """The section and name of each entry whose definition, and so whose inputs, it uses."""
         return iter(())
+
+    def overlooks(self, names: Collection[str]) -> list[str]:
+        """Those names that a user may take for keys, but which the entry does not read."""
+        read = {name for _, found in found_in(self, Expression) for name in found.names}
+        return [
+            key for key in self.defaulted if key in names and not (self.stated(key) or key in read)
+        ]
 
     def uses_seed(self) -> bool:
         return False

@@ -17,13 +17,13 @@ def hiding(name: str, used: str, hidden: str) -> str:
     return f"for {name} {used} is used, not {hidden}. Rename or remove one to end this warning"
 
 
+def not_used(what: str, name: str) -> str:
+    return f"{what} {name} is not used here. Give '{name}: {name}' to use it"
+
+
 def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str]:
     entry = node.entry
-    found = [
-        f"the study's constant {name} is not used here. Give '{name}: {name}' to use it"
-        for name in entry.columns_by_default
-        if name in study.constants and not entry.stated(name)
-    ]
+    found = [not_used("the study's constant", name) for name in entry.overlooks(study.constants)]
     if isinstance(entry, Analysis):
         hidden = entry.replaced_names & node.names_read() & set(study.constants)
         found += [hiding(name, OWN, STUDYS) for name in sorted(hidden)]

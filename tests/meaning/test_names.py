@@ -281,3 +281,23 @@ def test_another_variables_parameter_does_not_pass_for_random(tmp_path, crest, w
     results = compute(tmp_path, study)
     assert results["a"].beta[0] == pytest.approx((24 - 14.88 - 1.6) / np.hypot(1, 0.2))
     assert ("Hs is not the random variable" in results.warnings("a")) == warns
+
+
+@pytest.mark.parametrize(
+    ("constants", "column", "keys", "words"),
+    [
+        ("{}", "K", "length: L", "the column K is not used"),
+        ("{Cm: 0.6}", "other", "length: L", "the study's constant Cm is not used"),
+        ("{}", "K", "length: L, K: K", None),
+        ("{}", "K", "length: K * L", None),
+    ],
+)
+def test_a_name_like_an_optional_key_is_not_overlooked(tmp_path, constants, column, keys, words):
+    study = f"""
+        constants: {constants}
+        inputs: {{m: {{rows: [{{L: 10, {column}: 2}}]}}}}
+        derived:
+          t: {{model: tubular_check, from: m, code: iso_19902_2007, units: si, diameter: 900, thickness: 15, yield_strength: 345, {keys}}}
+    """
+    warnings = compute(tmp_path, study).warnings("t")
+    assert words in warnings if words else not warnings

@@ -226,3 +226,63 @@ def test_a_cut_above_the_threshold_does_not_drop_the_rate_unsaid(tmp_path, cut, 
     heights = "\n".join(map(str, -np.log(np.linspace(0.001, 0.999, 300))))
     warnings = compute(tmp_path, study, {"d.csv": f"h\n{heights}\n"}).warnings("a")
     assert ("every block exceeds the cut" in warnings) == warns
+
+
+@pytest.mark.parametrize(
+    ("keys", "warns"),
+    [
+        ("where: state == 'corroded'", True),
+        ("aggregate: {n: {count: state != 'corroded'}}", True),
+        ("add: {k: \"where(state == 'corroded', 0.7, 1)\"}", True),
+        ("where: state == 'corroded' and state != '' and state != 'n/a'", False),
+    ],
+)
+def test_an_empty_text_is_not_taken_for_another_unsaid(tmp_path, keys, warns):
+    study = f"inputs: {{m: m.csv}}\nderived: {{t: {{model: table, from: m, {keys}}}}}"
+    results = compute(
+        tmp_path, study, {"m.csv": "id,state,R\na,corroded,1\nb,n/a,2\nc,sound,3\nd,,4\n"}
+    )
+    assert results.warnings("t").count("has cells without a value") == 2 * warns
+
+
+def test_alternatives_are_known_under_another_name(tmp_path):
+    margin = "variables: {x: {distribution: normal, mean: r, std: 1}}, limit_state: x"
+    study = f"""
+        inputs: {{m: {{rows: [{{id: a, r: 3}}, {{id: b, r: 4}}]}}}}
+        analyses:
+          two: {{cases: m, {margin}, methods: [form, sorm]}}
+          one: {{cases: m, {margin}, methods: form}}
+          later: {{cases: two, {margin}, methods: form}}
+          coded: {{cases: tubes, {margin}, methods: form}}
+        derived:
+          tubes: {{model: tubular_check, from: m, code: [iso_19902_2007, api_rp2a_lrfd], units: si, diameter: 900, thickness: 15, length: 9, yield_strength: 345}}
+          both: {{model: table, from: one, join: {{table: two, on: id}}}}
+          bare: {{model: table, from: later, select: [pf]}}
+          joined_sum: {{model: table, from: both, aggregate: {{p: {{sum: pf_two}}}}}}
+          later_sum: {{model: table, from: bare, aggregate: {{p: {{sum: pf}}}}}}
+        systems:
+          of_join: {{components: both, column: pf_two, structure: parallel}}
+          of_later: {{components: later, structure: parallel}}
+          of_codes: {{components: coded, structure: parallel}}
+          picked: {{components: later, where: method_input == 'form', structure: parallel}}
+    """
+    results = compute(tmp_path, study)
+    for entry in ("joined_sum", "of_join"):
+        assert "differ in 'method_two'" in results.warnings(entry)
+    for entry in ("later_sum", "of_later"):
+        assert "differ in 'method_input'" in results.warnings(entry)
+    assert "differ in 'code'" in results.warnings("of_codes")
+    assert not results.warnings("picked")
+    assert results["picked"].pf[0] == pytest.approx(1.349898e-3 * 3.167124e-5, rel=1e-5)
+
+
+def test_a_status_is_not_lost_in_a_later_entry(tmp_path):
+    study = """
+        analyses:
+          rough: {variables: {x: {distribution: normal, mean: 2.8, std: 1}}, limit_state: x, methods: [{monte_carlo: {samples: 1000}}]}
+          later: {cases: rough, variables: {z: {distribution: normal, mean: beta, std: 1}}, limit_state: z, methods: form}
+        derived: {ratio: {model: collapse_probability, from: rough, target_beta: beta, hazard: gulf_of_mexico}}
+    """
+    results = compute(tmp_path, study)
+    assert "the status imprecise" in results.warnings("later")
+    assert "the status imprecise" in results.warnings("ratio")

@@ -16,6 +16,7 @@ from reliab.probability.arrays import Array, floats, require
 from reliab.stages.columns import against_target, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
+from reliab.stages.rows import warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import yearly
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text
@@ -69,6 +70,8 @@ class CollapseProbability(Entry):
     cov: Formula | None = Field(None, description="Of the strength, which is normal; 0.086.")
     target_beta: Formula | None = Field(None, description="For a year, such as `iso19902_l1`.")
 
+    defaulted = ("bias", "cov")
+
     def check(self) -> None:
         if not self.stated("rsr", "target_beta"):
             raise InputError("give 'rsr', 'target_beta' or both")
@@ -78,6 +81,7 @@ class CollapseProbability(Entry):
 
 def run(entry: CollapseProbability, context: Context) -> Tables:
     cases = chosen_rows(entry.source, entry.where, context) if entry.source else ONE_CASE
+    warn_of_overlooked_columns(cases, entry, context)
     cases = cases.unknown() if context.rehearsal else cases
     scope, size = Scope(context, cases), len(cases)
     with at("hazard"):

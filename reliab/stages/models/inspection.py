@@ -31,6 +31,7 @@ from reliab.stages.fatigue.joints import (
     values_of,
     whole_years,
 )
+from reliab.stages.rows import warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
@@ -107,6 +108,8 @@ class Inspection(Entry):
         None, description="The annual beta to plan for. Without it nothing is planned."
     )
 
+    defaulted = ("geometry_exponent", "age")
+
     def check(self) -> None:
         check_names(self.variables, ("a0", "C", "S"), "Y")
         if self.inspected and self.target_beta and not self.stated("age"):
@@ -120,6 +123,7 @@ def run(entry: Inspection, context: Context) -> Tables:
     with at("joints"):
         given = context.table(entry.joints).settled() if entry.joints else Table.of({"case": [0]})
         refuse_empty(joints := identified(given))
+    warn_of_overlooked_columns(joints, entry, context)
     scope = Scope(context, joints if entry.joints else ONE_CASE)
     with at("service_life"):
         lives = whole_years(entry.service_life, scope)

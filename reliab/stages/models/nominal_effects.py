@@ -36,6 +36,8 @@ class NominalEffects(Entry):
         True, description="Whether to add the code's own. That of `lm1` cannot be left out."
     )
 
+    defaulted = ("lane_width",)
+
     def check(self) -> None:
         if "lm1" in self.codes and not self.dynamic_allowance:
             message = "the loads of lm1 include their dynamic effect, which cannot be left out"

@@ -11,6 +11,7 @@ from reliab.errors import InputError, at
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
+from reliab.stages.doubts import warn_of_statuses
 from reliab.stages.rows import rows_where
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
@@ -28,6 +29,7 @@ def chosen_rows(
         table = rows_where(table, where, context, own)
         if table.known and not len(table):
             raise InputError(f"no row of {table.label} is left. Check 'where' and the data")
+    warn_of_statuses(table, context)
     return table
 
 

@@ -132,7 +132,7 @@ class SpectralDamage(Entry):
         formula(3), description="The power of the ranges that `equivalent_stress` averages."
     )
 
-    columns_by_default = ("scf", "thickness")
+    defaulted = ("scf", "thickness", "paris_exponent")
 
 
 def run(entry: SpectralDamage, context: Context) -> Tables:

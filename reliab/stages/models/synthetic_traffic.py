@@ -50,6 +50,8 @@ class SyntheticTraffic(Entry):
     )
     gap: Formula = Field(formula(20), description="Their mean distance behind it, in m; 20.")
 
+    defaulted = ("weight_cov", "speed", "speed_cov", "following", "gap")
+
     def uses_seed(self) -> bool:
         return True
 

@@ -94,6 +94,8 @@ class TimberResistance(Entry):
     rho: Formula | None = Field(None, description="Nominal live over nominal dead load; 3.")
     target_beta: Formula | None = Field(None, description="For K_R and `beta_achieved`; 2.4.")
 
+    defaulted = ("Ca", "omega", "K_R", "rho", "target_beta")
+
     def check(self) -> None:
         if len(self.stated("wood", "Ca")) != 1:
             raise InputError("give one of 'wood' and 'Ca'")

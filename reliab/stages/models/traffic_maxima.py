@@ -61,6 +61,8 @@ class TrafficMaxima(Entry):
     )
     convoys: int = Field(3, ge=1, le=1000, description="How many of a block's heaviest it runs.")
 
+    defaulted = ("dynamic_factor",)
+
     def check(self) -> None:
         if self.stated("convoys") and self.method == "exact":
             raise InputError("this applies to 'method: heaviest_convoys'", key=("convoys",))

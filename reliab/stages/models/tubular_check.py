@@ -15,10 +15,11 @@ from reliab.models.jacket.codes import CODES, WSD
 from reliab.models.jacket.tubes import Tube
 from reliab.models.jacket.unity import CEILING, unity_check
 from reliab.probability.arrays import Array, require
-from reliab.stages.columns import result_table
+from reliab.stages.columns import CODE, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.listed_capacities import capacity_warnings
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
+from reliab.stages.rows import warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.entry import Entry, Formula, Reference, Several, Text
@@ -98,6 +99,8 @@ class TubularCheck(Entry):
         {}, description="Listed capacities to warn about, each with its force: `{Pn: P}`."
     )
 
+    defaulted = ("elastic_modulus", "K", "K_z", "Cm", "Cm_z", "moment_y", "moment_z")
+
     def check(self) -> None:
         axial = self.stated("tension", "compression")
         if len(axial) > 1 or (self.stated("moment_y", "moment_z") and not axial):
@@ -112,6 +115,7 @@ class TubularCheck(Entry):
 
 def run(entry: TubularCheck, context: Context) -> Tables:
     members = chosen_rows(entry.source, entry.where, context, entry.define)
+    warn_of_overlooked_columns(members, entry, context)
     with at("id"):
         keys = tuple(map(members.find, entry.id)) or members.keys
     members = replace(members, keys=keys)
@@ -138,7 +142,7 @@ def _by_code(entry: TubularCheck, code: str, members: Table, context: Context) -
         members,
         {"code": texts(len(members), code)},
         keys=["code"],
-        about={"code": Column("", "The design code")},
+        about={"code": Column("", CODE)},
         parent=members,
     )
     scope, units = Scope(context, given, entry.define), UNITS[entry.units]
