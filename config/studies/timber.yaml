@@ -100,6 +100,7 @@ derived:
       model: timber_resistance
       property: bending
       wood: softwood
+      rho: rho
       durations: [snow, occupancy]
     fit: all_tests
 

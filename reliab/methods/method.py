@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from reliab.errors import InputError
-from reliab.methods.elementwise import with_mixing_said
 from reliab.methods.noise import measured, noise_in_words, noise_of
 from reliab.methods.result import OK, Result
+from reliab.methods.slips import with_slips_said
 from reliab.methods.undefined import with_places
 from reliab.probability.arrays import chunks
 from reliab.probability.functions import Function
@@ -81,7 +81,7 @@ class Method(BaseModel):
         for case in np.flatnonzero((noise > COARSE_NOISE) & (result.status == OK)):
             remark = f"{noise_in_words(noise[case])}; pf is that of g as it is computed"
             result.note[case] = "; ".join(filter(None, (result.note[case], remark)))
-        result = with_mixing_said(result, problem)
+        result = with_slips_said(result, problem)
         return replace(result, evaluations=problem.log.evaluations)
 
     def _solve_conditional(self, problem: Problem, seed: int) -> Result:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -132,6 +133,7 @@ def doubts_of_picks(
 
 def warn_of_mixed_rows(table: Table, groups: Groups, context: Context) -> None:
     """An analysis has a row for each method, and a fit one for each distribution."""
+    warn_of_labels(table, groups, context)
     for name in columns_meaning(table, *_ALTERNATIVES):
         if len(grouped(table, [*groups.names, name])) > len(groups):
             remedy = _ALTERNATIVES[table.column_about(name).meaning].format(name=name)
@@ -139,6 +141,23 @@ def warn_of_mixed_rows(table: Table, groups: Groups, context: Context) -> None:
                 f"rows that differ in '{name}' are taken together, though they are "
                 f"alternatives. {remedy}, or add '{name}' to 'by'"
             )
+
+
+def warn_of_labels(table: Table, groups: Groups, context: Context) -> None:
+    """A row may fall out of its group by an empty label, as under merged cells, or by its case."""
+    firsts = table.take(groups.first)
+    for name in groups.names:
+        if table.is_result(name) or name in table.pending:
+            continue
+        labels = sorted(set(firsts.texts(name)), key=lambda label: (label.casefold(), label))
+        if "" in labels and len(labels) > 1:
+            context.warn(
+                f"the rows in which '{name}' is empty are a group of their own. Fill it in"
+            )
+        for label, other in itertools.pairwise(labels):
+            if len(label) > 1 and label.casefold() == other.casefold():
+                context.warn(f"in '{name}', '{label}' and '{other}' are two groups. Are they one?")
+                break
 
 
 def _flags(table: Table, name: str) -> Array:

@@ -16,6 +16,7 @@ from reliab.stages.context import Context
 from reliab.stages.doubts import complete_rows, warn_of_mixed_rows
 from reliab.stages.records import (
     blocks_of_records,
+    warn_if_dates_disagree,
     warn_if_picked_by_value,
     warn_if_time_is_shared,
     warn_of_peaks_alone,
@@ -88,6 +89,9 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             censored[complete] = of_rows.holds(entry.censored)
     with at("records"):
         blocks = blocks_of_records(entry, table, groups, complete, context)
+    if entry.block:
+        with at("block"):
+            warn_if_dates_disagree(entry, table, groups, of_groups)
     if entry.block and entry.records is None:
         with at("block"):
             warn_if_time_is_shared(entry, every_row, table, groups, of_groups)

@@ -7,7 +7,6 @@ may share one record, as the sectors of a wave climate do, and then each occurs 
 from __future__ import annotations
 
 import numpy as np
-import pyarrow as pa
 
 from reliab.errors import InputError, suggest
 from reliab.probability.arrays import Array
@@ -25,6 +24,8 @@ FILLED = 0.8
 SPARSE = 0.5
 #: 'where' thins a record, rather than cuts it short, if it leaves more gaps than this.
 MOST_GAPS = 5
+#: The dates contradict 'block' if, over so many steps, they are off by more than this factor.
+FEWEST_STEPS, MOST_OFF = 5, 1.5
 
 
 def blocks_of_records(
@@ -69,6 +70,24 @@ def warn_if_time_is_shared(
         )
 
 
+def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
+    """Gaps lengthen the mean time between rows, and clusters shorten the median. Not both."""
+    assert entry.block is not None
+    if "block_seconds" in table.facts or (seconds := _seconds(table)) is None:
+        return
+    for rows in groups.members():
+        steps = np.diff(np.sort(seconds[rows]))
+        if len(steps) < FEWEST_STEPS or not steps.any():
+            continue
+        block, usual = scope.seconds(entry.block), (steps.mean(), np.median(steps))
+        if max(usual) < block / MOST_OFF or (len(groups) == 1 and min(usual) > block * MOST_OFF):
+            scope.context.warn(
+                f"each row is taken as a block of {entry.block}, but by the dates there is one "
+                f"every {steps.mean() / 3600:.4g} hours. Give that as 'block', or fit the maxima"
+            )
+            return
+
+
 def warn_of_peaks_alone(entry: FitEntry, groups: Groups, context: Context) -> None:
     context.warn(
         f"every row is over the threshold, so a peak is taken to come every {entry.block}. If so, "
@@ -91,14 +110,17 @@ def _own_records(groups: Groups) -> str:
 
 def _least_filled(table: Table, groups: Groups, block_seconds: float) -> float | None:
     """The least share of its own time span that a group's rows fill; None without dates."""
-    kinds = {field.name: field.type for field in table.store.schema}
-    dated = [
-        n for n, kind in kinds.items() if pa.types.is_timestamp(kind) or pa.types.is_date(kind)
-    ]
-    if len(dated) != 1 or (column := table.column(dated[0])).null_count:
+    if (seconds := _seconds(table)) is None:
         return None
-    seconds = column.to_numpy().astype("datetime64[s]").astype(float)
     return min(
         len(rows) * block_seconds / (float(np.ptp(seconds[rows])) + block_seconds)
         for rows in groups.members()
     )
+
+
+def _seconds(table: Table) -> Array | None:
+    """The time of each row, if one column plainly gives it."""
+    dated = list(filter(table.is_time, table.columns))
+    if len(dated) != 1 or (column := table.column(dated[0])).null_count:
+        return None
+    return np.asarray(column.to_numpy().astype("datetime64[s]").astype(float))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,15 +12,14 @@ from reliab.models.targets import TARGETS
 from reliab.probability.arrays import Array, Index, floats, pick
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, TextError, is_text, name_expression
+from reliab.stages.comparisons import compared_rightly
 from reliab.stages.context import NotKnownYet
 from reliab.stages.names import COLUMN, FREE, Meaning, Names
 from reliab.stages.wanted_units import in_unit
 from reliab.study.entry import Period
+from reliab.study.warnings import STUDYS, hiding
 from reliab.tables.dimensions import inferred_column
 from reliab.tables.table import Column, Table
-
-#: Texts that say that a value is not known. "none" and "-" are often answers.
-_UNKNOWN = ("", "n/a", "#n/a", "na", "nan", "null", "?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +79,8 @@ class Scope(Names):
                 is_words = whole.check_types(k for k, v in columns.items() if is_text(v))
                 if is_words and not text:
                     raise TextError(f"'{whole}' is text, where a number is needed", whole.only_name)
-                self._check_texts(whole, columns)
+                if columns:
+                    whole = compared_rightly(whole, columns, self.rows, self.context)
                 return Bound(whole, columns, is_words)
             except TextError as error:
                 if error.name not in columns:
@@ -146,6 +146,8 @@ class Scope(Names):
             if name not in TARGETS:
                 problem = f"'{name}' is neither a number nor a target. {suggest(name, TARGETS)}"
                 raise self.rows.mistake(np.flatnonzero(rows == i), problem)
+            if name in self.context.constants:
+                self.context.warn(hiding(name, "the built-in target", STUDYS))
         return floats([TARGETS[name] for name in names])[rows]
 
     def truth(self, condition: Expression) -> Array:
@@ -203,42 +205,11 @@ class Scope(Names):
     def _quiet(self) -> Scope:
         return replace(self, context=self.context.quiet())
 
-    def _check_texts(self, expression: Expression, columns: Mapping[str, Array]) -> None:
-        """Look for cells that a comparison with a text may wrongly take for something else."""
-        compared = list(_compared_texts(expression))
-        for name, text in compared:
-            if name not in columns:
-                continue
-            column, cells = name.removeprefix(COLUMN), columns[name]
-            for cell in sorted(set(cells.tolist()) - {text}):
-                if cell.casefold() == text.casefold():
-                    problem = f"column '{column}' holds '{cell}', which is not '{text}'"
-                    rows = np.flatnonzero(cells == cell)
-                    raise self.rows.mistake(rows, f"{problem}. Use one spelling")
-                is_unknown = cell.casefold() in _UNKNOWN and not self.rows.is_result(column)
-                if is_unknown and (name, cell) not in compared:
-                    self.context.warn(_taken_as_other(column, cell, text))
-
     def _read(self, name: str) -> Array:
         if name not in self._values:
             numeric = self.rows.is_numeric(name)
             self._values[name] = self.rows.numbers(name) if numeric else self.rows.texts(name)
         return self._values[name]
-
-
-def _compared_texts(expression: Expression) -> Iterator[tuple[str, str]]:
-    """Each name that is compared with a text, and that text."""
-    for step in expression.steps:
-        sides = {expression.steps[a].operation: expression.steps[a].leaf for a in step.arguments}
-        if step.operation in ("==", "!=") and sides.keys() == {"name", "text"}:
-            yield sides["name"], sides["text"]
-
-
-def _taken_as_other(column: str, cell: str, text: str) -> str:
-    return (
-        f"column '{column}' has cells without a value, which are taken as not '{text}'. Fill them "
-        f"in; or, if that is meant, test for them too, as in \"{column} != '{cell}'\""
-    )
 
 
 def _named(expression: Expression, kind: str) -> list[str]:

@@ -19,6 +19,7 @@ from reliab.stages.cases import Cases
 from reliab.stages.columns import against_target, labels, result_table
 from reliab.stages.components import Components, distinct, gather
 from reliab.stages.context import Context, Tables
+from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import Model
 from reliab.stages.rows import shared_within
 from reliab.stages.scope import Scope
@@ -57,6 +58,7 @@ def diagrams(
     """A scope with a row for each group, whose keys are its labels, and each group's diagram."""
     rows_of_all, found = components.labels, []
     groups = grouped(rows_of_all, entry.by)
+    warn_of_labels(rows_of_all, groups, context)
     shared = shared_within(rows_of_all, groups, rows_of_all.columns)
     scope = Scope(context, replace(shared, parent=None, name="groups"), passed_over=rows_of_all)
     for group, members in enumerate(groups.members()):

@@ -14,6 +14,7 @@ from reliab.probability.expressions.tape import name_expression
 from reliab.stages.aims import with_aims
 from reliab.stages.context import Context
 from reliab.stages.designs import Designs
+from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import method_of
 from reliab.stages.scope import Scope
 from reliab.stages.solved_names import check_held, check_own_keys
@@ -59,6 +60,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
     scope = designs.scope
     with at("by"):
         groups = grouped(table, entry.by)
+        warn_of_labels(table, groups, context)
     check_own_keys(entry, scope)
     factors, owner = list[str](), list[str]()
     slot = np.zeros((len(constants), len(table)), int)

@@ -11,9 +11,10 @@ from reliab.stages.names import relabelled
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
-from reliab.tables.dimensions import Unit
+from reliab.tables.dimensions import Trust, Unit
 
-_IN_ITS_UNIT = ("mean", "nominal", "characteristic", "std", "loc", "scale", "lower", "upper")
+_CENTRES = ("mean", "nominal", "characteristic")
+_IN_ITS_UNIT = (*_CENTRES, "std", "loc", "scale", "lower", "upper")
 _RATIOS = ("cov", "fractile", "bias", "sigma_log", "shape")
 
 
@@ -49,6 +50,11 @@ def unit_of(
     if not parts:
         return None
     first, best = max(parts.items(), key=lambda item: item[1].trust)
+    if best.text == "%" and (best.trust == Trust.LOOSE or _has_plain_centre(parameters, scope)):
+        scope.context.warn(
+            f"for {name}, {first} is in %, and is not converted. Divide it by 100, or give the "
+            "variable 'unit: \"%\"' if it is in % throughout"
+        )
     for part, unit in parts.items():
         if best.differs(unit):
             scope.context.warn(
@@ -57,6 +63,11 @@ def unit_of(
                 f"converted by hand, give the variable 'unit: {best.text}'"
             )
     return best
+
+
+def _has_plain_centre(parameters: Mapping[str, Expression], scope: Scope) -> bool:
+    centres = (parameters[key] for key in _CENTRES if key in parameters)
+    return any(scope.resolve(centre).unit is None for centre in centres)
 
 
 def _unit_of_parameter(expression: Expression, stated: str | None, scope: Scope) -> Unit | None:

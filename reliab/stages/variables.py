@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +13,15 @@ from reliab.probability.arrays import Array, floats, require
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import maximum, truncated
 from reliab.probability.distributions.families import variable
-from reliab.probability.expressions.tape import Expression
+from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.stages.fitted import Fitted
 from reliab.stages.scope import Bound, Scope
 from reliab.stages.variable_units import parameter_unit, unit_of
 from reliab.stages.wanted_units import check_key_units, taken_as
 from reliab.study.analyses import Variable
 from reliab.tables.dimensions import Unit
+from reliab.tables.grouping import matches
+from reliab.tables.table import Table
 
 
 def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> Bound:
@@ -33,6 +36,20 @@ def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> Boun
         f"a parameter cannot depend on the random variable '{name}'. Combine the variables under "
         "'define' or in the limit state"
     )
+
+
+def _warn_of_another_group(fits: Table, scope: Scope) -> None:
+    """A fit of one group serves cases without its column, unless a constant names another."""
+    stated = replace(scope, context=scope.context.quiet(), free=())
+    for name in fits.facts["by"]:
+        if scope.rows.lookup(name) or not scope.knows(name) or scope.is_random(name):
+            continue
+        meant = Table.of({name: np.ravel(stated.bind(name_expression(name), text=True)())})
+        if len(fits) and (matches(meant, fits, [name])[1] < 0).any():
+            scope.context.warn(
+                f"'{fits.name}' is fitted for {name} {fits.texts(name)[0]} alone, and is used "
+                f"though {name} has another value here. Fit that group, or rename the constant"
+            )
 
 
 def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope) -> None:
@@ -66,6 +83,7 @@ class BoundVariable:
                 scope.rows, fits, filter(scope.rows.lookup, fits.facts["by"]), scope.context
             )
             self.fitted = Fitted.match(fits, scope.rows, stated.distribution)
+            _warn_of_another_group(fits, scope)
             if "rate" in self.fitted.columns and self.fitted.block_seconds:
                 _warn_of_lost_rate(name, stated, scope)
             of_fit = Unit.of(fits.column_about("mean"))

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from reliab.probability.arrays import Array
+from reliab.probability.expressions.operations import COMPARISONS
 from reliab.tables.table import Table
 
 
@@ -33,13 +33,26 @@ class Groups:
         return table.take(self.first).to_dict(self.names)
 
 
+def _but_for_rounding(distinct: Array) -> Array:
+    """A code for each number, shared by those that compare as equal, such as 0.1 + 0.2 and 0.3."""
+    order = np.argsort(distinct)
+    ascending = distinct[order].astype(float)
+    with np.errstate(all="ignore"):
+        is_new = COMPARISONS["=="].value(ascending[1:], ascending[:-1]) != 1
+    is_new &= ~np.isnan(ascending[:-1])  # a missing value and NaN are one
+    codes = np.zeros(len(distinct), np.int64)
+    codes[order[1:]] = np.cumsum(is_new)
+    return codes
+
+
 def _codes(columns: Sequence[pa.ChunkedArray], rows: int) -> Array:
     combined = np.zeros(rows, dtype=np.int64)
     for column in columns if rows else ():
-        if pa.types.is_floating(column.type):
-            column = pc.add(column, 0.0)  # so that -0.0 is 0.0
         encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
-        mixed = combined * len(encoded.dictionary) + encoded.indices.to_numpy()
+        codes = encoded.indices.to_numpy()
+        if pa.types.is_floating(column.type):
+            codes = _but_for_rounding(encoded.dictionary.to_numpy(zero_copy_only=False))[codes]
+        mixed = combined * len(encoded.dictionary) + codes
         combined = pa.array(mixed).dictionary_encode().indices.to_numpy().astype(np.int64)
     return combined
 

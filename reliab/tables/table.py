@@ -179,6 +179,10 @@ class Table:
         checks = pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean, pa.types.is_null
         return any(check(kind) for check in checks)
 
+    def is_time(self, column: str) -> bool:
+        kind = self.store.schema.field(column).type
+        return bool(pa.types.is_timestamp(kind) or pa.types.is_date(kind))
+
     def take(self, rows: Array | slice) -> Table:
         if isinstance(rows, slice):
             return replace(self, rows=self.rows[rows])

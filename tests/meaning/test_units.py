@@ -316,3 +316,21 @@ def test_rounding_does_not_decide_a_comparison(tmp_path, condition, holds):
         derived: {{t: {{model: table, from: m, add: {{y: {condition}}}}}}}
     """
     assert compute(tmp_path, study)["t"].y[0] == holds
+
+
+@pytest.mark.parametrize(
+    ("keys", "warns"),
+    [
+        ("mean: 1.15, std: loss", True),
+        ("mean: 300 * loss, std: 20", True),
+        ("mean: 300, std: 300 * loss / 100", False),
+        ("mean: loss, std: 1", False),
+        ("mean: 20, std: loss, unit: '%'", False),
+    ],
+)
+def test_a_percentage_does_not_set_a_plain_variable_unsaid(tmp_path, keys, warns):
+    study = f"""
+        inputs: {{m: m.csv}}
+        analyses: {{a: {{cases: m, variables: {{X: {{distribution: normal, {keys}}}}}, limit_state: X - 0.9, methods: form}}}}
+    """
+    assert ("is in %" in compute(tmp_path, study, DATA).warnings("a")) == warns

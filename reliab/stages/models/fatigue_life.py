@@ -33,6 +33,7 @@ from reliab.stages.fatigue.joints import (
     values_of,
     whole_years,
 )
+from reliab.stages.rows import changes_within
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
@@ -173,6 +174,8 @@ def _joints(
     with at("by"):
         joints, groups = damages.joints_in(table, entry.by)
     warn_of_mixed_rows(table, groups, context)
+    if (spot := table.lookup("hotspot")) and changes_within(table, groups, spot).size:
+        context.warn(f"the damages of different hot spots are taken together. Add '{spot}' to 'by'")
     if entry.weight:
         with at("weight"):
             weights = values_of(entry.weight, scope, lambda w: w >= 0, "it must be 0 or more", "")

@@ -14,6 +14,7 @@ from reliab.methods.result import texts
 from reliab.models.jacket.pushover import peak_step, shear_at_design_load
 from reliab.probability.arrays import Array, require
 from reliab.probability.expressions.tape import Expression
+from reliab.stages.doubts import warn_of_labels
 from reliab.stages.models.quantities import quantity, rows_of, stated_unit
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO, compare_units
@@ -67,6 +68,7 @@ def read_runs(
         with at(name):
             unit = unit or stated_unit(scope, expression)
     shears, runs = {name: np.full(len(table), np.nan) for name in SHEARS}, grouped(table, names)
+    warn_of_labels(table, runs, scope.context)
     for name, expression in stated.items():
         with at(name):
             shears[name] = quantity(scope, expression, unit)

@@ -61,3 +61,8 @@ def test_neither_a_calibration_nor_a_system_hides_it(tmp_path):
     )
     assert results["fit"].status[0] != "ok"
     assert results["frame"].status[0] != "ok"
+
+
+@pytest.mark.parametrize("kind", [bool, float])
+def test_a_condition_is_not_taken_for_a_margin(kind):
+    assert set(solved(lambda R, S: (R < S).astype(kind), "monte_carlo").status) == {"zero_margin"}
