@@ -10,11 +10,13 @@ from reliab.methods.method import CACHE_ELEMENTS, Method
 from reliab.methods.noise import TOO_NOISY, noise_of, without_answer
 from reliab.methods.result import OK, Result, texts
 from reliab.methods.undefined import beside_design_point
-from reliab.probability.arrays import Array, length
+from reliab.probability.arrays import Array, dot, length
 from reliab.probability.problem import Problem
 
 #: From this much noise on, in stds, a search that fails is put down to it.
 _HINDERING_NOISE = 3e-5
+#: A plane whose squared distance exceeds beta's square by less has a share of pf above 4%.
+_MATTERS = 6
 
 
 class Form(Method):
@@ -51,13 +53,7 @@ def first_order(problem: Problem, points: DesignPoints) -> tuple[Result, Array]:
     u, beta = points.nearest()
     status, note = texts(problem.size, OK), texts(problem.size)
     if len(points.beta) > 1:
-        others = (length(points.u - u[:, None]) > SAME_POINT) & (points.beta * beta > 0)
-        second = np.where(others, np.abs(points.beta), np.inf).min(axis=0)
-        for case in np.flatnonzero(second**2 - beta**2 < 6):  # its share of pf is above 4%
-            note[case] = (
-                f"another design point lies at distance {second[case]:.3f}; only the nearest "
-                "is counted, so use auto"
-            )
+        note = _other_regions_said(points, u, beta)
         nearer = (points.on_surface & (length(points.u) < np.abs(beta) - 0.05)).any(axis=0)
         u, beta = np.where(nearer, np.nan, u), np.where(nearer, np.nan, beta)
     lost = np.isnan(beta)
@@ -77,3 +73,24 @@ def first_order(problem: Problem, points: DesignPoints) -> tuple[Result, Array]:
     )
     spoilt = noise_of(problem) > np.where(lost, _HINDERING_NOISE, TOO_NOISY)
     return without_answer(result, spoilt, problem), np.where(spoilt, np.nan, u)
+
+
+def _other_regions_said(points: DesignPoints, u: Array, beta: Array) -> Array:
+    """A note for each case with a region that matters, and that the plane at ``u`` leaves out."""
+    elsewhere = length(points.u - u[:, None]) > SAME_POINT
+    before_the_plane = dot(points.u, u[:, None]) < beta**2
+    is_corner = points.on_surface & np.isnan(points.beta) & before_the_plane
+    corner = np.where(elsewhere & is_corner, length(points.u), np.inf).min(axis=0)
+    second = np.where(elsewhere & (points.beta * beta > 0), np.abs(points.beta), np.inf).min(axis=0)
+    note = texts(len(beta))
+    for case in np.flatnonzero(corner**2 - beta**2 < _MATTERS):
+        note[case] = (
+            f"g also changes sign at a step or corner, at a distance of about {corner[case]:.1f}; "
+            "that is not counted, so use auto"
+        )
+    for case in np.flatnonzero(second**2 - beta**2 < _MATTERS):
+        note[case] = (
+            f"another design point lies at distance {second[case]:.3f}; only the nearest "
+            "is counted, so use auto"
+        )
+    return note

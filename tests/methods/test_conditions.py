@@ -86,3 +86,18 @@ def test_form_finds_a_design_point_on_which_several_branches_have_switched():
     g = f"8 - ({terms('where(x{0} > 1, 2 * x{0} - 1, x{0})', 1, 8)})"
     planes = [(8 + m) / np.sqrt(8 + 3 * m) for m in range(9)]  # with m on the steeper branch
     assert analyse(stated(g), "form").beta[0] == pytest.approx(min(planes))
+
+
+@pytest.mark.parametrize("method", ["form", "sorm"])
+@pytest.mark.parametrize("step", ["where(b > k, 9, 0)", "9 * (b > k)", "9 * (b > k and c > -1)"])
+def test_a_step_that_matters_beside_the_design_point_is_told_of(method, step):
+    """The step adds Q(k) to Q(3.3): 124%, 48%, 15% and 0.06%."""
+    result = analyse(stated(f"3.3 - a - {step}", k=[3.239, 3.5, 3.8, 5]), method)
+    assert ["use auto" in note for note in result.note] == [True, True, True, False]
+    assert result.beta[1:] == pytest.approx(3.3)
+
+
+def test_a_step_within_the_region_that_form_counts_is_not_told_of():
+    result = analyse(stated("3.3 - a - where(a > 3.4 and b > 1, 9, 0)"), "form")
+    assert result.beta[0] == pytest.approx(3.3)
+    assert not result.note[0]
