@@ -147,22 +147,36 @@ def _of_one_method(table: Table, method: str | None, context: Context) -> Table:
     return taken
 
 
-def _columns(entry: System, table: Table, context: Context) -> dict[str, Array]:
-    def optional(name: str, default: Array) -> Array:
-        computed = name in table.columns and entry.column == "pf" and not table.is_raw
-        computed = computed and table.is_numeric(name)
-        return table.numbers(name, missing=True) if computed else default
+def _optional(name: str, entry: System, table: Table) -> Array:
+    """A result that was computed along with pf; NaN if there is none."""
+    computed = name in table.columns and entry.column == "pf" and not table.is_raw
+    if computed and table.is_numeric(name):
+        return table.numbers(name, missing=True)
+    return np.full(len(table), np.nan)
 
-    unknown = np.full(len(table), np.nan)
+
+def _log_tails(entry: System, table: Table, context: Context) -> tuple[Array, Array]:
+    """The logarithms of each row's pf and of 1 - pf."""
     with at("column"):
         pf = table.numbers(entry.column) * ratio_factor(table, entry.column, context)
     if (rows := np.flatnonzero((pf < 0) | (pf > 1))).size:
         raise table.mistake(rows, f"a probability lies between 0 and 1, not {pf[rows[0]]:g}")
     # log10_pf and beta keep the digits that pf loses near 0 and 1, unless pf has been changed.
     with np.errstate(divide="ignore"):
-        log_p, exact = np.log(pf), optional("log10_pf", unknown) * np.log(10)
+        log_p, exact = np.log(pf), _optional("log10_pf", entry, table) * np.log(10)
     unchanged = np.isclose(np.exp(exact), pf, rtol=1e-9, atol=1e-300)
-    log_p, beta = np.where(unchanged, exact, log_p), optional("beta", unknown)
+    log_p, beta = np.where(unchanged, exact, log_p), _optional("beta", entry, table)
+    same_beta = unchanged & np.isclose(normal_logcdf(-beta), log_p, rtol=1e-6, atol=1e-12)
+    if (unchanged & np.isfinite(beta) & ~same_beta).any():
+        context.warn(
+            f"'beta' of {table.label} has been changed, but a system reads 'pf', which has not. "
+            "Add 'pf: Phi(-beta)' there"
+        )
+    return log_p, np.where(same_beta & (beta < 0), normal_logcdf(beta), log_complement(log_p))
+
+
+def _columns(entry: System, table: Table, context: Context) -> dict[str, Array]:
+    log_p, log_q = _log_tails(entry, table, context)
     case = _case_numbers(table, entry)
     with at("id"):
         label = table.texts(entry.id) if entry.id else case.astype(str).astype(object)
@@ -178,9 +192,9 @@ def _columns(entry: System, table: Table, context: Context) -> dict[str, Array]:
         "label": label,
         "step": step,
         "log_p": log_p,
-        "log_q": np.where(unchanged & (beta < 0), normal_logcdf(beta), log_complement(log_p)),
-        "upper": np.nan_to_num(optional("pf_upper", unknown), nan=1.0),
-        "cov": np.nan_to_num(optional("pf_cov", unknown)),
+        "log_q": log_q,
+        "upper": np.nan_to_num(_optional("pf_upper", entry, table), nan=1.0),
+        "cov": np.nan_to_num(_optional("pf_cov", entry, table)),
         "status": table.texts("status") if has_statuses(table) else texts(len(table), "ok"),
     }
 

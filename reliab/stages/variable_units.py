@@ -13,8 +13,8 @@ from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
 from reliab.tables.dimensions import Trust, Unit
 
-_CENTRES = ("mean", "nominal", "characteristic")
-_IN_ITS_UNIT = (*_CENTRES, "std", "loc", "scale", "lower", "upper")
+CENTRES = ("mean", "nominal", "characteristic")
+_IN_ITS_UNIT = (*CENTRES, "std", "loc", "scale", "lower", "upper")
 _RATIOS = ("cov", "fractile", "bias", "sigma_log", "shape")
 
 
@@ -66,7 +66,7 @@ def unit_of(
 
 
 def _has_plain_centre(parameters: Mapping[str, Expression], scope: Scope) -> bool:
-    centres = (parameters[key] for key in _CENTRES if key in parameters)
+    centres = (parameters[key] for key in CENTRES if key in parameters)
     return any(scope.resolve(centre).unit is None for centre in centres)
 
 

@@ -16,7 +16,7 @@ from reliab.probability.distributions.families import variable
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.stages.fitted import Fitted
 from reliab.stages.scope import Bound, Scope
-from reliab.stages.variable_units import parameter_unit, unit_of
+from reliab.stages.variable_units import CENTRES, parameter_unit, unit_of
 from reliab.stages.wanted_units import check_key_units, taken_as
 from reliab.study.analyses import Variable
 from reliab.tables.dimensions import Unit
@@ -66,6 +66,17 @@ def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope) -> None:
         )
 
 
+def _warn_of_negative_maximum(name: str, bounds: Mapping[str, Bound], scope: Scope) -> None:
+    """A load that is signed as negative needs its long tail on the other side."""
+    centres = (bounds[key] for key in CENTRES if key in bounds)
+    if any(not centre.free and (centre() < 0).any() for centre in centres):
+        scope.context.warn(
+            f"{name} is a distribution of maxima around a negative value, so its long tail points "
+            "towards zero. For a load, give its magnitude, and put the sign in the limit state; "
+            "or, if this is meant, give 'loc' and 'scale'"
+        )
+
+
 class BoundVariable:
     """If a formula of reliab's own takes it in a ``wanted`` unit, columns are converted to that."""
 
@@ -76,6 +87,8 @@ class BoundVariable:
         labelled_otherwise = wanted and stated.unit and Unit(stated.unit).differs(Unit(wanted))
         converted_to = "" if labelled_otherwise or stated.fit else wanted
         self.bounds = self._bind(parameters, scope, converted_to)
+        if stated.distribution in ("gumbel", "gev") and scope.rows.known:
+            _warn_of_negative_maximum(name, self.bounds, scope)
         self.fitted, of_fit = None, None
         if stated.fit:
             fits = scope.context.table(stated.fit)

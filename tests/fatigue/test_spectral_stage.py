@@ -151,3 +151,21 @@ def test_tables_that_are_still_to_be_computed_can_feed_the_chain(tmp_path):
     results = compute(tmp_path, yaml.safe_dump(document), files)
     for name in ("again", "summed", "weighted"):
         assert list(results[name].damage_per_year) == approx([BOTH / 8], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "factor", "is_warned"),
+    [
+        ({}, 1, True),
+        ({"thickness": "t"}, 2**0.6, False),
+        ({"sn_curve": {"m": 3, "log_a": 12.164}}, 1, False),
+        ({"sn_curve": "dnv_2016_d_air"}, None, True),
+        ({"sn_curve": "dnv_2016_d_air", "hotspots": None}, None, False),
+    ],
+)
+def test_a_correction_without_a_thickness_is_told_of(tmp_path, keys, factor, is_warned):
+    stated = study(spots="hotspot,t (mm)\na,50\n", **({"hotspots": "spots"} | keys))
+    results = compute(tmp_path, *stated)
+    assert ("no thickness is given" in results.warnings("damage")) == is_warned
+    if factor:
+        assert results["damage"].damage_per_year[0] == approx(BOTH * factor, rel=1e-3)

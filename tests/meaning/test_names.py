@@ -301,3 +301,16 @@ def test_a_name_like_an_optional_key_is_not_overlooked(tmp_path, constants, colu
     """
     warnings = compute(tmp_path, study).warnings("t")
     assert words in warnings if words else not warnings
+
+
+@pytest.mark.parametrize(("mean", "is_warned"), [("N", True), ("abs(N)", False)])
+def test_a_maximum_around_a_negative_force_is_told_of(tmp_path, mean, is_warned):
+    study = f"""
+        inputs: {{members: {{rows: [{{N: 1}}, {{N: -1}}]}}}}
+        analyses:
+          a:
+            cases: members
+            variables: {{S: {{distribution: gumbel, mean: {mean}, cov: 0.3}}}}
+            limit_state: 3 - abs(S)
+    """
+    assert ("around a negative value" in compute(tmp_path, study).warnings("a")) == is_warned

@@ -286,3 +286,20 @@ def test_a_status_is_not_lost_in_a_later_entry(tmp_path):
     results = compute(tmp_path, study)
     assert "the status imprecise" in results.warnings("later")
     assert "the status imprecise" in results.warnings("ratio")
+
+
+def test_a_system_says_if_only_beta_was_changed(tmp_path):
+    study = f"""
+        analyses: {{a: {{grid: {{b: [2, 3]}}, {NORMAL}, limit_state: b - x, methods: form}}}}
+        derived:
+          half: {{model: table, from: a, add: {{beta: "beta_over(beta, 50)"}}}}
+          whole: {{model: table, from: a, add: {{beta: "beta_over(beta, 50)", pf: Phi(-beta)}}}}
+        systems:
+          of_half: {{components: half, structure: series}}
+          of_whole: {{components: whole, structure: series}}
+    """
+    results, survival = compute(tmp_path, study), ndtr(2) * ndtr(3)
+    assert "a system reads 'pf'" in results.warnings("of_half")
+    assert results["of_half"].pf[0] == pytest.approx(1 - survival)
+    assert not results.warnings("of_whole")
+    assert results["of_whole"].pf[0] == pytest.approx(1 - survival**50)

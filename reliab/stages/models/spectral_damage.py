@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -38,6 +39,7 @@ ABOUT = {
     "probability": Column("", "The share of the time"),
     "share": Column("", "The share of the hot spot's damage"),
 }
+_LIKE_A_THICKNESS = re.compile(r"t|t_.*|thk|.*thick.*|wall.*", re.IGNORECASE)
 
 
 class Spectrum(Keys):
@@ -230,10 +232,21 @@ def _factors(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> tuple[Array
         scf = ones if (stated := read("scf", RATIO)) is None else stated
     with at("thickness"):
         if (thickness := read("thickness", "mm")) is None:
+            _warn_if_correction_is_meant(entry, scope, curve)
             return scf, ones
         problem = "a thickness is in mm, unless its column has a unit, and is above 3"
         require(thickness > 3, problem, thickness)
         return scf, curve.thickness_factor(thickness, scf)
+
+
+def _warn_if_correction_is_meant(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> None:
+    """For an entry without a thickness."""
+    has_likely_column = any(map(_LIKE_A_THICKNESS.fullmatch, scope.rows.columns))
+    if curve.k and (has_likely_column or entry.sn_curve.stated("t_ref", "k")):
+        scope.context.warn(
+            "the S-N curve has a thickness correction, but no thickness is given, so there is "
+            "none. Give 'thickness: COLUMN', or a number in mm"
+        )
 
 
 def _tables(spots: Table, climate: Climate, headings: list[str], damage: Damage) -> Tables:
