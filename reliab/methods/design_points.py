@@ -22,6 +22,8 @@ from reliab.probability.problem import Problem
 
 #: Two points closer than this, in standard deviations, are one design point.
 SAME_POINT = 0.2
+#: A function is probed on each axis at these multiples of beta, up to so many standard deviations.
+FAR_PROBES, FARTHEST = (1.5, 2.25, 3.4), 12.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,11 @@ def find_design_points(
             ends.append(search(problem, starts, fails))
     elif axes:
         ends.append(search(problem, _axis_starts(ends[0], axes) + 100 * nudge))
+        if problem.limit_state.noise() is not None:
+            starts, fails, probes = _probe_far(problem, ends[0], origin, axes)
+            spent += probes
+            if fails.any():
+                ends.append(search(problem, starts, fails))
         for piece in problem.limit_state.pieces(jumps=corners):
             # Many pieces are never zero, so their searches are kept short.
             on_piece = _search_all(problem.on_piece(piece), nudge, None, 1e-3, 20)
@@ -184,6 +191,27 @@ def _probe_axes(problem: Problem, first: Search, origin: Array, axes: int) -> tu
         fails[i] = problem.g(starts[:, i]) * origin < 0
     # Near the origin all tails are alike, and one design point is all there is.
     return starts, fails & (np.abs(first.beta[0]) > 1)
+
+
+def _probe_far(
+    problem: Problem, first: Search, origin: Array, axes: int
+) -> tuple[Array, Array, int]:
+    """On each half axis, the first point at which g has changed sign in front of the first plane.
+
+    A function's branches cannot be searched one by one, and one in large units shows only where
+    it fails. Also returns where there is such a point, and the number of probes.
+    """
+    near = _axis_starts(first, axes)
+    starts, fails = near.copy(), np.zeros(near.shape[1:], bool)
+    radius = length(near)
+    for reach in FAR_PROBES:
+        points = near * np.minimum(reach, FARTHEST / radius)
+        in_front = ~(dot(points, first.u) >= first.beta**2)
+        for i in range(len(fails)):
+            found = (problem.g(points[:, i]) * origin < 0) & in_front[i] & ~fails[i]
+            starts[:, i, found] = points[:, i, found]
+            fails[i] |= found
+    return starts, fails, len(FAR_PROBES) * len(fails)
 
 
 def _mark_steps(problem: Problem, end: Search, on_piece: Search, origin: Array) -> Search:

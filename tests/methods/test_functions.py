@@ -248,3 +248,21 @@ def test_a_function_that_always_raises_is_refused_at_once(method):
 def test_a_function_that_cannot_take_arrays_is_refused():
     with pytest.raises(InputError, match="called with numpy arrays"):
         analyse(problem({"R": normal(3, 1)}, lambda R: R if R > 0 else 2 * R))
+
+
+@pytest.mark.parametrize("mean", [255, 260, 270])
+def test_a_nearer_mode_in_large_units_is_found(mean):
+    """Almost everywhere the other mode is the lesser margin, so no slope leads to this one."""
+    sigma, scale = math.sqrt(math.log(1.01)), 20 * math.sqrt(6) / math.pi
+    load = stats.gumbel_r(100 - np.euler_gamma * scale, scale)
+
+    def distance(w):
+        return math.hypot(w, math.log(load.isf(stats.norm.sf(w)) / mean) / sigma + sigma / 2)
+
+    variables = {
+        "R": variable("lognormal", mean=mean, cov=0.1),
+        "S": variable("gumbel", mean=100, cov=0.2),
+        "T": normal(),
+    }
+    result = analyse(problem(variables, lambda R, S, T: np.minimum(R - S, 4 - T)), "form")
+    assert result.beta[0] == pytest.approx(optimize.minimize_scalar(distance, (2, 4)).fun, abs=1e-4)
