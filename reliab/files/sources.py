@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import glob
 import os
 import sys
@@ -55,6 +56,23 @@ def hashed(folder: Path, pattern: str) -> dict[str, str | None]:
         return {name: file_hash(folder / name) for name in matching(folder, pattern)}
     except OSError as error:
         raise InputError(f"'{pattern}' cannot be read: {error.strerror}") from None
+
+
+def arguments_of(path: Path, function: str) -> dict[str, bool]:
+    """A function's arguments, and whether each has a default, as far as the file's text shows."""
+    try:
+        statements = ast.parse(path.read_bytes()).body
+    except (OSError, SyntaxError, ValueError):  # loading the function gives the message
+        return {}
+    found = [s.args for s in statements if isinstance(s, ast.FunctionDef) and s.name == function]
+    if not found:
+        return {}
+    stated = found[-1]
+    required = len(stated.args) - len(stated.defaults)
+    by_keyword = zip(stated.kwonlyargs, stated.kw_defaults, strict=True)
+    return {each.arg: i >= required for i, each in enumerate(stated.args)} | {
+        each.arg: default is not None for each, default in by_keyword
+    }
 
 
 def load_function(path: Path, shown: str, name: str) -> Callable[..., Any]:

@@ -18,12 +18,12 @@ from reliab.errors import Attempts
 from reliab.files import code, sources
 from reliab.files.formats import FORMATS
 from reliab.stages.models import MODELS
-from reliab.study.analyses import PythonLimitState
+from reliab.study.analyses import Analysis, PythonLimitState
 from reliab.study.calibrations import Calibration
 from reliab.study.entry import FileName, found_in
 from reliab.study.graph import Node
 from reliab.study.loading import Loaded, load_study
-from reliab.study.warnings import warnings_of
+from reliab.study.warnings import unmet_arguments, warnings_of
 
 KINDS = {"format": FORMATS, "model": MODELS}
 Recipe = dict[str, Any]
@@ -56,12 +56,19 @@ class Project:
             "files": files,
             **fingerprint(node),
         }
-        if warnings := warnings_of(node, self.loaded.nodes, study):
+        if warnings := warnings_of(node, self.loaded.nodes, study) + self._of_arguments(node):
             recipe["warnings"] = warnings
         if isinstance(node.entry, Calibration) and len(node.entry.solve) > 1:
             recipe["row_order"] = list(node.entry.solve)  # of the side table of factors
         plain: Recipe = json.loads(json.dumps(recipe))  # as it comes back from a record
         return plain
+
+    def _of_arguments(self, node: Node) -> list[str]:
+        entry = node.entry
+        if not isinstance(entry, Analysis) or not isinstance(entry.limit_state, PythonLimitState):
+            return []
+        script, function = self.folder / entry.limit_state.python, entry.limit_state.function
+        return unmet_arguments(entry, sources.arguments_of(script, function), self.loaded.study)
 
     def _python_words(self, node: Node) -> Iterator[str]:
         """Text that holds the name of every argument of the entry's Python functions."""

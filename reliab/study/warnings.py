@@ -1,4 +1,4 @@
-"""Warnings that follow from a study's text alone, about constants that an entry does not see."""
+"""Warnings that follow from a study's text alone, chiefly of constants that go unseen."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
 from reliab.study.graph import Node
 from reliab.study.schema import Study
+from reliab.study.system_warnings import system_warnings
+from reliab.study.systems import System
 
 OWN, STUDYS = "the entry's own value", "the study's constant"
 
@@ -49,7 +51,26 @@ def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str
             "analysis's 'define'"
             for name, users in _used_earlier(of_study, node, nodes, study)
         ]
+    if isinstance(entry, System):
+        found += system_warnings(entry, nodes)
     return found
+
+
+def unmet_arguments(analysis: Analysis, arguments: Mapping[str, bool], study: Study) -> list[str]:
+    """Of a function's arguments, each with whether it has a default that may pass for a value."""
+
+    def loosely(name: str) -> str:
+        return name.casefold().replace("_", "")
+
+    known = {*analysis.variables, *analysis.definitions, *analysis.grid, *study.constants}
+    return [
+        f"the function's argument {argument} has a default, and does not take {name}. If they are "
+        "one quantity, give them one spelling"
+        for argument, has_default in arguments.items()
+        for name in sorted(known - set(arguments))
+        if has_default and argument not in known and len(name) > 1
+        if loosely(name) == loosely(argument)
+    ]
 
 
 def _used_earlier(
