@@ -32,3 +32,10 @@ TARGETS: dict[str, float] = {
     "iso19902_l1": -NormalDist().inv_cdf(3e-5),
     "iso19902_l2": -NormalDist().inv_cdf(5e-4),
 }
+
+#: The reference period of each target that states one.
+TARGET_YEARS: dict[str, float] = {
+    name: 50.0 if name.endswith("_50_years") else 1.0
+    for name in TARGETS
+    if not name.startswith("onoufriou")
+}

@@ -24,6 +24,7 @@ from reliab.stages.context import REHEARSED_ROWS, Context, Tables
 from reliab.stages.doubts import marking_unselected
 from reliab.stages.loads import design_point_columns, partial_factors
 from reliab.stages.model import Model, method_of
+from reliab.stages.periods import Years, as_fact, check_target_period, period_of_cases
 from reliab.stages.scope import Scope
 from reliab.stages.turkstra import turkstra_notes
 from reliab.study.analyses import Analysis
@@ -61,10 +62,11 @@ def run(entry: Analysis, context: Context) -> Tables:
     solved = model.usable
     if context.rehearsal:
         problem, solved = problem.take(slice(0)), np.zeros(len(table), bool)
-    target = None
+    target, period = None, period_of_cases(cases)
     if entry.target_beta:
         with at("target_beta"):
             target = model.scope.targets(entry.target_beta)
+            check_target_period(entry.target_beta, model.scope, period, [entry])
     if entry.sensitivities:
         _warn_of_axes(model, cases)
     of_the_rule = turkstra_notes(model, cases)
@@ -97,7 +99,7 @@ def run(entry: Analysis, context: Context) -> Tables:
     results = _interleaved(blocks)
     if target is not None:
         results |= against_target(results["beta"], np.repeat(target, len(methods)))
-    output = _table(model, results)
+    output = _table(model, results, period)
     if context.rehearsal:
         output = replace(output, pending=frozenset(results) - {"case", "method"})
         if len(table) != cases.count:
@@ -153,7 +155,7 @@ def _interleaved(blocks: list[dict[str, Array]]) -> dict[str, Array]:
     return columns
 
 
-def _table(model: Model, results: dict[str, Array]) -> Table:
+def _table(model: Model, results: dict[str, Array], period: Years | None) -> Table:
     entry, notes = model.analysis, []
     if unused := model.unused():
         notes.append(f"the limit state does not use {listed(unused)}")
@@ -168,7 +170,7 @@ def _table(model: Model, results: dict[str, Array]) -> Table:
         keys=("method",) if len(entry.methods) > 1 else (),
         about=design_point_columns(model),
         notes=tuple(notes),
-        facts={"methods": [choice.name for choice in entry.methods]},
+        facts={"methods": [choice.name for choice in entry.methods], **as_fact(period)},
     )
 
 

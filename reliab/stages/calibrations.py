@@ -236,6 +236,9 @@ def _remark(posed: Unknowns, result: Calibrated, *, sampled: bool) -> None:
         shortfall = p.at(result.rounded[0]).shortfall(result.rounded[1])
         solution.status[(shortfall > 0) & (solution.status == OK)] = "rounded_below_floor"
         add(shortfall > 0, lambda g: f"rounded, a case lies {shortfall[g]:.3f} below the floor")
+    if result.rounded and p.is_root:
+        lost = p.total(p.at(result.rounded[0]).aims.goal - result.rounded[1])
+        add(lost > MOST_MISSED, lambda g: f"rounded, beta lies {lost[g]:.2f} below the target")
     for j, name in enumerate(posed.factors if result.intervals else ()):
         low, high = result.intervals[name]
         empty = (np.isnan(low) | np.isnan(high)) & (solution.status == OK) & p.used[:, j]

@@ -21,6 +21,7 @@ from reliab.stages.bootstrap import Bootstrap
 from reliab.stages.cases import Cases
 from reliab.stages.context import Context
 from reliab.stages.model import Model
+from reliab.stages.periods import Years, period_of_cases
 from reliab.stages.scope import Scope
 from reliab.stages.solved_names import check_cases
 from reliab.study.analyses import Analysis, PythonLimitState
@@ -36,6 +37,7 @@ class Designs(ABC):
     scope: Scope  # of the calibration's keys, with a row for each design
     models: list[Model]
     lacking: Array  # the designs for which an input is missing
+    period: Years | None = None  # that their betas refer to
     noisy = False
     searches_roughly = False  # whether ``checked`` can differ from ``beta``
 
@@ -106,7 +108,9 @@ def designs_of_cases(source: Analysis, entry: Calibration, context: Context) -> 
             source, table, cases.context, list(entry.solve), combinations=cases.combinations
         )
     apart = {"leading", "combination"} & {table.lookup(name) for name in entry.by}
-    return OfCases(model, 1 if apart else cases.together, context)
+    designs = OfCases(model, 1 if apart else cases.together, context)
+    designs.period = period_of_cases(replace(cases, analysis=source), entry.solve)
+    return designs
 
 
 def _without_axes(cases: Cases, entry: Calibration) -> tuple[Analysis, Cases]:

@@ -60,11 +60,27 @@ def run(entry: FitEntry, context: Context) -> Tables:
             candidates = _from_summary(entry, entry.summary, scope)
     tables = {"": _fit_table(entry, candidates, by, unit, block)}
     tables |= quantile_tables(entry, candidates, by, unit, block, scope)
+    if entry.return_periods:
+        _warn_of_wrong_tail(entry, tables[""], context)
     if context.rehearsal:
         for side, table in tables.items():
             table = replace(table, pending=frozenset(table.columns) - set(table.keys))
             tables[side] = table if known else table.unknown(len(entry.distributions))
     return tables
+
+
+def _warn_of_wrong_tail(entry: FitEntry, fits: Table, context: Context) -> None:
+    """Return levels are always of the highest values."""
+    if entry.lower_tail:
+        context.warn(
+            "return levels lie in the upper tail, but only the lower one is fitted. Use "
+            "'fractiles' for low values, or 'threshold' for high ones"
+        )
+    if not entry.threshold and (fits.numbers("mean", missing=True) < 0).any():
+        context.warn(
+            "the values are mostly negative, so the return levels are those nearest to zero, or "
+            "above it. For extremes of the other sign, fit the magnitudes, as with 'column: -N'"
+        )
 
 
 def _check_block(block: float | None, table: Table) -> None:
@@ -194,4 +210,6 @@ def _fit_table(
         "block_seconds": block,
         "method": entry.estimator,
     }
+    if entry.lower_tail:
+        facts["lower_tail"] = True
     return replace(table, facts=facts)

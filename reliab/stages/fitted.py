@@ -58,6 +58,13 @@ class Fitted:
         seconds: float | None = self.table.facts.get("block_seconds")
         return seconds
 
+    def families_below_zero(self) -> set[str]:
+        """Those of the cases' fits that have a negative mean."""
+        if not self.table.settled(["mean"]).known:
+            return set()
+        rows = np.unique(self.row[self.row >= 0])
+        return set(self.names[rows][self.table.numbers("mean", missing=True)[rows] < 0])
+
     def distribution(
         self, rows: Index, *, per_block: bool, columns: Mapping[str, Array] | None = None
     ) -> Distribution:

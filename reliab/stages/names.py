@@ -92,6 +92,7 @@ class Names:
 
     def __post_init__(self) -> None:
         self.reached: set[str] = set()  # the definitions and constants used so far
+        self.built_in_reached: set[str] = set()
         self._meanings: dict[tuple[str, Layer, bool], Meaning] = {}
 
     def resolve(self, expression: Expression, *, random: bool = False, unit: str = "") -> Meaning:
@@ -195,6 +196,7 @@ class Names:
         if holding[0] == Layer.COLUMNS:
             return self._column(name)
         if holding[0] == Layer.BUILT_IN:
+            self.built_in_reached.add(name)
             return Meaning(number_expression(BUILT_IN[name]))
         return self._defined(Definition(name, holding[0]), random, chain)
 

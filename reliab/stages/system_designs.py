@@ -19,6 +19,7 @@ from reliab.stages.components import gather
 from reliab.stages.context import Context
 from reliab.stages.designs import Designs, Repeats
 from reliab.stages.model import only
+from reliab.stages.periods import longest, period_of_cases
 from reliab.stages.solved_names import check_cases, check_system
 from reliab.stages.systems import diagrams, group_labels, models_of
 from reliab.study.calibrations import Calibration
@@ -38,8 +39,10 @@ class OfSystem(Designs):
         self.table = replace(group_labels(of_groups), expected=self.components.labels.expected)
         self.models = models_of(system, context, list(entry.solve))
         check_system(system, entry, context)
-        for name, model in zip(system.components, self.models, strict=True):
-            check_cases(name, Cases.of(model.analysis, context.quiet()), entry, context)
+        cases = [Cases.of(model.analysis, context.quiet()) for model in self.models]
+        for name, own_cases in zip(system.components, cases, strict=True):
+            check_cases(name, own_cases, entry, context)
+        self.period = longest(period_of_cases(each, entry.solve) for each in cases)
         self._check_columns(entry, context)
         own = {k: v for model in self.models[::-1] for k, v in model.scope.own.items()}
         constants = {k: v for m in self.models[::-1] for k, v in m.analysis.constants.items()}

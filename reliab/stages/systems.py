@@ -21,6 +21,7 @@ from reliab.stages.components import Components, distinct, gather
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import Model
+from reliab.stages.periods import as_fact, check_target_period, longest, period_of_table
 from reliab.stages.rows import shared_within
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis
@@ -116,6 +117,11 @@ def run(entry: System, context: Context) -> Tables:
         for each in found
     ]
     tables = _tables(entry, components, scope, found, results)
+    period = longest(map(period_of_table, map(context.table, entry.components)))
+    if entry.column == "pf":
+        tables[""] = replace(tables[""], facts=as_fact(period))
+        if entry.target_beta:
+            check_target_period(entry.target_beta, scope, period)
     if context.rehearsal:
         for side, table in tables.items():
             table = replace(table, pending=frozenset(table.columns) - set(table.keys))

@@ -16,6 +16,7 @@ from reliab.stages.context import Context
 from reliab.stages.designs import Designs
 from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import method_of
+from reliab.stages.periods import check_target_period
 from reliab.stages.scope import Scope
 from reliab.stages.solved_names import check_held, check_own_keys
 from reliab.study.calibrations import Calibration
@@ -114,6 +115,9 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
         noisy=method.samples_at_random or designs.noisy or rounded,
         kinked=designs.kinked,
     )
+    portfolio = with_aims(entry, portfolio, scope, constants)
+    for target in filter(None, (entry.target_beta, entry.floor)):
+        check_target_period(target, scope, designs.period, (m.analysis for m in designs.models))
     return Unknowns(
         designs,
         groups,
@@ -121,7 +125,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
         factors,
         owner,
         ends[2],
-        with_aims(entry, portfolio, scope, constants),
+        portfolio,
         method,
         scope,
     )

@@ -23,6 +23,8 @@ from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import matches
 from reliab.tables.table import Table
 
+_OF_MAXIMA = {"gumbel", "gev"}
+
 
 def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> Bound:
     """Anything of an analysis that is fixed within a case."""
@@ -66,14 +68,30 @@ def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope) -> None:
         )
 
 
-def _warn_of_negative_maximum(name: str, bounds: Mapping[str, Bound], scope: Scope) -> None:
-    """A load that is signed as negative needs its long tail on the other side."""
-    centres = (bounds[key] for key in CENTRES if key in bounds)
-    if any(not centre.free and (centre() < 0).any() for centre in centres):
+def _warn_of_sign(
+    name: str, stated: Variable, bounds: Mapping[str, Bound], fitted: Fitted | None, scope: Scope
+) -> None:
+    """A load that is signed as negative has its extremes on the other side."""
+    centres = {key: bounds[key] for key in CENTRES if key in bounds and not bounds[key].free}
+    negative = [key for key, centre in centres.items() if (centre() < 0).any()]
+    families = {str(stated.distribution)}
+    if fitted and (families := fitted.families_below_zero()):
+        negative = ["mean"]
+    remedy = "For a load, give its magnitude, and put the sign in the limit state"
+    if negative and stated.maximum_over:
+        scope.context.warn(
+            f"{name} is a maximum around a negative value, so it is the value nearest to zero. "
+            f"{remedy}"
+        )
+    elif negative and families & _OF_MAXIMA:
         scope.context.warn(
             f"{name} is a distribution of maxima around a negative value, so its long tail points "
-            "towards zero. For a load, give its magnitude, and put the sign in the limit state; "
-            "or, if this is meant, give 'loc' and 'scale'"
+            f"towards zero. {remedy}; or, if this is meant, give 'loc' and 'scale'"
+        )
+    elif "characteristic" in negative:
+        scope.context.warn(
+            f"{name} has a negative characteristic value, and its fractile counts from below, so "
+            f"a high one lies near zero. {remedy}"
         )
 
 
@@ -87,8 +105,6 @@ class BoundVariable:
         labelled_otherwise = wanted and stated.unit and Unit(stated.unit).differs(Unit(wanted))
         converted_to = "" if labelled_otherwise or stated.fit else wanted
         self.bounds = self._bind(parameters, scope, converted_to)
-        if stated.distribution in ("gumbel", "gev") and scope.rows.known:
-            _warn_of_negative_maximum(name, self.bounds, scope)
         self.fitted, of_fit = None, None
         if stated.fit:
             fits = scope.context.table(stated.fit)
@@ -99,7 +115,14 @@ class BoundVariable:
             _warn_of_another_group(fits, scope)
             if "rate" in self.fitted.columns and self.fitted.block_seconds:
                 _warn_of_lost_rate(name, stated, scope)
+            if stated.maximum_over and fits.facts.get("lower_tail"):
+                scope.context.warn(
+                    f"{name} is a maximum, but '{stated.fit}' is fitted to the lower tail alone. "
+                    "Fit all values, or those over a 'threshold'"
+                )
             of_fit = Unit.of(fits.column_about("mean"))
+        if scope.rows.known:
+            _warn_of_sign(name, stated, self.bounds, self.fitted, scope)
         self.unit = (
             Unit(converted_to) if converted_to else unit_of(name, stated, parameters, of_fit, scope)
         )

@@ -239,3 +239,14 @@ def test_a_constant_keeps_its_unit_when_it_is_solved_or_varied(tmp_path):
     assert [results[name].V[0] for name in "cd"] == pytest.approx([16, 16])
     assert results["c.cases"].beta_before[0] == pytest.approx(4)
     assert results["from_a_column"].dbeta_d_V[0] == pytest.approx(-0.4)
+
+
+@pytest.mark.parametrize(
+    ("step", "note"), [(1, "rounded, beta lies 0.30 below the target"), (0.1, "")]
+)
+def test_a_rounded_root_says_what_it_loses(tmp_path, step, note):
+    study = f"""
+        analyses: {{a: {{constants: {{z: 1}}, variables: {{x: {{distribution: normal, mean: 0, std: 1}}}}, limit_state: z - x}}}}
+        calibrations: {{c: {{analysis: a, solve: {{z: [1, 6]}}, target_beta: 3.3, round: {step}}}}}
+    """
+    assert compute(tmp_path, study)["c"].note[0] == note

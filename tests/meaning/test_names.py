@@ -303,14 +303,14 @@ def test_a_name_like_an_optional_key_is_not_overlooked(tmp_path, constants, colu
     assert words in warnings if words else not warnings
 
 
-@pytest.mark.parametrize(("mean", "is_warned"), [("N", True), ("abs(N)", False)])
-def test_a_maximum_around_a_negative_force_is_told_of(tmp_path, mean, is_warned):
-    study = f"""
-        inputs: {{members: {{rows: [{{N: 1}}, {{N: -1}}]}}}}
+@pytest.mark.parametrize(("argument", "is_warned"), [("gamma_m", True), ("gamma_M", False)])
+def test_a_functions_default_beside_a_constant_spelt_otherwise(tmp_path, argument, is_warned):
+    study = """
+        constants: {gamma_M: 1.25}
         analyses:
-          a:
-            cases: members
-            variables: {{S: {{distribution: gumbel, mean: {mean}, cov: 0.3}}}}
-            limit_state: 3 - abs(S)
+          a: {variables: {R: {distribution: normal, mean: 5, std: 1}}, limit_state: {python: g.py}, methods: form}
     """
-    assert ("around a negative value" in compute(tmp_path, study).warnings("a")) == is_warned
+    code = f"def limit_state(R, {argument}=1.0):\n    return R - 2 * {argument}\n"
+    results = compute(tmp_path, study, {"g.py": code})
+    assert ("does not take gamma_M" in results.warnings("a")) == is_warned
+    assert results["a"].beta[0] == pytest.approx(3 if is_warned else 2.5)

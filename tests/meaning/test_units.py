@@ -334,3 +334,12 @@ def test_a_percentage_does_not_set_a_plain_variable_unsaid(tmp_path, keys, warns
         analyses: {{a: {{cases: m, variables: {{X: {{distribution: normal, {keys}}}}}, limit_state: X - 0.9, methods: form}}}}
     """
     assert ("is in %" in compute(tmp_path, study, DATA).warnings("a")) == warns
+
+
+@pytest.mark.parametrize(("share", "is_warned"), [(70, True), (0.7, False)])
+def test_a_lanes_share_in_percent(tmp_path, share, is_warned):
+    study = f"""
+        derived:
+          n: {{model: nominal_effects, codes: lm1, effects: {{M: {{line: {{beam: moment, span: 20}}, lanes: {{1: {share}}}}}}}}}
+    """
+    assert ("acts 70 times" in compute(tmp_path, study).warnings("n")) == is_warned

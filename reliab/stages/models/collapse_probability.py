@@ -16,6 +16,7 @@ from reliab.probability.arrays import Array, floats, require
 from reliab.stages.columns import against_target, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
+from reliab.stages.periods import ONE_YEAR, as_fact, check_target_period
 from reliab.stages.rows import warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import yearly
@@ -112,6 +113,7 @@ def run(entry: CollapseProbability, context: Context) -> Tables:
     if entry.target_beta:
         with at("target_beta"), rows_of(cases):
             target = scope.targets(entry.target_beta)
+            check_target_period(entry.target_beta, scope, ONE_YEAR)
             require(
                 target >= 1, "give a reliability index of at least 1, not a probability", target
             )
@@ -141,6 +143,7 @@ def run(entry: CollapseProbability, context: Context) -> Tables:
         results | {"status": status, "note": note},
         about=ABOUT,
         notes=notes,
+        facts=as_fact(ONE_YEAR),
     )
     return {"": table.unknown(cases.likely_rows) if context.rehearsal else table}
 

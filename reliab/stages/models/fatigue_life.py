@@ -33,6 +33,7 @@ from reliab.stages.fatigue.joints import (
     values_of,
     whole_years,
 )
+from reliab.stages.periods import ONE_YEAR, Years, as_fact, check_target_period
 from reliab.stages.rows import changes_within
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
@@ -98,6 +99,9 @@ def run(entry: FatigueLife, context: Context) -> Tables:
     miner = _miner(entry, scope)
     with at("target_beta"):
         target = scope.targets(entry.target_beta) if entry.target_beta else None
+    period = ONE_YEAR if entry.basis == "annual" else Years.of(lives)
+    if entry.target_beta:
+        check_target_period(entry.target_beta, scope, period)
     if context.rehearsal:
         joints, rate, lives = joints.unknown(), rate[:0], lives[:0]
         target = None if target is None else target[:0]
@@ -146,7 +150,7 @@ def run(entry: FatigueLife, context: Context) -> Tables:
         results,
         about=ABOUT,
         notes=tuple(notes),
-        facts={k: v for k, v in joints.facts.items() if k == "paris_exponent"},
+        facts={k: v for k, v in joints.facts.items() if k == "paris_exponent"} | as_fact(period),
     )
     tables = {
         "": main,

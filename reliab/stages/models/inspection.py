@@ -31,6 +31,7 @@ from reliab.stages.fatigue.joints import (
     values_of,
     whole_years,
 )
+from reliab.stages.periods import ONE_YEAR, check_target_period
 from reliab.stages.rows import warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
@@ -133,6 +134,8 @@ def run(entry: Inspection, context: Context) -> Tables:
     done, age = _past(entry, scope, lives)
     with at("target_beta"):
         target = scope.targets(entry.target_beta) if entry.target_beta else None
+    if entry.target_beta:
+        check_target_period(entry.target_beta, scope, ONE_YEAR)
     joints = joints.unknown() if context.rehearsal else joints
     lives, age = lives[: len(joints)], age[: len(joints)]
     cumulative, annual, uninspected = np.full((3, len(joints), lives.max(initial=1)), np.nan)

@@ -12,7 +12,7 @@ from pydantic import Field
 from reliab.errors import Attempts, InputError, at, listed
 from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.tape import Expression, name_expression
-from reliab.stages import doubts
+from reliab.stages import doubts, periods
 from reliab.stages.columns import is_standard, meaning
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
 from reliab.stages.models.join import Join, extended, join_tables
@@ -24,6 +24,14 @@ from reliab.study.warnings import hiding
 from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
+
+#: The results that say something else once one of these is replaced.
+_GO_WITH = {
+    "beta": ("pf", "meets_target"),
+    "pf": ("beta", "meets_target"),
+    "target_beta": ("meets_target",),
+}
+_KEPT_IN_STEP = {name for dependents in _GO_WITH.values() for name in dependents}
 
 
 class Aggregate(Keys):
@@ -96,6 +104,7 @@ def run(entry: TableModel, context: Context) -> Tables:
         unasked.update(flags)
     with at("select"):
         names = list(dict.fromkeys(map(table.find, entry.select))) or table.columns
+    _warn_of_stale_results(entry, table, names, context)
     flags = [name for name in doubts.doubting_columns(table) if name not in names]
     names += flags
     if kept := sorted(unasked.union(flags).intersection(names)):
@@ -104,6 +113,8 @@ def run(entry: TableModel, context: Context) -> Tables:
         facts.pop("block_seconds", None)
         if "method" not in table.keys:
             facts.pop("methods", None)
+    if entry.aggregate or {"beta", "pf"} & set(entry.add):
+        facts.pop(periods.FACT, None)
     with at("units"):
         about = _with_stated_units(table, entry, context)
     result = Table.of(
@@ -120,6 +131,19 @@ def run(entry: TableModel, context: Context) -> Tables:
 def _names_in(entry: TableModel) -> set[str]:
     read = {name for _, expression in found_in(entry, Expression) for name in expression.names}
     return read.union(entry.by, entry.select)
+
+
+def _warn_of_stale_results(
+    entry: TableModel, table: Table, kept: list[str], context: Context
+) -> None:
+    for name, dependents in _GO_WITH.items():
+        stale = [other for other in dependents if other in kept and is_standard(table, other)]
+        if name in entry.add and name in kept and (stale := sorted(set(stale) - set(entry.add))):
+            context.warn(
+                f"'{name}' is replaced, but not {listed(stale)}, which went with the old value. "
+                "Replace those too, leave them out with 'select', or give the new column "
+                "another name"
+            )
 
 
 def _say_which_side(
@@ -156,6 +180,8 @@ def _add(table: Table, entry: TableModel, context: Context) -> Table:
     for name, expression in entry.add.items():
         with attempts.at("add", name):
             named = replace(name_expression(name), source=expression.source)
+            if name in _KEPT_IN_STEP and is_standard(table, name) and name not in expression.names:
+                named = expression  # as in 'pf: Phi(-beta)', where replacing it is plainly meant
             # A column with a result's name and a meaning would pass for that result.
             is_reserved = meaning(name) or name == "selected"
             about[name] = scope.about(named, "" if is_reserved else str(expression))

@@ -27,6 +27,8 @@ _WAYS = {
     "beam": (("span",), ("at", "side", "unit")),
     "truss": (("span", "panels", "height", "member", "number"), ("unit",)),
 }
+#: A lane's share beyond this is more likely a percentage.
+MOST_SHARE = 2.0
 
 
 class Line(Keys):
@@ -127,9 +129,18 @@ def resolve(
                 line = line.scaled(scale * conversion) if line and scale * conversion != 1 else line
             with at("lanes"):
                 shares = {lane: scope.number(f) for lane, f in sorted((effect.lanes or {}).items())}
+            _warn_of_percentages(name, shares, context)
             resolved[name] = Resolved(line, shares or None, unit)
     attempts.finish()
     return resolved
+
+
+def _warn_of_percentages(name: str, shares: Mapping[str, float], context: Context) -> None:
+    if (largest := max(map(abs, shares.values()), default=0)) > MOST_SHARE:
+        context.warn(
+            f"in '{name}' a lane's load acts {largest:g} times. A share is a ratio, such as 0.7 "
+            "for 70%; any other factor belongs under 'scale'"
+        )
 
 
 def _effect_unit(name: str, keys: Line, scale: float, context: Context) -> tuple[float, str]:

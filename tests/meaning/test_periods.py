@@ -1,0 +1,86 @@
+"""A named target is for a stated time, and beta should be for the same."""
+
+import pytest
+from support import compute
+
+DAYS = "x\n" + "\n".join(str(10 + (i * 7) % 5 + i / 10) for i in range(20))
+FITTED = """
+    inputs: {records: records.csv}
+    fits: {load: {data: records, column: x, block: 1 year, distributions: gumbel}}
+"""
+MISMATCH = "but beta here is for"
+
+
+def member(load, **keys):
+    more = "".join(f", {key}: {value}" for key, value in keys.items())
+    return f"{{variables: {{S: {load}}}, constants: {{z: 25}}, limit_state: z - S, methods: form{more}}}"
+
+
+@pytest.mark.parametrize(
+    ("load", "target", "is_warned"),
+    [
+        ("{fit: load}", "en1990_rc2_50_years", True),
+        ("{fit: load}", "en1990_rc2_1_year", False),
+        ("{fit: load}", "3.8", False),
+        ("{fit: load, maximum_over: 75 years}", "en1990_rc2_50_years", False),
+        ("{fit: load, maximum_over: 50 blocks}", "jcss_normal_minor", True),
+        ("{fit: load, maximum_over: 50 years}", "'beta_over(jcss_normal_minor, 50)'", False),
+        ("{fit: load, maximum_over: 50 years}", "onoufriou_main_leg", False),
+        ("{distribution: gumbel, mean: 12, cov: 0.1}", "en1990_rc2_50_years", False),
+    ],
+)
+def test_an_analysis_and_what_rests_on_it(tmp_path, load, target, is_warned):
+    study = f"""{FITTED}
+    analyses: {{a: {member(load, target_beta=target)}}}
+    derived: {{copy: {{model: table, from: a}}}}
+    systems: {{s: {{components: a, structure: series}}, t: {{components: copy, structure: series, target_beta: {target}}}}}
+    calibrations:
+      c: {{analysis: a, solve: {{z: [10, 90]}}, target_beta: {target}}}
+      d: {{system: s, solve: {{z: [10, 90]}}, target_beta: {target}}}
+    """
+    results = compute(tmp_path, study, {"records.csv": DAYS})
+    assert [MISMATCH in results.warnings(name) for name in "atcd"] == [is_warned] * 4
+
+
+def test_a_sweep_in_time_may_pass_the_targets_period(tmp_path):
+    load = "{fit: load, maximum_over: T years}"
+    study = f"""{FITTED}
+    analyses:
+      long: {member(load, grid="{T: [1, 50, 200]}", target_beta="en1990_rc2_50_years")}
+      short: {member(load, grid="{T: [1, 5], goal: [en1990_rc2_50_years]}", target_beta="goal")}
+    calibrations:
+      life: {{analysis: short, solve: {{T: [1, 500]}}, target_beta: en1990_rc2_50_years}}
+    """
+    results = compute(tmp_path, study, {"records.csv": DAYS})
+    assert not results.warnings("long")
+    assert "is for 50 years, but beta here is for 1 to 5 years" in results.warnings("short")
+    assert MISMATCH not in results.warnings("life")
+
+
+def test_a_period_changed_by_hand_is_no_longer_known(tmp_path):
+    study = f"""{FITTED}
+    analyses: {{a: {member("{fit: load}")}}}
+    derived:
+      life: {{model: table, from: a, add: {{beta: "beta_over(beta, 50)", pf: Phi(-beta)}}}}
+      half: {{model: table, from: a, add: {{beta: "beta_over(beta, 50)"}}}}
+    systems: {{s: {{components: life, structure: series, target_beta: en1990_rc2_50_years}}}}
+    """
+    results = compute(tmp_path, study, {"records.csv": DAYS})
+    assert not results.warnings("s") + results.warnings("life")
+    assert "'beta' is replaced, but not pf" in results.warnings("half")
+
+
+def test_models_with_a_period_of_their_own(tmp_path):
+    variables = "{Delta: {distribution: lognormal, mean: 1, cov: 0.3}, A: {distribution: lognormal, mean: 1, cov: 0.5}}"
+    life = f"model: fatigue_life, damage: joints, service_life: 25 years, variables: {variables}"
+    study = f"""
+        inputs: {{joints: {{rows: [{{damage_per_year: 0.004}}]}}}}
+        derived:
+          storm: {{model: collapse_probability, rsr: 2, hazard: gulf_of_mexico, target_beta: en1990_rc2_50_years}}
+          total: {{{life}, target_beta: jcss_normal_minor}}
+          yearly: {{{life}, target_beta: jcss_normal_minor, basis: annual}}
+    """
+    results = compute(tmp_path, study)
+    assert f"{MISMATCH} 1 year" in results.warnings("storm")
+    assert f"{MISMATCH} 25 years" in results.warnings("total")
+    assert not results.warnings("yearly")
