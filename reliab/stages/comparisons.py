@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from reliab.errors import InputError
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.operations import COMPARISONS
 from reliab.probability.expressions.tape import Builder, Expression, is_text
-from reliab.stages.context import Context
+from reliab.stages.context import REHEARSED_ROWS, Context
 from reliab.stages.names import COLUMN
 from reliab.tables.table import Table
 
@@ -61,6 +62,9 @@ def compared_rightly(
         else:
             distinct = set(cells.tolist())
             _check_text(each, distinct, cells, table, context)
+            sees_all_rows = context.shard[1] == 1 and len(cells) < REHEARSED_ROWS
+            if sees_all_rows and each.operation in _EQUALITIES and each.text not in distinct:
+                _warn_of_near_miss(each, distinct - tested, context)
         if not table.is_result(each.column):
             for cell in sorted(cell for cell in distinct - tested if cell.casefold() in _UNKNOWN):
                 context.warn(_unknown_cells(each, cell))
@@ -92,6 +96,21 @@ def _check_text(
             f"column '{column}' is text, so '{operation}' compares it with '{text}' letter by "
             "letter: 'C8' comes after 'C24'. Compare numbers, or dates written as 2024-06-30"
         )
+
+
+def _warn_of_near_miss(comparison: Comparison, cells: set[str], context: Context) -> None:
+    """Labels with other digits, such as IPE300 and IPE330, are taken for different things."""
+    text = comparison.text.casefold()
+    for cell in sorted(cells):
+        other = cell.casefold()
+        is_a_word_of_it = text in re.findall(r"[^\W_]+", other)
+        same_digits = re.findall(r"\d", text) == re.findall(r"\d", other)
+        if is_a_word_of_it or (same_digits and SequenceMatcher(None, text, other).ratio() >= 0.8):
+            context.warn(
+                f"no cell of column '{comparison.column}' is '{comparison.text}', though one is "
+                f"'{cell}'. Use one spelling, or test for both"
+            )
+            return
 
 
 def _sorts_as_a_date(text: str) -> bool:

@@ -14,6 +14,7 @@ from reliab.probability.tails import log_complement, normal_logcdf
 from reliab.stages.columns import CODE, METHOD, columns_meaning, is_standard
 from reliab.stages.context import Context, NotKnownYet
 from reliab.stages.doubts import has_statuses, marking_unselected
+from reliab.stages.periods import Years, period_of_components
 from reliab.stages.rows import columns_named, rows_where
 from reliab.stages.wanted_units import ratio_factor
 from reliab.study.entry import Entry
@@ -38,6 +39,7 @@ class Components:
     upper: Array  # what is known of an unknown pf
     cov: Array
     status: Array
+    period: Years | None  # that the probabilities refer to
 
     def ids(self, rows: Array, entry: System) -> list[str]:
         """Names that tell one group's components apart."""
@@ -83,7 +85,9 @@ def gather(entry: System, reader: Entry, context: Context) -> Components:
         _warn_of_combinations(entry, table, context)
         _warn_of_alternatives(entry, table, context)
     labels = labels if tables[0].known else labels.unknown(1)
-    return Components(labels, **{k: np.concatenate([part[k] for part in parts]) for k in parts[0]})
+    period = period_of_components(tables, entry.by, context) if entry.column == "pf" else None
+    columns = {k: np.concatenate([part[k] for part in parts]) for k in parts[0]}
+    return Components(labels, period=period, **columns)
 
 
 def _named_columns(entry: System, reader: Entry, table: Table, context: Context) -> Table:

@@ -180,9 +180,13 @@ class Model:
 
     def unused(self) -> list[str]:
         """The variables that nothing reads, which is more often a slip than meant."""
-        if ("limit_state",) not in self.bounds:
-            return []
         read = {name for bound in self.bounds.values() for name in bound.expression.names}
+        if isinstance(stated := self.analysis.limit_state, PythonLimitState):
+            function = self.context.functions[stated.python, stated.function]
+            arguments = inspect.signature(function).parameters
+            if any(each.kind is each.VAR_KEYWORD for each in arguments.values()):
+                return []
+            read.update(arguments)
         return [name for name in self.analysis.variables if name not in read]
 
     @contextmanager

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from reliab.errors import InputError
-from reliab.models.targets import TARGET_YEARS
+from reliab.models.targets import TARGET_YEARS, TARGETS
 from reliab.probability.arrays import Array, floats
 from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression
+from reliab.probability.tails import normal_logcdf
 from reliab.stages.cases import Cases
-from reliab.stages.context import NotKnownYet
+from reliab.stages.context import Context, NotKnownYet
+from reliab.stages.rows import changes_within
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis, Variable
 from reliab.study.entry import Period
+from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 
 #: The fact under which a table of results keeps its ``Years``.
@@ -31,20 +34,22 @@ class Years(NamedTuple):
 
     least: float
     most: float
+    columns: tuple[str, ...] = ()  # those by which it differs between the cases
 
     @classmethod
     def of(cls, years: Array) -> Years | None:
         known = years[np.isfinite(years)]
         return cls(float(known.min()), float(known.max())) if known.size else None
 
-    def cover(self, years: float) -> bool:
-        return self.least / SAME_PERIOD <= years <= self.most * SAME_PERIOD
+    def overlap(self, other: Years) -> bool:
+        return self.least / SAME_PERIOD <= other.most and other.least <= self.most * SAME_PERIOD
 
     def __str__(self) -> str:
-        if self.least != self.most:
-            return f"{self.least:.3g} to {self.most:.3g} years"
-        amount, unit = (self.most, "year") if self.most >= 1 else (self.most * YEAR / 86400, "day")
-        return f"{amount:.4g} {unit}{'' if amount == 1 else 's'}"
+        unit, scale = ("year", 1.0) if self.most > 0.99 else ("day", YEAR / 86400)
+        amounts = " to ".join(
+            dict.fromkeys(f"{end * scale:.4g}" for end in (self.least, self.most))
+        )
+        return f"{amounts} {unit}{'' if amounts == '1' else 's'}"
 
 
 ONE_YEAR = Years(1.0, 1.0)
@@ -55,44 +60,79 @@ def longest(periods: Iterable[Years | None]) -> Years | None:
 
 
 def period_of_table(table: Table) -> Years | None:
-    return Years(*table.facts[FACT]) if FACT in table.facts else None
+    if FACT not in table.facts:
+        return None
+    least, most, *columns = table.facts[FACT]
+    return Years(least, most, tuple(columns))
 
 
-def as_fact(period: Years | None) -> dict[str, list[float]]:
-    return {FACT: list(period)} if period else {}
+def as_fact(period: Years | None) -> dict[str, list[float | str]]:
+    return {FACT: [period.least, period.most, *period.columns]} if period else {}
 
 
 def period_of_cases(cases: Cases, solved: Iterable[str] = ()) -> Years | None:
     """The longest time of which a variable is the maximum; None if the study does not say."""
-    quiet, free = replace(cases, context=cases.context.quiet()), list(solved)
+    variables, quiet = cases.analysis.variables, replace(cases, context=cases.context.quiet())
     try:
-        return longest(_lasts(stated, quiet, free) for stated in cases.analysis.variables.values())
+        lasts = {name: _lasts(variables[name], quiet, list(solved)) for name in sorted(variables)}
     except (NotKnownYet, InputError):  # a mistake is reported where the variable is bound
         return None
+    period = longest(lasts.values())
+    for name, own in lasts.items():
+        if own and period and not variables[name].maximum_over and not own.overlap(period):
+            cases.context.warn(
+                f"{name} is the largest value in {own}, beside a maximum over {period}. Give it "
+                "'maximum_over' too; if it only accompanies the other, 'maximum_over: 1 block'"
+            )
+    return period
 
 
 def _lasts(stated: Variable, cases: Cases, solved: list[str]) -> Years | None:
     """Raises NotKnownYet for a maximum over a time that cannot be told."""
+    columns = set[str]()
 
     def amount(period: Period) -> Array:
         scope = replace(cases.scope(period.amount), free=solved)
         bound = scope.bind(period.amount, unit=period.wanted_unit)
         if bound.free:
             raise NotKnownYet
+        columns.update(bound.column_names)
         return floats(np.atleast_1d(bound()))
 
     over = stated.maximum_over
     if over and over.unit != "block":
-        return Years.of(amount(over) * over.unit_seconds / YEAR)
-    if stated.block:
-        block = amount(stated.block) * stated.block.unit_seconds
-    elif stated.fit and (seconds := cases.context.table(stated.fit).facts.get("block_seconds")):
-        block = floats([seconds])
+        seconds = amount(over) * over.unit_seconds
+    elif stated.block:
+        seconds = amount(stated.block) * stated.block.unit_seconds
+    elif stated.fit and (block := cases.context.table(stated.fit).facts.get("block_seconds")):
+        seconds = floats([block])
     elif over:
         raise NotKnownYet
     else:
         return None
-    return Years.of(block * (amount(over) if over else 1) / YEAR)
+    if over and over.unit == "block":
+        seconds = seconds * amount(over)
+    years = Years.of(seconds / YEAR)
+    return years and years._replace(columns=tuple(sorted(columns)))
+
+
+def period_of_components(tables: list[Table], by: list[str], context: Context) -> Years | None:
+    """The longest of their periods. Probabilities for different times cannot be combined."""
+    periods = [(table, own) for table in tables if (own := period_of_table(table))]
+    period = longest(own for _, own in periods)
+    for table, own in periods:
+        if period and not own.overlap(period):
+            context.warn(
+                f"the pf of {table.label} is for {own}, but another component's for {period}. "
+                "Bring them to one period, as with 'maximum_over', or with 'beta_over' in a table"
+            )
+        for name in filter(table.lookup, own.columns):
+            if changes_within(table, grouped(table, by), name).size:
+                context.warn(
+                    f"rows of {table.label} that differ in '{name}' are for different periods, but "
+                    f"count as components of one system. Pick one, or add '{name}' to 'by'"
+                )
+    return period
 
 
 def check_target_period(
@@ -103,11 +143,37 @@ def check_target_period(
         return
     axes = [axis for analysis in analyses for axis in analysis.grid.values()]
     on_axes = {str(value) for axis in axes for value in axis.values or ()}
-    for names in scope.named_targets(target, on_axes):
-        if all(name in TARGET_YEARS and not period.cover(TARGET_YEARS[name]) for name in names):
-            years = TARGET_YEARS[names[0]]
+    for meanings in _periods_of_target(target, scope, on_axes):
+        if all(years and not years.overlap(period) for years in meanings.values()):
+            name, years = next(iter(meanings.items()))
             scope.context.warn(
-                f"the target {names[0]} is for {Years(years, years)}, but beta here is for "
-                f"{period}. Bring them to one period, as with 'maximum_over' or 'beta_over'; or, "
-                "if this is meant, give the target as a number"
+                f"the target {name} is for {years}, but beta here is for {period}. Bring them to "
+                "one period, as with 'maximum_over' or 'beta_over'; or, if this is meant, give "
+                "the target as a number"
             )
+
+
+def _periods_of_target(
+    target: Expression, scope: Scope, in_columns: set[str]
+) -> Iterator[dict[str, Years | None]]:
+    """For each value that comes from a named target: the names that give it, with their periods.
+
+    ``in_columns`` are the names from which the numbers in some column were made.
+    """
+    quiet = replace(scope, context=scope.context.quiet())
+    bound = quiet.bind(target, text=True)
+    values = np.atleast_1d(bound())
+    if bound.text:
+        yield from ({name: _stated_period(name)} for name in sorted(set(values)))
+        return
+    names = sorted(quiet.built_in_reached.union(in_columns if bound.columns else ()) & set(TARGETS))
+    if bound.expression.steps[-1].operation == "beta_over" and len(names) == 1:
+        repeats = normal_logcdf(floats(values)) / normal_logcdf(floats(TARGETS[names[0]]))
+        yield {f"'{target}'": Years.of(repeats * TARGET_YEARS.get(names[0], np.nan))}
+        return
+    for value in sorted({TARGETS[name] for name in names if (values == TARGETS[name]).any()}):
+        yield {name: _stated_period(name) for name in names if TARGETS[name] == value}
+
+
+def _stated_period(name: str) -> Years | None:
+    return Years.of(floats([TARGET_YEARS.get(name, np.nan)]))

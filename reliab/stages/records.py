@@ -10,10 +10,12 @@ import numpy as np
 
 from reliab.errors import InputError, suggest
 from reliab.probability.arrays import Array
+from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
 from reliab.stages.doubts import has_effects
 from reliab.stages.scope import Scope
+from reliab.study.entry import Period
 from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table
@@ -73,7 +75,10 @@ def warn_if_time_is_shared(
 def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
     """Gaps lengthen the mean time between rows, and clusters shorten the median. Not both."""
     assert entry.block is not None
-    if "block_seconds" in table.facts or (seconds := _seconds(table)) is None:
+    if "block_seconds" in table.facts:
+        return
+    if (seconds := _seconds(table)) is None:
+        _warn_if_years_disagree(entry.block, table, groups, scope)
         return
     for rows in groups.members():
         steps = np.diff(np.sort(seconds[rows]))
@@ -84,6 +89,33 @@ def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope:
             scope.context.warn(
                 f"each row is taken as a block of {entry.block}, but by the dates there is one "
                 f"every {steps.mean() / 3600:.4g} hours. Give that as 'block', or fit the maxima"
+            )
+            return
+        # Dates without a clock repeat rightly under a block that is shorter than a day.
+        if not steps.all() and np.median(steps[steps > 0]) < block * MOST_OFF:
+            scope.context.warn(
+                f"some rows have the same date, yet each is taken as a block of {entry.block}. "
+                "Leave out rows that are repeated, or tell the records apart with 'by'"
+            )
+            return
+
+
+def _warn_if_years_disagree(block: Period, table: Table, groups: Groups, scope: Scope) -> None:
+    """For a table without dates that has a column of years."""
+    column = next((name for name in table.columns if name.casefold() == "year"), None)
+    if column is None or not table.is_numeric(column):
+        return
+    years = table.numbers(column, missing=True)
+    for rows in groups.members():
+        if len(rows) <= FEWEST_STEPS or np.isnan(years[rows]).any():
+            continue
+        usual = float(np.median(np.unique(np.floor(years[rows]), return_counts=True)[1]))
+        in_a_year = YEAR / scope.seconds(block)
+        is_thin = len(groups) == 1 and usual == 1 and in_a_year > MOST_OFF
+        if is_thin or usual > max(in_a_year, 1) * MOST_OFF:
+            scope.context.warn(
+                f"each row is taken as a block of {block}, but by the column '{column}' a year has "
+                f"{usual:g}. Correct 'block', or fit the maxima"
             )
             return
 

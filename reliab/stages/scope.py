@@ -150,20 +150,6 @@ class Scope(Names):
                 self.context.warn(hiding(name, "the built-in target", STUDYS))
         return floats([TARGETS[name] for name in names])[rows]
 
-    def named_targets(self, expression: Expression, in_columns: Collection[str]) -> list[list[str]]:
-        """For each value that is a built-in target unchanged, the names that it may come from.
-
-        ``in_columns`` are the names from which the numbers in some column were made.
-        """
-        quiet = self._quiet
-        values = quiet.values(expression)
-        if is_text(values):
-            return [[name] for name in sorted(set(values))]
-        read = quiet.built_in_reached.union(in_columns if self.columns_in(expression) else ())
-        names = sorted(read & set(TARGETS))
-        unchanged = sorted({TARGETS[name] for name in names if (values == TARGETS[name]).any()})
-        return [[name for name in names if TARGETS[name] == value] for value in unchanged]
-
     def truth(self, condition: Expression) -> Array:
         """1 in the rows in which a condition holds, 0 in others, NaN where a value is missing."""
         values = self.numbers(condition)

@@ -56,6 +56,11 @@ class OfSystem(Designs):
     def _check_columns(self, entry: Calibration, context: Context) -> None:
         """One value would be solved for components that each have their own."""
         for name in entry.solve:
+            if len({m.analysis.constants.get(name) for m in self.models} - {None}) > 1:
+                context.warn(
+                    f"the analyses state different values of {name}, and all take one solved "
+                    "value in their place. To keep them in proportion, solve a factor on them"
+                )
             for i, model in enumerate(self.models):
                 if name not in model.cases.columns or not model.cases.known:
                     continue

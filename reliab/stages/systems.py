@@ -21,7 +21,7 @@ from reliab.stages.components import Components, distinct, gather
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import Model
-from reliab.stages.periods import as_fact, check_target_period, longest, period_of_table
+from reliab.stages.periods import as_fact, check_target_period
 from reliab.stages.rows import shared_within
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis
@@ -117,11 +117,9 @@ def run(entry: System, context: Context) -> Tables:
         for each in found
     ]
     tables = _tables(entry, components, scope, found, results)
-    period = longest(map(period_of_table, map(context.table, entry.components)))
-    if entry.column == "pf":
-        tables[""] = replace(tables[""], facts=as_fact(period))
-        if entry.target_beta:
-            check_target_period(entry.target_beta, scope, period)
+    tables[""] = replace(tables[""], facts=as_fact(components.period))
+    if entry.target_beta:
+        check_target_period(entry.target_beta, scope, components.period)
     if context.rehearsal:
         for side, table in tables.items():
             table = replace(table, pending=frozenset(table.columns) - set(table.keys))

@@ -24,6 +24,8 @@ from reliab.tables.grouping import matches
 from reliab.tables.table import Table
 
 _OF_MAXIMA = {"gumbel", "gev"}
+#: A cov beyond this is more likely a percentage.
+MOST_COV = 3.0
 
 
 def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> Bound:
@@ -51,6 +53,14 @@ def _warn_of_another_group(fits: Table, scope: Scope) -> None:
             scope.context.warn(
                 f"'{fits.name}' is fitted for {name} {fits.texts(name)[0]} alone, and is used "
                 f"though {name} has another value here. Fit that group, or rename the constant"
+            )
+    for name, value in fits.facts.get("picked", {}).items():
+        if name not in scope.rows.columns or name in fits.facts["by"]:
+            continue
+        if (scope.rows.texts(name) != value).any():
+            scope.context.warn(
+                f"'{fits.name}' is fitted for {name} {value} alone, and is used for cases with "
+                f"another. Give the fit 'by: {name}' in place of its 'where', or rename the column"
             )
 
 
@@ -95,6 +105,14 @@ def _warn_of_sign(
         )
 
 
+def _warn_of_percentage(name: str, cov: Bound | None, scope: Scope) -> None:
+    if cov and not cov.free and (cov() > MOST_COV).any():
+        scope.context.warn(
+            f"{name} has a cov above {MOST_COV:g}, which is {MOST_COV:.0%}. If it is a percentage, "
+            "divide it by 100; if it is meant, give 'std' or the family's own parameters"
+        )
+
+
 class BoundVariable:
     """If a formula of reliab's own takes it in a ``wanted`` unit, columns are converted to that."""
 
@@ -123,6 +141,7 @@ class BoundVariable:
             of_fit = Unit.of(fits.column_about("mean"))
         if scope.rows.known:
             _warn_of_sign(name, stated, self.bounds, self.fitted, scope)
+            _warn_of_percentage(name, self.bounds.get("cov"), scope)
         self.unit = (
             Unit(converted_to) if converted_to else unit_of(name, stated, parameters, of_fit, scope)
         )

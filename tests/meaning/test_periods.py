@@ -84,3 +84,56 @@ def test_models_with_a_period_of_their_own(tmp_path):
     assert f"{MISMATCH} 1 year" in results.warnings("storm")
     assert f"{MISMATCH} 25 years" in results.warnings("total")
     assert not results.warnings("yearly")
+
+
+def test_a_target_that_is_converted_once_too_often(tmp_path):
+    load, target = "{fit: load, maximum_over: 50 years}", "'beta_over(en1990_rc2_50_years, 50)'"
+    study = f"""{FITTED}
+    analyses: {{a: {member(load, target_beta=target)}}}
+    """
+    assert "is for 2500 years" in compute(tmp_path, study, {"records.csv": DAYS}).warnings("a")
+
+
+def test_components_for_different_periods(tmp_path):
+    study = f"""{FITTED}
+    analyses:
+      life: {member("{fit: load, maximum_over: 50 years}")}
+      sweep: {member("{fit: load, maximum_over: T years}", grid="{T: [1, 50]}")}
+    derived: {{storm: {{model: collapse_probability, rsr: 2, hazard: gulf_of_mexico}}}}
+    systems:
+      mixed: {{components: [life, storm], structure: series}}
+      swept: {{components: sweep, structure: parallel}}
+      apart: {{components: sweep, by: T, structure: parallel}}
+    """
+    results = compute(tmp_path, study, {"records.csv": DAYS})
+    assert "is for 1 year, but another component's for 50 years" in results.warnings("mixed")
+    assert "add 'T' to 'by'" in results.warnings("swept")
+    assert not results.warnings("apart")
+
+
+@pytest.mark.parametrize(("more", "is_warned"), [("", True), (", maximum_over: 1 block", False)])
+def test_one_block_beside_a_lifetimes_maximum(tmp_path, more, is_warned):
+    study = f"""{FITTED}
+    analyses:
+      a: {{variables: {{S: {{fit: load, maximum_over: 50 years}}, W: {{fit: load{more}}}}}, limit_state: 45 - S - W, methods: form}}
+    """
+    warnings = compute(tmp_path, study, {"records.csv": DAYS}).warnings("a")
+    assert ("W is the largest value in 1 year" in warnings) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("column", "times", "block", "words"),
+    [
+        ("year", [2000 + i // 12 for i in range(36)], "1 year", "a year has 12"),
+        ("year", [2000 + i // 12 for i in range(36)], "1 month", ""),
+        ("year", range(2000, 2020), "1 day", "a year has 1"),
+        ("year", range(2000, 2020), "1 year", ""),
+        ("date", [f"2020-01-{1 + i % 25:02}" for i in range(30)], "1 day", "the same date"),
+        ("date", [f"2020-01-{1 + i // 4:02}" for i in range(100)], "6 hours", ""),
+    ],
+)
+def test_times_that_contradict_the_block(tmp_path, column, times, block, words):
+    study = FITTED.replace("1 year", block)
+    rows = "".join(f"{time},{10 + i * 7 % 11}\n" for i, time in enumerate(times))
+    warnings = compute(tmp_path, study, {"records.csv": f"{column},x\n{rows}"}).warnings("load")
+    assert words in warnings if words else not warnings

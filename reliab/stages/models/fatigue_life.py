@@ -49,6 +49,8 @@ ABOUT = {
     "target_year": Column("years", "When beta first falls to the target"),
     "design_fatigue_factor": Column("", "The computed life over the service life that it needs"),
 }
+#: A stated m may differ by this much from the one that the damages rest on.
+SAME_SLOPE = 0.1
 
 
 class FatigueLife(Entry):
@@ -211,7 +213,20 @@ def _miner(entry: FatigueLife, scope: Scope) -> Miner:
             raise InputError("give 'm', the slope of the S-N curve that the damages rest on")
         with at("m"):
             m = values_of(entry.m, scope, lambda m: m > 0, "it must be above zero")
+        _warn_of_another_slope(m, scope)
     miner = Miner.of(variables["Delta"], variables["A"], factors, m, entry.method)
     if not miner.load.log_spread()[1].all():
         raise InputError("give at least one of them a spread", key=("variables",))
     return miner
+
+
+def _warn_of_another_slope(m: Array, scope: Scope) -> None:
+    joints = scope.rows
+    if not joints.is_result("m_effective") or not joints.known:
+        return
+    effective = joints.numbers("m_effective", missing=True)
+    if (rows := np.flatnonzero(np.abs(m - effective) > SAME_SLOPE)).size:
+        scope.context.warn(
+            f"m is {m[rows[0]]:g}, but the damage goes with the stress to the power "
+            f"{effective[rows[0]]:.3g}. Leave 'm' out to use the column 'm_effective'"
+        )

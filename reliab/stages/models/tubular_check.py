@@ -19,7 +19,7 @@ from reliab.stages.columns import CODE, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.listed_capacities import capacity_warnings
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
-from reliab.stages.rows import warn_of_overlooked_columns
+from reliab.stages.rows import columns_named, warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.entry import Entry, Formula, Reference, Several, Text
@@ -116,6 +116,7 @@ class TubularCheck(Entry):
 def run(entry: TubularCheck, context: Context) -> Tables:
     members = chosen_rows(entry.source, entry.where, context, entry.define)
     warn_of_overlooked_columns(members, entry, context)
+    _warn_of_unread_moments(entry, members, context)
     with at("id"):
         keys = tuple(map(members.find, entry.id)) or members.keys
     members = replace(members, keys=keys)
@@ -214,3 +215,12 @@ def _capacities(code: str, tube: Tube) -> dict[str, Any]:
         "status": np.where(note == "", OK, "outside_range").astype(object),
         "note": note,
     }
+
+
+def _warn_of_unread_moments(entry: TubularCheck, members: Table, context: Context) -> None:
+    """Structural programs call them My and Mz."""
+    read = columns_named(members, entry, context)
+    for name in members.columns:
+        key = {"my": "moment_y", "mz": "moment_z"}.get(name.casefold().replace("_", ""))
+        if key and name not in read and not entry.stated(key):
+            context.warn(f"the column {name} is not used here. Give '{key}: {name}', or '{key}: 0'")
