@@ -11,6 +11,7 @@ from reliab.methods.result import texts
 from reliab.probability.arrays import Array, floats
 from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
+from reliab.stages.periods import check_targets_beside
 from reliab.stages.rows import rows_where
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO, compare_units
@@ -41,6 +42,7 @@ def run(entry: Check, context: Context) -> Tables:
     if table.known and len(entry.expected) not in (1, len(table)):
         rows = counted(len(table), "row")
         raise DataError(f"{len(entry.expected)} values are listed for {rows}", key=("expected",))
+    check_targets_beside(table, entry, context)
     table = table.unknown() if context.rehearsal else table
     scope = Scope(context, table)
     with at("column"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from difflib import SequenceMatcher
@@ -98,14 +99,24 @@ def _check_text(
         )
 
 
+def _resembles(text: str, cell: str) -> bool:
+    """Whether the text is one word of the cell, or has a letter too many, too few or misplaced.
+
+    Labels with another letter or digit, such as IPE300 and IPE330, are different things.
+    """
+    words, cell_words = (re.findall(r"[^\W_]+", each.casefold()) for each in (text, cell))
+    if len(words) == 1 and words[0] in cell_words:
+        return True
+    mine, theirs = "".join(words), "".join(cell_words)
+    unmatched = (Counter(mine) - Counter(theirs)) + (Counter(theirs) - Counter(mine))
+    same_digits = re.findall(r"\d", mine) == re.findall(r"\d", theirs)
+    is_close = SequenceMatcher(None, mine, theirs).ratio() >= 0.8
+    return bool(mine) and same_digits and unmatched.total() <= 1 and is_close
+
+
 def _warn_of_near_miss(comparison: Comparison, cells: set[str], context: Context) -> None:
-    """Labels with other digits, such as IPE300 and IPE330, are taken for different things."""
-    text = comparison.text.casefold()
     for cell in sorted(cells):
-        other = cell.casefold()
-        is_a_word_of_it = text in re.findall(r"[^\W_]+", other)
-        same_digits = re.findall(r"\d", text) == re.findall(r"\d", other)
-        if is_a_word_of_it or (same_digits and SequenceMatcher(None, text, other).ratio() >= 0.8):
+        if _resembles(comparison.text, cell):
             context.warn(
                 f"no cell of column '{comparison.column}' is '{comparison.text}', though one is "
                 f"'{cell}'. Use one spelling, or test for both"

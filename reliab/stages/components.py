@@ -142,6 +142,11 @@ def _of_one_method(table: Table, method: str | None, context: Context) -> Table:
         return table
     if not len(table):
         return table
+    if not method and len(available) > 1 and available[-1] == "fosm":
+        context.warn(
+            f"pf is taken from {table.label} by fosm, the last method listed, which ignores the "
+            "distributions. Name one under 'method'"
+        )
     taken = table.take(methods == (method or available[-1]))
     if is_standard(table, "case") and len(grouped(taken, ["case"])) < len(grouped(table, ["case"])):
         context.warn(

@@ -15,13 +15,13 @@ from reliab.fitting.intervals import standard_errors
 from reliab.fitting.moments import from_summary
 from reliab.probability.arrays import floats
 from reliab.probability.distributions.families import FAMILIES, parameter_names
-from reliab.stages.columns import SELECTED, is_standard, labels, meaning, result_table
+from reliab.stages.columns import SELECTED, labels, meaning, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.observations import Observations, data_of
 from reliab.stages.quantiles import Candidate, quantile_tables
+from reliab.stages.rows import PICKED, picked_values
 from reliab.stages.scope import Scope
 from reliab.study.fits import FitEntry, Summary
-from reliab.tables.grouping import grouped
 from reliab.tables.table import Column, Table
 
 MEANINGS = {
@@ -60,8 +60,8 @@ def run(entry: FitEntry, context: Context) -> Tables:
         with at("summary"):
             candidates = _from_summary(entry, entry.summary, scope)
     tables = {"": _fit_table(entry, candidates, by, unit, block)}
-    if data and (picked := _picked(entry, data.table, context)):
-        tables[""] = replace(tables[""], facts={**tables[""].facts, "picked": picked})
+    if data and (picked := picked_values(data.table, entry.where, context)):
+        tables[""] = replace(tables[""], facts={**tables[""].facts, PICKED: picked})
     tables |= quantile_tables(entry, candidates, by, unit, block, scope)
     if entry.return_periods:
         _warn_of_wrong_tail(entry, tables[""], context)
@@ -70,15 +70,6 @@ def run(entry: FitEntry, context: Context) -> Tables:
             table = replace(table, pending=frozenset(table.columns) - set(table.keys))
             tables[side] = table if known else table.unknown(len(entry.distributions))
     return tables
-
-
-def _picked(entry: FitEntry, rows: Table, context: Context) -> dict[str, str]:
-    """The user's columns of which 'where' has left one value, with that value."""
-    read = Scope(context, rows).columns_in(entry.where) if entry.where else []
-    own = (name for name in sorted(read) if not is_standard(rows, name) and name != "complete")
-    return {
-        name: rows.texts(name)[0] for name in own if len(rows) and len(grouped(rows, [name])) == 1
-    }
 
 
 def _warn_of_wrong_tail(entry: FitEntry, fits: Table, context: Context) -> None:

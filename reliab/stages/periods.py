@@ -19,7 +19,7 @@ from reliab.stages.context import Context, NotKnownYet
 from reliab.stages.rows import changes_within
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis, Variable
-from reliab.study.entry import Period
+from reliab.study.entry import Entry, Period, found_in
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 
@@ -27,6 +27,8 @@ from reliab.tables.table import Table
 FACT = "period_years"
 #: Periods within this ratio are taken as one, as codes do with 50 and 75 years.
 SAME_PERIOD = 2.0
+#: With these an entry may bring betas to another period by hand.
+_CONVERSIONS = ("beta_over", "Phi_inv", "**")
 
 
 class Years(NamedTuple):
@@ -145,12 +147,29 @@ def check_target_period(
     on_axes = {str(value) for axis in axes for value in axis.values or ()}
     for meanings in _periods_of_target(target, scope, on_axes):
         if all(years and not years.overlap(period) for years in meanings.values()):
-            name, years = next(iter(meanings.items()))
-            scope.context.warn(
-                f"the target {name} is for {years}, but beta here is for {period}. Bring them to "
-                "one period, as with 'maximum_over' or 'beta_over'; or, if this is meant, give "
-                "the target as a number"
-            )
+            scope.context.warn(_mismatch(*next(iter(meanings.items())), period))
+
+
+def check_targets_beside(table: Table, entry: Entry, context: Context) -> None:
+    """The same for an entry that names targets in any expression over a table of results."""
+    if (period := period_of_table(table)) is None:
+        return
+    stated = [expression for _, expression in found_in([entry, context.constants], Expression)]
+    if any(step.operation in _CONVERSIONS for each in stated for step in each.steps):
+        return
+    read = {name for expression in stated for name in expression.names}
+    names = sorted(read.intersection(TARGET_YEARS).difference(table.columns, context.constants))
+    for name in names:
+        if (years := _stated_period(name)) and not years.overlap(period):
+            context.warn(_mismatch(name, years, period))
+
+
+def _mismatch(name: str, years: Years | None, period: Years) -> str:
+    return (
+        f"the target {name} is for {years}, but beta here is for {period}. Bring them to one "
+        "period, as with 'maximum_over' or 'beta_over'; or, if this is meant, give the target as "
+        "a number"
+    )
 
 
 def _periods_of_target(

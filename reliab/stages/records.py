@@ -6,9 +6,11 @@ may share one record, as the sectors of a wave climate do, and then each occurs 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from reliab.errors import InputError, suggest
+from reliab.errors import InputError, counted, suggest
 from reliab.probability.arrays import Array
 from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression
@@ -28,6 +30,8 @@ SPARSE = 0.5
 MOST_GAPS = 5
 #: The dates contradict 'block' if, over so many steps, they are off by more than this factor.
 FEWEST_STEPS, MOST_OFF = 5, 1.5
+#: Groups by these columns are blocks of time, whose sizes are compared if most have so many rows.
+_CALENDAR, FEWEST_ROWS = ("year", "season", "month", "week", "day", "date"), 10
 
 
 def blocks_of_records(
@@ -118,6 +122,20 @@ def _warn_if_years_disagree(block: Period, table: Table, groups: Groups, scope: 
                 f"{usual:g}. Correct 'block', or fit the maxima"
             )
             return
+
+
+def warn_of_short_blocks(table: Table, groups: Groups, context: Context) -> None:
+    """For groups that are parts of the calendar, of which some have far fewer rows than most."""
+    if not len(table) or not any(name.casefold() in _CALENDAR for name in groups.names):
+        return
+    sizes = np.bincount(groups.of_row)
+    if (usual := np.median(sizes)) >= FEWEST_ROWS and sizes.min() < usual * SPARSE:
+        first = replace(table, keys=groups.names).describe(int(groups.first[sizes.argmin()]))
+        context.warn(
+            f"{first} has {counted(int(sizes.min()), 'row')} where most have {usual:g}, so its "
+            "extreme is that of a part. Leave it out, or add 'rows: count' to 'aggregate' and "
+            "pick by that later"
+        )
 
 
 def warn_of_peaks_alone(entry: FitEntry, groups: Groups, context: Context) -> None:

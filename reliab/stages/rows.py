@@ -10,14 +10,17 @@ import numpy as np
 from reliab.errors import counted
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
+from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
 from reliab.stages.scope import Scope
-from reliab.study.entry import Entry, found_in
+from reliab.study.entry import Entry, Period, found_in
 from reliab.study.warnings import OWN, hiding, not_used
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table
 
 BATCH = 1_000_000
+#: The fact under which a table keeps the ``picked_values`` that led to it.
+PICKED = "picked"
 
 
 def rows_where(
@@ -35,6 +38,16 @@ def rows_where(
     if (undecided := np.flatnonzero(np.isnan(truth))).size:
         warn_of_undecided(condition, len(undecided), table.place(int(undecided[0])), context)
     return table.take(truth == 1)
+
+
+def picked_values(rows: Table, condition: Expression | None, context: Context) -> dict[str, str]:
+    """The user's columns of which this condition, or an earlier one, has left just one value."""
+    picked = dict(rows.facts.get(PICKED, {}))
+    for name in sorted(Scope(context, rows).columns_in(condition)) if condition else ():
+        is_flag = is_standard(rows, name) or name in ("complete", "selected")
+        if not is_flag and len(rows) and len(grouped(rows, [name])) == 1:
+            picked[name] = rows.take(slice(1)).texts(name)[0]
+    return picked
 
 
 def picking_scope(
@@ -64,6 +77,16 @@ def warn_of_overlooked_columns(table: Table, entry: Entry, context: Context) -> 
     own = [name for name in table.columns if not table.is_result(name)]
     for name in entry.overlooks(own):
         context.warn(not_used("the column", name))
+    warn_of_replaced_columns(table, entry, context)
+
+
+def warn_of_replaced_columns(table: Table, entry: Entry, context: Context) -> None:
+    """Of the user's columns that are named like a key, to which the entry gives another value."""
+    own = {name for name in table.columns if not table.is_result(name)}
+    unread = own - set(columns_named(table, entry, context))
+    for name in sorted(unread & set(type(entry).model_fields)):
+        if isinstance(getattr(entry, name), Expression | Period) and entry.stated(name):
+            context.warn(hiding(name, OWN, "the column"))
 
 
 def shared_within(table: Table, groups: Groups, names: Collection[str]) -> Table:

@@ -21,6 +21,9 @@ from reliab.study.warnings import STUDYS, hiding
 from reliab.tables.dimensions import inferred_column
 from reliab.tables.table import Column, Table
 
+#: A target beta above zero and up to this is more likely a pf.
+LIKE_A_PROBABILITY = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Bound:
@@ -140,6 +143,11 @@ class Scope(Names):
         """A target beta for each row. A column of text may name a built-in target in each."""
         values = self.values(expression)
         if not is_text(values):
+            if ((values > 0) & (values <= LIKE_A_PROBABILITY)).any():
+                self.context.warn(
+                    f"the target '{expression}' looks like a probability, but is taken as a beta. "
+                    f"For a probability, give '-Phi_inv({expression})'"
+                )
             return floats(values)
         names, rows = np.unique(values.astype(str), return_inverse=True)
         for i, name in enumerate(names):

@@ -11,11 +11,13 @@ from reliab.stages.names import relabelled
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
-from reliab.tables.dimensions import Trust, Unit
+from reliab.tables.dimensions import PURE, Trust, Unit
+from reliab.tables.units import is_known
 
 CENTRES = ("mean", "nominal", "characteristic")
 _IN_ITS_UNIT = (*CENTRES, "std", "loc", "scale", "lower", "upper")
 _RATIOS = ("cov", "fractile", "bias", "sigma_log", "shape")
+_WITHOUT_UNIT = ("cov", "fractile", "sigma_log", "shape", "mu_log")
 
 
 def parameter_unit(key: str, variables_unit: str) -> str:
@@ -38,6 +40,8 @@ def unit_of(
         in_its_unit = key.removeprefix("truncate.") in _IN_ITS_UNIT
         if in_its_unit and (unit := _unit_of_parameter(expression, stated.unit, scope)):
             parts[f"the {key} '{expression}'"] = _biased(unit, stated) if key == "nominal" else unit
+        if key in _WITHOUT_UNIT:
+            _warn_if_it_has_a_unit(name, key, expression, scope)
     if mu_log := parameters.get("mu_log"):
         median = parse("exp(mu_log)").substitute({"mu_log": mu_log})
         if unit := scope.resolve(replace(median, source=mu_log.source)).unit:
@@ -63,6 +67,16 @@ def unit_of(
                 f"converted by hand, give the variable 'unit: {best.text}'"
             )
     return best
+
+
+def _warn_if_it_has_a_unit(name: str, key: str, expression: Expression, scope: Scope) -> None:
+    meaning = scope.resolve(expression)
+    unit = meaning.unit
+    if unit and meaning.stated and is_known(unit.text) and unit.ratio(PURE) is None:
+        scope.context.warn(
+            f"for {name}, the {key} is a plain number, but '{expression}' is in {unit.text}. A "
+            "value in the variable's unit belongs under 'mean' or 'std'"
+        )
 
 
 def _has_plain_centre(parameters: Mapping[str, Expression], scope: Scope) -> bool:

@@ -15,6 +15,7 @@ from reliab.probability.distributions.composed import maximum, truncated
 from reliab.probability.distributions.families import variable
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.stages.fitted import Fitted
+from reliab.stages.rows import PICKED
 from reliab.stages.scope import Bound, Scope
 from reliab.stages.variable_units import CENTRES, parameter_unit, unit_of
 from reliab.stages.wanted_units import check_key_units, taken_as
@@ -54,13 +55,13 @@ def _warn_of_another_group(fits: Table, scope: Scope) -> None:
                 f"'{fits.name}' is fitted for {name} {fits.texts(name)[0]} alone, and is used "
                 f"though {name} has another value here. Fit that group, or rename the constant"
             )
-    for name, value in fits.facts.get("picked", {}).items():
+    for name, value in fits.facts.get(PICKED, {}).items():
         if name not in scope.rows.columns or name in fits.facts["by"]:
             continue
         if (scope.rows.texts(name) != value).any():
             scope.context.warn(
                 f"'{fits.name}' is fitted for {name} {value} alone, and is used for cases with "
-                f"another. Give the fit 'by: {name}' in place of its 'where', or rename the column"
+                f"another. Give the fit 'by: {name}' in place of the 'where', or rename the column"
             )
 
 

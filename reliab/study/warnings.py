@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 
 from reliab.errors import listed
 from reliab.study.analyses import Analysis
@@ -51,6 +52,8 @@ def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str
             "analysis's 'define'"
             for name, users in _used_earlier(of_study, node, nodes, study)
         ]
+    met_earlier = set().union(*(_effects_at_odds(nodes[name], nodes) for name in node.upstream))
+    found += sorted(_effects_at_odds(node, nodes) - met_earlier)
     if isinstance(entry, System):
         found += system_warnings(entry, nodes)
     return found
@@ -78,13 +81,34 @@ def _used_earlier(
 ) -> Iterator[tuple[str, str]]:
     """The study's constants that also made the tables which an analysis reads, and their users."""
     analyses = [part for part in node.parts if isinstance(part, Analysis)]
-    earlier = set[str]()
-    waiting = [table.entry for each in analyses for _, table in each.references()]
-    while waiting:
-        if (name := waiting.pop()) not in earlier:
-            earlier.add(name)
-            waiting += nodes[name].upstream
+    earlier = _behind([table.entry for each in analyses for _, table in each.references()], nodes)
     for constant in sorted(constants):
         users = sorted(name for name in earlier if constant in nodes[name].constants(study))
         if users:
             yield constant, listed(users)
+
+
+def _behind(names: Iterable[str], nodes: Mapping[str, Node]) -> set[str]:
+    """These entries, and all that they rest on."""
+    found, waiting = set[str](), list(names)
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += nodes[name].upstream
+    return found
+
+
+def _effects_at_odds(node: Node, nodes: Mapping[str, Node]) -> set[str]:
+    """Traffic's effects and a code's are matched by name, so one name should mean one line."""
+    earlier = {name: nodes[name].entry for name in _behind(node.upstream, nodes)}
+    measured, nominal = (
+        {n: e.resolved()["effects"] for n, e in earlier.items() if getattr(e, "model", "") == model}
+        for model in ("traffic_maxima", "nominal_effects")
+    )
+    return {
+        f"the effect '{effect}' has one line in '{first}' and another in '{second}'. Give both "
+        "the same, as with a YAML anchor, or two names"
+        for (first, mine), (second, theirs) in product(measured.items(), nominal.items())
+        for effect in mine.keys() & theirs.keys()
+        if mine[effect]["line"] != theirs[effect]["line"]
+    }

@@ -8,6 +8,8 @@ LOGNORMAL = "{distribution: lognormal, mean: 1, cov: 0.3}"
 FILES = {
     "tests.csv": "grade,f\n" + "".join(f"C{24 + i % 2 * 6},{30 + i}\n" for i in range(12)),
     "g.py": "def limit_state(R, E=1):\n    return R - E\n",
+    "days.csv": "year,hs\n" + "".join(f"{2000 + i // 20},{i % 7}\n" for i in range(65)),
+    "trucks.csv": "timestamp,lane,speed,w1,w2,a1\n2024-03-01 08:15:02,1,62,6,11,4\n",
     "seas.csv": "hs,tz,occurrence\n2,6,1\n",
     "transfer.csv": "hotspot,frequency (Hz),stress\nA,0.02,10\nA,1,10\n",
 }
@@ -69,6 +71,90 @@ SLIPS = {
         calibrations: {{a: {{system: s, solve: {{z: [0, 5]}}, target_beta: 4}}}}
         """,
         "5", "3", "different values of z",
+    ),
+    "a fit of another grade, picked earlier": (
+        """
+        inputs: {tests: tests.csv}
+        derived: {some: {model: table, from: tests, where: grade == 'GAP', select: f}}
+        fits: {f: {data: some, column: f, distributions: normal}}
+        analyses: {a: {grid: {grade: [C30]}, variables: {R: {fit: f}}, limit_state: R - 20}}
+        """,
+        "C24", "C30", "fitted for grade C24 alone",
+    ),
+    "a std given as a cov": (
+        """
+        inputs: {m: {rows: [{sd: 0.5}], units: {sd: mm}}}
+        analyses: {a: {cases: m, variables: {t: {distribution: normal, mean: 8, GAP: sd}}, limit_state: t - 6}}
+        """,
+        "cov", "std", "the cov is a plain number, but 'sd' is in mm",
+    ),
+    "a probability as the target": (
+        f"analyses: {{a: {{variables: {{R: {NORMAL}}}, limit_state: R, target_beta: GAP}}}}",
+        "7.2e-5", "-Phi_inv(7.2e-5)", "looks like a probability",
+    ),
+    "a target for another period, in a table": (
+        """
+        derived:
+          storm: {model: collapse_probability, rsr: 2, hazard: gulf_of_mexico}
+          a: {model: table, from: storm, add: {ok: "GAP >= en1990_rc2_50_years"}}
+        """,
+        "beta", "beta_over(beta, 50)", "beta here is for 1 year",
+    ),
+    "the maximum of a part of a year": (
+        """
+        inputs: {days: days.csv}
+        derived: {a: {model: table, from: days, where: year < GAP, by: year, aggregate: {top: {max: hs}}}}
+        """,
+        "2010", "2003", "year 2003 has 5 rows where most have 20",
+    ),
+    "one effect with two lines": (
+        """
+        inputs: {trucks: {path: trucks.csv, format: wim, units: {weight: t, spacing: m, speed: km/h}}}
+        derived:
+          daily: {model: traffic_maxima, vehicles: trucks, block: 1 day, effects: {M: {line: {beam: moment, span: 20}}}}
+          code: {model: nominal_effects, codes: lm1, effects: {M: {line: {beam: moment, span: GAP}}}}
+          a: {model: table, from: daily, join: {table: code, on: effect}}
+        """,
+        "40", "20", "'M' has one line in 'daily' and another in 'code'",
+    ),
+    "a line in millimetres": (
+        "derived: {a: {model: nominal_effects, codes: lm1, effects: {M: {line: {beam: moment, span: GAP}}}}}",
+        "20000", "20", "20,000 m long",
+    ),
+    "a key beside a column of its name": (
+        f"""
+        inputs: {{joints: {{rows: [{{damage_per_year: 0.004, service_life: 40}}]}}}}
+        derived: {{a: {{model: fatigue_life, damage: joints, service_life: GAP years, variables: {{Delta: {LOGNORMAL}, A: {LOGNORMAL}}}}}}}
+        """,
+        "25", "service_life", "for service_life the entry's own value is used",
+    ),
+    "sea states added up without their weights": (
+        f"""
+        inputs: {{seas: {{rows: [{{joint: A, damage_per_year: 0.004, probability: 0.9}}, {{joint: A, damage_per_year: 0.04, probability: 0.1}}]}}}}
+        derived: {{a: {{model: fatigue_life, damage: seas, by: joint, GAP, service_life: 20 years, variables: {{Delta: {LOGNORMAL}, A: {LOGNORMAL}}}}}}}
+        """,
+        "basis: annual", "weight: probability", "without the column 'probability'",
+    ),
+    "a row that a lookup table holds twice": (
+        """
+        inputs: {m: {rows: [{section: A}]}, s: {rows: [{section: A, W: 1}, {section: GAP, W: 1}]}}
+        derived: {a: {model: table, from: m, join: s}}
+        """,
+        "A", "B", "holds some rows twice",
+    ),
+    "a system of fosm's results": (
+        f"""
+        analyses: {{b: {{variables: {{R: {NORMAL}}}, limit_state: R, methods: GAP}}}}
+        systems: {{a: {{components: b, structure: series}}}}
+        """,
+        "[form, fosm]", "[fosm, form]", "by fosm",
+    ),
+    "a stress concentration that is not read": (
+        """
+        inputs: {seas: {path: seas.csv, format: scatter, period: tz}, transfer: transfer.csv, spots: {rows: [{hotspot: A, SCF_axial: 2}]}}
+        derived: {a: {model: spectral_damage, scatter: seas, transfer: transfer, hotspots: spots, spectrum: pm, sn_curve: {m: 3, log_a: 12}, GAP}}
+        """,
+        "paris_exponent: 3", "scf: SCF_axial", "SCF_axial is not used",
     ),
 }  # fmt: skip
 

@@ -34,7 +34,7 @@ from reliab.stages.fatigue.joints import (
     whole_years,
 )
 from reliab.stages.periods import ONE_YEAR, Years, as_fact, check_target_period
-from reliab.stages.rows import changes_within
+from reliab.stages.rows import changes_within, columns_named, warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
@@ -94,6 +94,7 @@ def run(entry: FatigueLife, context: Context) -> Tables:
     with at("damage"):
         given = context.table(entry.damage).settled()
         refuse_empty(given)
+    warn_of_overlooked_columns(given, entry, context)
     joints, rate = _joints(entry, given, context, notes)
     scope = Scope(context, joints, passed_over=given)
     with at("service_life"):
@@ -182,6 +183,8 @@ def _joints(
     warn_of_mixed_rows(table, groups, context)
     if (spot := table.lookup("hotspot")) and changes_within(table, groups, spot).size:
         context.warn(f"the damages of different hot spots are taken together. Add '{spot}' to 'by'")
+    if not (entry.weight or entry.scatter):
+        _warn_of_unused_weights(table, entry, context)
     if entry.weight:
         with at("weight"):
             weights = values_of(entry.weight, scope, lambda w: w >= 0, "it must be 0 or more", "")
@@ -199,6 +202,17 @@ def _joints(
             key=("damage",),
         )
     return joints, np.bincount(groups.of_row, rate).astype(float)
+
+
+def _warn_of_unused_weights(table: Table, entry: FatigueLife, context: Context) -> None:
+    read = columns_named(table, entry, context)
+    for name in table.columns:
+        is_weight = name.casefold() in ("probability", "occurrence", "weight")
+        if is_weight and name not in read and not table.is_result(name):
+            context.warn(
+                f"the rows' damages are added up as they stand, without the column '{name}'. If "
+                f"each is for a whole year in its sea state, give 'weight: {name}'"
+            )
 
 
 def _miner(entry: FatigueLife, scope: Scope) -> Miner:

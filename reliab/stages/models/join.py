@@ -70,6 +70,11 @@ def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joi
     if on and not join.many_to_many:
         _warn_of_repeats(table, other, on, mine, theirs, context)
     multiplied = len(mine) > len(table)
+    if multiplied and not join.many_to_many and len(grouped(other, other.columns)) < len(other):
+        context.warn(
+            f"{other.label} holds some rows twice, and the join repeats their matches. Remove "
+            "them, or say 'many_to_many: true'"
+        )
     if (alone := mine[theirs < 0]).size:
         problem = f"{other.label} has no row with the same {listed(on)}"
         if join.unmatched == "refuse":

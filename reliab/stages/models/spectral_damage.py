@@ -22,7 +22,7 @@ from reliab.stages.context import Context, Tables
 from reliab.stages.fatigue.climate import Climate, warn_of_derived_seas
 from reliab.stages.fatigue.joints import values_of
 from reliab.stages.fatigue.transfer import Functions, described, warnings
-from reliab.stages.rows import columns_named, group_scope, shared_within
+from reliab.stages.rows import columns_named, group_scope, shared_within, warn_of_replaced_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO, warn_if_derived
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text, formula
@@ -163,6 +163,7 @@ def run(entry: SpectralDamage, context: Context) -> Tables:
     with at("paris_exponent"):
         exponent = scope.number(entry.paris_exponent)
         require(1 <= exponent <= 10, "it must lie between 1 and 10", exponent)
+    warn_of_replaced_columns(spots, entry, context)
     scf, thickness_factor = _factors(entry, scope, curve)
     seas = Seas(climate.hs, climate.period / period_ratio(climate.kind, gamma), gamma)
     if context.rehearsal:
@@ -230,6 +231,9 @@ def _factors(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> tuple[Array
     ones = np.ones(len(scope.rows))
     with at("scf"):
         scf = ones if (stated := read("scf", RATIO)) is None else stated
+        for name in scope.rows.columns if stated is None else ():
+            if name.casefold().startswith("scf"):
+                scope.context.warn(f"the column {name} is not used, so the SCF is 1. Give 'scf'")
     with at("thickness"):
         if (thickness := read("thickness", "mm")) is None:
             _warn_if_correction_is_meant(entry, scope, curve)

@@ -17,7 +17,8 @@ from reliab.stages.columns import is_standard, meaning
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
 from reliab.stages.models.join import Join, extended, join_tables
 from reliab.stages.names import relabelled
-from reliab.stages.rows import rows_where
+from reliab.stages.records import warn_of_short_blocks
+from reliab.stages.rows import PICKED, picked_values, rows_where
 from reliab.stages.scope import Scope
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text, found_in
 from reliab.study.warnings import hiding
@@ -98,6 +99,11 @@ def run(entry: TableModel, context: Context) -> Tables:
     unasked = set(facts.pop("unasked", ())) - _names_in(entry)
     with at("where"):
         table = rows_where(table, entry.where, context)
+    picked = picked_values(table, entry.where, context)
+    facts.pop(PICKED, None)
+    if picked := {name: value for name, value in picked.items() if name not in entry.add}:
+        facts[PICKED] = picked
+    periods.check_targets_beside(table, entry, context)
     table = _add(table, entry, context)
     if entry.by or entry.aggregate or entry.least or entry.greatest:
         table, flags = _reduce(table, entry, context)
@@ -219,6 +225,7 @@ def _reduce(table: Table, entry: TableModel, context: Context) -> tuple[Table, l
             )
     flags = {}
     if entry.aggregate or ranking:
+        _warn_of_short_blocks(entry, table, groups, context)
         doubts.warn_of_mixed_rows(table, groups, context)
     if ranking:
         own = doubts.doubts_of_picks(table, groups, rows, context)
@@ -227,6 +234,16 @@ def _reduce(table: Table, entry: TableModel, context: Context) -> tuple[Table, l
         flags = doubts.doubts_of_groups(table, groups, context)
         flags = {name: values for name, values in flags.items() if name not in columns}
     return Table.of(columns | flags, about=about, keys=groups.names, name=table.name), list(flags)
+
+
+def _warn_of_short_blocks(
+    entry: TableModel, table: Table, groups: Groups, context: Context
+) -> None:
+    """The extreme of a part of a year is not that year's. A user who counts the rows can see it."""
+    aggregates = entry.aggregate.values()
+    takes_extremes = entry.least or entry.greatest or any(a.min or a.max for a in aggregates)
+    if takes_extremes and not any(a.count for a in aggregates):
+        warn_of_short_blocks(table, groups, context)
 
 
 def _ranked_first(ranking: Expression, scope: Scope, groups: Groups, *, least: bool) -> Array:

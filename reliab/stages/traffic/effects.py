@@ -29,6 +29,8 @@ _WAYS = {
 }
 #: A lane's share beyond this is more likely a percentage.
 MOST_SHARE = 2.0
+#: A line of this many metres is more likely in mm.
+LONGEST_LINE = 4000.0
 
 
 class Line(Keys):
@@ -124,6 +126,10 @@ def resolve(
                 scale = scope.number(effect.scale) if effect.scale else 1.0
             with at("line"):
                 line = _line(effect.line, scope, context)
+                if line and np.ptp(line.x) > LONGEST_LINE:
+                    context.warn(
+                        f"the line of '{name}' is {np.ptp(line.x):,.0f} m long. Give lengths in m"
+                    )
                 conversion, unit = _effect_unit(name, effect.line, scale, context)
             with at("scale"):
                 line = line.scaled(scale * conversion) if line and scale * conversion != 1 else line
