@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,20 +12,14 @@ from reliab.probability.arrays import Array, floats, require
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import maximum, truncated
 from reliab.probability.distributions.families import variable
-from reliab.probability.expressions.tape import Expression, name_expression
+from reliab.probability.expressions.tape import Expression
 from reliab.stages.fitted import Fitted
-from reliab.stages.rows import PICKED
 from reliab.stages.scope import Bound, Scope
-from reliab.stages.variable_units import CENTRES, parameter_unit, unit_of
+from reliab.stages.variable_units import parameter_unit, unit_of
+from reliab.stages.variable_warnings import warn_of_fit, warn_of_values
 from reliab.stages.wanted_units import check_key_units, taken_as
 from reliab.study.analyses import Variable
 from reliab.tables.dimensions import Unit
-from reliab.tables.grouping import matches
-from reliab.tables.table import Table
-
-_OF_MAXIMA = {"gumbel", "gev"}
-#: A cov beyond this is more likely a percentage.
-MOST_COV = 3.0
 
 
 def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> Bound:
@@ -41,77 +34,6 @@ def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> Boun
         f"a parameter cannot depend on the random variable '{name}'. Combine the variables under "
         "'define' or in the limit state"
     )
-
-
-def _warn_of_another_group(fits: Table, scope: Scope) -> None:
-    """A fit of one group serves cases without its column, unless a constant names another."""
-    stated = replace(scope, context=scope.context.quiet(), free=())
-    for name in fits.facts["by"]:
-        if scope.rows.lookup(name) or not scope.knows(name) or scope.is_random(name):
-            continue
-        meant = Table.of({name: np.ravel(stated.bind(name_expression(name), text=True)())})
-        if len(fits) and (matches(meant, fits, [name])[1] < 0).any():
-            scope.context.warn(
-                f"'{fits.name}' is fitted for {name} {fits.texts(name)[0]} alone, and is used "
-                f"though {name} has another value here. Fit that group, or rename the constant"
-            )
-    for name, value in fits.facts.get(PICKED, {}).items():
-        if name not in scope.rows.columns or name in fits.facts["by"]:
-            continue
-        if (scope.rows.texts(name) != value).any():
-            scope.context.warn(
-                f"'{fits.name}' is fitted for {name} {value} alone, and is used for cases with "
-                f"another. Give the fit 'by: {name}' in place of the 'where', or rename the column"
-            )
-
-
-def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope) -> None:
-    """For a variable from a fit over a threshold."""
-    if not stated.maximum_over:
-        scope.context.warn(
-            f"{name} is a value that exceeds the threshold of '{stated.fit}', however rare "
-            "that is. For the largest value in some time, give it 'maximum_over'"
-        )
-    elif stated.truncate and stated.truncate.lower:
-        scope.context.warn(
-            f"{name} is cut from below. If that is above the threshold of '{stated.fit}', every "
-            "block exceeds the cut, however rare that is. Leave it out, or raise the threshold"
-        )
-
-
-def _warn_of_sign(
-    name: str, stated: Variable, bounds: Mapping[str, Bound], fitted: Fitted | None, scope: Scope
-) -> None:
-    """A load that is signed as negative has its extremes on the other side."""
-    centres = {key: bounds[key] for key in CENTRES if key in bounds and not bounds[key].free}
-    negative = [key for key, centre in centres.items() if (centre() < 0).any()]
-    families = {str(stated.distribution)}
-    if fitted and (families := fitted.families_below_zero()):
-        negative = ["mean"]
-    remedy = "For a load, give its magnitude, and put the sign in the limit state"
-    if negative and stated.maximum_over:
-        scope.context.warn(
-            f"{name} is a maximum around a negative value, so it is the value nearest to zero. "
-            f"{remedy}"
-        )
-    elif negative and families & _OF_MAXIMA:
-        scope.context.warn(
-            f"{name} is a distribution of maxima around a negative value, so its long tail points "
-            f"towards zero. {remedy}; or, if this is meant, give 'loc' and 'scale'"
-        )
-    elif "characteristic" in negative:
-        scope.context.warn(
-            f"{name} has a negative characteristic value, and its fractile counts from below, so "
-            f"a high one lies near zero. {remedy}"
-        )
-
-
-def _warn_of_percentage(name: str, cov: Bound | None, scope: Scope) -> None:
-    if cov and not cov.free and (cov() > MOST_COV).any():
-        scope.context.warn(
-            f"{name} has a cov above {MOST_COV:g}, which is {MOST_COV:.0%}. If it is a percentage, "
-            "divide it by 100; if it is meant, give 'std' or the family's own parameters"
-        )
 
 
 class BoundVariable:
@@ -131,18 +53,10 @@ class BoundVariable:
                 scope.rows, fits, filter(scope.rows.lookup, fits.facts["by"]), scope.context
             )
             self.fitted = Fitted.match(fits, scope.rows, stated.distribution)
-            _warn_of_another_group(fits, scope)
-            if "rate" in self.fitted.columns and self.fitted.block_seconds:
-                _warn_of_lost_rate(name, stated, scope)
-            if stated.maximum_over and fits.facts.get("lower_tail"):
-                scope.context.warn(
-                    f"{name} is a maximum, but '{stated.fit}' is fitted to the lower tail alone. "
-                    "Fit all values, or those over a 'threshold'"
-                )
+            warn_of_fit(name, stated, self.fitted, scope)
             of_fit = Unit.of(fits.column_about("mean"))
         if scope.rows.known:
-            _warn_of_sign(name, stated, self.bounds, self.fitted, scope)
-            _warn_of_percentage(name, self.bounds.get("cov"), scope)
+            warn_of_values(name, stated, self.bounds, self.fitted, scope)
         self.unit = (
             Unit(converted_to) if converted_to else unit_of(name, stated, parameters, of_fit, scope)
         )
