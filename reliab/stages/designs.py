@@ -85,7 +85,8 @@ class Designs(ABC):
             raise InputError(f"'{name}' is a column or an axis. For a system, make it a constant")
         if name not in constants:
             raise InputError(
-                f"'{name}' is not a constant of the analysis. {suggest(name, constants)}"
+                f"'{name}' is not a constant of the analysis. One that only a table before it "
+                f"reads cannot be solved: move that step into 'define'. {suggest(name, constants)}"
             )
         if not any(
             name in bound.free

@@ -17,9 +17,10 @@ from reliab.probability.arrays import floats
 from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.stages.columns import SELECTED, labels, meaning, result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.observations import Observations, data_of
+from reliab.stages.observations import Data, Observations, data_of
+from reliab.stages.periods import FIT_BLOCK
 from reliab.stages.quantiles import Candidate, quantile_tables
-from reliab.stages.rows import PICKED, picked_values
+from reliab.stages.rows import PICKED, POOLED, picked_values, pooled_labels
 from reliab.stages.scope import Scope
 from reliab.study.fits import FitEntry, Summary
 from reliab.tables.table import Column, Table
@@ -60,9 +61,12 @@ def run(entry: FitEntry, context: Context) -> Tables:
         with at("summary"):
             candidates = _from_summary(entry, entry.summary, scope)
     tables = {"": _fit_table(entry, candidates, by, unit, block)}
-    if data and (picked := picked_values(data.table, entry.where, context)):
-        tables[""] = replace(tables[""], facts={**tables[""].facts, PICKED: picked})
+    if data:
+        tables[""] = replace(tables[""], facts={**tables[""].facts, **_of_rows(entry, data)})
     tables |= quantile_tables(entry, candidates, by, unit, block, scope)
+    if block and not entry.threshold:
+        for side in tables.keys() & {"", "return_levels"}:
+            tables[side] = replace(tables[side], facts={**tables[side].facts, FIT_BLOCK: block})
     if entry.return_periods:
         _warn_of_wrong_tail(entry, tables[""], context)
     if context.rehearsal:
@@ -70,6 +74,15 @@ def run(entry: FitEntry, context: Context) -> Tables:
             table = replace(table, pending=frozenset(table.columns) - set(table.keys))
             tables[side] = table if known else table.unknown(len(entry.distributions))
     return tables
+
+
+def _of_rows(entry: FitEntry, data: Data) -> dict[str, Any]:
+    """Facts by which an analysis can tell that its cases are not those that were fitted."""
+    found = {
+        PICKED: picked_values(data.table, entry.where, data.scope.context),
+        POOLED: pooled_labels(data.table, data.groups),
+    }
+    return {name: fact for name, fact in found.items() if fact}
 
 
 def _warn_of_wrong_tail(entry: FitEntry, fits: Table, context: Context) -> None:

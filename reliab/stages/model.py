@@ -146,12 +146,26 @@ class Model:
 
     def _characteristic(self, name: str, given: Characteristic) -> Bound:
         if given.fractile:
-            return bind_parameter(given.fractile, self.scope, RATIO)
+            bound = bind_parameter(given.fractile, self.scope, RATIO)
+            self._compare_fractiles(name, bound)
+            return bound
         assert given.nominal is not None
         bound = bind_parameter(given.nominal, self.scope)
         unit = self.scope.resolve(given.nominal).unit
         self._compare(name, f"its nominal value '{given.nominal}'", unit)
         return bound
+
+    def _compare_fractiles(self, name: str, of_factor: Bound) -> None:
+        own = self.bounds.get(("variables", name, "fractile"))
+        if (
+            own
+            and not (own.free or of_factor.free)
+            and ((own() > 0.5) != (of_factor() > 0.5)).any()
+        ):
+            self.context.warn(
+                f"{name} has its fractile in one tail, and in the other under 'partial_factors'. "
+                "Both count from below, so a low strength is 0.05"
+            )
 
     def _compare(self, name: str, what: str, unit: Unit | None) -> None:
         if (own := self.variables[name].unit) and unit and own.differs(unit):

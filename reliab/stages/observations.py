@@ -28,6 +28,11 @@ from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
 
+FEWEST_TO_JUDGE = 8
+#: A value is far out at this many interquartile ranges beyond a quartile.
+FAR_OUT = 10
+NO_VALUE_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999)
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -87,6 +92,7 @@ def data_of(entry: FitEntry, context: Context) -> Data:
     if entry.censored:
         with at("censored"):
             censored[complete] = of_rows.holds(entry.censored)
+    _warn_of_odd_ends(values[used], entry, context)
     with at("records"):
         blocks = blocks_of_records(entry, table, groups, complete, context)
     if entry.block:
@@ -109,6 +115,27 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             incomplete = int(np.count_nonzero(~complete[members]))
             found.append(Observations(values[rows], sample, tail, int(blocks[group]), incomplete))
     return Data(table, groups, of_groups, of_rows.about(column, unit=unit), found)
+
+
+def _warn_of_odd_ends(values: Array, entry: FitEntry, context: Context) -> None:
+    """Tests that were stopped all end at one value, and loggers write a number for no value."""
+    if len(values) < FEWEST_TO_JUDGE:
+        return
+    distinct, counts = np.unique(values, return_counts=True)
+    is_piled = counts[-1] >= max(3, 2 * counts[:-1].max(initial=0)) and len(counts) > 1
+    if is_piled and not (entry.censored or entry.lower_tail):
+        context.warn(
+            f"{counts[-1]} values are all {distinct[-1]:g}, the largest. If they are run-outs or a "
+            "gauge's limit, give 'censored'"
+        )
+    low, high = np.quantile(values, [0.25, 0.75])
+    for end in {distinct[0], distinct[-1]}:
+        is_far = max(low - end, end - high) > FAR_OUT * (high - low) > 0
+        if is_far and abs(end) in NO_VALUE_CODES:
+            context.warn(
+                f"{end:g} lies far from the other values, and may be a code for a missing one. "
+                "Leave it out"
+            )
 
 
 def _by_group(expression: Expression, scope: Scope, unit: str = "") -> Array:

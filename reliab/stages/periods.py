@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,6 +25,8 @@ from reliab.tables.table import Table
 
 #: The fact under which a table of results keeps its ``Years``.
 FACT = "period_years"
+#: The fact under which a fit's tables keep the seconds in the block that their numbers are for.
+FIT_BLOCK = "fit_block_seconds"
 #: Periods within this ratio are taken as one, as codes do with 50 and 75 years.
 SAME_PERIOD = 2.0
 #: With these an entry may bring betas to another period by hand.
@@ -77,11 +79,14 @@ def period_of_cases(cases: Cases, solved: Iterable[str] = ()) -> Years | None:
     variables, quiet = cases.analysis.variables, replace(cases, context=cases.context.quiet())
     try:
         lasts = {name: _lasts(variables[name], quiet, list(solved)) for name in sorted(variables)}
+        for name, stated in variables.items():
+            _check_restated_block(name, stated, quiet, cases.context)
     except (NotKnownYet, InputError):  # a mistake is reported where the variable is bound
         return None
     period = longest(lasts.values())
     for name, own in lasts.items():
-        if own and period and not variables[name].maximum_over and not own.overlap(period):
+        is_one_block = variables[name].fit and not variables[name].maximum_over
+        if own and period and is_one_block and not own.overlap(period):
             cases.context.warn(
                 f"{name} is the largest value in {own}, beside a maximum over {period}. Give it "
                 "'maximum_over' too; if it only accompanies the other, 'maximum_over: 1 block'"
@@ -111,11 +116,36 @@ def _lasts(stated: Variable, cases: Cases, solved: list[str]) -> Years | None:
     elif over:
         raise NotKnownYet
     else:
-        return None
+        return _period_of_columns(stated, cases)
     if over and over.unit == "block":
         seconds = seconds * amount(over)
     years = Years.of(seconds / YEAR)
     return years and years._replace(columns=tuple(sorted(columns)))
+
+
+def _period_of_columns(stated: Variable, cases: Cases) -> Years | None:
+    """For a variable that takes its centre from a fit's table as the cases."""
+    source = cases.source
+    if source is None or not source.known or FIT_BLOCK not in source.facts:
+        return None
+    centres = [stated.parameters[k] for k in ("mean", "loc", "mu_log") if k in stated.parameters]
+    scope = cases.scope()
+    read = set(filter(source.is_result, (c for each in centres for c in scope.columns_in(each))))
+    years = source.facts[FIT_BLOCK] / YEAR
+    if "maximum_mean" in read and source.is_result("blocks"):
+        return Years.of(source.numbers("blocks", missing=True) * years)
+    return Years(years, years) if read & {"mean", "loc", "mu_log"} else None
+
+
+def _check_restated_block(name: str, stated: Variable, cases: Cases, context: Context) -> None:
+    if not stated.block or not (fitted := _period_of_columns(stated, cases)):
+        return
+    block = _lasts(stated.model_copy(update={"maximum_over": None}), cases, [])
+    if block and not block.overlap(fitted):
+        context.warn(
+            f"{name} has a block of {block}, but the fit's values that it reads are for {fitted}. "
+            "Correct 'block', or take the distribution with 'fit'"
+        )
 
 
 def period_of_components(tables: list[Table], by: list[str], context: Context) -> Years | None:
@@ -174,7 +204,7 @@ def _mismatch(name: str, years: Years | None, period: Years) -> str:
 
 def _periods_of_target(
     target: Expression, scope: Scope, in_columns: set[str]
-) -> Iterator[dict[str, Years | None]]:
+) -> Iterator[Mapping[str, Years | None]]:
     """For each value that comes from a named target: the names that give it, with their periods.
 
     ``in_columns`` are the names from which the numbers in some column were made.
@@ -188,7 +218,8 @@ def _periods_of_target(
     names = sorted(quiet.built_in_reached.union(in_columns if bound.columns else ()) & set(TARGETS))
     if bound.expression.steps[-1].operation == "beta_over" and len(names) == 1:
         repeats = normal_logcdf(floats(values)) / normal_logcdf(floats(TARGETS[names[0]]))
-        yield {f"'{target}'": Years.of(repeats * TARGET_YEARS.get(names[0], np.nan))}
+        if years := Years.of(repeats * TARGET_YEARS.get(names[0], np.nan)):
+            yield from ({f"'{target}'": Years(end, end)} for end in (years.least, years.most))
         return
     for value in sorted({TARGETS[name] for name in names if (values == TARGETS[name]).any()}):
         yield {name: _stated_period(name) for name in names if TARGETS[name] == value}

@@ -32,6 +32,7 @@ MOST_GAPS = 5
 FEWEST_STEPS, MOST_OFF = 5, 1.5
 #: Groups by these columns are blocks of time, whose sizes are compared if most have so many rows.
 _CALENDAR, FEWEST_ROWS = ("year", "season", "month", "week", "day", "date"), 10
+_SPREAD_OUT = "Give as 'block' a year over the number of rows in it, or fit the annual maxima"
 
 
 def blocks_of_records(
@@ -82,8 +83,10 @@ def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope:
     if "block_seconds" in table.facts:
         return
     if (seconds := _seconds(table)) is None:
-        _warn_if_years_disagree(entry.block, table, groups, scope)
+        _warn_if_years_disagree(entry, table, groups, scope)
         return
+    if entry.records is None:
+        _warn_of_one_season(entry.block, seconds, scope)
     for rows in groups.members():
         steps = np.diff(np.sort(seconds[rows]))
         if len(steps) < FEWEST_STEPS or not steps.any():
@@ -104,8 +107,9 @@ def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope:
             return
 
 
-def _warn_if_years_disagree(block: Period, table: Table, groups: Groups, scope: Scope) -> None:
+def _warn_if_years_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
     """For a table without dates that has a column of years."""
+    assert entry.block is not None
     column = next((name for name in table.columns if name.casefold() == "year"), None)
     if column is None or not table.is_numeric(column):
         return
@@ -113,15 +117,30 @@ def _warn_if_years_disagree(block: Period, table: Table, groups: Groups, scope: 
     for rows in groups.members():
         if len(rows) <= FEWEST_STEPS or np.isnan(years[rows]).any():
             continue
-        usual = float(np.median(np.unique(np.floor(years[rows]), return_counts=True)[1]))
-        in_a_year = YEAR / scope.seconds(block)
-        is_thin = len(groups) == 1 and usual == 1 and in_a_year > MOST_OFF
+        counts = np.unique(np.floor(years[rows]), return_counts=True)[1]
+        whole_years = counts[1:-1]
+        usual = float(np.median(whole_years if whole_years.size else counts))
+        in_a_year = YEAR / scope.seconds(entry.block)
+        is_thin = whole_years.size and entry.records is None and usual * MOST_OFF < in_a_year
         if is_thin or usual > max(in_a_year, 1) * MOST_OFF:
             scope.context.warn(
-                f"each row is taken as a block of {block}, but by the column '{column}' a year has "
-                f"{usual:g}. Correct 'block', or fit the maxima"
+                f"each row is taken as a block of {entry.block}, but by the column '{column}' a "
+                f"year has {usual:g}. {_SPREAD_OUT}"
             )
             return
+
+
+def _warn_of_one_season(block: Period, seconds: Array, scope: Scope) -> None:
+    if not len(seconds) or np.ptp(seconds) < 2 * YEAR:
+        return
+    months = len(
+        np.unique(seconds.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12)
+    )
+    if months * MOST_OFF <= 12 and scope.seconds(block) <= YEAR / 12:
+        scope.context.warn(
+            f"the dates lie in only {months} months of the year, but every {block} of the year is "
+            f"taken to be like them. {_SPREAD_OUT}"
+        )
 
 
 def warn_of_short_blocks(table: Table, groups: Groups, context: Context) -> None:

@@ -21,6 +21,8 @@ from reliab.tables.table import Table
 BATCH = 1_000_000
 #: The fact under which a table keeps the ``picked_values`` that led to it.
 PICKED = "picked"
+#: The fact under which a fit keeps its ``pooled_labels``, and the most labels that one may have.
+POOLED, MOST_LABELS = "pooled", 20
 
 
 def rows_where(
@@ -48,6 +50,19 @@ def picked_values(rows: Table, condition: Expression | None, context: Context) -
         if not is_flag and len(rows) and len(grouped(rows, [name])) == 1:
             picked[name] = rows.take(slice(1)).texts(name)[0]
     return picked
+
+
+def pooled_labels(table: Table, groups: Groups) -> dict[str, list[str]]:
+    """The user's columns of text that hold a few kinds of rows within a group, with the kinds."""
+    found = {}
+    for name in sorted(table.columns):
+        if table.is_numeric(name) or table.is_time(name) or table.is_result(name):
+            continue
+        kinds = grouped(table, [name])
+        is_label = len(kinds) <= min(MOST_LABELS, len(table) / 2)
+        if is_label and changes_within(table, groups, name).size:
+            found[name] = sorted(table.take(kinds.first).texts(name))
+    return found
 
 
 def picking_scope(

@@ -9,7 +9,7 @@ import numpy as np
 
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.fitted import Fitted
-from reliab.stages.rows import PICKED
+from reliab.stages.rows import PICKED, POOLED
 from reliab.stages.scope import Bound, Scope
 from reliab.stages.variable_units import CENTRES
 from reliab.study.analyses import Variable
@@ -59,6 +59,12 @@ def _warn_of_another_group(fits: Table, scope: Scope) -> None:
             scope.context.warn(
                 f"'{fits.name}' is fitted for {name} {value} alone, and is used for cases with "
                 f"another. Give the fit 'by: {name}' in place of the 'where', or rename the column"
+            )
+    for name, kinds in fits.facts.get(POOLED, {}).items():
+        if name in scope.rows.columns and set(scope.rows.texts(name)) & (set(kinds) - {""}):
+            scope.context.warn(
+                f"'{fits.name}' pools the rows of every {name}, though each case has its own. Give "
+                f"the fit 'by: {name}'; or, if pooling is meant, rename the column"
             )
 
 

@@ -10,6 +10,7 @@ FILES = {
     "g.py": "def limit_state(R, E=1):\n    return R - E\n",
     "days.csv": "year,hs\n" + "".join(f"{2000 + i // 20},{i % 7}\n" for i in range(65)),
     "trucks.csv": "timestamp,lane,speed,w1,w2,a1\n2024-03-01 08:15:02,1,62,6,11,4\n",
+    "lives.csv": "N,T\n50,-999\n" + "".join(f"{min(60 + 15 * i, 200)},{i}\n" for i in range(13)),
     "seas.csv": "hs,tz,occurrence\n2,6,1\n",
     "transfer.csv": "hotspot,frequency (Hz),stress\nA,0.02,10\nA,1,10\n",
 }
@@ -155,6 +156,72 @@ SLIPS = {
         derived: {a: {model: spectral_damage, scatter: seas, transfer: transfer, hotspots: spots, spectrum: pm, sn_curve: {m: 3, log_a: 12}, GAP}}
         """,
         "paris_exponent: 3", "scf: SCF_axial", "SCF_axial is not used",
+    ),
+    "grades that are pooled": (
+        """
+        inputs: {tests: tests.csv}
+        fits: {f: {data: tests, column: f, by: GAP, distributions: normal}}
+        analyses: {a: {grid: {grade: [C24, C30]}, variables: {R: {fit: f}}, limit_state: R - 20}}
+        """,
+        "[]", "grade", "pools the rows of every grade",
+    ),
+    "a fit's mean against a target for another period": (
+        """
+        inputs: {tests: tests.csv}
+        fits: {f: {data: tests, column: f, block: 1 year, distributions: gumbel}}
+        analyses: {a: {cases: f, variables: {S: {distribution: gumbel, mean: mean, std: std}}, limit_state: 70 - S, target_beta: GAP}}
+        """,
+        "en1990_rc2_50_years", "en1990_rc2_1_year", "beta here is for 1 year",
+    ),
+    "a maximum that is projected twice": (
+        """
+        inputs: {tests: tests.csv}
+        fits: {f: {data: tests, column: f, block: 1 year, distributions: gumbel, return_periods: 50 years}}
+        analyses: {a: {cases: f.return_levels, variables: {S: {distribution: gumbel, mean: maximum_mean, std: maximum_std, block: GAP, maximum_over: 50 years}}, limit_state: 80 - S}}
+        """,
+        "1 year", "50 years", "that it reads are for 50 years",
+    ),
+    "a target that moves without the period": (
+        """
+        analyses: {a: {grid: {T: [1, 50]}, variables: {S: {distribution: gumbel, mean: 1, cov: 0.2, block: 1 year, maximum_over: GAP years}}, limit_state: 3 - S, target_beta: "beta_over(en1990_rc2_1_year, T)"}}
+        """,
+        "50", "T", "is for 1 year, but beta here is for 50",
+    ),
+    "each sea state as a joint": (
+        f"""
+        inputs: {{seas: {{path: seas.csv, format: scatter, period: tz}}, transfer: transfer.csv}}
+        derived:
+          d: {{model: spectral_damage, scatter: seas, transfer: transfer, spectrum: pm, sn_curve: {{m: 5, log_a: 15}}}}
+          a: {{model: fatigue_life, damage: d.sea_states, GAP, service_life: 20 years, variables: {{Delta: {LOGNORMAL}, A: {LOGNORMAL}}}}}
+        """,
+        "basis: annual", "by: hotspot", "is judged as a joint",
+    ),
+    "a join on the numbers of other cases": (
+        f"""
+        analyses:
+          b: {{grid: {{id: [p, q]}}, variables: {{R: {NORMAL}}}, limit_state: R, methods: form}}
+          c: {{grid: {{id: [q]}}, variables: {{R: {NORMAL}}}, limit_state: R, methods: form}}
+        derived: {{a: {{model: table, from: c, join: {{table: b, on: GAP}}}}}}
+        """,
+        "case", "id", "but differ in 'id'",
+    ),
+    "run-outs that are not censored": (
+        """
+        inputs: {lives: lives.csv}
+        fits: {a: {data: lives, column: N, distributions: lognormal, GAP}}
+        """,
+        "method: mle", "censored: N >= 200", "3 values are all 200",
+    ),
+    "a code for a missing value": (
+        """
+        inputs: {lives: lives.csv}
+        fits: {a: {data: lives, column: T, distributions: normal, where: T > GAP}}
+        """,
+        "-1000", "-999", "-999 lies far",
+    ),
+    "fractiles in opposite tails": (
+        "analyses: {a: {variables: {R: {distribution: lognormal, characteristic: 10, fractile: GAP, cov: 0.1}}, limit_state: R - 6, partial_factors: {R: 0.05}}}",
+        "0.95", "0.05", "in one tail",
     ),
 }  # fmt: skip
 

@@ -177,6 +177,11 @@ def _joints(
     with at("damage_per_year"):
         rate = per_year(entry.damage_per_year, scope, lambda d: d >= 0, "it must be 0 or more")
     if not entry.stated("scatter", "weight", "by"):
+        if table.is_result("share") and table.is_result("probability"):
+            context.warn(
+                "each row holds one sea state's part of the damage, and is judged as a joint. Give "
+                "'by' to add them up"
+            )
         return identified(table), rate
     with at("by"):
         joints, groups = damages.joints_in(table, entry.by)

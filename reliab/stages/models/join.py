@@ -11,8 +11,10 @@ from pydantic import Field
 
 from reliab.errors import InputError, counted, listed
 from reliab.probability.arrays import Array
+from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
 from reliab.stages.doubts import doubts_of_pairs
+from reliab.stages.periods import FIT_BLOCK
 from reliab.stages.wanted_units import check_key_units
 from reliab.study.entry import Keys, Reference, Several, Text
 from reliab.tables.grouping import grouped, matches
@@ -20,7 +22,7 @@ from reliab.tables.table import Column, Table
 
 MAX_JOINED = 100_000_000
 #: What later entries need to know of a table, with the column that it is about.
-_FACTS = {"methods": "method", "paris_exponent": "equivalent_stress"}
+_FACTS = {"methods": "method", "paris_exponent": "equivalent_stress", FIT_BLOCK: "distribution"}
 
 
 class Join(Keys):
@@ -69,6 +71,10 @@ def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joi
     mine, theirs = matches(table, other, on)
     if on and not join.many_to_many:
         _warn_of_repeats(table, other, on, mine, theirs, context)
+    if any(name == "case" and is_standard(table, name) for name in on):
+        _warn_of_other_cases(
+            table.take(mine[theirs >= 0]), other.take(theirs[theirs >= 0]), context
+        )
     multiplied = len(mine) > len(table)
     if multiplied and not join.many_to_many and len(grouped(other, other.columns)) < len(other):
         context.warn(
@@ -131,6 +137,18 @@ def _warn_of_repeats(
             f"{len(table) + gained:,} from {len(table):,}. Name the columns that tell the rows "
             "apart under 'on', or say 'many_to_many: true'"
         )
+
+
+def _warn_of_other_cases(left: Table, right: Table, context: Context) -> None:
+    """Of rows that were matched by their cases' numbers, which each entry counts for itself."""
+    for name in sorted(set(left.columns) & set(right.columns)):
+        is_own = not left.is_result(name) and not right.is_result(name)
+        if is_own and (left.texts(name) != right.texts(name)).any():
+            context.warn(
+                f"rows are matched by 'case', but differ in '{name}'. Each entry numbers its own "
+                "cases, so join on the columns that name them"
+            )
+            return
 
 
 def _new_names(table: Table, other: Table, on: list[str], suffix: str) -> dict[str, str]:
