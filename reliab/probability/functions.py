@@ -6,7 +6,8 @@ then have no value, as if it had given NaN.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import inspect
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,6 +28,12 @@ _CONTRACT = "It is called with numpy arrays and must return one number for each 
 def difference_step(noise: Array) -> Array:
     """The step h that balances a central difference's errors, noise / h and h^2 g''' / 6."""
     return floats(np.clip(2 * np.cbrt(noise), FINEST_STEP, COARSEST_STEP))
+
+
+def variables_taken(function: Callable[..., Any], variables: Iterable[str]) -> list[str]:
+    arguments = inspect.signature(function).parameters
+    takes_all = any(each.kind is each.VAR_KEYWORD for each in arguments.values())
+    return [name for name in variables if takes_all or name in arguments]
 
 
 def point_in_words(x: Values) -> str:

@@ -25,9 +25,10 @@ from reliab.stages.doubts import marking_unselected
 from reliab.stages.loads import design_point_columns, partial_factors
 from reliab.stages.model import Model, method_of
 from reliab.stages.periods import Years, as_fact, check_target_period, period_of_cases
+from reliab.stages.rows import warn_of_replaced_columns
 from reliab.stages.scope import Scope
 from reliab.stages.turkstra import turkstra_notes
-from reliab.study.analyses import Analysis
+from reliab.study.analyses import Analysis, PythonLimitState
 from reliab.study.entry import Keys, found_in
 from reliab.tables.table import Table
 
@@ -67,6 +68,8 @@ def run(entry: Analysis, context: Context) -> Tables:
         with at("target_beta"):
             target = model.scope.targets(entry.target_beta)
             check_target_period(entry.target_beta, model.scope, period, [entry])
+    if not isinstance(entry.limit_state, PythonLimitState) and cases.source is not None:
+        warn_of_replaced_columns(cases.source, entry, context)
     if entry.sensitivities:
         _warn_of_axes(model, cases)
     of_the_rule = turkstra_notes(model, cases)

@@ -15,7 +15,7 @@ from reliab.stages.columns import CODE, METHOD, columns_meaning, is_standard
 from reliab.stages.context import Context, NotKnownYet
 from reliab.stages.doubts import has_statuses, marking_unselected
 from reliab.stages.periods import Years, period_of_components
-from reliab.stages.rows import columns_named, rows_where
+from reliab.stages.rows import columns_named, rows_where, warn_of_replaced_columns
 from reliab.stages.wanted_units import ratio_factor
 from reliab.study.entry import Entry
 from reliab.study.systems import System
@@ -82,6 +82,7 @@ def gather(entry: System, reader: Entry, context: Context) -> Components:
     labels = Table.of(named.to_dict() | labels.to_dict(), about=labels.about, name=tables[0].name)
     labels = replace(labels, rows=range(sum(map(len, tables))))
     for table in tables:
+        warn_of_replaced_columns(table, entry, context)
         _warn_of_combinations(entry, table, context)
         _warn_of_alternatives(entry, table, context)
     labels = labels if tables[0].known else labels.unknown(1)

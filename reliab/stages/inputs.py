@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 
 from reliab.errors import DataError, listed
 from reliab.stages.context import Context, Tables
 from reliab.study.inputs import Input
 from reliab.tables.building import joined
+from reliab.tables.dimensions import Unit
 from reliab.tables.table import Table
+from reliab.tables.units import is_known
 
 
 def run(entry: Input, context: Context) -> Tables:
@@ -33,8 +37,24 @@ def run(entry: Input, context: Context) -> Tables:
             p[""].label for p in context.pieces if len(p[""]) and not p[""].lookup(column)
         ]:
             notes.append(f"column '{column}' is missing from {listed(dict.fromkeys(lacking), 3)}")
+    notes += _mixed_units(main)
     tables[""] = replace(main, notes=tuple(notes), keys=main.keys or _identifying(main))
     return tables
+
+
+def _mixed_units(table: Table) -> Iterator[str]:
+    """A column of units is only text, so the values beside it are taken as they stand."""
+    for name in table.columns:
+        if name.casefold() not in ("unit", "units") or table.is_numeric(name):
+            continue
+        stated = sorted(filter(is_known, filter(None, table.column(name).unique().to_pylist())))
+        for first, second in combinations(stated, 2):
+            if Unit(first).ratio(Unit(second)) not in (None, 1):
+                yield (
+                    f"column '{name}' holds {first} and {second}, but converts nothing. Bring the "
+                    "rows to one unit, as with where() under 'add'"
+                )
+                break
 
 
 def _identifying(table: Table) -> tuple[str, ...]:

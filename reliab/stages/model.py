@@ -20,6 +20,7 @@ from reliab.probability.arrays import Array, floats, require
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Choice
 from reliab.probability.expressions.tape import Expression, name_expression
+from reliab.probability.functions import variables_taken
 from reliab.probability.problem import Problem, problem
 from reliab.stages.context import Context
 from reliab.stages.fitted import Fitted
@@ -197,10 +198,7 @@ class Model:
         read = {name for bound in self.bounds.values() for name in bound.expression.names}
         if isinstance(stated := self.analysis.limit_state, PythonLimitState):
             function = self.context.functions[stated.python, stated.function]
-            arguments = inspect.signature(function).parameters
-            if any(each.kind is each.VAR_KEYWORD for each in arguments.values()):
-                return []
-            read.update(arguments)
+            read.update(variables_taken(function, self.analysis.variables))
         return [name for name in self.analysis.variables if name not in read]
 
     @contextmanager

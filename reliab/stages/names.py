@@ -211,7 +211,10 @@ class Names:
     def _column(self, name: str) -> Meaning:
         assert self.table is not None
         about = self.table.column_about(name)
-        return Meaning(name_expression(COLUMN + name), Unit.of(about), stated=bool(about.unit))
+        unit = Unit.of(about)
+        if not about.unit and not (unit and unit.trust > Trust.LOOSE):
+            unit = Unit.hinted_by(name) or unit
+        return Meaning(name_expression(COLUMN + name), unit, stated=bool(about.unit))
 
     def _defined(self, definition: Definition, random: bool, chain: Chain) -> Meaning:
         name = definition.name

@@ -21,13 +21,16 @@ from reliab.stages.records import (
     warn_if_time_is_shared,
     warn_of_peaks_alone,
 )
-from reliab.stages.rows import group_scope, rows_where
+from reliab.stages.rows import columns_named, group_scope, rows_where
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO, compare_units
 from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
 
+_COUNTS = ("count", "counts", "occurrence", "occurrences")
+#: Without a threshold, 'where' may leave out this share of the blocks by their values, as faulty.
+FEW_LEFT_OUT = 0.1
 FEWEST_TO_JUDGE = 8
 #: A value is far out at this many interquartile ranges beyond a quartile.
 FAR_OUT = 10
@@ -103,7 +106,9 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             warn_if_time_is_shared(entry, every_row, table, groups, of_groups)
             if entry.threshold and len(table) and used.all():
                 warn_of_peaks_alone(entry, groups, context)
-    if entry.threshold and entry.block and len(table) < len(every_row):
+    _warn_of_counts(table, entry, context)
+    may_keep = len(every_row) * (1 if entry.threshold else 1 - FEW_LEFT_OUT)
+    if entry.block and len(table) < may_keep:
         warn_if_picked_by_value(entry, column, of_rows)
     found = []
     with at("lower_tail"):
@@ -115,6 +120,17 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             incomplete = int(np.count_nonzero(~complete[members]))
             found.append(Observations(values[rows], sample, tail, int(blocks[group]), incomplete))
     return Data(table, groups, of_groups, of_rows.about(column, unit=unit), found)
+
+
+def _warn_of_counts(table: Table, entry: FitEntry, context: Context) -> None:
+    read = {*columns_named(table, entry, context), *map(table.lookup, entry.by)}
+    for name in table.columns:
+        is_count = name.casefold() in _COUNTS and table.is_numeric(name)
+        if is_count and name not in read and name != entry.column and not table.is_result(name):
+            context.warn(
+                f"each row is fitted as one observation, whatever its '{name}'. If the table is a "
+                "histogram, give a row for each observation, or a 'summary'"
+            )
 
 
 def _warn_of_odd_ends(values: Array, entry: FitEntry, context: Context) -> None:

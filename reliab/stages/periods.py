@@ -13,12 +13,14 @@ from reliab.models.targets import TARGET_YEARS, TARGETS
 from reliab.probability.arrays import Array, floats
 from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression
+from reliab.probability.functions import variables_taken
 from reliab.probability.tails import normal_logcdf
 from reliab.stages.cases import Cases
 from reliab.stages.context import Context, NotKnownYet
+from reliab.stages.names import RandomVariable
 from reliab.stages.rows import changes_within
 from reliab.stages.scope import Scope
-from reliab.study.analyses import Analysis, Variable
+from reliab.study.analyses import Analysis, PythonLimitState, Variable
 from reliab.study.entry import Entry, Period, found_in
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
@@ -78,7 +80,7 @@ def period_of_cases(cases: Cases, solved: Iterable[str] = ()) -> Years | None:
     """The longest time of which a variable is the maximum; None if the study does not say."""
     variables, quiet = cases.analysis.variables, replace(cases, context=cases.context.quiet())
     try:
-        lasts = {name: _lasts(variables[name], quiet, list(solved)) for name in sorted(variables)}
+        lasts = {name: _lasts(variables[name], quiet, list(solved)) for name in _acting(quiet)}
         for name, stated in variables.items():
             _check_restated_block(name, stated, quiet, cases.context)
     except (NotKnownYet, InputError):  # a mistake is reported where the variable is bound
@@ -92,6 +94,16 @@ def period_of_cases(cases: Cases, solved: Iterable[str] = ()) -> Years | None:
                 "'maximum_over' too; if it only accompanies the other, 'maximum_over: 1 block'"
             )
     return period
+
+
+def _acting(cases: Cases) -> list[str]:
+    """The variables that can fail the limit state. One that only 'given' reads is in the past."""
+    analysis, stated = cases.analysis, cases.analysis.limit_state
+    if isinstance(stated, PythonLimitState):
+        function = cases.context.functions[stated.python, stated.function]
+        return sorted(variables_taken(function, analysis.variables))
+    variables = dict.fromkeys(analysis.variables, RandomVariable())
+    return sorted(replace(cases.scope(), variables=variables).variables_in(stated))
 
 
 def _lasts(stated: Variable, cases: Cases, solved: list[str]) -> Years | None:

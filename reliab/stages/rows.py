@@ -13,6 +13,7 @@ from reliab.probability.expressions.tape import Expression
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
 from reliab.stages.scope import Scope
+from reliab.study.analyses import Variable
 from reliab.study.entry import Entry, Period, found_in
 from reliab.study.warnings import OWN, hiding, not_used
 from reliab.tables.grouping import Groups, grouped
@@ -99,9 +100,13 @@ def warn_of_replaced_columns(table: Table, entry: Entry, context: Context) -> No
     """Of the user's columns that are named like a key, to which the entry gives another value."""
     own = {name for name in table.columns if not table.is_result(name)}
     unread = own - set(columns_named(table, entry, context))
-    for name in sorted(unread & set(type(entry).model_fields)):
-        if isinstance(getattr(entry, name), Expression | Period) and entry.stated(name):
-            context.warn(hiding(name, OWN, "the column"))
+    keys = {key for key, value in entry if isinstance(value, Expression | Period)}
+    parameters = {key for _, variable in found_in(entry, Variable) for key in variable.parameters}
+    for name in sorted(unread & {*entry.stated(*keys), *parameters}):
+        context.warn(hiding(name, OWN, "the column"))
+    for name in sorted(unread & set(entry.read_on_request)):
+        if not entry.stated(name):
+            context.warn(not_used("the column", name))
 
 
 def shared_within(table: Table, groups: Groups, names: Collection[str]) -> Table:

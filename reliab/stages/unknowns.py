@@ -17,6 +17,7 @@ from reliab.stages.designs import Designs
 from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import method_of
 from reliab.stages.periods import check_target_period
+from reliab.stages.rows import warn_of_replaced_columns
 from reliab.stages.scope import Scope
 from reliab.stages.solved_names import check_held, check_own_keys
 from reliab.study.calibrations import Calibration
@@ -63,6 +64,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
         groups = grouped(table, entry.by)
         warn_of_labels(table, groups, context)
     check_own_keys(entry, scope)
+    warn_of_replaced_columns(table, entry, context)
     factors, owner = list[str](), list[str]()
     slot = np.zeros((len(constants), len(table)), int)
     solved = np.ones(slot.shape, bool)

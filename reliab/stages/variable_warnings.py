@@ -61,11 +61,21 @@ def _warn_of_another_group(fits: Table, scope: Scope) -> None:
                 f"another. Give the fit 'by: {name}' in place of the 'where', or rename the column"
             )
     for name, kinds in fits.facts.get(POOLED, {}).items():
-        if name in scope.rows.columns and set(scope.rows.texts(name)) & (set(kinds) - {""}):
+        if _has_labels(scope.rows, name, set(kinds) - {""}):
             scope.context.warn(
                 f"'{fits.name}' pools the rows of every {name}, though each case has its own. Give "
-                f"the fit 'by: {name}'; or, if pooling is meant, rename the column"
+                f"the fit 'by: {name}'; or, if pooling is meant, fit a table without that column"
             )
+
+
+def _has_labels(cases: Table, name: str, labels: set[str]) -> bool:
+    """Whether the column of this name holds some of the labels, or another nothing else."""
+    if name in cases.columns:
+        return bool(set(cases.texts(name)) & labels)
+    if not len(cases) or {label.casefold() for label in labels} & {"yes", "no", "y", "n"}:
+        return False
+    own = (c for c in cases.columns if not cases.is_numeric(c) and not cases.is_result(c))
+    return any(set(cases.texts(column)) <= labels for column in own)
 
 
 def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope) -> None:

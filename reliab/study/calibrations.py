@@ -82,6 +82,7 @@ class Calibration(Entry):
         None, description="The units that `outputs`, solved constants and `resistance` are in."
     )
 
+    read_on_request = ("weight",)
     stage = "reliab.stages.calibrations"
 
     @property

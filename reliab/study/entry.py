@@ -221,6 +221,8 @@ class Entry(Keys):
     stage: ClassVar[str] = ""
     #: Keys that, if left out, get a value from elsewhere, but never a constant of their name.
     defaulted: ClassVar[tuple[str, ...]] = ()
+    #: Further keys that a column of their name does not give, though a user may think so.
+    read_on_request: ClassVar[tuple[str, ...]] = ()
 
     @property
     def module(self) -> str:

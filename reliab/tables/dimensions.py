@@ -19,6 +19,8 @@ from reliab.tables.units import factor, is_known
 #: No load factor is this large, so a number from here on may be a conversion, a length or an area.
 LARGE_FACTOR = 9.0
 _PURE = ("1", "-")
+#: Ends of names that can hardly be subscripts, as the m of ``gamma_m`` is.
+_SUFFIXES = ("kN", "MN", "kip", "Nmm", "kNm", "MNm", "kPa", "MPa", "GPa", "ksi", "mm")
 _PART = re.compile(r"([^\W\d²³⁴]+|[%°])(?:(?:\^|\*\*)?(-?\d(?:\.\d)?)|([²³⁴]))?")
 _MOMENT = re.compile(r"([kMG]?N)([cm]?m)")
 
@@ -44,6 +46,12 @@ class Unit:
                 column.inferred, Trust.LOOSE if column.loose else Trust.FACTORED, LARGE_FACTOR
             )
         return None
+
+    @classmethod
+    def hinted_by(cls, name: str) -> Unit | None:
+        """As in ``P_kN``. It is too weak a sign to convert by, or to refuse a study for."""
+        stem, _, suffix = name.rpartition("_")
+        return cls(suffix, Trust.LOOSE) if stem and suffix in _SUFFIXES else None
 
     @cached_property
     def powers(self) -> dict[str, float]:

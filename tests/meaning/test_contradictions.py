@@ -223,6 +223,74 @@ SLIPS = {
         "analyses: {a: {variables: {R: {distribution: lognormal, characteristic: 10, fractile: GAP, cov: 0.1}}, limit_state: R - 6, partial_factors: {R: 0.05}}}",
         "0.95", "0.05", "in one tail",
     ),
+    "a load that was survived, as the period": (
+        """
+        analyses:
+          a:
+            variables:
+              R: {distribution: lognormal, mean: 3, cov: 0.2}
+              S: {distribution: gumbel, mean: 1, cov: 0.2, block: 1 year, maximum_over: GAP years}
+              past: {distribution: gumbel, mean: 1, cov: 0.2, block: 1 year, maximum_over: 50 years}
+            limit_state: R - S
+            given: R > past
+            target_beta: en1990_rc2_50_years
+        """,
+        "1", "50", "beta here is for 1 year",
+    ),
+    "a system's target beside its components' own": (
+        """
+        inputs: {m: {rows: [{pf: 1e-5, target_beta: 4.3}]}}
+        systems: {a: {components: m, structure: series, target_beta: GAP}}
+        """,
+        "3.8", "target_beta", "for target_beta the entry's own value is used",
+    ),
+    "a cov beside a column of them": (
+        """
+        inputs: {m: {rows: [{cov: 0.2}]}}
+        analyses: {a: {cases: m, variables: {R: {distribution: normal, mean: 2, cov: GAP}}, limit_state: R - 1}}
+        """,
+        "0.1", "cov", "for cov the entry's own value is used",
+    ),
+    "grades that are pooled, under another name": (
+        """
+        inputs: {tests: tests.csv}
+        fits: {f: {data: tests, column: f, distributions: normal}}
+        analyses: {a: {grid: {concrete: GAP}, variables: {R: {fit: f}}, limit_state: R - 20}}
+        """,
+        "[C24, C30]", "[old, new]", "pools the rows of every grade",
+    ),
+    "a yield strength beside the members' own": (
+        """
+        inputs: {m: {rows: [{P: 100, Fy: 250}]}}
+        derived: {a: {model: tubular_check, from: m, code: iso_19902_2007, units: si, diameter: 900, thickness: 20, length: 9, yield_strength: GAP, tension: P}}
+        """,
+        "355", "Fy", "not the column Fy",
+    ),
+    "a histogram": (
+        """
+        inputs: {t: {rows: [{f: 1, GAP: 5}, {f: 2, GAP: 9}, {f: 4, GAP: 2}]}}
+        fits: {a: {data: t, column: f, distributions: normal}}
+        """,
+        "count", "age", "whatever its 'count'",
+    ),
+    "calm years that are left out": (
+        """
+        inputs: {tests: tests.csv}
+        fits: {a: {data: tests, column: f, where: f > GAP, block: 1 year, distributions: gumbel}}
+        """,
+        "33", "0", "the others count as no time",
+    ),
+    "a column of units": (
+        "inputs: {a: {rows: [{P: 1500, unit: kN}, {P: 1.5, unit: GAP}]}}",
+        "MN", "m", "holds MN and kN",
+    ),
+    "units in the columns' names": (
+        """
+        inputs: {m: {rows: [{R_kN: 3000, P_MN: 1.5, P_kN: 1500}]}}
+        analyses: {a: {cases: m, variables: {R: {distribution: normal, mean: R_kN, cov: 0.1}}, limit_state: R - GAP}}
+        """,
+        "P_MN", "P_kN", "kN meets MN",
+    ),
 }  # fmt: skip
 
 

@@ -110,6 +110,7 @@ class Inspection(Entry):
     )
 
     defaulted = ("geometry_exponent", "age")
+    read_on_request = ("inspected",)
 
     def check(self) -> None:
         check_names(self.variables, ("a0", "C", "S"), "Y")

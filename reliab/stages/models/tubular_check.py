@@ -23,6 +23,7 @@ from reliab.stages.rows import columns_named, warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO
 from reliab.study.entry import Entry, Formula, Reference, Several, Text
+from reliab.study.warnings import OWN, hiding
 from reliab.tables.building import joined
 from reliab.tables.table import Column, Table
 
@@ -64,6 +65,8 @@ RESULTS = {
     "status": ("", "ok, or outside_range if the code does not cover the section"),
     "note": ("", "The limits of the code that the section breaks"),
 }
+#: What structural programs call some keys' columns.
+_USUAL_NAMES = {"my": "moment_y", "mz": "moment_z", "fy": "yield_strength"}
 
 
 class TubularCheck(Entry):
@@ -116,7 +119,7 @@ class TubularCheck(Entry):
 def run(entry: TubularCheck, context: Context) -> Tables:
     members = chosen_rows(entry.source, entry.where, context, entry.define)
     warn_of_overlooked_columns(members, entry, context)
-    _warn_of_unread_moments(entry, members, context)
+    _warn_of_unread_columns(entry, members, context)
     with at("id"):
         keys = tuple(map(members.find, entry.id)) or members.keys
     members = replace(members, keys=keys)
@@ -217,10 +220,14 @@ def _capacities(code: str, tube: Tube) -> dict[str, Any]:
     }
 
 
-def _warn_of_unread_moments(entry: TubularCheck, members: Table, context: Context) -> None:
-    """Structural programs call them My and Mz."""
+def _warn_of_unread_columns(entry: TubularCheck, members: Table, context: Context) -> None:
     read = columns_named(members, entry, context)
     for name in members.columns:
-        key = {"my": "moment_y", "mz": "moment_z"}.get(name.casefold().replace("_", ""))
-        if key and name not in read and not entry.stated(key):
+        key = _USUAL_NAMES.get(name.casefold().replace("_", ""))
+        if not key or name in read or members.is_result(name):
+            continue
+        stated = getattr(entry, key)
+        if stated is None:
             context.warn(f"the column {name} is not used here. Give '{key}: {name}', or '{key}: 0'")
+        elif key == "yield_strength" and not stated.names:
+            context.warn(hiding(key, OWN, f"the column {name}"))
