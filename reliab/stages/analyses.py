@@ -24,9 +24,10 @@ from reliab.stages.context import REHEARSED_ROWS, Context, Tables
 from reliab.stages.doubts import marking_unselected
 from reliab.stages.loads import design_point_columns, partial_factors
 from reliab.stages.model import Model, method_of
-from reliab.stages.periods import Years, as_fact, check_target_period, period_of_cases
+from reliab.stages.periods import Years, as_fact, period_of_cases
 from reliab.stages.rows import warn_of_replaced_columns
 from reliab.stages.scope import Scope
+from reliab.stages.target_periods import check_target_period
 from reliab.stages.turkstra import turkstra_notes
 from reliab.study.analyses import Analysis, PythonLimitState
 from reliab.study.entry import Keys, found_in

@@ -11,9 +11,9 @@ from reliab.methods.result import texts
 from reliab.probability.arrays import Array, floats
 from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.periods import check_targets_beside
 from reliab.stages.rows import rows_where
 from reliab.stages.scope import Scope
+from reliab.stages.target_periods import check_targets_beside
 from reliab.stages.wanted_units import RATIO, compare_units
 from reliab.study.checks import Check
 from reliab.tables.table import Column, Table

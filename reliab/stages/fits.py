@@ -81,6 +81,7 @@ def _of_rows(entry: FitEntry, data: Data) -> dict[str, Any]:
     found = {
         PICKED: picked_values(data.table, entry.where, data.scope.context),
         POOLED: pooled_labels(data.table, data.groups),
+        "of_minima": data.are_minima,
     }
     return {name: fact for name, fact in found.items() if fact}
 
@@ -92,6 +93,8 @@ def _warn_of_wrong_tail(entry: FitEntry, fits: Table, context: Context) -> None:
             "return levels lie in the upper tail, but only the lower one is fitted. Use "
             "'fractiles' for low values, or 'threshold' for high ones"
         )
+    if fits.facts.get("of_minima"):
+        context.warn("the values are minima, but return levels are the highest. Use 'fractiles'")
     if not entry.threshold and (fits.numbers("mean", missing=True) < 0).any():
         context.warn(
             "the values are mostly negative, so the return levels are those nearest to zero, or "

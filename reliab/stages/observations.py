@@ -61,6 +61,7 @@ class Data:
     scope: Scope
     about: Column  # of the fitted values
     observations: list[Observations]
+    are_minima: bool  # whether the values were aggregated as such
 
 
 def data_of(entry: FitEntry, context: Context) -> Data:
@@ -119,7 +120,8 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             tail = None if tails is None else _tail_count(float(tails[group]), len(rows))
             incomplete = int(np.count_nonzero(~complete[members]))
             found.append(Observations(values[rows], sample, tail, int(blocks[group]), incomplete))
-    return Data(table, groups, of_groups, of_rows.about(column, unit=unit), found)
+    are_minima = bool(name) and table.column_about(str(name)).meaning.startswith("min of ")
+    return Data(table, groups, of_groups, of_rows.about(column, unit=unit), found, are_minima)
 
 
 def _warn_of_counts(table: Table, entry: FitEntry, context: Context) -> None:

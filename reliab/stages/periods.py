@@ -1,27 +1,23 @@
-"""The time that a beta refers to, and whether a named target is for that time."""
+"""The time that a beta refers to."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from reliab.errors import InputError
-from reliab.models.targets import TARGET_YEARS, TARGETS
 from reliab.probability.arrays import Array, floats
 from reliab.probability.durations import YEAR
-from reliab.probability.expressions.tape import Expression
 from reliab.probability.functions import variables_taken
-from reliab.probability.tails import normal_logcdf
 from reliab.stages.cases import Cases
 from reliab.stages.context import Context, NotKnownYet
 from reliab.stages.names import RandomVariable
 from reliab.stages.rows import changes_within
-from reliab.stages.scope import Scope
-from reliab.study.analyses import Analysis, PythonLimitState, Variable
-from reliab.study.entry import Entry, Period, found_in
+from reliab.study.analyses import PythonLimitState, Variable
+from reliab.study.entry import Period
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 
@@ -31,8 +27,6 @@ FACT = "period_years"
 FIT_BLOCK = "fit_block_seconds"
 #: Periods within this ratio are taken as one, as codes do with 50 and 75 years.
 SAME_PERIOD = 2.0
-#: With these an entry may bring betas to another period by hand.
-_CONVERSIONS = ("beta_over", "Phi_inv", "**")
 
 
 class Years(NamedTuple):
@@ -177,65 +171,3 @@ def period_of_components(tables: list[Table], by: list[str], context: Context) -
                     f"count as components of one system. Pick one, or add '{name}' to 'by'"
                 )
     return period
-
-
-def check_target_period(
-    target: Expression, scope: Scope, period: Years | None, analyses: Iterable[Analysis] = ()
-) -> None:
-    """Warn of a named target that is for another time than the betas that it is set against."""
-    if period is None:
-        return
-    axes = [axis for analysis in analyses for axis in analysis.grid.values()]
-    on_axes = {str(value) for axis in axes for value in axis.values or ()}
-    for meanings in _periods_of_target(target, scope, on_axes):
-        if all(years and not years.overlap(period) for years in meanings.values()):
-            scope.context.warn(_mismatch(*next(iter(meanings.items())), period))
-
-
-def check_targets_beside(table: Table, entry: Entry, context: Context) -> None:
-    """The same for an entry that names targets in any expression over a table of results."""
-    if (period := period_of_table(table)) is None:
-        return
-    stated = [expression for _, expression in found_in([entry, context.constants], Expression)]
-    if any(step.operation in _CONVERSIONS for each in stated for step in each.steps):
-        return
-    read = {name for expression in stated for name in expression.names}
-    names = sorted(read.intersection(TARGET_YEARS).difference(table.columns, context.constants))
-    for name in names:
-        if (years := _stated_period(name)) and not years.overlap(period):
-            context.warn(_mismatch(name, years, period))
-
-
-def _mismatch(name: str, years: Years | None, period: Years) -> str:
-    return (
-        f"the target {name} is for {years}, but beta here is for {period}. Bring them to one "
-        "period, as with 'maximum_over' or 'beta_over'; or, if this is meant, give the target as "
-        "a number"
-    )
-
-
-def _periods_of_target(
-    target: Expression, scope: Scope, in_columns: set[str]
-) -> Iterator[Mapping[str, Years | None]]:
-    """For each value that comes from a named target: the names that give it, with their periods.
-
-    ``in_columns`` are the names from which the numbers in some column were made.
-    """
-    quiet = replace(scope, context=scope.context.quiet())
-    bound = quiet.bind(target, text=True)
-    values = np.atleast_1d(bound())
-    if bound.text:
-        yield from ({name: _stated_period(name)} for name in sorted(set(values)))
-        return
-    names = sorted(quiet.built_in_reached.union(in_columns if bound.columns else ()) & set(TARGETS))
-    if bound.expression.steps[-1].operation == "beta_over" and len(names) == 1:
-        repeats = normal_logcdf(floats(values)) / normal_logcdf(floats(TARGETS[names[0]]))
-        if years := Years.of(repeats * TARGET_YEARS.get(names[0], np.nan)):
-            yield from ({f"'{target}'": Years(end, end)} for end in (years.least, years.most))
-        return
-    for value in sorted({TARGETS[name] for name in names if (values == TARGETS[name]).any()}):
-        yield {name: _stated_period(name) for name in names if TARGETS[name] == value}
-
-
-def _stated_period(name: str) -> Years | None:
-    return Years.of(floats([TARGET_YEARS.get(name, np.nan)]))

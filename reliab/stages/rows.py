@@ -54,10 +54,10 @@ def picked_values(rows: Table, condition: Expression | None, context: Context) -
 
 
 def pooled_labels(table: Table, groups: Groups) -> dict[str, list[str]]:
-    """The user's columns of text that hold a few kinds of rows within a group, with the kinds."""
+    """The columns of text that hold a few kinds of rows within a group, with the kinds."""
     found = {}
     for name in sorted(table.columns):
-        if table.is_numeric(name) or table.is_time(name) or table.is_result(name):
+        if table.is_numeric(name) or table.is_time(name) or is_standard(table, name):
             continue
         kinds = grouped(table, [name])
         is_label = len(kinds) <= min(MOST_LABELS, len(table) / 2)

@@ -21,9 +21,10 @@ from reliab.stages.components import Components, distinct, gather
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import Model
-from reliab.stages.periods import as_fact, check_target_period
+from reliab.stages.periods import as_fact
 from reliab.stages.rows import shared_within
 from reliab.stages.scope import Scope
+from reliab.stages.target_periods import check_target_period
 from reliab.study.analyses import Analysis
 from reliab.study.systems import System, with_counts
 from reliab.systems.assess import Assessment, dependent, independent

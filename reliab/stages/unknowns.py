@@ -16,10 +16,10 @@ from reliab.stages.context import Context
 from reliab.stages.designs import Designs
 from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import method_of
-from reliab.stages.periods import check_target_period
 from reliab.stages.rows import warn_of_replaced_columns
 from reliab.stages.scope import Scope
 from reliab.stages.solved_names import check_held, check_own_keys
+from reliab.stages.target_periods import check_target_period
 from reliab.study.calibrations import Calibration
 from reliab.tables.grouping import Groups, grouped
 

@@ -26,6 +26,11 @@ def warn_of_fit(name: str, stated: Variable, fitted: Fitted, scope: Scope) -> No
     _warn_of_another_group(fits, scope)
     if "rate" in fitted.columns and fitted.block_seconds:
         _warn_of_lost_rate(name, stated, scope)
+    if stated.maximum_over and fits.facts.get("of_minima"):
+        scope.context.warn(
+            f"{name} is the largest of the minima in '{stated.fit}'. For the least, subtract the "
+            "values from a constant, fit the maxima of that, and turn it back in the limit state"
+        )
     if stated.maximum_over and fits.facts.get("lower_tail"):
         scope.context.warn(
             f"{name} is a maximum, but '{stated.fit}' is fitted to the lower tail alone. "

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
 from reliab.errors import listed
+from reliab.probability.expressions.tape import Expression
 from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
+from reliab.study.entry import found_in
 from reliab.study.graph import Node
 from reliab.study.schema import Study
 from reliab.study.system_warnings import system_warnings
@@ -66,7 +68,18 @@ def unmet_arguments(analysis: Analysis, arguments: Mapping[str, bool], study: St
         return name.casefold().replace("_", "")
 
     known = {*analysis.variables, *analysis.definitions, *analysis.grid, *study.constants}
+    read = {
+        name
+        for _, found in found_in([analysis, study.constants], Expression)
+        for name in found.names
+    }
+    defaults = sorted(name for name in arguments if arguments[name] and name not in known)
+    idle_axes = sorted(set(analysis.grid) - read - set(arguments)) if defaults else []
     return [
+        f"the function does not take the axis {axis}, and has a default for {listed(defaults)}. "
+        "If they are one quantity, give them one name"
+        for axis in idle_axes
+    ] + [
         f"the function's argument {argument} has a default, and does not take {name}. If they are "
         "one quantity, give them one spelling"
         for argument, has_default in arguments.items()

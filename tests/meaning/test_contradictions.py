@@ -291,6 +291,41 @@ SLIPS = {
         """,
         "P_MN", "P_kN", "kN meets MN",
     ),
+    "a beta that is converted once too often": (
+        """
+        analyses: {b: {variables: {S: {distribution: gumbel, mean: 1, cov: 0.2, block: 1 year, maximum_over: GAP years}}, limit_state: 3 - S}}
+        derived: {a: {model: table, from: b, add: {life: "beta_over(beta, 50)", ok: life >= en1990_rc2_50_years}}}
+        """,
+        "50", "1", "beta here is for 2500 years",
+    ),
+    "the largest of minima": (
+        """
+        inputs: {days: days.csv}
+        derived: {ends: {model: table, from: days, where: year < 2003, by: year, aggregate: {v: {GAP: hs + year}}}}
+        fits: {f: {data: ends, column: v, block: 1 year, distributions: normal}}
+        analyses: {a: {variables: {V: {fit: f, maximum_over: 50 years}}, limit_state: 2012 - V, methods: form}}
+        """,
+        "min", "max", "the largest of the minima",
+    ),
+    "a key that a lookup table repeats": (
+        """
+        inputs: {m: {rows: [{section: A}, {section: B}]}, s: {rows: [{section: A, W: 1}, {section: B, W: 2}, {section: GAP, W: 3}]}}
+        derived: {a: {model: table, from: m, join: s}}
+        """,
+        "B", "C", "but 2 for section B",
+    ),
+    "an axis beside a function's default": (
+        f"analyses: {{a: {{grid: {{GAP: [1, 2]}}, variables: {{R: {NORMAL}}}, limit_state: {{python: g.py}}, methods: form}}}}",
+        "stiffness", "E", "does not take the axis stiffness",
+    ),
+    "a model's own labels that are pooled": (
+        """
+        derived: {codes: {model: nominal_effects, codes: [lm1, hl_93], effects: {A: {line: {beam: moment, span: 20}}, B: {line: {beam: moment, span: 21}}}}}
+        fits: {f: {data: codes, column: nominal_max, by: GAP, distributions: normal}}
+        analyses: {a: {grid: {code: [lm1]}, variables: {R: {fit: f}}, limit_state: 9000 - R, methods: form}}
+        """,
+        "[]", "code", "pools the rows of every code",
+    ),
 }  # fmt: skip
 
 

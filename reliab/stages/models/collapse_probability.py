@@ -16,9 +16,10 @@ from reliab.probability.arrays import Array, floats, require
 from reliab.stages.columns import against_target, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.models.quantities import chosen_rows, quantity, rows_of
-from reliab.stages.periods import ONE_YEAR, as_fact, check_target_period
+from reliab.stages.periods import ONE_YEAR, as_fact
 from reliab.stages.rows import warn_of_overlooked_columns
 from reliab.stages.scope import Scope
+from reliab.stages.target_periods import check_target_period
 from reliab.stages.wanted_units import yearly
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text
 from reliab.tables.grouping import grouped

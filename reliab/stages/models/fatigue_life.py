@@ -33,9 +33,10 @@ from reliab.stages.fatigue.joints import (
     values_of,
     whole_years,
 )
-from reliab.stages.periods import ONE_YEAR, Years, as_fact, check_target_period
+from reliab.stages.periods import ONE_YEAR, Years, as_fact
 from reliab.stages.rows import changes_within, columns_named, warn_of_overlooked_columns
 from reliab.stages.scope import Scope
+from reliab.stages.target_periods import check_target_period
 from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
 from reliab.study.entry import Entry, Formula, Reference, Several, Text, Time

@@ -31,9 +31,10 @@ from reliab.stages.fatigue.joints import (
     values_of,
     whole_years,
 )
-from reliab.stages.periods import ONE_YEAR, check_target_period
+from reliab.stages.periods import ONE_YEAR
 from reliab.stages.rows import warn_of_overlooked_columns
 from reliab.stages.scope import Scope
+from reliab.stages.target_periods import check_target_period
 from reliab.stages.wanted_units import RATIO
 from reliab.study.analyses import Variable
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Time, formula

@@ -76,11 +76,8 @@ def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joi
             table.take(mine[theirs >= 0]), other.take(theirs[theirs >= 0]), context
         )
     multiplied = len(mine) > len(table)
-    if multiplied and not join.many_to_many and len(grouped(other, other.columns)) < len(other):
-        context.warn(
-            f"{other.label} holds some rows twice, and the join repeats their matches. Remove "
-            "them, or say 'many_to_many: true'"
-        )
+    if multiplied and not join.many_to_many:
+        _warn_of_stray_repeats(other, on, context)
     if (alone := mine[theirs < 0]).size:
         problem = f"{other.label} has no row with the same {listed(on)}"
         if join.unmatched == "refuse":
@@ -137,6 +134,23 @@ def _warn_of_repeats(
             f"{len(table) + gained:,} from {len(table):,}. Name the columns that tell the rows "
             "apart under 'on', or say 'many_to_many: true'"
         )
+
+
+def _warn_of_stray_repeats(other: Table, on: list[str], context: Context) -> None:
+    """A table that gives most keys one row is meant for looking values up."""
+    groups = grouped(other, on)
+    sizes = np.bincount(groups.of_row)
+    if len(grouped(other, other.columns)) < len(other):
+        problem = "holds some rows twice"
+    elif 2 * np.count_nonzero(sizes == 1) >= len(sizes):
+        first = replace(other, keys=groups.names).describe(int(groups.first[sizes.argmax()]))
+        problem = f"has one row for most keys, but {sizes.max()} for {first}"
+    else:
+        return
+    context.warn(
+        f"{other.label} {problem}, and the join repeats their matches. Keep one, or say "
+        "'many_to_many: true'"
+    )
 
 
 def _warn_of_other_cases(left: Table, right: Table, context: Context) -> None:

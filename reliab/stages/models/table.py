@@ -20,6 +20,7 @@ from reliab.stages.names import relabelled
 from reliab.stages.records import warn_of_short_blocks
 from reliab.stages.rows import PICKED, picked_values, rows_where
 from reliab.stages.scope import Scope
+from reliab.stages.target_periods import check_targets_beside
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text, found_in
 from reliab.study.warnings import hiding
 from reliab.tables.dimensions import Unit
@@ -103,7 +104,7 @@ def run(entry: TableModel, context: Context) -> Tables:
     facts.pop(PICKED, None)
     if picked := {name: value for name, value in picked.items() if name not in entry.add}:
         facts[PICKED] = picked
-    periods.check_targets_beside(table, entry, context)
+    check_targets_beside(table, entry, context)
     table = _add(table, entry, context)
     if entry.by or entry.aggregate or entry.least or entry.greatest:
         table, flags = _reduce(table, entry, context)
