@@ -86,7 +86,8 @@ def gather(entry: System, reader: Entry, context: Context) -> Components:
         _warn_of_combinations(entry, table, context)
         _warn_of_alternatives(entry, table, context)
     labels = labels if tables[0].known else labels.unknown(1)
-    period = period_of_components(tables, entry.by, context) if entry.column == "pf" else None
+    has_period = entry.column in ("pf", "pf_cumulative")
+    period = period_of_components(tables, entry.by, context) if has_period else None
     columns = {k: np.concatenate([part[k] for part in parts]) for k in parts[0]}
     return Components(labels, period=period, **columns)
 

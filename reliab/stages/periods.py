@@ -22,7 +22,7 @@ from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 
 #: The fact under which a table of results keeps its ``Years``.
-FACT = "period_years"
+PERIOD = "period_years"
 #: The fact under which a fit's tables keep the seconds in the block that their numbers are for.
 FIT_BLOCK = "fit_block_seconds"
 #: Periods within this ratio are taken as one, as codes do with 50 and 75 years.
@@ -37,9 +37,11 @@ class Years(NamedTuple):
     columns: tuple[str, ...] = ()  # those by which it differs between the cases
 
     @classmethod
-    def of(cls, years: Array) -> Years | None:
+    def of(cls, years: Array, columns: Iterable[str] = ()) -> Years | None:
         known = years[np.isfinite(years)]
-        return cls(float(known.min()), float(known.max())) if known.size else None
+        if not known.size:
+            return None
+        return cls(float(known.min()), float(known.max()), tuple(sorted(columns)))
 
     def overlap(self, other: Years) -> bool:
         return self.least / SAME_PERIOD <= other.most and other.least <= self.most * SAME_PERIOD
@@ -60,14 +62,14 @@ def longest(periods: Iterable[Years | None]) -> Years | None:
 
 
 def period_of_table(table: Table) -> Years | None:
-    if FACT not in table.facts:
+    if PERIOD not in table.facts:
         return None
-    least, most, *columns = table.facts[FACT]
+    least, most, *columns = table.facts[PERIOD]
     return Years(least, most, tuple(columns))
 
 
 def as_fact(period: Years | None) -> dict[str, list[float | str]]:
-    return {FACT: [period.least, period.most, *period.columns]} if period else {}
+    return {PERIOD: [period.least, period.most, *period.columns]} if period else {}
 
 
 def period_of_cases(cases: Cases, solved: Iterable[str] = ()) -> Years | None:
@@ -113,6 +115,8 @@ def _lasts(stated: Variable, cases: Cases, solved: list[str]) -> Years | None:
         return floats(np.atleast_1d(bound()))
 
     over = stated.maximum_over
+    if stated.fit and not over and "rate" in cases.context.table(stated.fit).columns:
+        return None  # one exceedance of a threshold has no period
     if over and over.unit != "block":
         seconds = amount(over) * over.unit_seconds
     elif stated.block:
@@ -125,8 +129,7 @@ def _lasts(stated: Variable, cases: Cases, solved: list[str]) -> Years | None:
         return _period_of_columns(stated, cases)
     if over and over.unit == "block":
         seconds = seconds * amount(over)
-    years = Years.of(seconds / YEAR)
-    return years and years._replace(columns=tuple(sorted(columns)))
+    return Years.of(seconds / YEAR, columns)
 
 
 def _period_of_columns(stated: Variable, cases: Cases) -> Years | None:
@@ -139,7 +142,7 @@ def _period_of_columns(stated: Variable, cases: Cases) -> Years | None:
     read = set(filter(source.is_result, (c for each in centres for c in scope.columns_in(each))))
     years = source.facts[FIT_BLOCK] / YEAR
     if "maximum_mean" in read and source.is_result("blocks"):
-        return Years.of(source.numbers("blocks", missing=True) * years)
+        return Years.of(source.numbers("blocks", missing=True) * years, ["return_period"])
     return Years(years, years) if read & {"mean", "loc", "mu_log"} else None
 
 

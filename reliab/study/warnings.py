@@ -74,11 +74,11 @@ def unmet_arguments(analysis: Analysis, arguments: Mapping[str, bool], study: St
         for name in found.names
     }
     defaults = sorted(name for name in arguments if arguments[name] and name not in known)
-    idle_axes = sorted(set(analysis.grid) - read - set(arguments)) if defaults else []
+    idle = sorted({*analysis.grid, *analysis.constants} - read - set(arguments)) if defaults else []
     return [
-        f"the function does not take the axis {axis}, and has a default for {listed(defaults)}. "
+        f"the function does not take {name}, and has a default for {listed(defaults)}. "
         "If they are one quantity, give them one name"
-        for axis in idle_axes
+        for name in idle
     ] + [
         f"the function's argument {argument} has a default, and does not take {name}. If they are "
         "one quantity, give them one spelling"

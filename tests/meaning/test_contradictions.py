@@ -316,7 +316,7 @@ SLIPS = {
     ),
     "an axis beside a function's default": (
         f"analyses: {{a: {{grid: {{GAP: [1, 2]}}, variables: {{R: {NORMAL}}}, limit_state: {{python: g.py}}, methods: form}}}}",
-        "stiffness", "E", "does not take the axis stiffness",
+        "stiffness", "E", "does not take stiffness",
     ),
     "a model's own labels that are pooled": (
         """

@@ -146,3 +146,25 @@ def test_times_that_contradict_the_block(tmp_path, column, times, block, words):
     rows = "".join(f"{time},{10 + i * 7 % 11}\n" for i, time in enumerate(times))
     warnings = compute(tmp_path, study, {"records.csv": f"{column},x\n{rows}"}).warnings("load")
     assert words in warnings if words else not warnings
+
+
+def test_joints_for_different_periods(tmp_path):
+    variables = "{Delta: {distribution: lognormal, mean: 1, cov: 0.3}, A: {distribution: lognormal, mean: 1, cov: 0.5}}"
+    study = f"""
+        inputs:
+          joints: {{rows: [{{joint: A, damage_per_year: 0.004, life: 20}}, {{joint: B, damage_per_year: 0.004, life: 40}}]}}
+          legs: {{rows: [{{joint: A}}, {{joint: B}}]}}
+        derived:
+          l: {{model: fatigue_life, damage: joints, service_life: life years, variables: {variables}}}
+          joined: {{model: table, from: legs, join: l}}
+        systems:
+          lives: {{components: l, structure: series}}
+          of_join: {{components: joined, structure: series}}
+          years: {{components: l.years, column: pf_cumulative, structure: series}}
+          one_year: {{components: l.years, column: pf_cumulative, where: year == 20, structure: series}}
+    """
+    results = compute(tmp_path, study)
+    assert "differ in 'life'" in results.warnings("lives")
+    assert "differ in 'life'" in results.warnings("of_join")
+    assert "differ in 'year'" in results.warnings("years")
+    assert not results.warnings("one_year")

@@ -16,6 +16,7 @@ from reliab.probability.expressions.tape import Expression, number_expression
 from reliab.stages.columns import result_table
 from reliab.stages.context import NotKnownYet
 from reliab.stages.model import Model
+from reliab.stages.periods import Years, as_fact
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO, yearly
 from reliab.study.analyses import Analysis, Variable
@@ -125,7 +126,10 @@ def by_year(
     longest = next(iter(columns.values())).shape[1]
     joint, year = np.nonzero(np.arange(longest) < lives[:, None])
     results = {"year": year + 1} | {name: values[joint, year] for name, values in columns.items()}
-    return result_table(names.take(joint), results, keys=("year",), about=YEARLY | dict(about))
+    cumulative = as_fact(Years(1.0, float(longest), ("year",)))
+    return result_table(
+        names.take(joint), results, keys=("year",), about=YEARLY | dict(about), facts=cumulative
+    )
 
 
 def identified(joints: Table) -> Table:

@@ -103,7 +103,8 @@ def run(entry: FatigueLife, context: Context) -> Tables:
     miner = _miner(entry, scope)
     with at("target_beta"):
         target = scope.targets(entry.target_beta) if entry.target_beta else None
-    period = ONE_YEAR if entry.basis == "annual" else Years.of(lives)
+    of_lives = Years.of(lives, scope.columns_in(entry.service_life.amount))
+    period = ONE_YEAR if entry.basis == "annual" else of_lives
     if entry.target_beta:
         check_target_period(entry.target_beta, scope, period)
     if context.rehearsal:

@@ -31,7 +31,7 @@ from reliab.stages.fatigue.joints import (
     values_of,
     whole_years,
 )
-from reliab.stages.periods import ONE_YEAR
+from reliab.stages.periods import ONE_YEAR, as_fact
 from reliab.stages.rows import warn_of_overlooked_columns
 from reliab.stages.scope import Scope
 from reliab.stages.target_periods import check_target_period
@@ -262,7 +262,8 @@ def _main(
             "some year is below the target, even with an inspection at every chance"
         )
     status[unsolved], note[unsolved] = "not_converged", "the growth rate could not be integrated"
-    return joint_table(joints, results | {"status": status, "note": note}, about=ABOUT)
+    results |= {"status": status, "note": note}
+    return joint_table(joints, results, about=ABOUT, facts=as_fact(ONE_YEAR))
 
 
 def _visits(names: Table, done: list[list[int]], planned: list[list[int]]) -> Table:

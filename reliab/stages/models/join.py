@@ -14,7 +14,7 @@ from reliab.probability.arrays import Array
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
 from reliab.stages.doubts import doubts_of_pairs
-from reliab.stages.periods import FIT_BLOCK
+from reliab.stages.periods import FIT_BLOCK, PERIOD
 from reliab.stages.wanted_units import check_key_units
 from reliab.study.entry import Keys, Reference, Several, Text
 from reliab.tables.grouping import grouped, matches
@@ -22,7 +22,12 @@ from reliab.tables.table import Column, Table
 
 MAX_JOINED = 100_000_000
 #: What later entries need to know of a table, with the column that it is about.
-_FACTS = {"methods": "method", "paris_exponent": "equivalent_stress", FIT_BLOCK: "distribution"}
+_FACTS = {
+    "methods": "method",
+    "paris_exponent": "equivalent_stress",
+    FIT_BLOCK: "distribution",
+    PERIOD: "pf",
+}
 
 
 class Join(Keys):

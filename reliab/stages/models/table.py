@@ -121,7 +121,7 @@ def run(entry: TableModel, context: Context) -> Tables:
         if "method" not in table.keys:
             facts.pop("methods", None)
     if entry.aggregate or {"beta", "pf"} & set(entry.add):
-        facts.pop(periods.FACT, None)
+        facts.pop(periods.PERIOD, None)
     with at("units"):
         about = _with_stated_units(table, entry, context)
     result = Table.of(
