@@ -9,11 +9,12 @@ import pyarrow.compute as pc
 from reliab.errors import DataError, InputError, at, counted
 from reliab.methods.result import texts
 from reliab.probability.arrays import Array, floats
+from reliab.probability.expressions.parser import parse
 from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.rows import rows_where
 from reliab.stages.scope import Scope
-from reliab.stages.target_periods import check_targets_beside
+from reliab.stages.target_periods import check_targets_in
 from reliab.stages.wanted_units import RATIO, compare_units
 from reliab.study.checks import Check
 from reliab.tables.table import Column, Table
@@ -42,7 +43,6 @@ def run(entry: Check, context: Context) -> Tables:
     if table.known and len(entry.expected) not in (1, len(table)):
         rows = counted(len(table), "row")
         raise DataError(f"{len(entry.expected)} values are listed for {rows}", key=("expected",))
-    check_targets_beside(table, entry, context)
     table = table.unknown() if context.rehearsal else table
     scope = Scope(context, table)
     with at("column"):
@@ -50,6 +50,10 @@ def run(entry: Check, context: Context) -> Tables:
         computed = scope.numbers(column)
     with at("expected"):
         expected = _expected(entry, scope)
+    difference_of = parse("computed - expected").substitute
+    check_targets_in(
+        (difference_of({"computed": column, "expected": each}) for each in entry.expected), scope
+    )
     unit = scope.about(column)
     for key, values in (("expected", entry.expected), ("tolerance", [entry.tolerance])):
         for value in filter(None, values):

@@ -16,6 +16,7 @@ from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
 from reliab.stages.doubts import has_effects
+from reliab.stages.rows import changes_within
 from reliab.stages.scope import Scope
 from reliab.study.entry import Period
 from reliab.study.fits import FitEntry
@@ -147,6 +148,11 @@ def warn_of_short_blocks(table: Table, groups: Groups, context: Context) -> None
     """For groups that are parts of the calendar, of which some have far fewer rows than most."""
     if not len(table) or not any(name.casefold() in _CALENDAR for name in groups.names):
         return
+    year = next((name for name in table.columns if name.casefold() == "year"), None)
+    if year and changes_within(table, groups, year).size:
+        context.warn(
+            f"each extreme is taken over several years. For one in each block, add '{year}' to 'by'"
+        )
     sizes = np.bincount(groups.of_row)
     if (usual := np.median(sizes)) >= FEWEST_ROWS and sizes.min() < usual * SPARSE:
         first = replace(table, keys=groups.names).describe(int(groups.first[sizes.argmin()]))

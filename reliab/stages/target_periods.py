@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,18 +12,27 @@ from reliab.errors import InputError
 from reliab.models.targets import TARGET_YEARS, TARGETS
 from reliab.probability.arrays import floats
 from reliab.probability.expressions.operations import COMPARISONS
-from reliab.probability.expressions.tape import Expression
+from reliab.probability.expressions.tape import Expression, Step, name_expression
 from reliab.probability.tails import normal_logcdf
 from reliab.stages.context import Context
 from reliab.stages.names import COLUMN, FREE
 from reliab.stages.periods import Years, period_of_table
 from reliab.stages.scope import Scope
 from reliab.study.analyses import Analysis
-from reliab.study.entry import Entry, found_in
 from reliab.tables.table import Table
 
-#: With these an entry may bring betas to another period by hand.
-_CONVERSIONS = ("beta_over", "Phi_inv", "**")
+#: The fact under which a table keeps the periods of the betas that the user has made.
+OF_COLUMNS = "column_years"
+#: A beta for more years than this has more likely been converted twice.
+LONGEST_LIFE = 1000
+_SET_AGAINST = (*COMPARISONS, "-", "/")
+
+
+class Side(NamedTuple):
+    """A beta, or the named ``target``, with the time that it is for."""
+
+    years: Years
+    target: str = ""
 
 
 def check_target_period(
@@ -39,30 +48,45 @@ def check_target_period(
             scope.context.warn(_mismatch(*next(iter(meanings.items())), period))
 
 
-def check_targets_beside(table: Table, entry: Entry, context: Context) -> None:
-    """The same for an entry that names targets in any expression over a table of results."""
-    if (period := period_of_table(table)) is None:
+def check_targets_in(expressions: Iterable[Expression], scope: Scope) -> None:
+    """The same for expressions over a table of results, which may compare beta with a target."""
+    if not (columns := _periods_of_columns(scope.rows)):
         return
-    stated = [expression for _, expression in found_in([entry, context.constants], Expression)]
-    if any(step.operation in _CONVERSIONS for each in stated for step in each.steps):
-        _check_converted(table, entry, period, context)
-        return
-    read = {name for expression in stated for name in expression.names}
-    names = sorted(read.intersection(TARGET_YEARS).difference(table.columns, context.constants))
-    for name in names:
-        if (years := _stated_period(name)) and not years.overlap(period):
-            context.warn(_mismatch(name, years, period))
+    for expression in expressions:
+        steps, sides = _followed(expression, scope, columns)
+        for operation, arguments, _ in steps:
+            if operation in _SET_AGAINST and all(each in sides for each in arguments):
+                _compare([sides[each] for each in arguments], scope.context)
 
 
-def _check_converted(table: Table, entry: Entry, period: Years, context: Context) -> None:
-    targets = set(TARGET_YEARS).difference(table.columns, context.constants)
-    added = getattr(entry, "add", {})
-    scope = Scope(context.quiet(), table, added, free=targets.difference(added))
-    for _, expression in found_in(entry, Expression):
-        with suppress(InputError):  # a mistake is reported where the expression is evaluated
-            for name, years, of_beta in _compared(scope.resolve(expression).expression, period):
-                if not years.overlap(of_beta):
-                    context.warn(_mismatch(name, years, of_beta))
+def _compare(sides: list[Side], context: Context) -> None:
+    for target in (side for side in sides if side.target):
+        for beta in (side for side in sides if not side.target):
+            if not target.years.overlap(beta.years):
+                context.warn(_mismatch(target.target, target.years, beta.years))
+
+
+def periods_after(scope: Scope) -> dict[str, list[float]]:
+    """The periods of a table's betas, once the scope's own definitions are columns of it."""
+    before = _periods_of_columns(scope.rows)
+    after = {name: years for name, years in before.items() if name not in scope.own}
+    for name in sorted(scope.own) if before else ():
+        steps, sides = _followed(name_expression(name), scope, before)
+        if (side := sides.get(len(steps) - 1)) and not side.target:
+            after[name] = side.years
+            if side.years.least > LONGEST_LIFE:
+                scope.context.warn(
+                    f"'{name}' is a beta for {side.years}, since the one that it is made from was "
+                    "for a long period already. 'beta_over' takes the ratio of the two periods"
+                )
+    return {name: [years.least, years.most] for name, years in after.items()}
+
+
+def _periods_of_columns(table: Table) -> dict[str, Years]:
+    stored = {name: Years(*ends) for name, ends in table.facts.get(OF_COLUMNS, {}).items()}
+    period = period_of_table(table)
+    known = stored | ({"beta": period} if period else {})
+    return {name: years for name, years in known.items() if name in table.columns}
 
 
 def _mismatch(name: str, years: Years | None, period: Years) -> str:
@@ -100,26 +124,28 @@ def _stated_period(name: str) -> Years | None:
     return Years.of(floats([TARGET_YEARS.get(name, np.nan)]))
 
 
-def _compared(expression: Expression, period: Years) -> Iterator[tuple[str, Years, Years]]:
-    """Each target that is set against the column beta, with the periods of both after 'beta_over'.
-
-    The expression has its definitions written out, and its targets left free.
-    """
+def _followed(
+    expression: Expression, scope: Scope, columns: Mapping[str, Years]
+) -> tuple[Sequence[Step], dict[int, Side]]:
+    """The steps of the expression written out, and those that are a beta or a target."""
+    targets = set(TARGET_YEARS).difference(scope.rows.columns, scope.context.constants, scope.own)
+    quiet = replace(scope, context=scope.context.quiet(), free=targets)
+    try:
+        steps = quiet.resolve(expression).expression.steps
+    except InputError:  # a mistake is reported where the expression is evaluated
+        return (), {}
     numbers: dict[int, float] = {}
-    periods: dict[int, tuple[str, Years]] = {}
-    for i, (operation, arguments, leaf) in enumerate(expression.steps):
+    sides: dict[int, Side] = {}
+    for i, (operation, arguments, leaf) in enumerate(steps):
         if operation == "number":
             numbers[i] = leaf
         elif operation == "/" and all(numbers.get(each) for each in arguments):
             numbers[i] = numbers[arguments[0]] / numbers[arguments[1]]
-        elif operation == "name" and leaf == COLUMN + "beta":
-            periods[i] = "", period
+        elif operation == "name" and leaf.removeprefix(COLUMN) in columns:
+            sides[i] = Side(columns[leaf.removeprefix(COLUMN)])
         elif operation == "name" and (years := _stated_period(leaf.removeprefix(FREE))):
-            periods[i] = leaf.removeprefix(FREE), years
-        elif operation == "beta_over" and arguments[0] in periods and arguments[1] in numbers:
-            (name, years), repeats = periods[arguments[0]], numbers[arguments[1]]
-            periods[i] = name, Years(years.least * repeats, years.most * repeats)
-        elif operation in (*COMPARISONS, "-") and all(each in periods for each in arguments):
-            (first, of_beta), (name, of_target) = sorted(periods[each] for each in arguments)
-            if name and not first:
-                yield name, of_target, of_beta
+            sides[i] = Side(years, leaf.removeprefix(FREE))
+        elif operation == "beta_over" and arguments[0] in sides and arguments[1] in numbers:
+            (years, target), repeats = sides[arguments[0]], numbers[arguments[1]]
+            sides[i] = Side(Years(years.least * repeats, years.most * repeats), target)
+    return steps, sides

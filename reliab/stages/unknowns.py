@@ -16,7 +16,7 @@ from reliab.stages.context import Context
 from reliab.stages.designs import Designs
 from reliab.stages.doubts import warn_of_labels
 from reliab.stages.model import method_of
-from reliab.stages.rows import warn_of_replaced_columns
+from reliab.stages.rows import changes_within, warn_of_replaced_columns
 from reliab.stages.scope import Scope
 from reliab.stages.solved_names import check_held, check_own_keys
 from reliab.stages.target_periods import check_target_period
@@ -120,6 +120,7 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
     portfolio = with_aims(entry, portfolio, scope, constants)
     for target in filter(None, (entry.target_beta, entry.floor)):
         check_target_period(target, scope, designs.period, (m.analysis for m in designs.models))
+    _warn_of_mixed_periods(entry, designs, groups)
     return Unknowns(
         designs,
         groups,
@@ -131,3 +132,16 @@ def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns
         method,
         scope,
     )
+
+
+def _warn_of_mixed_periods(entry: Calibration, designs: Designs, groups: Groups) -> None:
+    table, scope = designs.table, designs.scope
+    of_period = designs.period.columns if designs.period else ()
+    for name in set(of_period).intersection(table.columns) - set(
+        scope.columns_in(entry.target_beta)
+    ):
+        if changes_within(table, groups, name).size:
+            scope.context.warn(
+                f"cases that differ in '{name}' are for different periods, but are fitted together "
+                f"to one target. Add '{name}' to 'by', or let the target depend on it"
+            )

@@ -326,6 +326,20 @@ SLIPS = {
         """,
         "[]", "code", "pools the rows of every code",
     ),
+    "the maxima of months over all years": (
+        """
+        inputs: {t: {rows: [{year: 1, month: 1, v: 3}, {year: 2, month: 1, v: 4}]}}
+        derived: {a: {model: table, from: t, by: GAP, aggregate: {top: {max: v}}}}
+        """,
+        "month", "[year, month]", "over several years",
+    ),
+    "one factor for two periods": (
+        """
+        analyses: {b: {grid: {T: [1, 50]}, constants: {z: 3}, variables: {S: {distribution: gumbel, mean: 1, cov: 0.2, block: 1 year, maximum_over: T years}}, limit_state: z - S}}
+        calibrations: {a: {analysis: b, solve: {z: [1, 9]}, target_beta: "GAP"}}
+        """,
+        "en1990_rc2_50_years", "beta_over(en1990_rc2_1_year, T)", "fitted together to one target",
+    ),
 }  # fmt: skip
 
 

@@ -168,3 +168,28 @@ def test_joints_for_different_periods(tmp_path):
     assert "differ in 'life'" in results.warnings("of_join")
     assert "differ in 'year'" in results.warnings("years")
     assert not results.warnings("one_year")
+
+
+@pytest.mark.parametrize(
+    ("column", "expected", "is_warned"),
+    [
+        ("beta >= en1990_rc2_50_years", "1", True),
+        ("beta >= en1990_rc2_1_year", "1", False),
+        ("beta", "en1990_rc2_50_years", True),
+        ("beta_over(beta, 50)", "en1990_rc2_50_years", False),
+        ("beta_over(beta, 50)", "en1990_rc2_1_year", True),
+        ("life", "en1990_rc2_50_years", False),
+        ("life - en1990_rc2_1_year", "0", True),
+    ],
+)
+def test_a_check_against_a_named_target(tmp_path, column, expected, is_warned):
+    study = f"""
+        derived:
+          storm: {{model: collapse_probability, rsr: 2, hazard: gulf_of_mexico}}
+          both: {{model: table, from: storm, add: {{life: "beta_over(beta, 50)"}}}}
+          again: {{model: table, from: both, add: {{longer: "beta_over(life, 50)"}}}}
+        checks: {{c: {{table: both, column: "{column}", expected: {expected}, tolerance: 9}}}}
+    """
+    results = compute(tmp_path, study)
+    assert (MISMATCH in results.warnings("c")) == is_warned
+    assert "a beta for 2500 years" in results.warnings("again")

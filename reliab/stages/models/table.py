@@ -20,7 +20,7 @@ from reliab.stages.names import relabelled
 from reliab.stages.records import warn_of_short_blocks
 from reliab.stages.rows import PICKED, picked_values, rows_where
 from reliab.stages.scope import Scope
-from reliab.stages.target_periods import check_targets_beside
+from reliab.stages.target_periods import OF_COLUMNS, check_targets_in, periods_after
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text, found_in
 from reliab.study.warnings import hiding
 from reliab.tables.dimensions import Unit
@@ -104,7 +104,7 @@ def run(entry: TableModel, context: Context) -> Tables:
     facts.pop(PICKED, None)
     if picked := {name: value for name, value in picked.items() if name not in entry.add}:
         facts[PICKED] = picked
-    check_targets_beside(table, entry, context)
+    facts |= _follow_periods(table, entry, context)
     table = _add(table, entry, context)
     if entry.by or entry.aggregate or entry.least or entry.greatest:
         table, flags = _reduce(table, entry, context)
@@ -122,6 +122,8 @@ def run(entry: TableModel, context: Context) -> Tables:
             facts.pop("methods", None)
     if entry.aggregate or {"beta", "pf"} & set(entry.add):
         facts.pop(periods.PERIOD, None)
+    if entry.aggregate:
+        facts.pop(OF_COLUMNS, None)
     with at("units"):
         about = _with_stated_units(table, entry, context)
     result = Table.of(
@@ -133,6 +135,16 @@ def run(entry: TableModel, context: Context) -> Tables:
         details=joins,
     )
     return {"": result if known else result.unknown(start.likely_rows)}
+
+
+def _follow_periods(table: Table, entry: TableModel, context: Context) -> dict[str, Any]:
+    """Check the targets that the entry names, and give the fact on its new betas, if it has any."""
+    check_targets_in(filter(None, [entry.where]), Scope(context, table))
+    scope = Scope(context, table, entry.add)
+    later = found_in([entry.aggregate, entry.least, entry.greatest], Expression)
+    check_targets_in([*map(name_expression, entry.add), *(each for _, each in later)], scope)
+    found = periods_after(scope)
+    return {OF_COLUMNS: found} if OF_COLUMNS in table.facts or found.keys() & entry.add else {}
 
 
 def _names_in(entry: TableModel) -> set[str]:
