@@ -14,6 +14,8 @@ from reliab.tables.dimensions import Unit
 from reliab.tables.table import Table
 from reliab.tables.units import is_known
 
+_TOTALS = ("total", "totals", "sum")
+
 
 def run(entry: Input, context: Context) -> Tables:
     sides = dict.fromkeys(side for piece in context.pieces for side in piece)
@@ -38,8 +40,16 @@ def run(entry: Input, context: Context) -> Tables:
         ]:
             notes.append(f"column '{column}' is missing from {listed(dict.fromkeys(lacking), 3)}")
     notes += _mixed_units(main)
+    notes += _totals(main) if getattr(entry, "rows", None) else ()
     tables[""] = replace(main, notes=tuple(notes), keys=main.keys or _identifying(main))
     return tables
+
+
+def _totals(table: Table) -> Iterator[str]:
+    """For rows that are written in the study. A file's summary rows are found as it is read."""
+    for name in table.columns if len(table) > 2 else ():
+        if not table.is_numeric(name) and (last := table.texts(name)[-1]).casefold() in _TOTALS:
+            yield f"the last row ('{last}') looks like a sum of the others, but is taken as data"
 
 
 def _mixed_units(table: Table) -> Iterator[str]:

@@ -194,12 +194,14 @@ class Model:
                 self.bounds["argument", name] = self.scope.bind(argument, text=True)
 
     def unused(self) -> list[str]:
-        """The variables that nothing reads, which is more often a slip than meant."""
+        """The variables and random definitions that nothing reads, which is often a slip."""
         read = {name for bound in self.bounds.values() for name in bound.expression.names}
         if isinstance(stated := self.analysis.limit_state, PythonLimitState):
             function = self.context.functions[stated.python, stated.function]
             read.update(variables_taken(function, self.analysis.variables))
-        return [name for name in self.analysis.variables if name not in read]
+        random_parts = filter(self.scope.is_random, self.analysis.define)
+        idle_parts = [name for name in random_parts if name not in self.scope.reached]
+        return [name for name in self.analysis.variables if name not in read] + sorted(idle_parts)
 
     @contextmanager
     def naming_rows(self, rows: Array) -> Iterator[None]:

@@ -101,10 +101,7 @@ def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope:
             return
         # Dates without a clock repeat rightly under a block that is shorter than a day.
         if not steps.all() and np.median(steps[steps > 0]) < block * MOST_OFF:
-            scope.context.warn(
-                f"some rows have the same date, yet each is taken as a block of {entry.block}. "
-                "Leave out rows that are repeated, or tell the records apart with 'by'"
-            )
+            scope.context.warn(_repeated("date", entry.block))
             return
 
 
@@ -129,6 +126,16 @@ def _warn_if_years_disagree(entry: FitEntry, table: Table, groups: Groups, scope
                 f"year has {usual:g}. {_SPREAD_OUT}"
             )
             return
+        if counts.max() > 1 and in_a_year < MOST_OFF:
+            scope.context.warn(_repeated(column, entry.block))
+            return
+
+
+def _repeated(what: str, block: Period) -> str:
+    return (
+        f"some rows have the same {what}, yet each is taken as a block of {block}. Leave out rows "
+        "that are repeated, or tell the records apart with 'by'"
+    )
 
 
 def _warn_of_one_season(block: Period, seconds: Array, scope: Scope) -> None:

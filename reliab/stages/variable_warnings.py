@@ -43,6 +43,26 @@ def warn_of_values(
 ) -> None:
     _warn_of_sign(name, stated, bounds, fitted, scope)
     _warn_of_percentage(name, bounds.get("cov"), scope)
+    _warn_of_other_level(name, bounds, scope)
+    for key, other in (("std", "cov"), ("cov", "std")):
+        given = stated.parameters.get(key)
+        if given and (given.only_name or "").casefold() == other:
+            scope.context.warn(f"{name} has '{key}: {given}'. Was '{other}: {given}' meant?")
+
+
+def _warn_of_other_level(name: str, bounds: Mapping[str, Bound], scope: Scope) -> None:
+    """A fit's return level is one particular fractile of a block."""
+    value, fractile, rows = bounds.get("characteristic"), bounds.get("fractile"), scope.rows
+    if not value or not fractile or fractile.free or "level" not in value.column_names:
+        return
+    if not (rows.is_result("level") and rows.is_result("blocks")):
+        return
+    exceeded = 1 / rows.numbers("blocks", missing=True)
+    if (np.abs(1 - fractile() - exceeded) > 0.1 * exceeded).any():
+        scope.context.warn(
+            f"{name} takes a return level as its characteristic value, with another fractile than "
+            "the level's own. For one of the fit's blocks that is '1 - 1 / blocks'"
+        )
 
 
 def _warn_of_another_group(fits: Table, scope: Scope) -> None:

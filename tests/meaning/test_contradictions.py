@@ -340,6 +340,29 @@ SLIPS = {
         """,
         "en1990_rc2_50_years", "beta_over(en1990_rc2_1_year, T)", "fitted together to one target",
     ),
+    "a definition that the limit state leaves out": (
+        f"analyses: {{a: {{variables: {{R: {NORMAL}}}, define: {{net: 0.8 * R}}, limit_state: GAP - 1}}}}",
+        "R", "net", "does not use net",
+    ),
+    "a cov given as a std": (
+        """
+        inputs: {m: {rows: [{cov: 0.07}]}}
+        analyses: {a: {cases: m, variables: {R: {distribution: normal, mean: 2, GAP: cov}}, limit_state: R - 1.5}}
+        """,
+        "std", "cov", "Was 'cov: cov' meant",
+    ),
+    "a return level at another fractile": (
+        """
+        inputs: {tests: tests.csv}
+        fits: {f: {data: tests, column: f, block: 1 year, distributions: gumbel, return_periods: 100 years}}
+        analyses: {a: {cases: f.return_levels, variables: {S: {distribution: gumbel, characteristic: level, fractile: GAP, cov: 0.1}}, limit_state: 70 - S}}
+        """,
+        "0.98", "0.99", "another fractile",
+    ),
+    "a total among rows that are written out": (
+        "inputs: {a: {rows: [{id: A, P: 4}, {id: B, P: 5}, {id: GAP, P: 9}]}}",
+        "Total", "C", "looks like a sum",
+    ),
 }  # fmt: skip
 
 

@@ -128,6 +128,7 @@ def test_one_block_beside_a_lifetimes_maximum(tmp_path, more, is_warned):
         ("year", [2000 + i // 12 for i in range(36)], "1 month", ""),
         ("year", range(2000, 2020), "1 day", "a year has 1"),
         ("year", range(2000, 2020), "1 year", ""),
+        ("year", [*range(2000, 2020), 2018, 2019], "1 year", "the same year"),
         ("year", [2000 + i // 12 for i in range(36)], "1 day", "a year has 12"),
         ("year", [2000] * 30 + [2001] * 30, "1 day", ""),
         (
