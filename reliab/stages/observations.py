@@ -29,6 +29,7 @@ from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
 
 _COUNTS = ("count", "counts", "occurrence", "occurrences")
+_CENSORING = ("censored", "runout")
 #: Without a threshold, 'where' may leave out this share of the blocks by their values, as faulty.
 FEW_LEFT_OUT = 0.1
 FEWEST_TO_JUDGE = 8
@@ -107,7 +108,7 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             warn_if_time_is_shared(entry, every_row, table, groups, of_groups)
             if entry.threshold and len(table) and used.all():
                 warn_of_peaks_alone(entry, groups, context)
-    _warn_of_counts(table, entry, context)
+    _warn_of_unread_columns(table, entry, context)
     may_keep = len(every_row) * (1 if entry.threshold else 1 - FEW_LEFT_OUT)
     if entry.block and len(table) < may_keep:
         warn_if_picked_by_value(entry, column, of_rows)
@@ -124,7 +125,7 @@ def data_of(entry: FitEntry, context: Context) -> Data:
     return Data(table, groups, of_groups, of_rows.about(column, unit=unit), found, are_minima)
 
 
-def _warn_of_counts(table: Table, entry: FitEntry, context: Context) -> None:
+def _warn_of_unread_columns(table: Table, entry: FitEntry, context: Context) -> None:
     read = {*columns_named(table, entry, context), *map(table.lookup, entry.by)}
     for name in table.columns:
         is_count = name.casefold() in _COUNTS and table.is_numeric(name)
@@ -132,6 +133,12 @@ def _warn_of_counts(table: Table, entry: FitEntry, context: Context) -> None:
             context.warn(
                 f"each row is fitted as one observation, whatever its '{name}'. If the table is a "
                 "histogram, give a row for each observation, or a 'summary'"
+            )
+        marks_bounds = name.casefold().replace("_", "").replace("-", "") in _CENSORING
+        if marks_bounds and name not in read and not entry.censored:
+            context.warn(
+                f"the column '{name}' is not used, so every value counts as exact. Give 'censored' "
+                "a condition on it"
             )
 
 

@@ -363,6 +363,20 @@ SLIPS = {
         "inputs: {a: {rows: [{id: A, P: 4}, {id: B, P: 5}, {id: GAP, P: 9}]}}",
         "Total", "C", "looks like a sum",
     ),
+    "a column of run-outs that is not read": (
+        """
+        inputs: {t: {rows: [{f: 1, censored: 0}, {f: 2, censored: 1}, {f: 4, censored: 0}, {f: 5, censored: 0}]}}
+        fits: {a: {data: t, column: f, distributions: normal, GAP}}
+        """,
+        "method: mle", "censored: censored == 1", "every value counts as exact",
+    ),
+    "a load that is pasted twice": (
+        """
+        inputs: {t: {rows: [{member: A, load: Q, P: 4}, {member: A, load: GAP, P: 4}]}}
+        derived: {a: {model: table, from: t, by: member, aggregate: {total: {sum: P}}}}
+        """,
+        "Q", "G", "summed twice",
+    ),
 }  # fmt: skip
 
 

@@ -101,6 +101,7 @@ def test_the_stored_table_says_which_units_are_inferred(tmp_path):
     ],
 )
 def test_a_fits_unit_reaches_the_limit_state(tmp_path, keys, load, g, words):
+    converted = "9.81 * Q" if "load" in g else "0"  # a random definition must not stand idle
     study = f"""
         inputs: {{d: {{rows: [{{M: 100}}, {{M: 110}}, {{M: 130}}], units: {{M: tm}}}}, c: {{rows: [{{Mn: 2000}}], units: {{Mn: kNm}}}}}}
         fits: {{f: {{data: d, {keys}, distributions: normal}}}}
@@ -108,7 +109,7 @@ def test_a_fits_unit_reaches_the_limit_state(tmp_path, keys, load, g, words):
           a:
             cases: c
             variables: {{R: {{distribution: normal, mean: Mn, cov: 0.1}}, Q: {{fit: f, {load}}}}}
-            define: {{load: 9.81 * Q}}
+            define: {{load: {converted}}}
             units: {{load: kNm}}
             limit_state: {g}
             methods: form

@@ -240,6 +240,8 @@ def _reduce(table: Table, entry: TableModel, context: Context) -> tuple[Table, l
     if entry.aggregate or ranking:
         _warn_of_short_blocks(entry, table, groups, context)
         doubts.warn_of_mixed_rows(table, groups, context)
+    if any(aggregate.sum for aggregate in entry.aggregate.values()):
+        _warn_of_twins(table, groups, context)
     if ranking:
         own = doubts.doubts_of_picks(table, groups, rows, context)
         columns |= {name: values for name, values in own.items() if name not in entry.aggregate}
@@ -257,6 +259,18 @@ def _warn_of_short_blocks(
     takes_extremes = entry.least or entry.greatest or any(a.min or a.max for a in aggregates)
     if takes_extremes and not any(a.count for a in aggregates):
         warn_of_short_blocks(table, groups, context)
+
+
+def _warn_of_twins(table: Table, groups: Groups, context: Context) -> None:
+    """A row that has a label of its own, and is there twice, was more likely pasted than meant."""
+    if all(table.is_numeric(name) or name in groups.names for name in table.columns):
+        return
+    alike = grouped(table, table.columns)
+    if (twins := np.flatnonzero(alike.first[alike.of_row] != np.arange(len(table)))).size:
+        context.warn(
+            f"some rows are alike in every column, and are summed twice; first "
+            f"{table.place(int(twins[0]))}. Remove one, or tell them apart"
+        )
 
 
 def _ranked_first(ranking: Expression, scope: Scope, groups: Groups, *, least: bool) -> Array:
