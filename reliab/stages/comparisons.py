@@ -110,8 +110,9 @@ def _resembles(text: str, cell: str) -> bool:
     mine, theirs = "".join(words), "".join(cell_words)
     unmatched = (Counter(mine) - Counter(theirs)) + (Counter(theirs) - Counter(mine))
     same_digits = re.findall(r"\d", mine) == re.findall(r"\d", theirs)
-    is_close = SequenceMatcher(None, mine, theirs).ratio() >= 0.8
-    return bool(mine) and same_digits and unmatched.total() <= 1 and is_close
+    if not mine or not same_digits or unmatched.total() > 1:
+        return False
+    return SequenceMatcher(None, mine, theirs).ratio() >= 0.8
 
 
 def _warn_of_near_miss(comparison: Comparison, cells: set[str], context: Context) -> None:

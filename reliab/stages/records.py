@@ -108,7 +108,7 @@ def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope:
 def _warn_if_years_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
     """For a table without dates that has a column of years."""
     assert entry.block is not None
-    column = next((name for name in table.columns if name.casefold() == "year"), None)
+    column = _year_column(table)
     if column is None or not table.is_numeric(column):
         return
     years = table.numbers(column, missing=True)
@@ -155,7 +155,7 @@ def warn_of_short_blocks(table: Table, groups: Groups, context: Context) -> None
     """For groups that are parts of the calendar, of which some have far fewer rows than most."""
     if not len(table) or not any(name.casefold() in _CALENDAR for name in groups.names):
         return
-    year = next((name for name in table.columns if name.casefold() == "year"), None)
+    year = _year_column(table)
     if year and changes_within(table, groups, year).size:
         context.warn(
             f"each extreme is taken over several years. For one in each block, add '{year}' to 'by'"
@@ -206,3 +206,7 @@ def _seconds(table: Table) -> Array | None:
     if len(dated) != 1 or (column := table.column(dated[0])).null_count:
         return None
     return np.asarray(column.to_numpy().astype("datetime64[s]").astype(float))
+
+
+def _year_column(table: Table) -> str | None:
+    return next((name for name in table.columns if name.casefold() == "year"), None)

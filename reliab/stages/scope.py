@@ -187,19 +187,19 @@ class Scope(Names):
 
     def columns_in(self, expression: Expression) -> list[str]:
         """The columns that an expression reads, without reading them."""
-        return _named(self._quiet.resolve(expression).expression, COLUMN)
+        return _named(self.quiet.resolve(expression).expression, COLUMN)
 
     def free_in(self, expression: Expression) -> list[str]:
-        return _named(self._quiet.resolve(expression).expression, FREE)
+        return _named(self.quiet.resolve(expression).expression, FREE)
 
     def variables_in(self, expression: Expression) -> list[str]:
         """The variables that it would hold if it stood in the limit state."""
-        names = self._quiet.resolve(expression, random=True).expression.names
+        names = self.quiet.resolve(expression, random=True).expression.names
         return [name for name in names if name in self.variables]
 
     def only_column(self, expression: Expression) -> str | None:
         """The column, if the expression is nothing more."""
-        name = self._quiet.resolve(expression).expression.only_name or ""
+        name = self.quiet.resolve(expression).expression.only_name or ""
         return name.removeprefix(COLUMN) if name.startswith(COLUMN) else None
 
     def about(self, expression: Expression, meaning: str = "", unit: str = "") -> Column:
@@ -210,7 +210,8 @@ class Scope(Names):
         return inferred_column(resolved.unit, meaning)
 
     @property
-    def _quiet(self) -> Scope:
+    def quiet(self) -> Scope:
+        """The same scope, for work whose warnings are given elsewhere."""
         return replace(self, context=self.context.quiet())
 
     def _read(self, name: str) -> Array:

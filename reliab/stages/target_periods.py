@@ -104,7 +104,7 @@ def _periods_of_target(
 
     ``in_columns`` are the names from which the numbers in some column were made.
     """
-    quiet = replace(scope, context=scope.context.quiet())
+    quiet = scope.quiet
     bound = quiet.bind(target, text=True)
     values = np.atleast_1d(bound())
     if bound.text:
@@ -129,7 +129,7 @@ def _followed(
 ) -> tuple[Sequence[Step], dict[int, Side]]:
     """The steps of the expression written out, and those that are a beta or a target."""
     targets = set(TARGET_YEARS).difference(scope.rows.columns, scope.context.constants, scope.own)
-    quiet = replace(scope, context=scope.context.quiet(), free=targets)
+    quiet = replace(scope.quiet, free=targets)
     try:
         steps = quiet.resolve(expression).expression.steps
     except InputError:  # a mistake is reported where the expression is evaluated

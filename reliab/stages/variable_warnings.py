@@ -67,7 +67,7 @@ def _warn_of_other_level(name: str, bounds: Mapping[str, Bound], scope: Scope) -
 
 def _warn_of_another_group(fits: Table, scope: Scope) -> None:
     """A fit of one group serves cases without its column, unless a constant names another."""
-    stated = replace(scope, context=scope.context.quiet(), free=())
+    stated = replace(scope.quiet, free=())
     for name in fits.facts["by"]:
         if scope.rows.lookup(name) or not scope.knows(name) or scope.is_random(name):
             continue

@@ -17,7 +17,7 @@ from reliab.stages.doubts import doubts_of_pairs
 from reliab.stages.periods import FIT_BLOCK, PERIOD
 from reliab.stages.wanted_units import check_key_units
 from reliab.study.entry import Keys, Reference, Several, Text
-from reliab.tables.grouping import grouped, matches
+from reliab.tables.grouping import Groups, grouped, matches
 from reliab.tables.table import Column, Table
 
 MAX_JOINED = 100_000_000
@@ -69,7 +69,8 @@ def extended(table: Table, columns: dict[str, Any], about: dict[str, Column]) ->
 def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joined:
     on = _shared_columns(table, other) if join.on is None else join.on
     check_key_units(table, other, on, context)
-    if len(table) * np.bincount(grouped(other, on).of_row).max(initial=0) > MAX_JOINED:
+    by_key = grouped(other, on)
+    if len(table) * np.bincount(by_key.of_row).max(initial=0) > MAX_JOINED:
         raise InputError(
             f"the join may give more than the limit of {MAX_JOINED:,} rows. Check 'on'"
         )
@@ -82,7 +83,7 @@ def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joi
         )
     multiplied = len(mine) > len(table)
     if multiplied and not join.many_to_many:
-        _warn_of_stray_repeats(other, on, context)
+        _warn_of_stray_repeats(other, by_key, context)
     if (alone := mine[theirs < 0]).size:
         problem = f"{other.label} has no row with the same {listed(on)}"
         if join.unmatched == "refuse":
@@ -141,9 +142,8 @@ def _warn_of_repeats(
         )
 
 
-def _warn_of_stray_repeats(other: Table, on: list[str], context: Context) -> None:
+def _warn_of_stray_repeats(other: Table, groups: Groups, context: Context) -> None:
     """A table that gives most keys one row is meant for looking values up."""
-    groups = grouped(other, on)
     sizes = np.bincount(groups.of_row)
     if len(grouped(other, other.columns)) < len(other):
         problem = "holds some rows twice"
