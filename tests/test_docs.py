@@ -44,6 +44,7 @@ def test_a_study_in_the_manual_runs(tmp_path, page, name):
         values = [row["beta"] for row in summary["reliabilities"]] + [
             v for row in summary["factors"] for v in row["values"]
         ]
+        values += [f"(target beta {row['target']})" for row in summary["factors"]]
         assert all(value in shown for value in values), values
 
 

@@ -141,20 +141,7 @@ def _summarise(study: StudyPlan) -> bool:
             "  ",
         )
     for row in summary["factors"][:MOST_LINES]:
-        status = "" if row["status"] == "ok" else f"[{row['status']}]"
-        say(
-            "  "
-            + " ".join(
-                filter(
-                    None,
-                    (
-                        f"{row['entry']}{', ' * bool(row['group'])}{row['group']}:",
-                        "; ".join(row["values"]),
-                        status,
-                    ),
-                )
-            )
-        )
+        say(f"  {_solution_line(row)}")
     say(*(f"  ! {entry}: {message}" for entry, message in summary["attention"][:MOST_LINES]))
     if any(len(summary[part]) > MOST_LINES for part in ("reliabilities", "factors", "attention")):
         say("  ... and more in the report")
@@ -169,3 +156,11 @@ def _summarise(study: StudyPlan) -> bool:
     report = os.path.relpath(study.folder.report)
     say(f"  report: {study.folder.report if report.startswith('..') else report}", "")
     return bool(summary["unanswered"] or checks.get("failed"))
+
+
+def _solution_line(row: dict[str, Any]) -> str:
+    """Such as ``factor, steel: gamma = 1.5 (target beta 3.8) [at_bound]``."""
+    name = ", ".join(filter(None, (row["entry"], row["group"])))
+    target = f"(target beta {row['target']})" if row.get("target") else ""
+    status = "" if row["status"] == "ok" else f"[{row['status']}]"
+    return " ".join(filter(None, (f"{name}:", "; ".join(row["values"]), target, status)))

@@ -35,6 +35,7 @@ class Factor:
     entry: str
     group: str
     values: list[str]
+    target: str  # empty if it differs by case
     status: str
 
 
@@ -116,6 +117,8 @@ def _governing(item: Item) -> Reliability:
 def _factors(item: Item) -> list[Factor]:
     table = item.table
     names = [*table.facts["solved"], *item.entry.outputs]
+    targets = np.unique(item.tables["cases"].numbers("target_beta", missing=True))
+    target = number(targets[0]) if len(targets) == 1 and np.isfinite(targets[0]) else ""
 
     def shown(name: str, row: dict[str, float]) -> str:
         ends = [row.get(f"{name}_{end}") for end in ("low", "high")]
@@ -144,6 +147,7 @@ def _factors(item: Item) -> list[Factor]:
                 item.name,
                 counted(len(table), "group"),
                 ranges,
+                target,
                 f"{unsolved:,} not ok" if unsolved else "ok",
             )
         ]
@@ -152,6 +156,7 @@ def _factors(item: Item) -> list[Factor]:
             item.name,
             table.describe(i),
             list(filter(None, (shown(n, row) for n in names))),
+            target,
             row["status"],
         )
         for i, row in enumerate(table.arrow().to_pylist())
