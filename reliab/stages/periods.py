@@ -107,7 +107,8 @@ def _lasts(stated: Variable, cases: Cases, solved: list[str]) -> Years | None:
     columns = set[str]()
 
     def amount(period: Period) -> Array:
-        scope = replace(cases.scope(period.amount), free=solved)
+        unread_axes = set(cases.axes) - set(cases.scope().columns_in(period.amount))
+        scope = replace(cases.without(unread_axes).scope(period.amount), free=solved)
         bound = scope.bind(period.amount, unit=period.wanted_unit)
         if bound.free:
             raise NotKnownYet
