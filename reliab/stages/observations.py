@@ -21,6 +21,7 @@ from reliab.stages.records import (
     warn_if_time_is_shared,
     warn_of_peaks_alone,
 )
+from reliab.stages.repeats import warn_of_repeated_values
 from reliab.stages.rows import columns_named, group_scope, rows_where
 from reliab.stages.scope import Scope
 from reliab.stages.wanted_units import RATIO, compare_units
@@ -109,6 +110,7 @@ def data_of(entry: FitEntry, context: Context) -> Data:
             if entry.threshold and len(table) and used.all():
                 warn_of_peaks_alone(entry, groups, context)
     _warn_of_unread_columns(table, entry, context)
+    warn_of_repeated_values(table, groups, of_rows.columns_in(column), context)
     may_keep = len(every_row) * (1 if entry.threshold else 1 - FEW_LEFT_OUT)
     if entry.block and len(table) < may_keep:
         warn_if_picked_by_value(entry, column, of_rows)

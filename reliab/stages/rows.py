@@ -9,6 +9,7 @@ import numpy as np
 
 from reliab.errors import counted
 from reliab.probability.arrays import Array
+from reliab.probability.distributions.families import FAMILIES
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
@@ -104,6 +105,13 @@ def warn_of_replaced_columns(table: Table, entry: Entry, context: Context) -> No
     parameters = {key for _, variable in found_in(entry, Variable) for key in variable.parameters}
     for name in sorted(unread & {*entry.stated(*keys), *parameters}):
         context.warn(hiding(name, OWN, "the column"))
+    families = {variable.distribution for _, variable in found_in(entry, Variable)}
+    listed_families = set(table.texts("distribution")) if "distribution" in unread else set()
+    if any(families) and (listed_families & set(FAMILIES)) - families:
+        context.warn(
+            "the column distribution is not used, since a variable has one family in all cases. "
+            "Make an entry for each family, with 'where'"
+        )
     for name in sorted(unread & set(entry.read_on_request)):
         if not entry.stated(name):
             context.warn(not_used("the column", name))

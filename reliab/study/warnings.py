@@ -7,7 +7,7 @@ from itertools import product
 
 from reliab.errors import listed
 from reliab.probability.expressions.tape import Expression
-from reliab.study.analyses import Analysis
+from reliab.study.analyses import Analysis, PythonLimitState
 from reliab.study.calibrations import Calibration
 from reliab.study.entry import found_in
 from reliab.study.graph import Node
@@ -32,6 +32,7 @@ def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str
     if isinstance(entry, Analysis):
         hidden = entry.replaced_names & node.names_read() & set(study.constants)
         found += [hiding(name, OWN, STUDYS) for name in sorted(hidden)]
+        found += _in_another_spelling(entry, node, study)
         replaced = {*entry.grid, *entry.replaced_names} & set(study.constants)
         found += [
             f"{name} has its own value here, but {users} took the study's constant. Move those "
@@ -63,10 +64,6 @@ def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str
 
 def unmet_arguments(analysis: Analysis, arguments: Mapping[str, bool], study: Study) -> list[str]:
     """Of a function's arguments, each with whether it has a default that may pass for a value."""
-
-    def loosely(name: str) -> str:
-        return name.casefold().replace("_", "")
-
     known = {*analysis.variables, *analysis.definitions, *analysis.grid, *study.constants}
     read = {
         name
@@ -85,8 +82,27 @@ def unmet_arguments(analysis: Analysis, arguments: Mapping[str, bool], study: St
         for argument, has_default in arguments.items()
         for name in sorted(known - set(arguments))
         if has_default and argument not in known and len(name) > 1
-        if loosely(name) == loosely(argument)
+        if _loosely(name) == _loosely(argument)
     ]
+
+
+def _loosely(name: str) -> str:
+    return name.casefold().replace("_", "")
+
+
+def _in_another_spelling(analysis: Analysis, node: Node, study: Study) -> Iterator[str]:
+    """A constant or an axis that nothing reads may be meant to replace a constant of the study."""
+    if isinstance(analysis.limit_state, PythonLimitState):
+        return  # the function may read it
+    reached = node.constants(study)
+    read = node.names_read().union(*(value.names for value in reached.values()))
+    for name in sorted({*analysis.constants, *analysis.grid} - read):
+        for other in reached:
+            if len(name) > 1 and _loosely(name) == _loosely(other):
+                yield (
+                    f"nothing reads {name}, and the study's constant {other} is used. If they are "
+                    "one quantity, give them one spelling"
+                )
 
 
 def _used_earlier(

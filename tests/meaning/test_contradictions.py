@@ -377,6 +377,38 @@ SLIPS = {
         """,
         "Q", "G", "summed twice",
     ),
+    "specimens that a join repeats": (
+        """
+        inputs: {tests: tests.csv, uses: {rows: [{use: roof}, {use: floor}]}}
+        derived: {both: {model: table, from: tests, join: {table: uses, on: []}, add: {g: 2 * f}}}
+        fits: {a: {data: both, column: g, by: GAP, distributions: normal}}
+        """,
+        "grade", "[grade, use]", "repeated 12 rows to 24",
+    ),
+    "specimens that are looked up for each reading": (
+        """
+        inputs:
+          readings: {rows: [{id: 1, w: 9}, {id: 1, w: 8}, {id: 2, w: 7}, {id: 2, w: 5}, {id: 3, w: 4}]}
+          tests: {rows: [{id: 1, f: 30}, {id: 2, f: 34}, {id: 3, f: 41}]}
+        derived: {both: {model: table, from: readings, join: tests}}
+        fits: {a: {data: both, column: GAP, distributions: normal}}
+        """,
+        "f", "f / w", "repeated 3 rows to 5",
+    ),
+    "a constant in another spelling than the study's": (
+        """
+        constants: {Rm: 5}
+        analyses: {a: {constants: {GAP}, variables: {R: {distribution: normal, mean: Rm, std: 1}}, limit_state: R - 1}}
+        """,
+        "rm: 3", "Rm: 0.6 * Rm", "nothing reads rm",
+    ),
+    "a column of families that is not read": (
+        f"""
+        inputs: {{m: {{rows: [{{id: A, distribution: normal}}, {{id: B, distribution: GAP}}]}}}}
+        analyses: {{a: {{cases: m, variables: {{R: {NORMAL}}}, limit_state: R - 1}}}}
+        """,
+        "gumbel", "normal", "one family in all cases",
+    ),
 }  # fmt: skip
 
 

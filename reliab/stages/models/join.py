@@ -15,6 +15,7 @@ from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
 from reliab.stages.doubts import doubts_of_pairs
 from reliab.stages.periods import FIT_BLOCK, PERIOD
+from reliab.stages.repeats import REPEATED, repeated_by_join
 from reliab.stages.wanted_units import check_key_units
 from reliab.study.entry import Keys, Reference, Several, Text
 from reliab.tables.grouping import Groups, grouped, matches
@@ -111,6 +112,11 @@ def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joi
     facts |= table.facts
     if unasked:
         facts["unasked"] = [*facts.get("unasked", ()), *unasked]
+    of_left = {name: name for name in table.columns}
+    of_right = names | {other.find(name): table.find(name) for name in on}
+    repeated = [*repeated_by_join(table, mine, of_left), *repeated_by_join(other, theirs, of_right)]
+    if repeated:
+        facts[REPEATED] = repeated
     result = replace(result, keys=(*table.keys, *keys), facts=facts)
     return Joined(result, on, {new: name for name, new in names.items() if name != new})
 

@@ -18,6 +18,7 @@ from reliab.stages.context import REHEARSED_ROWS, Context, Tables
 from reliab.stages.models.join import Join, extended, join_tables
 from reliab.stages.names import relabelled
 from reliab.stages.records import warn_of_short_blocks
+from reliab.stages.repeats import REPEATED, repeated_after_adding
 from reliab.stages.rows import PICKED, picked_values, rows_where
 from reliab.stages.scope import Scope
 from reliab.stages.target_periods import OF_COLUMNS, check_targets_in, periods_after
@@ -105,7 +106,10 @@ def run(entry: TableModel, context: Context) -> Tables:
     if picked := {name: value for name, value in picked.items() if name not in entry.add}:
         facts[PICKED] = picked
     facts |= _follow_periods(table, entry, context)
-    table = _add(table, entry, context)
+    added = _add(table, entry, context)
+    if REPEATED in facts:
+        facts[REPEATED] = repeated_after_adding(Scope(context, table, entry.add))
+    table = added
     if entry.by or entry.aggregate or entry.least or entry.greatest:
         table, flags = _reduce(table, entry, context)
         unasked.update(flags)
@@ -124,6 +128,7 @@ def run(entry: TableModel, context: Context) -> Tables:
         facts.pop(periods.PERIOD, None)
     if entry.aggregate:
         facts.pop(OF_COLUMNS, None)
+        facts.pop(REPEATED, None)
     with at("units"):
         about = _with_stated_units(table, entry, context)
     result = Table.of(
