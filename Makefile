@@ -32,7 +32,7 @@ docs: $(VENV)/.run
 
 # Needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-cluster: $(VENV)/.test $(VENV)/.slurm
-	unshare --net --mount bash tests/cluster/with_slurm.sh $(BIN)/python -m pytest -q -m cluster
+	unshare --net --mount bash tests/pipeline/cluster/with_slurm.sh $(BIN)/python -m pytest -q -m cluster
 
 benchmark: $(VENV)/.benchmarks
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done

@@ -15,11 +15,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from measuring import figure, heading, run, timed
 
-from reliab.models.fatigue.curves import CURVES, SNCurve
-from reliab.models.fatigue.damage import yearly_damage
-from reliab.models.fatigue.response import Response
-from reliab.models.fatigue.spectra import Seas, jonswap
 from reliab.probability.durations import YEAR
+from reliab.subjects.fatigue.formulas.curves import CURVES, SNCurve
+from reliab.subjects.fatigue.formulas.damage import yearly_damage
+from reliab.subjects.fatigue.formulas.response import Response
+from reliab.subjects.fatigue.formulas.spectra import Seas, jonswap
 
 HOTSPOTS, HEADINGS, SAMPLED = 2000, 8, 5
 FREQUENCY = np.linspace(0.02, 0.8, 157)

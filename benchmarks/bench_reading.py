@@ -12,9 +12,9 @@ import pyarrow as pa
 from measuring import figure, heading, timed
 from pyarrow import csv
 
-from reliab.files.formats.table import TableInput
 from reliab.files.reading.reader import read_table
 from reliab.files.reading.spellings import looks_numeric
+from reliab.files.table_format import TableInput
 from reliab.pipeline.project import KINDS
 from reliab.probability.expressions.parser import parse
 from reliab.study.loading import load_study

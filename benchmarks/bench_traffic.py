@@ -24,13 +24,13 @@ import yaml
 from measuring import figure, heading, run, timed
 from pyarrow import csv
 
-from reliab.files.formats import wim
-from reliab.models.traffic.blocks import DAY
-from reliab.models.traffic.generator import Flow, generate
-from reliab.models.traffic.vehicles import Traffic
-from reliab.stages import vehicle_records
 from reliab.stages.context import Context
-from reliab.stages.models import traffic_maxima
+from reliab.subjects.traffic.formats import wim
+from reliab.subjects.traffic.formats.wim import stage as vehicle_records
+from reliab.subjects.traffic.formulas.blocks import DAY
+from reliab.subjects.traffic.formulas.generator import Flow, generate
+from reliab.subjects.traffic.formulas.vehicles import Traffic
+from reliab.subjects.traffic.models import traffic_maxima
 
 PER_DAY, GRAVITY, BTLS_GRAVITY = 6000, 9.80665, 9.81
 LOADS = [[45, 60, 65, 65], [70, 90, 110, 100], [0, 90, 80, 75], [0, 0, 80, 75], [0, 0, 0, 75]]

@@ -26,14 +26,15 @@ import pyarrow.parquet as pq
 import xlsxwriter
 
 from reliab.errors import InputError
-from reliab.files.formats import scatter, wim
-from reliab.files.formats.table import TableInput
 from reliab.files.reading.decoding import decoded
 from reliab.files.reading.reader import read_table
+from reliab.files.table_format import TableInput
 from reliab.pipeline.project import KINDS
 from reliab.probability.expressions.parser import parse
 from reliab.study.loading import load_study
 from reliab.study.mistakes import StudyError
+from reliab.subjects.fatigue.formats import scatter
+from reliab.subjects.traffic.formats import wim
 from reliab.tables.units import factor, split_heading
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -16,8 +16,8 @@ from reliab.pipeline.audit import verify as verification
 from reliab.pipeline.audit.stored import one_study, study_folders, table_file
 from reliab.probability.expressions.parser import parse
 from reliab.report.cells import Excerpt
+from reliab.stages.binding.rows import rows_where
 from reliab.stages.context import Context
-from reliab.stages.rows import rows_where
 
 
 def _is_whole_study(path: Path, name: str | None) -> bool:

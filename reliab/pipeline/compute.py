@@ -11,7 +11,7 @@ from typing import Any
 from reliab.errors import at
 from reliab.files.cache import keep, kept
 from reliab.files.hashing import json_hash
-from reliab.files.pieces import read_pieces
+from reliab.files.parsed import read_pieces
 from reliab.files.sources import load_function
 from reliab.stages.context import Context, Tables
 from reliab.study.analyses import PythonLimitState

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from reliab import __version__
 from reliab.errors import InputError, at
-from reliab.files import pieces
+from reliab.files import parsed as pieces
 from reliab.files.hashing import file_hash, json_hash
 from reliab.files.results import Record, values_of
 from reliab.pipeline.compute import Computation

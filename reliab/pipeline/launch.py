@@ -16,7 +16,7 @@ from pathlib import Path
 from reliab.files.atomic import read_json
 from reliab.files.bundled import pipeline_root
 from reliab.pipeline.plan import Plan
-from reliab.pipeline.run import Run, work_folder
+from reliab.pipeline.schedule import Run, work_folder
 from reliab.study.mistakes import Mistake
 
 #: Seconds that Snakemake gets to cancel its jobs after Ctrl-C.

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from reliab.pipeline import jobs
-from reliab.pipeline.run import JobFailed, Run
+from reliab.pipeline.schedule import JobFailed, Run
 
 
 def main(work: str, study_slug: str, section: str, entry_slug: str, index: str) -> None:

@@ -15,7 +15,7 @@ import sys
 def main() -> None:
     try:
         importlib.import_module("snakemake.cli")
-        importlib.import_module("reliab.pipeline.run")
+        importlib.import_module("reliab.pipeline.schedule")
         line = sys.stdin.buffer.readline()
     except KeyboardInterrupt:
         return

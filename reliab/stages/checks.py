@@ -10,12 +10,12 @@ from reliab.errors import DataError, InputError, at, counted
 from reliab.methods.result import texts
 from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.parser import parse
+from reliab.stages.binding.rows import rows_where
+from reliab.stages.binding.scope import Scope
+from reliab.stages.binding.target_periods import check_targets_in
+from reliab.stages.binding.wanted_units import RATIO, compare_units
 from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.rows import rows_where
-from reliab.stages.scope import Scope
-from reliab.stages.target_periods import check_targets_in
-from reliab.stages.wanted_units import RATIO, compare_units
 from reliab.study.checks import Check
 from reliab.tables.table import Column, Table
 

@@ -220,7 +220,7 @@ class Analysis(Entry):
         None, description="Adds `beta_low` and `beta_high`, from the fits' sampling error."
     )
 
-    stage = "reliab.stages.analyses"
+    stage = "reliab.stages.analyses.stage"
 
     @property
     def definitions(self) -> dict[str, Expression]:

@@ -83,7 +83,7 @@ class Calibration(Entry):
     )
 
     read_on_request = ("weight",)
-    stage = "reliab.stages.calibrations"
+    stage = "reliab.stages.calibrations.stage"
 
     @property
     def source(self) -> str:

@@ -58,7 +58,7 @@ class FitEntry(Entry):
         None, description="Fit the lowest so many (or, below 1, such a share); censor the rest."
     )
 
-    stage = "reliab.stages.fits"
+    stage = "reliab.stages.fits.stage"
 
     @property
     def estimator(self) -> str:

@@ -44,7 +44,7 @@ class System(Entry):
     shared: Several[Text] = Field([], description="Variables that are the same in all components.")
     target_beta: Formula | None = Field(None, description="Adds `target_beta` and `meets_target`.")
 
-    stage = "reliab.stages.systems"
+    stage = "reliab.stages.systems.stage"
     _borrowed: bool = False  # a calibration solves the components anew, so it needs their analyses
 
     @property

@@ -4,7 +4,7 @@ from scipy import stats
 from support import compute
 
 from reliab.methods.result import Result
-from reliab.stages.beta_intervals import with_interval
+from reliab.stages.analyses.beta_intervals import with_interval
 
 STUDY = """
     inputs: {{data: data.csv}}

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reliab import InputError
-from reliab.files.formats.table import TableInput
 from reliab.files.reading import body, reader
 from reliab.files.reading.buffers import may_pad
+from reliab.files.table_format import TableInput
 
 ROWS = 420  # the first 200 lines and the last 100 are looked at, and those between are not
 START = datetime.datetime(2024, 3, 1)

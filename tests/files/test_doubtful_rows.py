@@ -7,9 +7,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from reliab import InputError
-from reliab.files.formats import scatter
-from reliab.files.formats.table import TableInput
 from reliab.files.reading.reader import read_table
+from reliab.files.table_format import TableInput
+from reliab.subjects.fatigue.formats import scatter
 
 LOGGER = """\
 "TOA5","Bridge","CR1000","1234"

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from support import compute, refusal
 
 from reliab import InputError
-from reliab.files.formats.table import TableInput
 from reliab.files.reading.reader import read_table
+from reliab.files.table_format import TableInput
 from reliab.tables.units import factor
 
 CLEAN = {

@@ -14,8 +14,8 @@ import pytest
 import xlsxwriter
 
 from reliab import InputError
-from reliab.files.formats.table import TableInput
 from reliab.files.reading.reader import read_table
+from reliab.files.table_format import TableInput
 
 HERE = Path(__file__).parent
 

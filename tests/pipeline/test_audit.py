@@ -11,7 +11,7 @@ from support import ROOT, compute, write
 
 from reliab.cli.main import main
 from reliab.files.artefacts import open_table
-from reliab.stages import analyses
+from reliab.stages.analyses import stage as analyses
 
 
 @pytest.fixture(scope="module")

@@ -9,10 +9,9 @@ import yaml
 from pipeline.sample import AFTER_BENDING, ALL, FILES, STUDY, snapshot
 from support import ROOT, compute, compute_file, write
 
-from reliab.files import code
-from reliab.files.formats import table as table_format
+from reliab.files import code, table_format
 from reliab.pipeline.planning import make_plan
-from reliab.stages import analyses
+from reliab.stages.analyses import stage as analyses
 
 
 @pytest.fixture

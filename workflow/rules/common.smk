@@ -1,9 +1,9 @@
-# The plan, and what the rules share. reliab/pipeline/run.py explains the markers.
+# The plan, and what the rules share. reliab/pipeline/schedule.py explains the markers.
 
 import re
 import sys
 
-from reliab.pipeline.run import open_run
+from reliab.pipeline.schedule import open_run
 
 RUN = open_run(config, main=workflow.is_main_process, dry=workflow.output_settings.dryrun)
 

@@ -6,7 +6,7 @@ rows of the main table, and other names to rows of side tables.
 """
 
 FORMATS = {
-    "table": "reliab.files.formats.table:TableInput",
-    "wim": "reliab.files.formats.wim:WimInput",
-    "scatter": "reliab.files.formats.scatter:ScatterInput",
+    "table": "reliab.files.table_format:TableInput",
+    "wim": "reliab.subjects.traffic.formats.wim:WimInput",
+    "scatter": "reliab.subjects.fatigue.formats.scatter:ScatterInput",
 }

@@ -9,9 +9,9 @@ FIGURES = {
     "analyses": "reliab.report.figures.analyses",
     "systems": "reliab.report.figures.systems",
     "calibrations": "reliab.report.figures.calibrations",
-    "traffic_maxima": "reliab.report.figures.traffic_maxima",
-    "spectral_damage": "reliab.report.figures.spectral_damage",
+    "traffic_maxima": "reliab.subjects.traffic.figures",
+    "spectral_damage": "reliab.subjects.fatigue.figures",
     "fatigue_life": "reliab.report.figures.fatigue_life",
     "inspection": "reliab.report.figures.inspection",
-    "reserve_strength": "reliab.report.figures.reserve_strength",
+    "reserve_strength": "reliab.subjects.jacket.figures",
 }

@@ -1,1 +1,0 @@
-"""Engineering models: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""The section ``analyses``: a limit state, solved for each case."""

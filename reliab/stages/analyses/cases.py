@@ -1,0 +1,185 @@
+"""An analysis's cases: the rows of a table, crossed with a grid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+
+from reliab.calibration.combination import Combination
+from reliab.errors import DataError, InputError, at
+from reliab.probability.arrays import Array, chunks
+from reliab.probability.expressions.tape import Expression
+from reliab.stages.analyses.grid import Grid
+from reliab.stages.analyses.loads import combinations
+from reliab.stages.binding.rows import BATCH, picking_scope, rows_where, warn_of_undecided
+from reliab.stages.binding.scope import Scope
+from reliab.stages.context import REHEARSED_ROWS, Context, NotKnownYet
+from reliab.stages.doubts import warn_of_statuses
+from reliab.study.analyses import Analysis
+from reliab.tables.table import Table
+
+MAX_CASES = 100_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """The table's row changes slowest, then the grid's axes in alphabetical order.
+
+    So a case's number does not depend on the order in which the study lists the axes.
+    """
+
+    analysis: Analysis
+    context: Context
+    source: Table | None
+    axes: dict[str, pa.Array]
+    combinations: list[Combination] = field(default_factory=list)  # they change fastest of all
+    kept: Array | None = None  # the crossings of rows and axes that 'where' leaves, if not all
+    read_by_axes: Mapping[str, Collection[str]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, analysis: Analysis, context: Context) -> Cases:
+        with at("cases"):
+            source = context.table(analysis.cases).settled() if analysis.cases else None
+        _refuse_namesakes(analysis, source)
+        with at("where" if analysis.where else "cases"):
+            picks_from_grid = _picks_from_grid(analysis, source, context)
+            if source is not None and not picks_from_grid:
+                source = rows_where(source, analysis.where, context, analysis.definitions)
+            if source is not None and source.known and not len(source):
+                raise DataError(f"no row of {source.label} is left, so there are no cases")
+        if source is not None:
+            warn_of_statuses(source, context)
+        grid = Grid(analysis, source, context)
+        cases = cls(analysis, context, source, grid.axes(), read_by_axes=grid.names_read)
+        with at("grid"):
+            _check_count(cases.count)
+        if analysis.where and picks_from_grid:
+            with at("where"):
+                cases = cases._where(analysis.where)
+        cases = replace(cases, combinations=combinations(analysis, cases.pulse, context))
+        with at("grid"):
+            _check_count(cases.count)
+        return cases
+
+    @property
+    def known(self) -> bool:
+        return self.source is None or self.source.known
+
+    @property
+    def together(self) -> int:
+        """So many consecutive cases are the load combinations of one design."""
+        return max(len(self.combinations), 1)
+
+    @property
+    def count(self) -> int:
+        """In a rehearsal this may be a guess."""
+        crossings = math.prod(self._shape) if self.kept is None else len(self.kept)
+        return crossings * self.together
+
+    @property
+    def _shape(self) -> list[int]:
+        rows = 1 if self.source is None else self.source.likely_rows
+        return [rows, *(len(self.axes[name]) for name in sorted(self.axes))]
+
+    def share(self, index: int, count: int) -> range:
+        """The cases of one of several shards."""
+        start, stop = (self.count // self.together * i // count for i in (index, index + 1))
+        return range(start * self.together, stop * self.together)
+
+    def whole(self) -> Table:
+        """All cases. A rehearsal that cannot have them all gets the columns alone."""
+        if self.context.rehearsal and self.count > REHEARSED_ROWS:
+            return self.table(range(0)).unknown(self.count)
+        return self.table(range(self.count))
+
+    def scope(self, *expressions: Expression) -> Scope:
+        """For settings that all shards share: over every case, if the expressions read any."""
+        outline = Scope(self.context, self.table(range(0)), self.analysis.definitions)
+        if not any(map(outline.columns_in, expressions)):
+            return outline
+        if not self.known:
+            raise NotKnownYet
+        return replace(outline, table=self.table(range(self.count)))
+
+    def pulse(self, amount: Expression, unit: str) -> float:
+        """The usual length of a load's pulse, by which the loads are put in order."""
+        amounts = self.scope(amount).bind(amount, unit=unit)()
+        return float(np.median(np.nan_to_num(amounts)))
+
+    def without(self, swept: Collection[str]) -> Cases:
+        """Without some axes. A case stays if 'where' keeps it at any of their values."""
+        cases = replace(self, axes={k: v for k, v in self.axes.items() if k not in swept})
+        if self.kept is None:
+            return cases
+        row, *picks = np.unravel_index(self.kept, self._shape)
+        others = [
+            pick for name, pick in zip(sorted(self.axes), picks, strict=True) if name in cases.axes
+        ]
+        return replace(cases, kept=np.unique(np.ravel_multi_index([row, *others], cases._shape)))
+
+    def table(self, numbers: range) -> Table:
+        case = np.arange(numbers.start, numbers.stop if self.known else numbers.start)
+        crossing, combination = np.divmod(case, self.together)
+        rest = crossing if self.kept is None else self.kept[crossing]
+        picks = {}
+        for name in sorted(self.axes, reverse=True):
+            rest, picks[name] = np.divmod(rest, len(self.axes[name]))
+        grid = {name: values.take(picks[name]) for name, values in self.axes.items()}
+        keys = tuple(sorted(grid))
+        if self.combinations:
+            grid["combination"] = pa.array([c.label for c in self.combinations]).take(combination)
+            grid["leading"] = pa.array([c.leading for c in self.combinations]).take(combination)
+            keys += ("combination",)
+        if self.source is None:
+            table = Table.of(grid, keys=keys, name="grid")
+            table = table if grid else Table(table.store, range(len(case)), name="grid")
+        else:
+            rows = self.source.take(rest)
+            keys = (*rows.keys, *keys)
+            table = Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
+        return table if self.known else table.unknown(self.count)
+
+    def _where(self, condition: Expression) -> Cases:
+        outline = self.table(range(0))
+        scope = picking_scope(outline, condition, self.context, self.analysis.definitions)
+        parts = [range(self.count)[part] for part in chunks(self.count, BATCH)] or [range(0)]
+        truth = np.concatenate(
+            [replace(scope, table=self.table(p)).truth(condition) for p in parts]
+        )
+        if not self.known:
+            return self
+        if (undecided := np.flatnonzero(np.isnan(truth))).size:
+            first = self.table(range(undecided[0], undecided[0] + 1))
+            warn_of_undecided(condition, len(undecided), first.place(0), self.context)
+        if not (kept := np.flatnonzero(truth == 1)).size:
+            raise DataError(f"'{condition}' holds in no case, so there are no cases")
+        return replace(self, kept=kept)
+
+
+def _picks_from_grid(analysis: Analysis, source: Table | None, context: Context) -> bool:
+    if not analysis.where or source is None:
+        return bool(analysis.where)
+    scope = picking_scope(source, analysis.where, context, analysis.definitions)
+    return bool(replace(scope, free=analysis.grid).free_in(analysis.where))
+
+
+def _refuse_namesakes(analysis: Analysis, source: Table | None) -> None:
+    columns = source.columns if source is not None else []
+    for section in ("grid", "constants"):
+        for name in getattr(analysis, section):
+            if source is not None and name in columns:
+                message = f"{source.label} has a column '{name}' too. Keep one, or rename it"
+                raise InputError(message, key=(section, name))
+    for name in ("leading", "combination") if analysis.combination else ():
+        if name in analysis.grid or name in columns:
+            message = f"this adds a column '{name}', which the cases have. Rename that"
+            raise InputError(message, key=("combination",))
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_CASES:
+        raise InputError(f"{count:,} cases are more than the limit of {MAX_CASES:,}. Use fewer")

@@ -1,0 +1,77 @@
+"""Reading a model's rows: their quantities in its units, and the row that a mistake is in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import numpy as np
+
+from reliab.errors import InputError, at
+from reliab.probability.arrays import Array
+from reliab.probability.expressions.tape import Expression
+from reliab.stages.binding.rows import rows_where
+from reliab.stages.binding.scope import Scope
+from reliab.stages.binding.wanted_units import RATIO
+from reliab.stages.context import Context
+from reliab.stages.doubts import warn_of_statuses
+from reliab.tables.dimensions import Unit
+from reliab.tables.table import Table
+
+
+def chosen_rows(
+    source: str, where: Expression | None, context: Context, own: Mapping[str, Expression] = {}
+) -> Table:
+    """The rows that the keys ``from`` and ``where`` choose, of which there must be some."""
+    with at("from"):
+        table = context.table(source).settled()
+    with at("where"):
+        table = rows_where(table, where, context, own)
+        if table.known and not len(table):
+            raise InputError(f"no row of {table.label} is left. Check 'where' and the data")
+    warn_of_statuses(table, context)
+    return table
+
+
+@contextmanager
+def rows_of(table: Table) -> Iterator[None]:
+    """Name the rows of the cases that the mathematics refuses."""
+    try:
+        yield
+    except InputError as error:
+        if error.cases is None:
+            raise
+        raise table.mistake(np.flatnonzero(error.cases), error.message) from None
+
+
+def stated_unit(scope: Scope, expression: Expression) -> str:
+    """The unit that an expression has from the columns that state theirs, or ""."""
+    units = list(filter(None, map(scope.rows.unit, scope.columns_in(expression))))
+    inferred = scope.resolve(expression).unit
+    return inferred.text if inferred and inferred.text in units else ""
+
+
+def quantity(scope: Scope, expression: Expression, unit: str = RATIO) -> Array:
+    """A value for each row, in ``unit``, or as it stands if that is "". A missing one is refused.
+
+    A column on its own is converted from the unit that it states. Arithmetic is not, and is refused
+    if it reads such columns in another unit and has no factor that could convert them.
+    """
+    meaning = scope.resolve(expression)
+    of_stated_columns = all(map(scope.rows.unit, scope.columns_in(expression)))
+    is_arithmetic = meaning.unit is not None and not meaning.stated
+    if unit not in ("", RATIO) and of_stated_columns and is_arithmetic:
+        assert meaning.unit is not None
+        if meaning.unit.surely_differs(Unit(unit)):
+            first = scope.columns_in(expression)[0]
+            raise InputError(
+                f"'{expression}' is taken to be in {unit}, but column '{first}' is in "
+                f"{scope.rows.unit(first)}, which makes it {meaning.unit.text}. Convert the "
+                "column, or compute the value in a 'table' entry and state its unit"
+            )
+    values = scope.numbers(expression, unit)
+    if (rows := np.flatnonzero(np.isnan(values))).size:
+        raise scope.rows.mistake(
+            rows, f"'{expression}' has no value. Leave the row out, or fill it in"
+        )
+    return values

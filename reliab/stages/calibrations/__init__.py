@@ -1,0 +1,1 @@
+"""The section ``calibrations``: constants solved for a target beta."""

@@ -1,0 +1,69 @@
+"""The intervals of a calibration's factors, from the sampling error of its fits."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from reliab.calibration.factors import Factors, calibrate
+from reliab.calibration.portfolio import Portfolio
+from reliab.methods.result import OK
+from reliab.probability.arrays import Array, chunks
+from reliab.stages.analyses import bootstrap
+from reliab.stages.calibrations.unknowns import Unknowns
+
+#: A repeat that the bounds hold back is solved again, between bounds this many times as far out.
+WIDENINGS = (2.0, 5.0)
+
+
+def repeated_solutions(
+    posed: Unknowns, solution: Factors, correction: Array, repeats: int, seed: int
+) -> Array:
+    """The whole calibration again for each repeat, as further groups of one portfolio."""
+    p, x = posed.portfolio, np.full((repeats, *solution.x.shape), np.nan)
+    if np.isnan(solution.x).all():
+        return x
+    models = posed.designs.models
+    drawn = [bootstrap.Bootstrap.draw(model.fitted, repeats, seed) for model in models]
+    for part in chunks(repeats, 100_000 // len(p.group)):
+
+        def beta_of(rows: Array, values: Array, copy: Array, first: int = part.start) -> Array:
+            repeat = drawn, first + copy
+            return (
+                posed.designs.beta(rows, posed.free(values), posed.method, repeat)
+                + correction[rows]
+            )
+
+        copies = part.stop - part.start
+        inside = np.tile(solution.status == OK, copies)
+        found = _solved(
+            p.repeated(copies, beta_of), np.tile(solution.x, (copies, 1)), inside, posed
+        )
+        x[part] = found.reshape(copies, *solution.x.shape)
+    x[:, ~np.isin(solution.status, (OK, "at_bound"))] = np.nan
+    return x
+
+
+def _solved(portfolio: Portfolio, start: Array, inside: Array, posed: Unknowns) -> Array:
+    """The bounds say where to look for the solution. They are no limit on how unsure it is."""
+    found = calibrate(portfolio, start, posed.factors, near=True)
+    x, held = found.x, inside & np.isin(found.status, ("unreachable", "at_bound"))
+    for widening in WIDENINGS:
+        if not held.any():
+            break
+        groups = np.flatnonzero(held)
+        wider = _widened(portfolio.of_groups(groups), widening)
+        again = calibrate(wider, start[groups], posed.factors, near=True)
+        solved = np.isin(again.status, (OK, "at_bound"))
+        x[groups[solved]] = again.x[solved]
+        held[groups] = again.status != OK
+    return x
+
+
+def _widened(portfolio: Portfolio, times: float) -> Portfolio:
+    """A factor that is above zero between its bounds stays so."""
+    lower, upper = portfolio.lower, portfolio.upper
+    reach = (upper - lower) * (times - 1)
+    least = np.where(lower >= 0, np.maximum(lower - reach, lower / times**2), lower - reach)
+    return replace(portfolio, lower=least, upper=upper + reach)

@@ -1,0 +1,1 @@
+"""The section ``derived``: the ``table`` model, which every kind of study uses."""

@@ -1,0 +1,1 @@
+"""The section ``fits``: distributions fitted to data or to a printed summary."""

@@ -1,0 +1,212 @@
+"""How much time a fit's groups stand for.
+
+Groups may be records of their own, such as sites, each of which has a value in every block. Or they
+may share one record, as the sectors of a wave climate do, and then each occurs in only some blocks.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from reliab.errors import InputError, counted, suggest
+from reliab.probability.arrays import Array
+from reliab.probability.durations import YEAR
+from reliab.probability.expressions.tape import Expression
+from reliab.stages.binding.rows import changes_within
+from reliab.stages.binding.scope import Scope
+from reliab.stages.context import Context
+from reliab.stages.doubts import has_effects
+from reliab.study.entry import Period
+from reliab.study.fits import FitEntry
+from reliab.tables.grouping import Groups, grouped
+from reliab.tables.table import Table
+
+#: By its dates, a group is a record of its own if its rows fill this share of the time it spans.
+FILLED = 0.8
+#: Without a threshold the rows may be maxima with gaps, so only a thinner group is doubted.
+SPARSE = 0.5
+#: 'where' thins a record, rather than cuts it short, if it leaves more gaps than this.
+MOST_GAPS = 5
+#: The dates contradict 'block' if, over so many steps, they are off by more than this factor.
+FEWEST_STEPS, MOST_OFF = 5, 1.5
+#: Groups by these columns are blocks of time, whose sizes are compared if most have so many rows.
+_CALENDAR, FEWEST_ROWS = ("year", "season", "month", "week", "day", "date"), 10
+_SPREAD_OUT = "Give as 'block' a year over the number of rows in it, or fit the annual maxima"
+
+
+def blocks_of_records(
+    entry: FitEntry, table: Table, groups: Groups, complete: Array, context: Context
+) -> Array:
+    """For each group, the complete rows of the record to which it belongs."""
+    records = groups if entry.records is None else grouped(table, entry.records)
+    for name in set(records.names) - set(groups.names):
+        raise InputError(f"'{name}' is not under 'by'. {suggest(name, groups.names)}")
+    if has_effects(table) and len(grouped(table, [*records.names, "effect"])) > len(records):
+        key = "by" if entry.records is None else "records"
+        context.warn(f"several effects are taken as one record of blocks. Add 'effect' to '{key}'")
+    return np.bincount(records.of_row, complete, len(records))[records.of_row[groups.first]]
+
+
+def warn_if_time_is_shared(
+    entry: FitEntry, every_row: Table, table: Table, groups: Groups, scope: Scope
+) -> None:
+    """``table`` has those of ``every_row`` that the fit picks."""
+    assert entry.block is not None
+    gaps = np.count_nonzero(np.diff(np.asarray(table.rows)) > 1) if entry.where else 0
+    split = len(groups) > 1 or gaps > MOST_GAPS
+    if not split or "block_seconds" in every_row.facts:
+        return
+    filled = _least_filled(table, groups, scope.seconds(entry.block))
+    if entry.threshold and (filled is None or filled < FILLED):
+        remedy = (
+            "say 'records: []'"
+            if groups.names
+            else "fit all rows 'by' the part, with 'records: []'"
+        )
+        scope.context.warn(
+            f"each group is taken to have a value every {entry.block}, as a site of its own would. "
+            f"If so, say {_own_records(groups)}. If it is a part of one record, such as a sector, "
+            f"the levels are too high: {remedy}"
+        )
+    elif filled is not None and filled < SPARSE:
+        scope.context.warn(
+            f"each group is taken to have a value every {entry.block}, but by the dates one has "
+            f"it in {filled:.0%} of the time. Fit over a 'threshold' with 'records', or fit the "
+            "maxima of longer blocks"
+        )
+
+
+def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
+    """Gaps lengthen the mean time between rows, and clusters shorten the median. Not both."""
+    assert entry.block is not None
+    if "block_seconds" in table.facts:
+        return
+    if (seconds := _seconds(table)) is None:
+        _warn_if_years_disagree(entry, table, groups, scope)
+        return
+    if entry.records is None:
+        _warn_of_one_season(entry.block, seconds, scope)
+    for rows in groups.members():
+        steps = np.diff(np.sort(seconds[rows]))
+        if len(steps) < FEWEST_STEPS or not steps.any():
+            continue
+        block, usual = scope.seconds(entry.block), (steps.mean(), np.median(steps))
+        if max(usual) < block / MOST_OFF or (len(groups) == 1 and min(usual) > block * MOST_OFF):
+            scope.context.warn(
+                f"each row is taken as a block of {entry.block}, but by the dates there is one "
+                f"every {steps.mean() / 3600:.4g} hours. Give that as 'block', or fit the maxima"
+            )
+            return
+        # Dates without a clock repeat rightly under a block that is shorter than a day.
+        if not steps.all() and np.median(steps[steps > 0]) < block * MOST_OFF:
+            scope.context.warn(_repeated("date", entry.block))
+            return
+
+
+def _warn_if_years_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
+    """For a table without dates that has a column of years."""
+    assert entry.block is not None
+    column = _year_column(table)
+    if column is None or not table.is_numeric(column):
+        return
+    years = table.numbers(column, missing=True)
+    for rows in groups.members():
+        if len(rows) <= FEWEST_STEPS or np.isnan(years[rows]).any():
+            continue
+        counts = np.unique(np.floor(years[rows]), return_counts=True)[1]
+        whole_years = counts[1:-1]
+        usual = float(np.median(whole_years if whole_years.size else counts))
+        in_a_year = YEAR / scope.seconds(entry.block)
+        is_thin = whole_years.size and entry.records is None and usual * MOST_OFF < in_a_year
+        if is_thin or usual > max(in_a_year, 1) * MOST_OFF:
+            scope.context.warn(
+                f"each row is taken as a block of {entry.block}, but by the column '{column}' a "
+                f"year has {usual:g}. {_SPREAD_OUT}"
+            )
+            return
+        if counts.max() > 1 and in_a_year < MOST_OFF:
+            scope.context.warn(_repeated(column, entry.block))
+            return
+
+
+def _repeated(what: str, block: Period) -> str:
+    return (
+        f"some rows have the same {what}, yet each is taken as a block of {block}. Leave out rows "
+        "that are repeated, or tell the records apart with 'by'"
+    )
+
+
+def _warn_of_one_season(block: Period, seconds: Array, scope: Scope) -> None:
+    if not len(seconds) or np.ptp(seconds) < 2 * YEAR:
+        return
+    months = len(
+        np.unique(seconds.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12)
+    )
+    if months * MOST_OFF <= 12 and scope.seconds(block) <= YEAR / 12:
+        scope.context.warn(
+            f"the dates lie in only {months} months of the year, but every {block} of the year is "
+            f"taken to be like them. {_SPREAD_OUT}"
+        )
+
+
+def warn_of_short_blocks(table: Table, groups: Groups, context: Context) -> None:
+    """For groups that are parts of the calendar, of which some have far fewer rows than most."""
+    if not len(table) or not any(name.casefold() in _CALENDAR for name in groups.names):
+        return
+    year = _year_column(table)
+    if year and changes_within(table, groups, year).size:
+        context.warn(
+            f"each extreme is taken over several years. For one in each block, add '{year}' to 'by'"
+        )
+    sizes = np.bincount(groups.of_row)
+    if (usual := np.median(sizes)) >= FEWEST_ROWS and sizes.min() < usual * SPARSE:
+        first = replace(table, keys=groups.names).describe(int(groups.first[sizes.argmin()]))
+        context.warn(
+            f"{first} has {counted(int(sizes.min()), 'row')} where most have {usual:g}, so its "
+            "extreme is that of a part. Leave it out, or add 'rows: count' to 'aggregate' and "
+            "pick by that later"
+        )
+
+
+def warn_of_peaks_alone(entry: FitEntry, groups: Groups, context: Context) -> None:
+    context.warn(
+        f"every row is over the threshold, so a peak is taken to come every {entry.block}. If so, "
+        f"say {_own_records(groups)}. If lower values were left out, fit the whole record"
+    )
+
+
+def warn_if_picked_by_value(entry: FitEntry, fitted: Expression, scope: Scope) -> None:
+    if entry.where and set(scope.columns_in(entry.where)) & set(scope.columns_in(fitted)):
+        scope.context.warn(
+            f"'{entry.where}' picks rows by the values that are fitted, and the others count as no "
+            "time. Leaving out calm blocks makes the levels too high; 'threshold' alone does that"
+            " rightly. Leave out faulty values in a 'table' entry"
+        )
+
+
+def _own_records(groups: Groups) -> str:
+    return f"'records: [{', '.join(groups.names)}]'"
+
+
+def _least_filled(table: Table, groups: Groups, block_seconds: float) -> float | None:
+    """The least share of its own time span that a group's rows fill; None without dates."""
+    if (seconds := _seconds(table)) is None:
+        return None
+    return min(
+        len(rows) * block_seconds / (float(np.ptp(seconds[rows])) + block_seconds)
+        for rows in groups.members()
+    )
+
+
+def _seconds(table: Table) -> Array | None:
+    """The time of each row, if one column plainly gives it."""
+    dated = list(filter(table.is_time, table.columns))
+    if len(dated) != 1 or (column := table.column(dated[0])).null_count:
+        return None
+    return np.asarray(column.to_numpy().astype("datetime64[s]").astype(float))
+
+
+def _year_column(table: Table) -> str | None:
+    return next((name for name in table.columns if name.casefold() == "year"), None)

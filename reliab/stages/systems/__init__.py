@@ -1,0 +1,1 @@
+"""The section ``systems``: components combined in a block diagram."""

@@ -1,1 +1,0 @@
-"""What the traffic models share: load effects as a study states them, and tables as traffic."""

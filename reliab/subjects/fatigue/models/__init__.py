@@ -1,0 +1,1 @@
+"""The fatigue models: for each its keys and its ``run``, and what they share."""

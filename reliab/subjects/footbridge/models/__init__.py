@@ -1,0 +1,1 @@
+"""The footbridge models: for each its keys and its ``run``, and what they share."""

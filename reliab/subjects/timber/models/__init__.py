@@ -1,0 +1,1 @@
+"""The timber models: for each its keys and its ``run``, and what they share."""

@@ -1,0 +1,72 @@
+"""Vehicles as arrays, and the load effects that they cause."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from reliab.probability.arrays import Array
+from reliab.subjects.traffic.formulas.influence import InfluenceLine
+
+#: Times are whole microseconds since 1970, so that their differences are exact.
+SECOND = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """Vehicles in order of ``time``, at which the first axle reaches the bridge.
+
+    The vehicle axis is last. ``loads`` (kN) and ``spacings`` (m) have a row for each axle and
+    each gap between axles, and are zero beyond a vehicle's last axle.
+    """
+
+    time: Array
+    speed: Array  # m/s
+    lane: Array  # from 0
+    reverse: Array  # whether it enters at the far end
+    loads: Array
+    spacings: Array
+    row: Array  # names the vehicle in results
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @cached_property
+    def weight(self) -> Array:
+        return self.loads.sum(axis=0)
+
+    @cached_property
+    def wheelbase(self) -> Array:
+        return self.spacings.sum(axis=0)
+
+    def leaves(self, length: float) -> Array:
+        """When the last axle has left a bridge of this length."""
+        crossing = np.minimum((length + self.wheelbase) / self.speed * SECOND, 1e17)
+        return self.time + np.ceil(crossing).astype(np.int64)
+
+    def take(self, which: Array) -> Traffic:
+        return Traffic(*(getattr(self, f.name)[..., which] for f in fields(self)))
+
+    def followed_by(self, later: Traffic) -> Traffic:
+        pairs = ((getattr(self, f.name), getattr(later, f.name)) for f in fields(self))
+        return Traffic(*(np.concatenate(pair, axis=-1) for pair in pairs))
+
+    def axles(self, vehicles: Array) -> tuple[Array, Array, Array]:
+        """For each axle of these vehicles: which of them, its number, its distance behind."""
+        which, number = np.nonzero(self.loads[:, vehicles].T)
+        behind = np.zeros((len(self.loads), len(vehicles)))
+        np.cumsum(self.spacings[:, vehicles], axis=0, out=behind[1:])
+        return which, number, behind[number, which]
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    """The sum over all axles of load times ordinate times the factor of the axle's lane."""
+
+    line: InfluenceLine
+    factors: Array
+
+    def __neg__(self) -> Effect:
+        return Effect(self.line, -self.factors)
