@@ -10,10 +10,10 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from reliab.methods.registry import METHODS
-from reliab.pipeline.project import KINDS
 from reliab.study.entry import Entry, Keys
 from reliab.study.inputs import Input
 from reliab.study.schema import SECTIONS, Study, entry_class
+from reliab.subjects.registry import KINDS
 
 _INTRODUCTION = """\
 # Study file reference

@@ -18,6 +18,7 @@ from reliab.study.analyses import PythonLimitState
 from reliab.study.entry import formula, found_in
 from reliab.study.graph import Node
 from reliab.study.inputs import Input
+from reliab.subjects.registry import COLUMN_FACTS, TARGETS
 from reliab.tables.building import joined
 
 
@@ -51,7 +52,15 @@ class Computation:
         constants = {name: formula(source) for name, source in self.recipe["constants"].items()}
         seed = self.recipe["seed"] or 0
         return Context(
-            self._declared(upstream), constants, self.node.borrowed, functions, pieces, seed, **rest
+            self._declared(upstream),
+            constants,
+            self.node.borrowed,
+            functions,
+            pieces,
+            seed,
+            targets=TARGETS,
+            column_facts=COLUMN_FACTS,
+            **rest,
         )
 
     def _declared(self, upstream: Mapping[str, Tables]) -> dict[str, Tables]:

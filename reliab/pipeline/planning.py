@@ -16,9 +16,9 @@ from reliab.files.sources import study_text
 from reliab.pipeline.plan import Job, Plan, StudyPlan
 from reliab.pipeline.reasons import changes
 from reliab.pipeline.rehearsal import rehearse
-from reliab.report.figures import FIGURES
 from reliab.study.graph import Node
 from reliab.study.mistakes import Mistake, StudyError
+from reliab.subjects.registry import FIGURES
 
 SMALL_BYTES = 50_000_000
 
@@ -157,7 +157,8 @@ def _obsolete(study: StudyPlan, records: dict[str, Record | None]) -> list[Path]
 
 def report_recipe(study: StudyPlan) -> dict[str, object]:
     templates = sorted((code.PACKAGE / "report" / "templates").iterdir())
-    made_by = code.fingerprint(["reliab.pipeline.reporting", *FIGURES.values()])
+    drawing_modules = [place.partition(":")[0] for place in FIGURES.values()]
+    made_by = code.fingerprint(["reliab.pipeline.reporting", *drawing_modules])
     made_by["code_sha256"] = json_hash([made_by["code_sha256"], *map(file_hash, templates)])
     return {"study_sha256": hashlib.sha256(study.text.encode()).hexdigest(), **made_by}
 

@@ -16,16 +16,14 @@ from typing import Any
 
 from reliab.errors import Attempts
 from reliab.files import code, sources
-from reliab.files.formats import FORMATS
-from reliab.stages.models import MODELS
 from reliab.study.analyses import Analysis, PythonLimitState
 from reliab.study.calibrations import Calibration
 from reliab.study.entry import FileName, found_in
 from reliab.study.graph import Node
 from reliab.study.loading import Loaded, load_study
 from reliab.study.warnings import unmet_arguments, warnings_of
+from reliab.subjects.registry import KINDS
 
-KINDS = {"format": FORMATS, "model": MODELS}
 Recipe = dict[str, Any]
 
 

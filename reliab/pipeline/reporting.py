@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import importlib
+import pkgutil
 from dataclasses import asdict
 from pathlib import Path
 
@@ -13,9 +13,10 @@ from reliab.pipeline.jobs import planned_record
 from reliab.pipeline.plan import Job, StudyPlan
 from reliab.report import drawing, page
 from reliab.report.content import Content, Item
-from reliab.report.figures import FIGURES
 from reliab.report.summary import summarise
+from reliab.stages.context import Context
 from reliab.study.mistakes import StudyError
+from reliab.subjects.registry import FIGURES, TARGETS
 
 
 def run_report(study: StudyPlan, job: Job) -> str:
@@ -24,7 +25,8 @@ def run_report(study: StudyPlan, job: Job) -> str:
     folder, loaded = study.folder, study.project.loaded
     records = {name: planned_record(study, entry) for name, entry in study.jobs.items()}
     tables = {name: folder.tables(record) for name, record in records.items()}
-    content = Content.of(study.name, loaded.study, study.text, loaded.nodes, tables, records)
+    context = Context(tables, loaded.study.constants, seed=loaded.study.seed, targets=TARGETS)
+    content = Content.of(study.name, loaded, study.text, context, records)
     summary = summarise(content)
     with drawing.style():
         figures = {item.name: _figures(item) for item in content.items}
@@ -48,9 +50,7 @@ def run_report(study: StudyPlan, job: Job) -> str:
 
 
 def _figures(item: Item) -> list[page.Figure]:
-    drawn = (
-        importlib.import_module(FIGURES[item.kind]).figures(item) if item.kind in FIGURES else ()
-    )
+    drawn = pkgutil.resolve_name(FIGURES[item.kind])(item) if item.kind in FIGURES else ()
     return [
         page.Figure(
             f"figures/{item.name}.{each.name}.svg",

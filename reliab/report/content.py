@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from reliab.stages.context import Context, Tables
 from reliab.study.graph import Node
+from reliab.study.loading import Loaded
 from reliab.study.schema import SECTIONS, Study
 from reliab.tables.table import Table
 
@@ -56,21 +57,21 @@ class Content:
     def of(
         cls,
         name: str,
-        study: Study,
+        loaded: Loaded,
         text: str,
-        nodes: Mapping[str, Node],
-        tables: Mapping[str, Tables],
+        context: Context,
         records: Mapping[str, Mapping[str, Any]],
     ) -> Content:
-        items, waiting = list[Item](), [entry for _, entry, _ in study.entries()]
+        """``context`` holds the tables of all entries."""
+        items = []
+        waiting = [loaded.nodes[entry] for _, entry, _ in loaded.study.entries()]
         while waiting:
-            entry = next(
-                e for e in waiting if not {*nodes[e].upstream, *nodes[e].borrowed} & set(waiting)
-            )
-            waiting.remove(entry)
-            context = Context(tables, study.constants, nodes[entry].borrowed, seed=study.seed)
-            items.append(Item(nodes[entry], tables[entry], records[entry], context))
-        return cls(name, study, text, items)
+            names = {node.name for node in waiting}
+            node = next(n for n in waiting if names.isdisjoint([*n.upstream, *n.borrowed]))
+            waiting.remove(node)
+            own_context = replace(context, borrowed=node.borrowed, warnings=[])
+            items.append(Item(node, context.upstream[node.name], records[node.name], own_context))
+        return cls(name, loaded.study, text, items)
 
     def section(self, *sections: str) -> list[Item]:
         return [item for item in self.items if item.node.section in (sections or SECTIONS)]

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
+from reliab.calibration.targets import Target
 from reliab.errors import InputError, suggest
 from reliab.probability.expressions.tape import Expression
 from reliab.study.entry import Entry
@@ -33,9 +36,16 @@ class Context:
     functions: Mapping[tuple[str, str], Callable[..., Any]] = field(default_factory=dict)
     pieces: Sequence[Tables] = ()  # for an input: its files, as read
     seed: int = 0
+    targets: Mapping[str, Target] = field(default_factory=dict)
+    column_facts: Mapping[str, str] = field(default_factory=dict)
     rehearsal: bool = False
     shard: tuple[int, int] = (0, 1)  # which, of how many
     warnings: list[str] = field(default_factory=list)  # they join the notes of the entry's table
+
+    @cached_property
+    def built_in(self) -> dict[str, float]:
+        """The values that an expression may name without defining them."""
+        return {"pi": math.pi} | {name: target.beta for name, target in self.targets.items()}
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

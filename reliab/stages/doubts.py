@@ -67,7 +67,7 @@ def marking_unselected(table: Table) -> list[str]:
 
 
 def has_effects(table: Table) -> bool:
-    """Whether the rows are blocks of traffic, with a column that tells their effects apart."""
+    """Whether the rows are blocks of time, with a column that tells several load effects apart."""
     return "block_seconds" in table.facts and "effect" in table.columns
 
 

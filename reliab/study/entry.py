@@ -243,6 +243,10 @@ class Entry(Keys):
             key for key in self.defaulted if key in names and not (self.stated(key) or key in read)
         ]
 
+    def conflicts(self, name: str, others: Mapping[str, Entry]) -> Iterator[str]:
+        """Warnings for whatever rests both on this entry, called ``name``, and on the others."""
+        return iter(())
+
     def uses_seed(self) -> bool:
         return False
 

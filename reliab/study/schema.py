@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import importlib
+import pkgutil
 import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
@@ -24,8 +24,7 @@ Kinds = Mapping[str, Mapping[str, str]]
 
 
 def entry_class(location: str) -> type[Entry]:
-    module, _, name = location.partition(":")
-    found: type[Entry] = getattr(importlib.import_module(module), name)
+    found: type[Entry] = pkgutil.resolve_name(location)
     return found
 
 

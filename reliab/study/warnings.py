@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import product
 
 from reliab.errors import listed
 from reliab.probability.expressions.tape import Expression
@@ -55,8 +54,8 @@ def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str
             "analysis's 'define'"
             for name, users in _used_earlier(of_study, node, nodes, study)
         ]
-    met_earlier = set().union(*(_effects_at_odds(nodes[name], nodes) for name in node.upstream))
-    found += sorted(_effects_at_odds(node, nodes) - met_earlier)
+    met_earlier = set().union(*(_conflicts_behind(nodes[name], nodes) for name in node.upstream))
+    found += sorted(_conflicts_behind(node, nodes) - met_earlier)
     if isinstance(entry, System):
         found += system_warnings(entry, nodes)
     return found
@@ -127,17 +126,6 @@ def _behind(names: Iterable[str], nodes: Mapping[str, Node]) -> set[str]:
     return found
 
 
-def _effects_at_odds(node: Node, nodes: Mapping[str, Node]) -> set[str]:
-    """Traffic's effects and a code's are matched by name, so one name should mean one line."""
+def _conflicts_behind(node: Node, nodes: Mapping[str, Node]) -> set[str]:
     earlier = {name: nodes[name].entry for name in _behind(node.upstream, nodes)}
-    measured, nominal = (
-        {n: e.resolved()["effects"] for n, e in earlier.items() if getattr(e, "model", "") == model}
-        for model in ("traffic_maxima", "nominal_effects")
-    )
-    return {
-        f"the effect '{effect}' has one line in '{first}' and another in '{second}'. Give both "
-        "the same, as with a YAML anchor, or two names"
-        for (first, mine), (second, theirs) in product(measured.items(), nominal.items())
-        for effect in mine.keys() & theirs.keys()
-        if mine[effect]["line"] != theirs[effect]["line"]
-    }
+    return {found for name, entry in earlier.items() for found in entry.conflicts(name, earlier)}

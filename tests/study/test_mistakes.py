@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import compute, refusal
 
-from reliab.pipeline.project import KINDS
 from reliab.study.document import read_document
 from reliab.study.loading import load_study
 from reliab.study.mistakes import StudyError
+from reliab.subjects.registry import KINDS
 
 STUDY = textwrap.dedent("""\
     constants: {dead: 2}

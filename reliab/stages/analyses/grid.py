@@ -12,7 +12,6 @@ import pyarrow as pa
 from reliab.errors import InputError, at
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, number_expression
-from reliab.stages.binding.names import BUILT_IN
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context
 from reliab.study.analyses import Analysis, Axis
@@ -82,7 +81,8 @@ class Grid:
             names = parse(text).names
         except InputError:
             return False
-        constants = {*BUILT_IN, *self.analysis.constants, *self.scope.context.constants}
+        context = self.scope.context
+        constants = {*context.built_in, *self.analysis.constants, *context.constants}
         return constants.issuperset(names) and bool(names or re.search(r"[*/^(]", text))
 
 

@@ -15,9 +15,6 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from reliab.calibration.targets import TARGETS
 from reliab.errors import InputError, suggest
 from reliab.probability.expressions.tape import Expression, name_expression, number_expression
 from reliab.stages.binding.inference import Term, infer
@@ -26,7 +23,6 @@ from reliab.study.warnings import OWN, STUDYS, hiding
 from reliab.tables.dimensions import PURE, Trust, Unit
 from reliab.tables.table import Table
 
-BUILT_IN = {"pi": np.pi, **TARGETS}
 MAX_CHAIN = 200
 COLUMN, FREE = "`column ", "`free "  # no parsed name holds a backtick
 
@@ -114,7 +110,7 @@ class Names:
             Layer.OWN: self.own,
             Layer.COLUMNS: dict.fromkeys(self.table.columns if self.table is not None else ()),
             Layer.STUDY: self.context.constants,
-            Layer.BUILT_IN: BUILT_IN,
+            Layer.BUILT_IN: self.context.built_in,
         }
 
     @cached_property
@@ -169,7 +165,7 @@ class Names:
         within = chain[-1] if chain else None
         if within and within.name == name:
             return Layer(within.layer + 1)
-        of_the_study = name in self.context.constants or name in BUILT_IN
+        of_the_study = name in self.context.constants or name in self.context.built_in
         hidden_by_chance = name in self.variables or (name in self.own and self.is_random(name))
         if within and within.layer == Layer.STUDY and of_the_study and hidden_by_chance:
             self.context.warn(
@@ -197,7 +193,7 @@ class Names:
             return self._column(name)
         if holding[0] == Layer.BUILT_IN:
             self.built_in_reached.add(name)
-            return Meaning(number_expression(BUILT_IN[name]))
+            return Meaning(number_expression(self.context.built_in[name]))
         return self._defined(Definition(name, holding[0]), random, chain)
 
     def _as_stated(self, name: str, first: Layer) -> Meaning:
@@ -246,7 +242,7 @@ class Names:
                 )
         known = [*sorted(self.variables if random else ()), *self.own]
         known += [*self._layers[Layer.COLUMNS], *self.context.constants]
-        known += [target for target in TARGETS if target[:3] == name[:3].lower()]
+        known += [target for target in self.context.targets if target[:3] == name[:3].lower()]
         if "Did you mean" not in (hint := suggest(name, known)):
             hint = f"Define it under 'constants', or put it in quotes if it is text. {hint}"
         raise InputError(f"unknown name '{name}'{within}. {hint}")

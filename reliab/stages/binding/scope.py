@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reliab.calibration.targets import TARGETS
 from reliab.errors import DataError, InputError, suggest
 from reliab.probability.arrays import Array, Index, floats, pick
 from reliab.probability.expressions.parser import parse
@@ -149,14 +148,15 @@ class Scope(Names):
                     f"For a probability, give '-Phi_inv({expression})'"
                 )
             return floats(values)
+        targets = self.context.targets
         names, rows = np.unique(values.astype(str), return_inverse=True)
         for i, name in enumerate(names):
-            if name not in TARGETS:
-                problem = f"'{name}' is neither a number nor a target. {suggest(name, TARGETS)}"
+            if name not in targets:
+                problem = f"'{name}' is neither a number nor a target. {suggest(name, targets)}"
                 raise self.rows.mistake(np.flatnonzero(rows == i), problem)
             if name in self.context.constants:
                 self.context.warn(hiding(name, "the built-in target", STUDYS))
-        return floats([TARGETS[name] for name in names])[rows]
+        return floats([targets[name].beta for name in names])[rows]
 
     def truth(self, condition: Expression) -> Array:
         """1 in the rows in which a condition holds, 0 in others, NaN where a value is missing."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.calibration.targets import TARGET_YEARS, TARGETS
+from reliab.calibration.targets import Target
 from reliab.errors import InputError
 from reliab.probability.arrays import floats
 from reliab.probability.expressions.operations import COMPARISONS
@@ -104,32 +104,42 @@ def _periods_of_target(
 
     ``in_columns`` are the names from which the numbers in some column were made.
     """
-    quiet = scope.quiet
+    quiet, targets = scope.quiet, scope.context.targets
     bound = quiet.bind(target, text=True)
     values = np.atleast_1d(bound())
     if bound.text:
-        yield from ({name: _stated_period(name)} for name in sorted(set(values)))
+        for name in sorted(set(values)):
+            yield {name: _stated_period(targets.get(name))}
         return
-    names = sorted(quiet.built_in_reached.union(in_columns if bound.columns else ()) & set(TARGETS))
-    if bound.expression.steps[-1].operation == "beta_over" and len(names) == 1:
-        repeats = normal_logcdf(floats(values)) / normal_logcdf(floats(TARGETS[names[0]]))
-        if years := Years.of(repeats * TARGET_YEARS.get(names[0], np.nan)):
-            yield from ({f"'{target}'": Years(end, end)} for end in (years.least, years.most))
+    reached = quiet.built_in_reached.union(in_columns if bound.columns else ())
+    named = {name: targets[name] for name in sorted(reached) if name in targets}
+    if bound.expression.steps[-1].operation == "beta_over" and len(named) == 1:
+        (converted,) = named.values()
+        repeats = normal_logcdf(floats(values)) / normal_logcdf(floats(converted.beta))
+        if years := Years.of(repeats * (converted.years or np.nan)):
+            for end in (years.least, years.most):
+                yield {f"'{target}'": Years(end, end)}
         return
-    for value in sorted({TARGETS[name] for name in names if (values == TARGETS[name]).any()}):
-        yield {name: _stated_period(name) for name in names if TARGETS[name] == value}
+    betas = {each.beta for each in named.values() if (values == each.beta).any()}
+    for beta in sorted(betas):
+        yield {name: _stated_period(each) for name, each in named.items() if each.beta == beta}
 
 
-def _stated_period(name: str) -> Years | None:
-    return Years.of(floats([TARGET_YEARS.get(name, np.nan)]))
+def _stated_period(target: Target | None) -> Years | None:
+    return Years(target.years, target.years) if target and target.years else None
 
 
 def _followed(
     expression: Expression, scope: Scope, columns: Mapping[str, Years]
 ) -> tuple[Sequence[Step], dict[int, Side]]:
     """The steps of the expression written out, and those that are a beta or a target."""
-    targets = set(TARGET_YEARS).difference(scope.rows.columns, scope.context.constants, scope.own)
-    quiet = replace(scope.quiet, free=targets)
+    hidden = {*scope.rows.columns, *scope.context.constants, *scope.own}
+    periods = {
+        FREE + name: years
+        for name, target in scope.context.targets.items()
+        if name not in hidden and (years := _stated_period(target))
+    }
+    quiet = replace(scope.quiet, free={name.removeprefix(FREE) for name in periods})
     try:
         steps = quiet.resolve(expression).expression.steps
     except InputError:  # a mistake is reported where the expression is evaluated
@@ -143,8 +153,8 @@ def _followed(
             numbers[i] = numbers[arguments[0]] / numbers[arguments[1]]
         elif operation == "name" and leaf.removeprefix(COLUMN) in columns:
             sides[i] = Side(columns[leaf.removeprefix(COLUMN)])
-        elif operation == "name" and (years := _stated_period(leaf.removeprefix(FREE))):
-            sides[i] = Side(years, leaf.removeprefix(FREE))
+        elif operation == "name" and leaf in periods:
+            sides[i] = Side(periods[leaf], leaf.removeprefix(FREE))
         elif operation == "beta_over" and arguments[0] in sides and arguments[1] in numbers:
             (years, target), repeats = sides[arguments[0]], numbers[arguments[1]]
             sides[i] = Side(Years(years.least * repeats, years.most * repeats), target)

@@ -25,7 +25,6 @@ MAX_JOINED = 100_000_000
 #: What later entries need to know of a table, with the column that it is about.
 _FACTS = {
     "methods": "method",
-    "paris_exponent": "equivalent_stress",
     FIT_BLOCK: "distribution",
     PERIOD: "pf",
 }
@@ -105,7 +104,7 @@ def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joi
     keys = [names[key] for key in other.keys if key in names and multiplied]
     facts = {
         k: other.facts[k]
-        for k, name in _FACTS.items()
+        for k, name in (_FACTS | dict(context.column_facts)).items()
         if k in other.facts and names.get(name) == name
     }
     unasked = [names[name] for name in other.facts.get("unasked", ()) if name in names]

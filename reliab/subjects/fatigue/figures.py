@@ -1,21 +1,28 @@
-"""Where the governing hot spot's damage comes from: which seas, and which headings."""
+"""The figures of the fatigue models."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from reliab.probability.arrays import Array
 from reliab.report.content import Item
-from reliab.report.drawing import BLUE, GREY, Drawn, canvas, plain
+from reliab.report.drawing import BETA, BLUE, GREY, RED, Drawn, canvas, plain
+from reliab.report.figures import sweeps
+from reliab.report.rows import margins
+from reliab.tables.grouping import matches
 from reliab.tables.table import Table
 
 #: With more classes than this, the sea states are drawn as dots.
 MOST_CLASSES = 60
+MOST_PANELS = 6
 
 
-def figures(item: Item) -> Iterator[Drawn]:
+def of_spectral_damage(item: Item) -> Iterator[Drawn]:
+    """Where the governing hot spot's damage comes from: which seas, and which headings."""
     damage = item.table.numbers("damage_per_year")
     if not damage.any():
         return
@@ -71,3 +78,68 @@ def _headings(table: Table, name: str) -> Drawn:
     axes.grid(axis="x", visible=False)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
     return Drawn("headings", f"The damage by heading at the governing hot spot ({name}).", figure)
+
+
+def of_fatigue_life(item: Item) -> Iterator[Drawn]:
+    """Cumulative and annual beta over the service life."""
+    table = item.table
+    joints, which = _lowest_joints(table, margins(table), sweeps.MOST_LINES)
+    if not joints.size:
+        return
+    figure, panels = canvas(2, height=3.6)
+    for axes, basis in zip(panels, ("cumulative", "annual"), strict=True):
+        for joint in map(int, joints):
+            beta = _history(item, joint, f"beta_{basis}")
+            label = plain(table.describe(joint), 40) if basis == "cumulative" else None
+            axes.plot(np.arange(1, len(beta) + 1), beta, marker="o" * (len(beta) < 3), label=label)
+        if basis == item.entry.basis:
+            sweeps.target_lines(axes, table.take(joints))
+        axes.set(xlabel="year of service", ylabel=f"{basis} {BETA}")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    figure.legend(loc="outside lower center", ncols=3)
+    yield Drawn("life", f"Beta over the service life{which}.", figure)
+
+
+def of_inspection(item: Item) -> Iterator[Drawn]:
+    """Annual beta over the service life, with and without the inspections."""
+    table, visits = item.table, item.tables["plan"]
+    target = table.numbers("target_beta") if item.entry.target_beta else np.zeros(len(table))
+    joints, which = _lowest_joints(table, table.numbers("beta_uninspected") - target, MOST_PANELS)
+    if not joints.size:
+        return
+    across = min(len(joints), 2)
+    down = -(-len(joints) // across)
+    figure = Figure(figsize=(7.2, 0.9 + 2 * down), layout="constrained")
+    visit, of_joint = matches(visits, table, table.keys)
+    for place, joint in enumerate(map(int, joints), 1):
+        axes = figure.add_subplot(down, across, place)
+        updated = _history(item, joint, "beta_annual")
+        years, edges = visits.numbers("year")[visit[of_joint == joint]], np.arange(len(updated) + 1)
+        bare = _history(item, joint, "beta_uninspected")
+        axes.stairs(bare, edges, baseline=None, color=GREY, label="never inspected")
+        axes.stairs(updated, edges, baseline=None, color=BLUE, lw=1.5, label="nothing found")
+        axes.plot(years, updated[years.astype(int) - 1], "^", color=RED, ms=6, label="inspection")
+        if item.entry.target_beta:
+            axes.axhline(target[joint], color="black", ls="--", lw=1, label="target")
+        axes.set(xlabel="years in service", ylabel="annual \u03b2", xlim=(0, len(updated)))
+        axes.set_title(plain(table.describe(joint), 48) if item.entry.joints else "")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    caption = f"Annual beta with inspections that find nothing{which}."
+    yield Drawn("inspections", caption, figure)
+
+
+def _lowest_joints(table: Table, order: Array, most: int) -> tuple[Array, str]:
+    """The joints with an answer that come first in an order, and words for which they are."""
+    answered = np.flatnonzero(np.isfinite(table.numbers("beta")))
+    chosen = np.sort(answered[np.argsort(order[answered], kind="stable")][:most])
+    some = f", for the {len(chosen)} most critical of {len(table):,} joints"
+    return chosen, some if len(chosen) < len(table) else ""
+
+
+def _history(item: Item, joint: int, column: str) -> Array:
+    """One joint's values, year by year."""
+    years = item.tables["years"]
+    starts = [*np.flatnonzero(years.numbers("year") == 1).tolist(), len(years)]
+    rows = years.take(slice(starts[joint], starts[joint + 1]))
+    return rows.numbers(column, missing=True)

@@ -18,7 +18,7 @@ RSR = "reserve strength ratio"
 _DASHES = ("--", "-.", ":")
 
 
-def figures(item: Item) -> Iterator[Drawn]:
+def of_reserve_strength(item: Item) -> Iterator[Drawn]:
     yield _by_heading(item)
     table = item.table
     if item.entry.subsidence and len(grouped(table, table.keys[-1:])) > 1:

@@ -15,7 +15,7 @@ from reliab.tables.table import Table
 MOST_EFFECTS, MOST_POINTS = 6, 2000
 
 
-def figures(item: Item) -> Iterator[Drawn]:
+def of_traffic_maxima(item: Item) -> Iterator[Drawn]:
     names = list(dict.fromkeys(item.table.texts("effect")))
     shown = {name: _of(item.table, name) for name in names[:MOST_EFFECTS]}
     sides = {name: _governing_side(rows) for name, rows in shown.items()}

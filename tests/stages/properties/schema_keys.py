@@ -7,11 +7,11 @@ from typing import NamedTuple, get_args
 from pydantic import BaseModel
 from stages.properties.outcomes import project_of
 
-from reliab.pipeline.project import KINDS
 from reliab.probability.expressions.tape import Expression
 from reliab.study.analyses import MethodChoice
 from reliab.study.entry import Keys, LooseText, Period, TableName
 from reliab.study.schema import SECTIONS, Study, entry_class
+from reliab.subjects.registry import KINDS
 
 
 def schema_keys():

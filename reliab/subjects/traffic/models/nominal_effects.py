@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from typing import Literal
 
 import numpy as np
@@ -42,6 +43,19 @@ class NominalEffects(Entry):
         if "lm1" in self.codes and not self.dynamic_allowance:
             message = "the loads of lm1 include their dynamic effect, which cannot be left out"
             raise InputError(message, key=("dynamic_allowance",))
+
+    def conflicts(self, name: str, others: Mapping[str, Entry]) -> Iterator[str]:
+        """Traffic's effects and a code's are matched by name, so one name should mean one line."""
+        nominal = self.resolved()["effects"]
+        for other_name, other in others.items():
+            if getattr(other, "model", "") != "traffic_maxima":
+                continue
+            for effect, measured in other.resolved()["effects"].items():
+                if effect in nominal and measured["line"] != nominal[effect]["line"]:
+                    yield (
+                        f"the effect '{effect}' has one line in '{other_name}' and another in "
+                        f"'{name}'. Give both the same, as with a YAML anchor, or two names"
+                    )
 
 
 def run(entry: NominalEffects, context: Context) -> Tables:

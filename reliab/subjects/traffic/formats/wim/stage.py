@@ -13,9 +13,9 @@ from reliab.probability.arrays import Array
 from reliab.stages import inputs
 from reliab.stages.context import REHEARSED_ROWS, Context, Tables
 from reliab.study.inputs import Input
+from reliab.subjects.traffic.formats.arrivals import lane_groups, microseconds
 from reliab.subjects.traffic.formulas.cleaning import overlapping
 from reliab.subjects.traffic.formulas.vehicles import SECOND
-from reliab.subjects.traffic.models.stream import lane_groups, microseconds
 from reliab.tables.table import STRETCH, Table
 
 #: From this many records on, a fault in most of them is taken for a fault of the whole file.
