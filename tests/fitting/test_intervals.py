@@ -196,7 +196,7 @@ def test_levels_below_and_near_a_threshold_say_so(tmp_path):
 
 def test_only_an_unbounded_end_is_empty_without_a_note(tmp_path, monkeypatch):
     found = Intervals(np.array([[20, np.nan], [np.inf, 60]]))
-    monkeypatch.setattr("reliab.stages.fits.quantiles.from_data", lambda *_: found)
+    monkeypatch.setattr("reliab.stages.fits.candidates.from_data", lambda *_: found)
     table = side_table(
         tmp_path, "fractiles", STRENGTHS, "distributions: normal, fractiles: [0.1, 0.9]"
     )

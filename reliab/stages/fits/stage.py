@@ -21,7 +21,7 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.columns import SELECTED, labels, meaning, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.fits.observations import Data, Observations, data_of
-from reliab.stages.fits.quantiles import Candidate, quantile_tables
+from reliab.stages.fits.candidates import Candidate, quantile_tables
 from reliab.study.fits import FitEntry, Summary
 from reliab.tables.table import Column, Table
 
