@@ -22,6 +22,6 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
-        reports=ancient(RUN.targets()),
+        reports=ancient(SCHEDULE.targets()),
         shown=finished_reports(),
     localrule: True

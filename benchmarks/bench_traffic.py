@@ -122,7 +122,9 @@ def by_reliab(path: Path) -> np.ndarray:
     """Read, clean and search in this process. Only a whole run also stores and hashes the table."""
     study = yaml.safe_load(STUDY % path.name)
     source = wim.WimInput.model_validate(study["inputs"]["trucks"])
-    trucks = vehicle_records.run(source, Context(pieces=list(wim.read(source, path.name, path))))
+    trucks = vehicle_records.run(
+        source, Context(file_parts=list(wim.read(source, path.name, path)))
+    )
     entry = traffic_maxima.TrafficMaxima.model_validate(study["derived"]["daily"])
     return traffic_maxima.run(entry, Context({"trucks": trucks}))[""].numbers("max")
 

@@ -12,39 +12,39 @@ from reliab.files.hashing import file_hash
 from reliab.tables.table import Table
 
 #: Some rows of an entry's table, under "", and of its side tables.
-Piece = dict[str, Table]
-#: The name and hash of the file that holds each table of a piece.
+Part = dict[str, Table]
+#: The name and hash of the file that holds each table of a part.
 _Files = dict[str, tuple[str, str | None]]
 
 
-def keep(place: Path, pieces: Iterable[Piece]) -> list[Piece]:
-    """Store each piece while the next is made, and return them as they are on disk."""
+def keep(place: Path, parts: Iterable[Part]) -> list[Part]:
+    """Store each part while the next is made, and return them as they are on disk."""
     writes: list[Future[_Files]] = []
     with ThreadPoolExecutor(1) as writer:
-        for i, piece in enumerate(pieces):
+        for i, part in enumerate(parts):
             if writes:
-                writes[-1].result()  # so that no more than two pieces are in memory
-            writes.append(writer.submit(_written, place, i, piece))
+                writes[-1].result()  # so that no more than two parts are in memory
+            writes.append(writer.submit(_written, place, i, part))
     index = [write.result() for write in writes]
     write_json(place / "index.json", {"pieces": index})
     return _opened(place, index)
 
 
-def _written(place: Path, number: int, piece: Piece) -> _Files:
+def _written(place: Path, number: int, part: Part) -> _Files:
     files = {}
-    for side, table in piece.items():
+    for side, table in part.items():
         write_table(path := place / f"{number}-{side}.piece", table)
         files[side] = path.name, file_hash(path)
     return files
 
 
-def kept(place: Path) -> list[Piece] | None:
+def kept(place: Path) -> list[Part] | None:
     if (index := read_json(place / "index.json")) is None:
         return None
-    files = [file for piece in index["pieces"] for file in piece.values()]
+    files = [file for part in index["pieces"] for file in part.values()]
     sound = all(file_hash(place / name) == digest for name, digest in files)
     return _opened(place, index["pieces"]) if sound else None
 
 
-def _opened(place: Path, index: list[_Files]) -> list[Piece]:
+def _opened(place: Path, index: list[_Files]) -> list[Part]:
     return [{side: open_table(place / name) for side, (name, _) in p.items()} for p in index]

@@ -9,14 +9,14 @@ from contextlib import contextmanager
 
 from reliab import __version__
 from reliab.errors import InputError, at
-from reliab.files import parsed as pieces
+from reliab.files import parsed
 from reliab.files.hashing import file_hash, json_hash
 from reliab.files.results import Record, values_of
-from reliab.pipeline.compute import Computation
-from reliab.pipeline.plan import Job, StudyPlan
+from reliab.pipeline.plan import PlannedJob, StudyPlan
 from reliab.pipeline.project import fingerprint
 from reliab.pipeline.reasons import CODE_PARTS, changes
-from reliab.stages.context import Context
+from reliab.pipeline.stage_call import StageCall
+from reliab.stages.context import Context, Shard
 from reliab.study.mistakes import StudyError
 
 
@@ -24,85 +24,87 @@ class Interference(RuntimeError):
     """Something that the plan relied on changed while the run was under way."""
 
 
-class Work:
-    def __init__(self, study: StudyPlan, job: Job) -> None:
+class RunningJob:
+    """A planned job that has started, with the records of the tables that it reads."""
+
+    def __init__(self, study: StudyPlan, job: PlannedJob) -> None:
         if job.state == "blocked":
             raise StudyError(study.mistakes)
-        self.study, self.job, self.folder = study, job, study.folder
+        self.study = study
+        self.job = job
         node = study.project.loaded.nodes[job.name]
         if differences := changes(job.recipe, fingerprint(node), CODE_PARTS):
             raise Interference(
                 f"this job's installation differs from the one that planned it: {differences[0]}"
             )
-        self.computation = Computation(
-            node, job.recipe, study.file.parent, self.folder.scratch / job.name
-        )
+        self.call = StageCall(node, job.recipe, study.file.parent, study.folder.scratch / job.name)
         self.records = {name: planned_record(study, study.jobs[name]) for name in job.upstream}
-        self.read = {table: values_of(self.records[table.entry], table) for table in node.tables}
+        self.hashes_read = {name: values_of(self.records[name.entry], name) for name in node.tables}
 
     def is_needless(self) -> bool:
         """Whether the job only waited for tables that have come out the same."""
-        record = self.folder.record(self.job.section, self.job.name)
-        return (
-            self.job.state == "waiting" and record is not None and record.get("tables") == self.read
-        )
+        record = self.study.folder.record(self.job.section, self.job.name)
+        reads_the_same = record is not None and record.get("tables") == self.hashes_read
+        return self.job.state == "waiting" and reads_the_same
 
     @contextmanager
     def context(self) -> Iterator[Context]:
         """The stage's context; any mistake met with it is placed in the study file."""
+        folder = self.study.folder
         try:
             with at(self.job.section, self.job.name):
-                yield self.computation.context(
-                    {k: self.folder.tables(v) for k, v in self.records.items()}
-                )
+                upstream = {name: folder.tables(record) for name, record in self.records.items()}
+                yield self.call.context(upstream)
         except InputError as error:
             raise StudyError(self.study.project.loaded.document.located(error)) from error
-        for name, digest in (
-            self.job.recipe["files"].items() if self.job.section != "inputs" else ()
-        ):
+        if self.job.section != "inputs":  # their files are checked as they are read
+            self._check_files_unchanged()
+
+    def _check_files_unchanged(self) -> None:
+        for name, digest in self.job.recipe["files"].items():
             if file_hash(self.study.file.parent / name) != digest:
                 raise Interference(f"{name} changed during the run")
 
     @property
     def version(self) -> str:
         """Names the shards that were computed from these very inputs."""
-        return json_hash([self.job.recipe, self.read])
+        return json_hash([self.job.recipe, self.hashes_read])
 
 
-def planned_record(study: StudyPlan, job: Job) -> Record:
+def planned_record(study: StudyPlan, job: PlannedJob) -> Record:
     record = study.folder.record(job.section, job.name)
     if record is None or record["recipe"] != job.recipe:
         raise Interference(f"the results of '{job.name}' were changed during the run")
     return record
 
 
-def run_entry(study: StudyPlan, job: Job) -> str:
+def run_entry(study: StudyPlan, job: PlannedJob) -> str:
     """Compute and store an entry's tables, and say what was done."""
-    work = Work(study, job)
-    if work.is_needless():
+    running = RunningJob(study, job)
+    if running.is_needless():
         return "the tables that it reads came out the same, so it was not computed again"
-    with work.context() as context:
-        count = job.shards if job.shards > 1 else work.computation.shards(context)
-        tables = work.computation.whole(context, count, work.version)
+    with running.context() as context:
+        count = job.shards if job.shards > 1 else running.call.shards(context)
+        tables = running.call.run_all_shards(context, count, running.version)
     made_from = {
         "reliab": __version__,
         "python": platform.python_version(),
         "seed": study.project.loaded.study.seed,
         "recipe": job.recipe,
-        "tables": work.read,
+        "tables": running.hashes_read,
     }
     study.folder.store(job.section, job.name, tables, made_from)
     if job.section == "inputs":
-        pieces.tidy(job.recipe["files"], work.computation.settings, work.computation.cache)
+        parsed.tidy(job.recipe["files"], running.call.settings, running.call.cache)
     else:
-        shutil.rmtree(work.computation.cache, ignore_errors=True)
+        shutil.rmtree(running.call.cache, ignore_errors=True)
     return "computed, because " + ("; ".join(job.reasons) or "it was forced")
 
 
-def run_shard(study: StudyPlan, job: Job, index: int) -> str:
-    work = Work(study, job)
-    if work.is_needless():
+def run_shard(study: StudyPlan, job: PlannedJob, index: int) -> str:
+    running = RunningJob(study, job)
+    if running.is_needless():
         return "not needed"
-    with work.context() as context:
-        work.computation.shard(context, index, job.shards, work.version)
+    with running.context() as context:
+        running.call.run_shard(context, Shard(index, job.shards), running.version)
     return f"computed shard {index + 1} of {job.shards}"

@@ -8,19 +8,21 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from reliab.files.atomic import read_json
 from reliab.files.bundled import pipeline_root
 from reliab.pipeline.plan import Plan
-from reliab.pipeline.schedule import Run, work_folder
+from reliab.pipeline.schedule import Schedule, work_folder
 from reliab.study.mistakes import Mistake
 
 #: Seconds that Snakemake gets to cancel its jobs after Ctrl-C.
 GRACE = 3.0
+_STDOUT, _STDERR = 1, 2
 #: Snakemake's options that take a path, which starts from the user's folder.
 _PATH_OPTIONS = ("--report", "--profile", "--workflow-profile", "--configfile", "--archive")
 
@@ -32,6 +34,13 @@ class Ending:
     mistakes: list[Mistake] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # failures that are not the study's
     unfinished: list[str] = field(default_factory=list)
+
+    def add(self, failure: Mapping[str, Any]) -> None:
+        """A job's failure, as ``Schedule.attempt`` has written it."""
+        for file, line, key, message in failure["mistakes"]:
+            self.mistakes.append(Mistake(file, line, tuple(key), message))
+        if not failure["mistakes"]:
+            self.faults.append(f"{failure['message']} (log: {failure['log']})")
 
 
 @contextmanager
@@ -56,10 +65,15 @@ def launch(
 ) -> Ending:
     """Run the plan. The caller holds the locks."""
     work = work_folder(plan.results, [study.name for study in plan.studies])
-    base, run = plan.results / ".reliab" / "runs" / work.name, Run(plan, work)
-    run.set_markers(base)
-    due = [(study, job) for study, job in run.jobs.values() if job.due]
-    markers = [base / m for s, job in due for m in (run.path(s, job), *run.shard_markers(s, job))]
+    base = plan.results / ".reliab" / "runs" / work.name
+    schedule = Schedule(plan, work)
+    schedule.set_markers(base)
+    due = [(study, job) for study, job in schedule.jobs.values() if job.due]
+    markers = [
+        base / marker
+        for study, job in due
+        for marker in (schedule.path(study, job), *schedule.shard_markers(study, job))
+    ]
     profiled = any(word.startswith("--profile") for word in extra)  # a profile sets its own cores
     arguments = [
         *("--snakefile", str(pipeline_root() / "Snakefile")),
@@ -69,12 +83,11 @@ def launch(
     ]
     ending = Ending(0, base / "snakemake.log")
     ending.log.write_bytes(b"")
-    # Options such as --dag are there for what they print. The chatter goes to standard error.
-    logged = [] if verbose else [2] if extra else [1, 2]
+    orders = [arguments, str(ending.log), _logged_streams(extra, verbose=verbose)]
     try:
         assert process.stdin is not None
         with suppress(BrokenPipeError):  # it has failed to start, and has said why
-            process.stdin.write(json.dumps([arguments, str(ending.log), logged]).encode() + b"\n")
+            process.stdin.write(json.dumps(orders).encode() + b"\n")
         while process.poll() is None:
             progress(sum(marker.exists() for marker in markers), len(markers))
             time.sleep(0.05)
@@ -83,16 +96,18 @@ def launch(
         raise
     ending.code = process.returncode
     for study, job in due:
-        if failure := read_json(base / run.path(study, job, "failed")):
-            ending.mistakes += [
-                Mistake(f, n, tuple(key), text) for f, n, key, text in failure["mistakes"]
-            ]
-            ending.faults += (
-                [] if failure["mistakes"] else [f"{failure['message']} (log: {failure['log']})"]
-            )
-        if not (base / run.path(study, job)).exists():
+        if failure := read_json(base / schedule.path(study, job, "failed")):
+            ending.add(failure)
+        if not (base / schedule.path(study, job)).exists():
             ending.unfinished.append(f"{study.name}/{job.name}")
     return ending
+
+
+def _logged_streams(extra: Sequence[str], *, verbose: bool) -> list[int]:
+    """Options such as --dag are there for what they print. The chatter goes to standard error."""
+    if verbose:
+        return []
+    return [_STDERR] if extra else [_STDOUT, _STDERR]
 
 
 def _stop(process: subprocess.Popen[bytes], *, patient: bool) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -17,6 +18,8 @@ from reliab.study.mistakes import Mistake
 #: ``waiting`` is current unless a table that it reads comes out differently.
 #: ``blocked`` has a mistake in its data, or would replace the earlier results of one that has.
 State = Literal["current", "stale", "waiting", "blocked"]
+_VERBS = {"stale": "will run", "waiting": "may run", "blocked": "cannot run"}
+MOST_REASONS = 4
 
 
 def slug(name: str) -> str:
@@ -27,7 +30,7 @@ def slug(name: str) -> str:
     return f"{re.sub(r'[^A-Za-z0-9]+', '_', name)[:40]}_{digest}"
 
 
-class Job(BaseModel):
+class PlannedJob(BaseModel):
     section: str
     name: str
     recipe: dict[str, Any]
@@ -42,14 +45,18 @@ class Job(BaseModel):
         """Whether Snakemake is to run it."""
         return self.state in ("stale", "waiting")
 
+    def block(self, reason: str) -> None:
+        self.state = "blocked"
+        self.reasons = [reason]
+
 
 class StudyPlan(BaseModel):
     file: Path
     shown: str  # the file as the user named it
     text: str
     results: Path
-    jobs: dict[str, Job] = {}  # each after those that it reads
-    report: Job | None = None
+    jobs: dict[str, PlannedJob] = {}  # each after those that it reads
+    report: PlannedJob | None = None
     obsolete: list[Path] = []
     mistakes: list[Mistake] = []  # in the data; any other mistake stops the planning
     notes: list[str] = []
@@ -67,8 +74,22 @@ class StudyPlan(BaseModel):
         return Project.of(self.text, self.shown, self.file.parent)
 
     @property
-    def all_jobs(self) -> list[Job]:
+    def all_jobs(self) -> list[PlannedJob]:
         return [*self.jobs.values(), *([self.report] if self.report else [])]
+
+    def in_words(self) -> Iterator[str]:
+        due = [job for job in self.all_jobs if job.state != "current"]
+        yield f"{self.name}:" if due else f"{self.name}: up to date, nothing to do"
+        for job in due:
+            what = "report" if job is self.report else f"{job.section}/{job.name}"
+            split = f" in {job.shards} shards" if job.shards > 1 else ""
+            reasons = job.reasons[:MOST_REASONS]
+            if others := len(job.reasons) - len(reasons):
+                reasons.append(f"and {others} more changes")
+            yield f"  {what} {_VERBS[job.state]}{split}: {'; '.join(reasons)}"
+        for path in self.obsolete:
+            if path.suffix == ".parquet":
+                yield f"  {self.folder.relative(path)} will be removed: not in the study"
 
     def record_hashes(self) -> dict[str, str | None]:
         """What the report is made from."""
@@ -90,21 +111,4 @@ class Plan(BaseModel):
 
     def in_words(self) -> list[str]:
         """What would run, and why."""
-        verbs = {"stale": "will run", "waiting": "may run", "blocked": "cannot run"}
-        lines = []
-        for study in self.studies:
-            due = [job for job in study.all_jobs if job.state != "current"]
-            lines.append(f"{study.name}:{'' if due else ' up to date, nothing to do'}")
-            for job in due:
-                what = "report" if job is study.report else f"{job.section}/{job.name}"
-                split = f" in {job.shards} shards" if job.shards > 1 else ""
-                more = f"; and {len(job.reasons) - 4} more changes" if len(job.reasons) > 4 else ""
-                lines.append(
-                    f"  {what} {verbs[job.state]}{split}: {'; '.join(job.reasons[:4])}{more}"
-                )
-            for path in study.obsolete:
-                if path.suffix == ".parquet":
-                    lines.append(
-                        f"  {study.folder.relative(path)} will be removed: not in the study"
-                    )
-        return lines
+        return [line for study in self.studies for line in study.in_words()]

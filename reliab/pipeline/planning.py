@@ -13,7 +13,7 @@ from reliab.files.artefacts import read_provenance
 from reliab.files.hashing import file_hash, json_hash
 from reliab.files.results import Record, values_of
 from reliab.files.sources import study_text
-from reliab.pipeline.plan import Job, Plan, StudyPlan
+from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan
 from reliab.pipeline.reasons import changes
 from reliab.pipeline.rehearsal import rehearse
 from reliab.study.graph import Node
@@ -61,24 +61,23 @@ def make_plan(files: Sequence[Path], results: Path, scratch: Path | None = None)
 
 
 def _plan_study(study: StudyPlan, scratch: Path) -> None:
-    loaded, attempts = study.project.loaded, Attempts()
+    loaded = study.project.loaded
+    attempts = Attempts()
     records: dict[str, Record | None] = {}
     for name, node in loaded.nodes.items():
-        if all(other in study.jobs for other in (*node.upstream, *node.borrowed)):
-            with attempts.at(node.section, name):
-                job = Job(
-                    section=node.section,
-                    name=name,
-                    recipe=study.project.recipe(node),
-                    upstream=node.upstream,
-                )
-                records[name] = study.folder.record(node.section, name)
-                _judge(job, node, study, records)
-                study.jobs[name] = job
-    fatal = loaded.mistakes + [
-        m for error in attempts.errors for m in loaded.document.located(error)
-    ]
-    if fatal := fatal + rehearse(study, records, scratch):
+        if not all(other in study.jobs for other in (*node.upstream, *node.borrowed)):
+            continue  # it rests on an entry with a mistake
+        with attempts.at(node.section, name):
+            recipe = study.project.recipe(node)
+            job = PlannedJob(section=node.section, name=name, recipe=recipe, upstream=node.upstream)
+            records[name] = study.folder.record(node.section, name)
+            _judge(job, node, study, records)
+            study.jobs[name] = job
+    fatal = list(loaded.mistakes)
+    for error in attempts.errors:
+        fatal += loaded.document.located(error)
+    fatal += rehearse(study, records, scratch)
+    if fatal:
         raise StudyError(fatal + study.mistakes)
     _hold_back(study, records)
     study.obsolete = _obsolete(study, records)
@@ -86,23 +85,27 @@ def _plan_study(study: StudyPlan, scratch: Path) -> None:
     _group_small_jobs(study)
 
 
-def _judge(job: Job, node: Node, study: StudyPlan, records: dict[str, Record | None]) -> None:
+def _judge(
+    job: PlannedJob, node: Node, study: StudyPlan, records: dict[str, Record | None]
+) -> None:
+    """Give the job its state, and the reasons for it."""
     if (record := records[job.name]) is None:
         job.reasons = ["it has no result yet"]
         return
     job.reasons = changes(record["recipe"], job.recipe) + study.folder.altered(record)
     due = [name for name in node.upstream if study.jobs[name].state != "current"]
+    read_before = record.get("tables", {})
     for table in node.tables:
-        upstream = records[table.entry]
-        if (
-            table.entry not in due
-            and upstream
-            and values_of(upstream, table) != record.get("tables", {}).get(table)
-        ):
+        stored = None if table.entry in due else records[table.entry]
+        if stored and values_of(stored, table) != read_before.get(table):
             job.reasons.append(f"table {table} changed")
-    if not job.reasons:
-        job.state = "waiting" if due else "current"
-        job.reasons = [f"only if {listed(due, 4)} comes out differently"] if due else []
+    if job.reasons:
+        job.state = "stale"
+    elif due:
+        job.state = "waiting"
+        job.reasons = [f"only if {listed(due, 4)} comes out differently"]
+    else:
+        job.state = "current"
 
 
 def _hold_back(study: StudyPlan, records: dict[str, Record | None]) -> None:
@@ -112,29 +115,31 @@ def _hold_back(study: StudyPlan, records: dict[str, Record | None]) -> None:
         if name in tainted:
             tainted.update(other for other in job.upstream if study.jobs[other].state != "current")
             if job.state != "blocked" and records[name]:
-                job.state, job.reasons = "blocked", ["its new data have a mistake"]
+                job.block("its new data have a mistake")
     for job in study.jobs.values():
-        if held := [name for name in job.upstream if study.jobs[name].state == "blocked"]:
-            job.state, job.reasons = "blocked", [f"it reads {listed(held, 4)}"]
+        if blocked := [name for name in job.upstream if study.jobs[name].state == "blocked"]:
+            job.block(f"it reads {listed(blocked, 4)}")
 
 
 def _group_small_jobs(study: StudyPlan) -> None:
     """Number each small job by the large ones that it waits for, so that no groups form a cycle."""
-    waits: dict[str, int] = {}
+    large_jobs_up_to: dict[str, int] = {}  # on the longest way to a job, itself included
     for job in study.all_jobs:
-        data = sum(
-            (study.file.parent / name).stat().st_size for name in job.recipe.get("files", ())
-        )
-        model = job.recipe.get("entry", {}).get("model", "table")
-        small = (
-            job.shards == 1
-            and data < SMALL_BYTES
-            and model == "table"
-            and job.section != "calibrations"
-        )
-        before = max((waits[name] for name in job.upstream), default=0)
-        job.group = before if small else None
-        waits[job.name] = before + (not small)
+        large_before = max((large_jobs_up_to[name] for name in job.upstream), default=0)
+        if _is_small(job, study):
+            job.group = large_before
+            large_jobs_up_to[job.name] = large_before
+        else:
+            large_jobs_up_to[job.name] = large_before + 1
+
+
+def _is_small(job: PlannedJob, study: StudyPlan) -> bool:
+    if job.shards > 1 or job.section == "calibrations":
+        return False
+    if job.section == "derived" and job.recipe["entry"]["model"] != "table":
+        return False
+    files = [study.file.parent / name for name in job.recipe.get("files", ())]
+    return sum(file.stat().st_size for file in files) < SMALL_BYTES
 
 
 def _obsolete(study: StudyPlan, records: dict[str, Record | None]) -> list[Path]:
@@ -142,17 +147,24 @@ def _obsolete(study: StudyPlan, records: dict[str, Record | None]) -> list[Path]
     folder = study.folder
     present = {(job.section, name) for name, job in study.jobs.items()}
     gone = [entry for entry in folder.recorded() if entry not in present]
-    listed_files = {name for record in records.values() if record for name in record["files"]}
+    recorded_files = {name for record in records.values() if record for name in record["files"]}
     found = [folder.record_path(*entry) for entry in gone]
     for path in folder.stored():
-        owner = (path.parent.name, path.name.partition(".")[0])
-        if folder.relative(path) not in listed_files and (owner not in present or "." in path.stem):
-            try:
-                if owner in gone or read_provenance(path).get("table") == path.stem:
-                    found.append(path)
-            except InputError:
-                continue
+        name, _, side = path.stem.partition(".")
+        owner = (path.parent.name, name)
+        will_be_replaced = owner in present and not side
+        if will_be_replaced or folder.relative(path) in recorded_files:
+            continue
+        if owner in gone or _is_ours(path):
+            found.append(path)
     return found
+
+
+def _is_ours(path: Path) -> bool:
+    try:
+        return bool(read_provenance(path).get("table") == path.stem)
+    except InputError:
+        return False
 
 
 def report_recipe(study: StudyPlan) -> dict[str, object]:
@@ -163,16 +175,14 @@ def report_recipe(study: StudyPlan) -> dict[str, object]:
     return {"study_sha256": hashlib.sha256(study.text.encode()).hexdigest(), **made_by}
 
 
-def _report_job(study: StudyPlan) -> Job:
-    job = Job(
+def _report_job(study: StudyPlan) -> PlannedJob:
+    job = PlannedJob(
         section="report", name="report", recipe=report_recipe(study), upstream=list(study.jobs)
     )
-    record, states = (
-        study.folder.record("report", "report"),
-        {job.state for job in study.jobs.values()},
-    )
+    record = study.folder.record("report", "report")
+    states = {each.state for each in study.jobs.values()}
     if "blocked" in states:
-        job.state, job.reasons = "blocked", ["a table cannot be computed"]
+        job.block("a table cannot be computed")
     elif record is None:
         job.reasons = ["there is none yet"]
     elif states != {"current"} or study.obsolete or record.get("records") != study.record_hashes():

@@ -38,7 +38,9 @@ class Project:
         return cls(load_study(text, shown, KINDS), folder)
 
     def recipe(self, node: Node) -> Recipe:
-        study, attempts, files = self.loaded.study, Attempts(), dict[str, str | None]()
+        study = self.loaded.study
+        attempts = Attempts()
+        files: dict[str, str | None] = {}
         for key, pattern in found_in(node.entry, FileName):
             with attempts.at(*key):
                 files |= sources.hashed(self.folder, pattern)
@@ -80,5 +82,5 @@ class Project:
 
 def fingerprint(node: Node) -> dict[str, Any]:
     return code.fingerprint(
-        [node.entry.module, type(node.entry).__module__, "reliab.pipeline.compute"]
+        [node.entry.module, type(node.entry).__module__, "reliab.pipeline.stage_call"]
     )

@@ -11,6 +11,12 @@ from reliab.errors import Key, dotted, listed
 #: The parts of a recipe that the study and its data decide.
 STUDY_PARTS = ("entry", "borrowed", "constants", "seed", "files")
 CODE_PARTS = ("code_sha256", "packages")
+_AS_A_WHOLE = {
+    "code_sha256": "the code that computes it changed",
+    "warnings": "the study's constants now give it other warnings",
+    "row_order": "the order of its factors changed",
+}
+_NOUNS = {"constants": "constant ", "packages": "library ", "seed": "the seed"}
 
 
 def changes(
@@ -26,16 +32,10 @@ def changes(
             continue
         if part == "files":
             found += _files(before or {}, after or {})
-        elif part == "code_sha256":
-            found.append("the code that computes it changed")
-        elif part == "warnings":
-            found.append("the study's constants now give it other warnings")
-        elif part == "row_order":
-            found.append("the order of its factors changed")
+        elif part in _AS_A_WHOLE:
+            found.append(_AS_A_WHOLE[part])
         else:
-            noun = {"constants": "constant ", "packages": "library ", "seed": "the seed"}.get(
-                part, ""
-            )
+            noun = _NOUNS.get(part, "")
             found += [f"{noun}{dotted(key)} {how}" for key, how in _differences(before, after, ())]
     return found
 
@@ -54,11 +54,10 @@ def _differences(before: Any, after: Any, key: Key) -> Iterator[tuple[Key, str]]
         before, after = dict(enumerate(before)), dict(enumerate(after))
     if isinstance(before, dict) and isinstance(after, dict):
         for name in before | after:
-            if name not in before or name not in after:
-                yield (
-                    (*key, name),
-                    f"was added: {_short(after[name])}" if name in after else "was removed",
-                )
+            if name not in before:
+                yield (*key, name), f"was added: {_short(after[name])}"
+            elif name not in after:
+                yield (*key, name), "was removed"
             else:
                 yield from _differences(before[name], after[name], (*key, name))
     elif before != after:

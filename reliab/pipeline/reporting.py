@@ -10,7 +10,7 @@ from reliab.files.atomic import write_bytes
 from reliab.files.hashing import file_hash
 from reliab.files.results import Folder
 from reliab.pipeline.jobs import planned_record
-from reliab.pipeline.plan import Job, StudyPlan
+from reliab.pipeline.plan import PlannedJob, StudyPlan
 from reliab.report import drawing, page
 from reliab.report.content import Content, Item
 from reliab.report.summary import summarise
@@ -19,7 +19,7 @@ from reliab.study.mistakes import StudyError
 from reliab.subjects.registry import FIGURES, TARGETS
 
 
-def run_report(study: StudyPlan, job: Job) -> str:
+def run_report(study: StudyPlan, job: PlannedJob) -> str:
     if job.state == "blocked":
         raise StudyError(study.mistakes)
     folder, loaded = study.folder, study.project.loaded
@@ -36,7 +36,8 @@ def run_report(study: StudyPlan, job: Job) -> str:
     files[folder.report.name] = html.encode(errors="replace")
     for name, data in files.items():
         write_bytes(folder.path / name, data)
-    for name in (folder.record("report", "report") or {"files": {}})["files"].keys() - files.keys():
+    earlier = folder.record("report", "report") or {"files": {}}
+    for name in earlier["files"].keys() - files.keys():
         if (folder.path / name).parent == folder.path / "figures":
             (folder.path / name).unlink(missing_ok=True)
     record = {

@@ -26,7 +26,7 @@ from reliab.files.atomic import remove_partial_files, write_bytes, write_json
 from reliab.files.hashing import json_hash
 from reliab.files.locks import locked
 from reliab.pipeline import jobs
-from reliab.pipeline.plan import Job, Plan, StudyPlan, slug
+from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan, slug
 from reliab.pipeline.planning import make_plan, study_names
 from reliab.study.mistakes import StudyError
 
@@ -38,7 +38,7 @@ class JobFailed(Exception):
     """Its message is all that the user needs; the job's log has any traceback."""
 
 
-class Run:
+class Schedule:
     """A plan, and the folder (relative to Snakemake's) of its markers and logs."""
 
     def __init__(self, plan: Plan, work: Path) -> None:
@@ -50,7 +50,7 @@ class Run:
         }
 
     @classmethod
-    def load(cls, work: Path) -> Run:
+    def load(cls, work: Path) -> Schedule:
         plan = Plan.model_validate_json((work / "plan.json").read_bytes())
         code.recall(plan.results)
         return cls(plan, work)
@@ -59,7 +59,7 @@ class Run:
         """A rule's marker or log, with the wildcards ``study`` and ``entry``."""
         return f"{self.work.as_posix()}/{{study}}/{section}/{{entry}}.{suffix}"
 
-    def path(self, study: StudyPlan, job: Job, suffix: str = "done") -> str:
+    def path(self, study: StudyPlan, job: PlannedJob, suffix: str = "done") -> str:
         return self.pattern(job.section, suffix).format(
             study=slug(study.name), entry=slug(job.name)
         )
@@ -67,7 +67,7 @@ class Run:
     def targets(self) -> list[str]:
         return [self.path(study, study.report) for study in self.plan.studies if study.report]
 
-    def find(self, section: str, wildcards: Any) -> tuple[StudyPlan, Job]:
+    def find(self, section: str, wildcards: Any) -> tuple[StudyPlan, PlannedJob]:
         return self.jobs[wildcards.study, section, wildcards.entry]
 
     def upstream(self, section: str, wildcards: Any) -> list[str]:
@@ -75,15 +75,16 @@ class Run:
         return [self.path(study, study.jobs[name]) for name in job.upstream]
 
     def group(self, section: str, wildcards: Any) -> str | None:
-        number = self.find(section, wildcards)[1].group
-        return None if number is None else f"small-{wildcards.study}-{number}"
+        _, job = self.find(section, wildcards)
+        return None if job.group is None else f"small-{wildcards.study}-{job.group}"
 
     def shards(self, section: str, wildcards: Any) -> list[str]:
         return self.shard_markers(*self.find(section, wildcards))
 
-    def shard_markers(self, study: StudyPlan, job: Job) -> list[str]:
-        split = job.shards > 1 and job.due
-        return [self.path(study, job, f"{i}.shard") for i in range(job.shards) if split]
+    def shard_markers(self, study: StudyPlan, job: PlannedJob) -> list[str]:
+        if job.shards == 1 or not job.due:
+            return []
+        return [self.path(study, job, f"{i}.shard") for i in range(job.shards)]
 
     def set_markers(self, base: Path = Path()) -> None:
         """Make the markers agree with the plan, and store the plan for the jobs."""
@@ -129,29 +130,24 @@ class Run:
         work = _reporting().run_report if job is study.report else jobs.run_entry
         self.attempt(study, job, "log", lambda: work(study, job))
 
-    def attempt(self, study: StudyPlan, job: Job, log: str, work: Callable[[], str]) -> None:
+    def attempt(
+        self, study: StudyPlan, job: PlannedJob, log_suffix: str, work: Callable[[], str]
+    ) -> None:
         """Do a job's work. On failure, leave the cause where ``reliab run`` will look for it."""
+        log = Path(self.path(study, job, log_suffix))
         try:
             outcome = work()
         except Exception as error:
-            mistakes = error.mistakes if isinstance(error, StudyError) else []
-            message = (
-                str(error)
-                if mistakes
-                else f"{study.name}: {job.section}/{job.name}: {_cause(error)}"
-            )
-            failure = {
-                "mistakes": mistakes,
-                "message": message,
-                "log": os.path.abspath(self.path(study, job, log)),
-            }
+            if isinstance(error, StudyError):
+                mistakes, message = error.mistakes, str(error)
+            else:
+                mistakes, message = [], f"{study.name}: {job.section}/{job.name}: {_cause(error)}"
+            failure = {"mistakes": mistakes, "message": message, "log": os.path.abspath(log)}
             with suppress(OSError):  # the disk may be full
                 write_json(Path(self.path(study, job, "failed")), failure)
-                Path(self.path(study, job, log)).write_text(
-                    traceback.format_exc(), errors="replace"
-                )
+                log.write_text(traceback.format_exc(), errors="replace")
             raise JobFailed(message) from None
-        Path(self.path(study, job, log)).write_text(outcome + "\n", errors="replace")
+        log.write_text(outcome + "\n", errors="replace")
 
 
 def _reporting() -> Any:
@@ -172,13 +168,13 @@ def work_folder(results: Path, names: list[str]) -> Path:
     return Path(".snakemake", "reliab", json_hash([os.path.abspath(results), sorted(names)])[:12])
 
 
-def open_run(config: Mapping[str, Any], *, main: bool, dry: bool) -> Run:
+def open_schedule(config: Mapping[str, Any], *, main: bool, dry: bool) -> Schedule:
     """The run for a Snakefile: planned here, or earlier by ``reliab run`` or the main process."""
     atexit.register(gc.freeze)  # spares Snakemake a slow collection of all objects at exit
     if "work" in config:
         if main:
             threading.Thread(target=_end_with_parent, daemon=True).start()
-        return Run.load(Path(config["work"]))
+        return Schedule.load(Path(config["work"]))
     studies = config["studies"]
     files = [Path(name) for name in ([studies] if isinstance(studies, str) else studies)]
     results = Path(str(config.get("results", "results")))
@@ -186,16 +182,16 @@ def open_run(config: Mapping[str, Any], *, main: bool, dry: bool) -> Run:
         names = study_names(files)
         work = work_folder(results, names)
         if not main:
-            return Run.load(work)
+            return Schedule.load(work)
         _HELD.enter_context(locked(results, names, create=not dry))
-        run = Run(make_plan(files, results, work / "scratch" if dry else None), work)
+        schedule = Schedule(make_plan(files, results, work / "scratch" if dry else None), work)
     except (StudyError, BlockingIOError) as error:
         print(error, file=sys.stderr)
         raise SystemExit(2 if isinstance(error, StudyError) else 1) from None
     shutil.rmtree(work / "scratch", ignore_errors=True)
-    print(*run.plan.in_words(), *run.plan.mistakes, sep="\n", file=sys.stderr)
-    run.set_markers()
-    return run
+    print(*schedule.plan.in_words(), *schedule.plan.mistakes, sep="\n", file=sys.stderr)
+    schedule.set_markers()
+    return schedule
 
 
 def _end_with_parent() -> None:

@@ -6,14 +6,14 @@ import sys
 from pathlib import Path
 
 from reliab.pipeline import jobs
-from reliab.pipeline.schedule import JobFailed, Run
+from reliab.pipeline.schedule import JobFailed, Schedule
 
 
 def main(work: str, study_slug: str, section: str, entry_slug: str, index: str) -> None:
-    run = Run.load(Path(work))
-    study, job = run.jobs[study_slug, section, entry_slug]
+    schedule = Schedule.load(Path(work))
+    study, job = schedule.jobs[study_slug, section, entry_slug]
     try:
-        run.attempt(study, job, f"{index}.log", lambda: jobs.run_shard(study, job, int(index)))
+        schedule.attempt(study, job, f"{index}.log", lambda: jobs.run_shard(study, job, int(index)))
     except JobFailed as error:
         sys.exit(str(error))
 

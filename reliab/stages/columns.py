@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array
-from reliab.tables.table import Column, Table
+from reliab.tables.table import Column, InMemory, Table
 
 #: By these meanings a column of alternatives is still known after it has been renamed.
 METHOD, CODE = "The reliability method", "The design code"
@@ -51,11 +53,35 @@ PREFIXES = {
 }
 
 
+class Statuses:
+    """The columns ``status`` and ``note``, in which every row starts as ok."""
+
+    def __init__(self, rows: int) -> None:
+        self.status = texts(rows, OK)
+        self.note = texts(rows)
+
+    @property
+    def ok(self) -> Array:
+        return self.status == OK
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        return {"status": self.status, "note": self.note}
+
+    def mark(self, where: Array, status: str | Array, note: str | Array = "") -> None:
+        """Replace both in some rows. An array has a value for every row."""
+        self.status = np.where(where, status, self.status)
+        self.note = np.where(where, note, self.note)
+
+
 def meaning(name: str) -> str:
-    found = (
-        text.format(name.removeprefix(p)) for p, text in PREFIXES.items() if name.startswith(p)
-    )
-    return MEANINGS.get(name) or next(found, "")
+    """Of one of the usual results; "" for any other name."""
+    if name in MEANINGS:
+        return MEANINGS[name]
+    for prefix, text in PREFIXES.items():
+        if name.startswith(prefix):
+            return text.format(name.removeprefix(prefix))
+    return ""
 
 
 def result_table(
@@ -72,31 +98,41 @@ def result_table(
 
     A given column that has a result's name, or a ``reserved`` one, is kept as ``<name>_input``.
     """
-    columns = given.to_dict() if given is not None else {}
-    names = {}
-    for name in columns:
-        names[name] = name
-        while (
-            names[name] in results
-            or names[name] in reserved
-            or (names[name] != name and names[name] in columns)
-        ):
-            names[name] += "_input"
     described = {name: about.get(name, Column("", meaning(name))) for name in results}
-    if given is not None:
-        described |= {names[k]: v for k, v in given.about.items() if k in names}
-        notes += tuple(
-            f"the column '{name}' is kept as '{new}', since '{name}' is now a result"
-            for name, new in sorted(names.items())
-            if new != name and _is_missed(given, name, results.get(name), described.get(name))
-        )
-    return Table.of(
-        {names[name]: column for name, column in columns.items()} | dict(results),
-        about=described,
-        keys=(*(names[k] for k in (given.keys if given is not None else ()) if k in names), *keys),
-        notes=notes,
-        **rest,
+    if given is None:
+        return Table.of(results, about=described, keys=tuple(keys), notes=notes, **rest)
+    kept_as = {name: _kept_as(name, given, {*results, *reserved}) for name in given.columns}
+    described |= {kept_as[name]: column for name, column in given.about.items() if name in kept_as}
+    notes += tuple(
+        f"the column '{name}' is kept as '{new}', since '{name}' is now a result"
+        for name, new in sorted(kept_as.items())
+        if new != name and _is_missed(given, name, results.get(name), described.get(name))
     )
+    columns = {kept_as[name]: column for name, column in given.to_dict().items()}
+    given_keys = [kept_as[key] for key in given.keys if key in kept_as]
+    return Table.of(
+        columns | dict(results), about=described, keys=(*given_keys, *keys), notes=notes, **rest
+    )
+
+
+def _kept_as(name: str, given: Table, results: set[str]) -> str:
+    if name not in results:
+        return name
+    new = f"{name}_input"
+    while new in results or new in given.columns:
+        new += "_input"
+    return new
+
+
+def in_order(table: Table, first: Iterable[str]) -> Table:
+    """The table with its keys at the front, and then those of these columns that it has."""
+    wanted = [name for name in first if name in table.columns]
+    order = list(dict.fromkeys([*table.keys, *wanted, *table.columns]))
+    return replace(table, store=InMemory(table.arrow(order)), rows=range(len(table)))
+
+
+def finite_or_missing(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def _is_missed(given: Table, name: str, result: Any, about: Column | None) -> bool:
@@ -119,16 +155,24 @@ def columns_meaning(table: Table, *meanings: str) -> list[str]:
     return [name for name in table.columns if table.column_about(name).meaning in meanings]
 
 
-def joined_notes(first: Array, second: Array) -> Array:
-    """Two notes for each row as one."""
-    joined, rows = first.copy(), np.flatnonzero(second != "")
-    joined[rows] = ["; ".join(filter(None, (first[row], second[row]))) for row in rows]
-    return joined
+def year_column(table: Table) -> str | None:
+    return next((name for name in table.columns if name.casefold() == "year"), None)
+
+
+def one_note(*remarks: str) -> str:
+    return "; ".join(filter(None, remarks))
+
+
+def add_note(notes: Array, where: Array, words: str | Callable[[int], str]) -> None:
+    """Add to the notes of some rows. ``words`` may be a function of the row."""
+    for row in np.flatnonzero(where).tolist():
+        notes[row] = one_note(notes[row], words if isinstance(words, str) else words(row))
 
 
 def labels(table: Table, names: Collection[str], rows: Array) -> Table:
     """The columns that name groups, in the given rows."""
-    return Table.of(table.take(rows).to_dict(list(names)), about=table.about, keys=tuple(names))
+    columns = table.take(rows).to_dict(list(names))
+    return Table.of(columns, length=len(rows), about=table.about, keys=tuple(names))
 
 
 def against_target(beta: Array, target: Array) -> dict[str, Any]:

@@ -6,41 +6,45 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from reliab.calibration.targets import Target
 from reliab.errors import InputError, suggest
 from reliab.probability.expressions.tape import Expression
 from reliab.study.entry import Entry
-from reliab.tables.table import Table
+from reliab.tables.table import ONE_CASE, Table
 
 #: What a stage returns: "" is the entry's table, and any other key names a side table.
 Tables = dict[str, Table]
-#: A rehearsal looks at no more rows than this.
-REHEARSED_ROWS = 200_000
 
 
-class NotKnownYet(Exception):
-    """A rehearsal has met a setting whose value rests on rows that are still to be computed."""
+class Shard(NamedTuple):
+    """One of the jobs between which a large entry's cases are split."""
+
+    number: int = 0
+    out_of: int = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """In a ``rehearsal`` a stage checks what it can, skips the costly work, and returns its tables
-    with the right columns: as ``Table.unknown()``, or with placeholders marked ``pending``.
-    """
-
-    upstream: Mapping[str, Tables] = field(default_factory=dict)
-    constants: Mapping[str, Expression] = field(default_factory=dict)
+    upstream: Mapping[str, Tables] = field(default_factory=dict)  # by entry
+    constants: Mapping[str, Expression] = field(default_factory=dict)  # the study's
+    #: The entries whose definitions this one uses, such as a calibration's analysis.
     borrowed: Mapping[str, Entry] = field(default_factory=dict)
+    #: The user's Python functions, by file and name.
     functions: Mapping[tuple[str, str], Callable[..., Any]] = field(default_factory=dict)
-    pieces: Sequence[Tables] = ()  # for an input: its files, as read
+    #: For an input: its files as they were read, a long one in several parts.
+    file_parts: Sequence[Tables] = ()
     seed: int = 0
+    shard: Shard = field(default_factory=Shard)
+    #: What the subjects have registered.
     targets: Mapping[str, Target] = field(default_factory=dict)
     column_facts: Mapping[str, str] = field(default_factory=dict)
-    rehearsal: bool = False
-    shard: tuple[int, int] = (0, 1)  # which, of how many
-    warnings: list[str] = field(default_factory=list)  # they join the notes of the entry's table
+    #: The cases of a model that names no table.
+    lone_case: Table = ONE_CASE
+    most_rows: float = math.inf  # that a rehearsal looks at
+    #: They join the notes of the entry's table.
+    warnings: list[str] = field(default_factory=list)
 
     @cached_property
     def built_in(self) -> dict[str, float]:
@@ -57,6 +61,10 @@ class Context:
 
     def table(self, name: str) -> Table:
         """A table by the name that the entry uses for it."""
+        return self.table_of_results(name).settled()
+
+    def table_of_results(self, name: str) -> Table:
+        """The same, but a rehearsal keeps its rows, with placeholders for the results."""
         entry, _, side = name.partition(".")
         if side not in self.upstream[entry]:
             sides = [f"{entry}.{other}" if other else entry for other in self.upstream[entry]]

@@ -13,7 +13,8 @@ from reliab.methods.result import OK
 from reliab.probability.arrays import Array
 from reliab.stages.columns import METHOD, SELECTED, columns_meaning
 from reliab.stages.context import Context
-from reliab.tables.grouping import Groups, grouped
+from reliab.stages.facts import BLOCK_SECONDS
+from reliab.tables.grouping import Groups, differs_within
 from reliab.tables.table import Table
 
 #: A group of rows is complete unless more than this share of them is not.
@@ -43,22 +44,22 @@ def has_statuses(table: Table) -> bool:
 
 
 def doubting_columns(table: Table) -> list[str]:
-    """Those without which some row would pass for sounder than it is.
+    """Those without which some row would pass for sounder than it is."""
+    candidates = [
+        *filter(None, [complete_column(table)]),
+        *(["status"] if has_statuses(table) else []),
+        *columns_meaning(table, SELECTED),
+        *_labels_of_alternatives(table),
+    ]
+    return [name for name in candidates if not table.known or _casts_doubt(table, name)]
 
-    While the rows are not known, that may be any of them.
-    """
-    if not table.known:
-        flags = filter(None, [complete_column(table), "status" if has_statuses(table) else None])
-        return [*flags, *columns_meaning(table, SELECTED), *_labels_of_alternatives(table)]
-    found = []
-    if (name := complete_column(table)) and not _flags(table, name).all():
-        found.append(name)
-    if has_statuses(table) and not np.isin(table.texts("status"), (OK, "")).all():
-        found.append("status")
-    labels = _labels_of_alternatives(table)
-    found += marking_unselected(table)
-    found += [name for name in labels if len(set(table.texts(name)) - {""}) > 1]
-    return found
+
+def _casts_doubt(table: Table, name: str) -> bool:
+    if name == "status":
+        return not np.isin(table.texts(name), (OK, "")).all()
+    if name in _labels_of_alternatives(table):
+        return len(set(table.texts(name)) - {""}) > 1
+    return not _flags(table, name).all()
 
 
 def marking_unselected(table: Table) -> list[str]:
@@ -68,7 +69,7 @@ def marking_unselected(table: Table) -> list[str]:
 
 def has_effects(table: Table) -> bool:
     """Whether the rows are blocks of time, with a column that tells several load effects apart."""
-    return "block_seconds" in table.facts and "effect" in table.columns
+    return BLOCK_SECONDS in table.facts and "effect" in table.columns
 
 
 def _labels_of_alternatives(table: Table) -> list[str]:
@@ -84,18 +85,24 @@ def warn_of_statuses(table: Table, context: Context) -> None:
         )
 
 
-def doubts_of_pairs(left: Table, right: Table, theirs: Array) -> dict[str, Any]:
+def doubts_of_pairs(left: Table, right: Table, right_rows: Array) -> dict[str, Any]:
     """The left rows' flags, doubting each row whose match in ``right`` is doubted."""
     merged: dict[str, Any] = {}
-    matched = theirs >= 0
-    if (mine := complete_column(left)) and (other := complete_column(right)):
-        incomplete = matched & ~np.append(_flags(right, other), True)[theirs]
-        if incomplete.any():
-            merged[mine] = _flags(left, mine) & ~incomplete
+    left_complete, right_complete = complete_column(left), complete_column(right)
+    if left_complete and right_complete:
+        match_is_complete = _of_matches(_flags(right, right_complete), right_rows, True)
+        if not match_is_complete.all():
+            merged[left_complete] = _flags(left, left_complete) & match_is_complete
     if has_statuses(left) and has_statuses(right):
         own = left.texts("status")
-        merged["status"] = np.where(own == OK, np.append(right.texts("status"), OK)[theirs], own)
+        of_match = _of_matches(right.texts("status"), right_rows, OK)
+        merged["status"] = np.where(own == OK, of_match, own)
     return merged
+
+
+def _of_matches(values: Array, rows: Array, if_unmatched: bool | str) -> Array:
+    """A row of -1, which has no match, takes the appended value."""
+    return np.append(values, if_unmatched)[rows]
 
 
 def doubts_of_groups(table: Table, groups: Groups, context: Context) -> dict[str, Any]:
@@ -106,7 +113,7 @@ def doubts_of_groups(table: Table, groups: Groups, context: Context) -> dict[str
         assert name is not None
         lost = np.bincount(groups.of_row, ~_flags(table, name)) / np.bincount(groups.of_row)
         merged[name] = lost <= MOST_INCOMPLETE
-        if table.known:
+        if lost.any():
             context.warn(
                 f"the groups hold rows that are not complete. 'where: {name}' leaves them out"
             )
@@ -135,7 +142,7 @@ def warn_of_mixed_rows(table: Table, groups: Groups, context: Context) -> None:
     """An analysis has a row for each method, and a fit one for each distribution."""
     warn_of_labels(table, groups, context)
     for name in columns_meaning(table, *_ALTERNATIVES):
-        if len(grouped(table, [*groups.names, name])) > len(groups):
+        if differs_within(table, groups, name):
             remedy = _ALTERNATIVES[table.column_about(name).meaning].format(name=name)
             context.warn(
                 f"rows that differ in '{name}' are taken together, though they are "
@@ -147,7 +154,7 @@ def warn_of_labels(table: Table, groups: Groups, context: Context) -> None:
     """A row may fall out of its group by an empty label, as under merged cells, or by its case."""
     firsts = table.take(groups.first)
     for name in groups.names:
-        if table.is_result(name) or name in table.pending:
+        if table.is_result(name):
             continue
         labels = sorted(set(firsts.texts(name)), key=lambda label: (label.casefold(), label))
         if "" in labels and len(labels) > 1:

@@ -1,4 +1,4 @@
-"""Inputs: the pieces read from an entry's files, as one table."""
+"""Inputs: the parts that were read from an entry's files, as one table."""
 
 from __future__ import annotations
 
@@ -18,36 +18,47 @@ _TOTALS = ("total", "totals", "sum")
 
 
 def run(entry: Input, context: Context) -> Tables:
-    sides = dict.fromkeys(side for piece in context.pieces for side in piece)
-    tables = {side: joined([p[side] for p in context.pieces if side in p]) for side in sides}
-    main = tables[""]
-    if not len(main):
+    parts = context.file_parts
+    sides = dict.fromkeys(side for part in parts for side in part)
+    tables = {side: joined([part[side] for part in parts if side in part]) for side in sides}
+    table = tables[""]
+    if not len(table):
         raise DataError(f"{entry.path} has no rows of data. Check the file, or its 'header_row'")
-    clocks = {
-        how["utc_offset"]: file
-        for file, how in main.details.items()
-        if isinstance(how, dict) and "utc_offset" in how
+    _check_one_clock(table)
+    notes = (
+        *table.notes,
+        *_missing_columns(table, [part[""] for part in parts]),
+        *_mixed_units(table),
+        *(() if entry.path else _totals(table)),
+    )
+    return tables | {"": replace(table, notes=notes, keys=table.keys or _identifying(table))}
+
+
+def _check_one_clock(table: Table) -> None:
+    file_by_offset = {
+        detected["utc_offset"]: file
+        for file, detected in table.details.items()
+        if isinstance(detected, dict) and "utc_offset" in detected
     }
-    if len(clocks) > 1:
+    if len(file_by_offset) > 1:
         raise DataError(
-            f"the times in {listed(clocks.values(), 3)} start at different offsets from UTC. Name "
-            "the clock that all should be on, such as timezone: '+01:00'"
+            f"the times in {listed(file_by_offset.values(), 3)} start at different offsets from "
+            "UTC. Name the clock that all should be on, such as timezone: '+01:00'"
         )
-    notes = list(main.notes)
-    for column in main.columns:
-        if lacking := [
-            p[""].label for p in context.pieces if len(p[""]) and not p[""].lookup(column)
-        ]:
-            notes.append(f"column '{column}' is missing from {listed(dict.fromkeys(lacking), 3)}")
-    notes += _mixed_units(main)
-    notes += _totals(main) if getattr(entry, "rows", None) else ()
-    tables[""] = replace(main, notes=tuple(notes), keys=main.keys or _identifying(main))
-    return tables
+
+
+def _missing_columns(table: Table, parts: list[Table]) -> Iterator[str]:
+    for column in table.columns:
+        lacking = [part.label for part in parts if len(part) and not part.lookup(column)]
+        if lacking:
+            yield f"column '{column}' is missing from {listed(dict.fromkeys(lacking), 3)}"
 
 
 def _totals(table: Table) -> Iterator[str]:
     """For rows that are written in the study. A file's summary rows are found as it is read."""
-    for name in table.columns if len(table) > 2 else ():
+    if len(table) <= 2:
+        return
+    for name in table.columns:
         if not table.is_numeric(name) and (last := table.texts(name)[-1]).casefold() in _TOTALS:
             yield f"the last row ('{last}') looks like a sum of the others, but is taken as data"
 

@@ -93,6 +93,10 @@ class Calibration(Entry):
     def is_checked(self) -> bool:
         return self.check_with_auto and self.method.name in APPROXIMATE
 
+    def unit_of(self, result: str) -> str:
+        """The unit that is stated for it, or ""."""
+        return (self.units or {}).get(result, "")
+
     def check(self) -> None:
         if len(self.stated("analysis", "system")) != 1:
             raise InputError("give either an 'analysis' or a 'system'")

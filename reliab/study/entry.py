@@ -247,6 +247,10 @@ class Entry(Keys):
         """Warnings for whatever rests both on this entry, called ``name``, and on the others."""
         return iter(())
 
+    def likely_rows(self, rows_read: int) -> int:
+        """A guess from the first table that it reads, by which later analyses are split."""
+        return rows_read
+
     def uses_seed(self) -> bool:
         return False
 

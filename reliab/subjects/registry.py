@@ -8,7 +8,7 @@ from reliab.subjects.subject import Subject
 
 _EVERY_STUDY = Subject(
     formats={"table": "reliab.files.table_format:TableInput"},
-    models={"table": "reliab.stages.derived.table:TableModel"},
+    models={"table": "reliab.stages.derived.keys:TableModel"},
     figures={
         section: f"reliab.report.figures.{section}:figures"
         for section in ("fits", "analyses", "systems", "calibrations")

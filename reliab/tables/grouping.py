@@ -64,6 +64,11 @@ def grouped(table: Table, by: Sequence[str]) -> Groups:
     return Groups(names, codes, np.unique(codes, return_index=True)[1])
 
 
+def differs_within(table: Table, groups: Groups, name: str) -> bool:
+    """Whether the rows of some group differ in a column."""
+    return len(grouped(table, [*groups.names, name])) > len(groups)
+
+
 def matches(left: Table, right: Table, on: Sequence[str]) -> tuple[Array, Array]:
     """All pairs of rows that agree, in the left table's order; -1 where a left row has none."""
     columns = []

@@ -20,6 +20,10 @@ STRETCH = 1 << 17
 NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 
+class NotKnownYet(Exception):
+    """A rehearsal has met a setting whose value rests on rows that are still to be computed."""
+
+
 class Column(NamedTuple):
     """``unit`` is stated, and may be converted from. An ``inferred`` one only serves to warn."""
 
@@ -74,7 +78,8 @@ class Table:
 
     ``keys`` are the columns that tell the rows apart, and ``notes`` are warnings for the user.
     In a rehearsal, ``pending`` columns hold placeholders, and a table whose rows cannot be known
-    yet has none, but a guess at their number in ``expected``.
+    yet has none, but a guess at their number in ``expected``. A table inherits both from its
+    ``parent``.
     """
 
     store: Store
@@ -91,10 +96,14 @@ class Table:
     expected: int | None = None
 
     @classmethod
-    def of(cls, columns: Mapping[str, Any] | pa.Table, **rest: Any) -> Table:
+    def of(cls, columns: Mapping[str, Any] | pa.Table, length: int = 0, **rest: Any) -> Table:
+        """``length`` is needed only if there may be no column to tell it."""
         if not isinstance(columns, pa.Table):
             columns = pa.table({name: arrow_column(values) for name, values in columns.items()})
-        return cls(InMemory(columns), range(columns.num_rows), **rest)
+        if (parent := rest.get("parent")) is not None:
+            rest.setdefault("expected", parent.expected)
+            rest.setdefault("pending", parent.pending.intersection(columns.column_names))
+        return cls(InMemory(columns), range(columns.num_rows or length), **rest)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -121,6 +130,11 @@ class Table:
         return self.expected is None
 
     @property
+    def is_empty(self) -> bool:
+        """Whether it has no rows, and none are still to come."""
+        return self.known and not len(self)
+
+    @property
     def likely_rows(self) -> int:
         return len(self) if self.expected is None else self.expected
 
@@ -133,6 +147,11 @@ class Table:
         """The table if those columns (or all) hold real values, and otherwise its columns alone."""
         used = self.columns if names is None else map(self.lookup, names)
         return self.unknown() if self.pending.intersection(used) else self
+
+    def wait_for(self, names: Iterable[str]) -> None:
+        """End a rehearsal that cannot go on without the values of these columns."""
+        if not self.settled(names).known:
+            raise NotKnownYet
 
     def lookup(self, name: str) -> str | None:
         """The column of exactly this name or else the only one that matches, ignoring case."""
@@ -276,7 +295,7 @@ class Table:
 
 
 #: The rows of an entry that names no table: one, without columns.
-ONE_CASE = replace(Table.of({}), rows=range(1))
+ONE_CASE = Table.of({}, length=1)
 
 
 def _spellings(column: str, unit: str) -> list[str]:

@@ -3,28 +3,28 @@ rule analyses:
     input:
         upstream=upstream("analyses"),
     output:
-        done=touch(RUN.pattern("analyses", "done")),
+        done=touch(SCHEDULE.pattern("analyses", "done")),
     log:
-        RUN.pattern("analyses", "log"),
+        SCHEDULE.pattern("analyses", "log"),
     group:
         group_of("analyses")
     run:
-        RUN.compute("analyses", wildcards)
+        SCHEDULE.compute("analyses", wildcards)
 
 
 rule shard:
     """Solve a part of a large entry's cases, in a process of its own."""
     input:
-        upstream=lambda w: [ancient(marker) for marker in RUN.upstream(w.section, w)],
+        upstream=lambda w: [ancient(marker) for marker in SCHEDULE.upstream(w.section, w)],
     output:
-        done=touch(RUN.pattern("{section}", "{shard}.shard")),
+        done=touch(SCHEDULE.pattern("{section}", "{shard}.shard")),
     log:
-        RUN.pattern("{section}", "{shard}.log"),
+        SCHEDULE.pattern("{section}", "{shard}.log"),
     conda:
         "../../envs/environment.yaml"
     params:
         python=lambda w: sys.executable,
-        work=lambda w: str(RUN.work),
+        work=lambda w: str(SCHEDULE.work),
     shell:
         "{params.python:q} -m reliab.pipeline.shard {params.work:q}"
         " {wildcards.study} {wildcards.section} {wildcards.entry} {wildcards.shard}"

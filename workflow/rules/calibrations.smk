@@ -3,10 +3,10 @@ rule calibrations:
     input:
         upstream=upstream("calibrations"),
     output:
-        done=touch(RUN.pattern("calibrations", "done")),
+        done=touch(SCHEDULE.pattern("calibrations", "done")),
     log:
-        RUN.pattern("calibrations", "log"),
+        SCHEDULE.pattern("calibrations", "log"),
     group:
         group_of("calibrations")
     run:
-        RUN.compute("calibrations", wildcards)
+        SCHEDULE.compute("calibrations", wildcards)

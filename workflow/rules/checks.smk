@@ -3,10 +3,10 @@ rule checks:
     input:
         upstream=upstream("checks"),
     output:
-        done=touch(RUN.pattern("checks", "done")),
+        done=touch(SCHEDULE.pattern("checks", "done")),
     log:
-        RUN.pattern("checks", "log"),
+        SCHEDULE.pattern("checks", "log"),
     group:
         group_of("checks")
     run:
-        RUN.compute("checks", wildcards)
+        SCHEDULE.compute("checks", wildcards)

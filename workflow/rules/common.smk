@@ -3,9 +3,9 @@
 import re
 import sys
 
-from reliab.pipeline.schedule import open_run
+from reliab.pipeline.schedule import open_schedule
 
-RUN = open_run(config, main=workflow.is_main_process, dry=workflow.output_settings.dryrun)
+SCHEDULE = open_schedule(config, main=workflow.is_main_process, dry=workflow.output_settings.dryrun)
 
 
 wildcard_constraints:
@@ -16,28 +16,28 @@ wildcard_constraints:
 
 
 onstart:
-    RUN.begin()
+    SCHEDULE.begin()
 
 
 onsuccess:
-    RUN.finish()
+    SCHEDULE.finish()
 
 
 def upstream(section):
     """The markers that a job waits for. Their dates mean nothing."""
     return lambda wildcards: [
         ancient(marker)
-        for marker in RUN.upstream(section, wildcards) + RUN.shards(section, wildcards)
+        for marker in SCHEDULE.upstream(section, wildcards) + SCHEDULE.shards(section, wildcards)
     ]
 
 
 def group_of(section):
     """On a cluster, small jobs that follow from one another are submitted together."""
-    return lambda wildcards: RUN.group(section, wildcards)
+    return lambda wildcards: SCHEDULE.group(section, wildcards)
 
 
 def finished_reports():
     """The studies' own reports, for `snakemake --report` to include."""
-    done = [s for s in RUN.plan.studies if s.report.state == "current"]
+    done = [s for s in SCHEDULE.plan.studies if s.report.state == "current"]
     paths = [str(s.folder.report) for s in done if not re.search("[{}]", str(s.results))]
     return [report(ancient(path), category="Studies") for path in paths]

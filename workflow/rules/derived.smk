@@ -3,10 +3,10 @@ rule derived:
     input:
         upstream=upstream("derived"),
     output:
-        done=touch(RUN.pattern("derived", "done")),
+        done=touch(SCHEDULE.pattern("derived", "done")),
     log:
-        RUN.pattern("derived", "log"),
+        SCHEDULE.pattern("derived", "log"),
     group:
         group_of("derived")
     run:
-        RUN.compute("derived", wildcards)
+        SCHEDULE.compute("derived", wildcards)

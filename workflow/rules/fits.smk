@@ -3,10 +3,10 @@ rule fits:
     input:
         upstream=upstream("fits"),
     output:
-        done=touch(RUN.pattern("fits", "done")),
+        done=touch(SCHEDULE.pattern("fits", "done")),
     log:
-        RUN.pattern("fits", "log"),
+        SCHEDULE.pattern("fits", "log"),
     group:
         group_of("fits")
     run:
-        RUN.compute("fits", wildcards)
+        SCHEDULE.compute("fits", wildcards)

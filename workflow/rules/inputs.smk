@@ -3,10 +3,10 @@ rule inputs:
     input:
         upstream=upstream("inputs"),
     output:
-        done=touch(RUN.pattern("inputs", "done")),
+        done=touch(SCHEDULE.pattern("inputs", "done")),
     log:
-        RUN.pattern("inputs", "log"),
+        SCHEDULE.pattern("inputs", "log"),
     group:
         group_of("inputs")
     run:
-        RUN.compute("inputs", wildcards)
+        SCHEDULE.compute("inputs", wildcards)

@@ -3,10 +3,10 @@ rule study_report:
     input:
         upstream=upstream("report"),
     output:
-        done=touch(RUN.pattern("report", "done")),
+        done=touch(SCHEDULE.pattern("report", "done")),
     log:
-        RUN.pattern("report", "log"),
+        SCHEDULE.pattern("report", "log"),
     group:
         group_of("report")
     run:
-        RUN.compute("report", wildcards)
+        SCHEDULE.compute("report", wildcards)

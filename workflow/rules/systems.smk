@@ -3,10 +3,10 @@ rule systems:
     input:
         upstream=upstream("systems"),
     output:
-        done=touch(RUN.pattern("systems", "done")),
+        done=touch(SCHEDULE.pattern("systems", "done")),
     log:
-        RUN.pattern("systems", "log"),
+        SCHEDULE.pattern("systems", "log"),
     group:
         group_of("systems")
     run:
-        RUN.compute("systems", wildcards)
+        SCHEDULE.compute("systems", wildcards)

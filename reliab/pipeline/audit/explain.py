@@ -31,10 +31,8 @@ def explain(path: Path) -> Iterator[str]:
         provenance, table = read_provenance(file), open_table(file)
         yield f"{provenance['section']}/{file.name}  ({counted(len(table), 'row')})"
         record = folder.record(provenance["section"], name.partition(".")[0])
-        recorded = (
-            (record or {}).get("files", {}).get(folder.relative(file.absolute()), {}).get("sha256")
-        )
-        if record and recorded != file_hash(file):
+        recorded = record["files"].get(folder.relative(file.absolute()), {}) if record else {}
+        if record and recorded.get("sha256") != file_hash(file):
             yield "  WARNING: this file was changed after it was written"
         if expected and values_hash(table) != expected:
             yield "  WARNING: its values have changed since the tables above were computed"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import NamedTuple
 
 from reliab.errors import InputError, listed, suggest
 from reliab.files.atomic import read_json
@@ -46,10 +47,18 @@ def table_file(path: Path, name: str | None) -> Path:
     return tables[stem]
 
 
-def records_of(folder: Folder) -> dict[str, tuple[str, Record]]:
-    """Each soundly recorded entry's section and record."""
-    found = {name: (section, folder.record(section, name)) for section, name in folder.recorded()}
-    return {name: (section, record) for name, (section, record) in found.items() if record}
+class StoredEntry(NamedTuple):
+    section: str
+    record: Record
+
+
+def records_of(folder: Folder) -> dict[str, StoredEntry]:
+    """Of each entry that is soundly recorded, by name."""
+    return {
+        name: StoredEntry(section, record)
+        for section, name in folder.recorded()
+        if (record := folder.record(section, name))
+    }
 
 
 def study_file(folder: Folder) -> Path:

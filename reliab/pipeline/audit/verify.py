@@ -15,10 +15,10 @@ from reliab.files.artefacts import read_provenance
 from reliab.files.hashing import file_hash, values_hash
 from reliab.files.results import Folder, Record, values_of
 from reliab.files.sources import study_text
-from reliab.pipeline.audit.stored import records_of, study_file
-from reliab.pipeline.compute import Computation
+from reliab.pipeline.audit.stored import StoredEntry, records_of, study_file
 from reliab.pipeline.project import Project
 from reliab.pipeline.reasons import CODE_PARTS, STUDY_PARTS, changes
+from reliab.pipeline.stage_call import StageCall
 from reliab.study.mistakes import StudyError
 from reliab.tables.table import STRETCH, Table
 
@@ -68,18 +68,18 @@ def doubts(folder: Folder, section: str, name: str) -> list[str]:
     records, file = records_of(folder), study_file(folder)
     if name not in records:
         return []
-    found = folder.altered(records[name][1])
+    found = folder.altered(records[name].record)
     try:
         project = Project.of(study_text(file, str(file)), str(file), file.resolve().parent)
         waiting, seen = [name], set()
         while waiting:
             seen.add(current := waiting.pop())
-            record, node = records[current][1], project.loaded.nodes[current]
+            record, node = records[current].record, project.loaded.nodes[current]
             reasons = changes(record["recipe"], project.recipe(node), STUDY_PARTS)
             reasons += [
                 f"table {t} changed"
                 for t, v in record["tables"].items()
-                if values_of(records[t.partition(".")[0]][1], t) != v
+                if values_of(records[t.partition(".")[0]].record, t) != v
             ]
             if reasons:
                 return [*found, f"{section}/{name} is out of date: {reasons[0]}"]
@@ -90,7 +90,7 @@ def doubts(folder: Folder, section: str, name: str) -> list[str]:
 
 
 def _entry(
-    folder: Folder, label: str, record: Record, records: dict[str, tuple[str, Record]]
+    folder: Folder, label: str, record: Record, records: dict[str, StoredEntry]
 ) -> Iterator[str]:
     if altered := folder.altered(record):
         yield from altered
@@ -104,14 +104,14 @@ def _entry(
             yield f"{name} does not hold the values that its record states"
     for table, digest in record["tables"].items():
         upstream = records.get(table.partition(".")[0])
-        if upstream is None or values_of(upstream[1], table) != digest:
+        if upstream is None or values_of(upstream.record, table) != digest:
             yield f"{label} is out of date: table {table} has changed since, or is gone"
 
 
 def _against_study(
     folder: Folder,
     file: Path,
-    records: dict[str, tuple[str, Record]],
+    records: dict[str, StoredEntry],
     verdict: Verdict,
     recompute: bool,
 ) -> None:
@@ -129,7 +129,8 @@ def _against_study(
         f"'{n}' is no longer in the study" for n in records if n not in project.loaded.nodes
     ]
     for name, node in project.loaded.nodes.items():
-        label, record = f"{node.section}/{name}", records.get(name, ("", None))[1]
+        label = f"{node.section}/{name}"
+        record = records[name].record if name in records else None
         try:
             recipe = project.recipe(node)
             if record is None:
@@ -145,22 +146,18 @@ def _against_study(
                 )
             if recompute and not verdict.problems:
                 with tempfile.TemporaryDirectory() as scratch:
-                    computation = Computation(node, recipe, project.folder, Path(scratch))
-                    verdict.notes += _recomputed(computation, folder, records)
+                    call = StageCall(node, recipe, project.folder, Path(scratch))
+                    verdict.notes += _recomputed(call, folder, records)
                 verdict.recomputed += len(record["files"])
         except InputError as error:
             verdict.problems.append(f"{label}: {error.message}")
 
 
-def _recomputed(
-    computation: Computation, folder: Folder, records: dict[str, tuple[str, Record]]
-) -> Iterator[str]:
+def _recomputed(call: StageCall, folder: Folder, records: dict[str, StoredEntry]) -> Iterator[str]:
     """Compute an entry from its stored inputs, and refuse any difference beyond rounding."""
-    context = computation.context(
-        {n: folder.tables(records[n][1]) for n in computation.node.upstream}
-    )
-    fresh = computation.whole(context, computation.shards(context), "verify")
-    for side, stored in folder.tables(records[computation.node.name][1]).items():
+    context = call.context({n: folder.tables(records[n].record) for n in call.node.upstream})
+    fresh = call.run_all_shards(context, call.shards(context), "verify")
+    for side, stored in folder.tables(records[call.node.name].record).items():
         if side not in fresh or len(fresh[side]) != len(stored):
             raise InputError(f"computed again, {stored.name} has other rows")
         if values_hash(fresh[side]) != values_hash(stored):

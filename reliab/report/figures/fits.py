@@ -18,8 +18,8 @@ from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.probability.durations import YEAR
 from reliab.report.content import Item
 from reliab.report.drawing import COLOURS, Drawn, canvas, plain
-from reliab.stages.fits.observations import Observations, data_of
 from reliab.stages.fits.candidates import Candidate
+from reliab.stages.fits.observations import Observations, data_of
 
 MOST_GROUPS, MOST_POINTS = 4, 400
 Curves = list[tuple[Candidate, Family, dict[str, Any]]]  # with each one's line style

@@ -3,37 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reliab.errors import InputError, at
 from reliab.fitting.resampling import plausible
 from reliab.methods.streams import stream
 from reliab.probability.arrays import Array
 from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.stages.analyses.fitted import Fitted
-from reliab.stages.binding.scope import Scope
-from reliab.stages.binding.wanted_units import RATIO
-from reliab.study.analyses import Uncertainty
-
-MAX_REPEATS = 100_000
-
-
-def settings(uncertainty: Uncertainty, scope: Scope) -> tuple[int, float]:
-    """The number of repeats and the confidence."""
-    with at("uncertainty"):
-        repeats, confidence = (
-            scope.number(uncertainty.bootstrap),
-            scope.number(uncertainty.confidence, RATIO),
-        )
-        if not 0 < confidence < 1:
-            raise InputError("give a probability between 0 and 1, such as 0.9", key=("confidence",))
-        least = round(2 / (1 - confidence))
-        if not (least <= repeats <= MAX_REPEATS and repeats.is_integer()):
-            message = f"give a whole number from {least} to the limit of {MAX_REPEATS:,}"
-            raise InputError(message, key=("bootstrap",))
-    return int(repeats), confidence
+from reliab.stages.analyses.trials import Trials
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +26,15 @@ class Bootstrap:
     def draw(cls, fitted: Mapping[str, Fitted], repeats: int, seed: int) -> Bootstrap:
         return cls(fitted, {name: _repeats(each, repeats, seed) for name, each in fitted.items()})
 
-    def at(self, cases: Array, repeat: Array) -> tuple[dict[str, dict[str, Array]], Array]:
-        """The parameters for these cases in these repeats, and where all of them exist."""
-        chosen, usable = {}, np.ones(len(cases), bool)
+    def trials(self, plain: Trials, repeat: Array) -> Trials:
+        """The same trials, each with the fits of one repeat."""
+        refits = {}
+        lacks_refit = np.zeros(len(plain), bool)
         for name, columns in self.parameters.items():
-            row = self.fitted[name].row[cases]
-            chosen[name] = {key: values[row, repeat] for key, values in columns.items()}
-            usable &= chosen[name].pop("usable") == 1
-        return chosen, usable
+            row = self.fitted[name].row[plain.cases]
+            refits[name] = {key: values[row, repeat] for key, values in columns.items()}
+            lacks_refit |= refits[name].pop("usable") != 1
+        return replace(plain, refits=refits, lacks_refit=lacks_refit)
 
 
 def _repeats(fitted: Fitted, repeats: int, seed: int) -> dict[str, Array]:

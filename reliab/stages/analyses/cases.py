@@ -17,7 +17,7 @@ from reliab.stages.analyses.grid import Grid
 from reliab.stages.analyses.loads import combinations
 from reliab.stages.binding.rows import BATCH, picking_scope, rows_where, warn_of_undecided
 from reliab.stages.binding.scope import Scope
-from reliab.stages.context import REHEARSED_ROWS, Context, NotKnownYet
+from reliab.stages.context import Context, Shard
 from reliab.stages.doubts import warn_of_statuses
 from reliab.study.analyses import Analysis
 from reliab.tables.table import Table
@@ -43,31 +43,25 @@ class Cases:
     @classmethod
     def of(cls, analysis: Analysis, context: Context) -> Cases:
         with at("cases"):
-            source = context.table(analysis.cases).settled() if analysis.cases else None
+            source = context.table(analysis.cases) if analysis.cases else None
         _refuse_namesakes(analysis, source)
         with at("where" if analysis.where else "cases"):
             picks_from_grid = _picks_from_grid(analysis, source, context)
             if source is not None and not picks_from_grid:
                 source = rows_where(source, analysis.where, context, analysis.definitions)
-            if source is not None and source.known and not len(source):
+            if source is not None and source.is_empty:
                 raise DataError(f"no row of {source.label} is left, so there are no cases")
         if source is not None:
             warn_of_statuses(source, context)
         grid = Grid(analysis, source, context)
         cases = cls(analysis, context, source, grid.axes(), read_by_axes=grid.names_read)
-        with at("grid"):
-            _check_count(cases.count)
+        _check_count(cases.count)
         if analysis.where and picks_from_grid:
             with at("where"):
                 cases = cases._where(analysis.where)
         cases = replace(cases, combinations=combinations(analysis, cases.pulse, context))
-        with at("grid"):
-            _check_count(cases.count)
+        _check_count(cases.count)
         return cases
-
-    @property
-    def known(self) -> bool:
-        return self.source is None or self.source.known
 
     @property
     def together(self) -> int:
@@ -76,34 +70,41 @@ class Cases:
 
     @property
     def count(self) -> int:
-        """In a rehearsal this may be a guess."""
         crossings = math.prod(self._shape) if self.kept is None else len(self.kept)
         return crossings * self.together
 
     @property
+    def likely_count(self) -> int:
+        """The count, or a guess at it while the source's rows are still to come."""
+        if self.source is None or self.count:
+            return self.count
+        return self.source.likely_rows * math.prod(map(len, self.axes.values())) * self.together
+
+    @property
     def _shape(self) -> list[int]:
-        rows = 1 if self.source is None else self.source.likely_rows
+        rows = 1 if self.source is None else len(self.source)
         return [rows, *(len(self.axes[name]) for name in sorted(self.axes))]
 
-    def share(self, index: int, count: int) -> range:
-        """The cases of one of several shards."""
-        start, stop = (self.count // self.together * i // count for i in (index, index + 1))
+    def share(self, shard: Shard) -> range:
+        """The numbers of a shard's cases. A design's combinations stay together."""
+        designs = self.count // self.together
+        start = designs * shard.number // shard.out_of
+        stop = designs * (shard.number + 1) // shard.out_of
         return range(start * self.together, stop * self.together)
 
     def whole(self) -> Table:
-        """All cases. A rehearsal that cannot have them all gets the columns alone."""
-        if self.context.rehearsal and self.count > REHEARSED_ROWS:
+        if self.count > self.context.most_rows:
             return self.table(range(0)).unknown(self.count)
         return self.table(range(self.count))
 
     def scope(self, *expressions: Expression) -> Scope:
         """For settings that all shards share: over every case, if the expressions read any."""
-        outline = Scope(self.context, self.table(range(0)), self.analysis.definitions)
-        if not any(map(outline.columns_in, expressions)):
-            return outline
-        if not self.known:
-            raise NotKnownYet
-        return replace(outline, table=self.table(range(self.count)))
+        of_columns = Scope(self.context, self.table(range(0)), self.analysis.definitions)
+        read = [name for expression in expressions for name in of_columns.columns_in(expression)]
+        if not read:
+            return of_columns
+        of_columns.rows.wait_for(read)
+        return replace(of_columns, table=self.table(range(self.count)))
 
     def pulse(self, amount: Expression, unit: str) -> float:
         """The usual length of a load's pulse, by which the loads are put in order."""
@@ -115,42 +116,37 @@ class Cases:
         cases = replace(self, axes={k: v for k, v in self.axes.items() if k not in swept})
         if self.kept is None:
             return cases
-        row, *picks = np.unravel_index(self.kept, self._shape)
-        others = [
-            pick for name, pick in zip(sorted(self.axes), picks, strict=True) if name in cases.axes
-        ]
-        return replace(cases, kept=np.unique(np.ravel_multi_index([row, *others], cases._shape)))
+        row, *places = np.unravel_index(self.kept, self._shape)
+        place_on_axis = dict(zip(sorted(self.axes), places, strict=True))
+        remaining = [row, *(place_on_axis[name] for name in sorted(cases.axes))]
+        return replace(cases, kept=np.unique(np.ravel_multi_index(remaining, cases._shape)))
 
     def table(self, numbers: range) -> Table:
-        case = np.arange(numbers.start, numbers.stop if self.known else numbers.start)
-        crossing, combination = np.divmod(case, self.together)
-        rest = crossing if self.kept is None else self.kept[crossing]
-        picks = {}
+        """The cases of these numbers: the source's columns, then those of the grid."""
+        design, combination = np.divmod(np.arange(numbers.start, numbers.stop), self.together)
+        crossing = design if self.kept is None else self.kept[design]
+        place_on_axis = {}
         for name in sorted(self.axes, reverse=True):
-            rest, picks[name] = np.divmod(rest, len(self.axes[name]))
-        grid = {name: values.take(picks[name]) for name, values in self.axes.items()}
+            crossing, place_on_axis[name] = np.divmod(crossing, len(self.axes[name]))
+        grid = {name: values.take(place_on_axis[name]) for name, values in self.axes.items()}
         keys = tuple(sorted(grid))
         if self.combinations:
             grid["combination"] = pa.array([c.label for c in self.combinations]).take(combination)
             grid["leading"] = pa.array([c.leading for c in self.combinations]).take(combination)
             keys += ("combination",)
         if self.source is None:
-            table = Table.of(grid, keys=keys, name="grid")
-            table = table if grid else Table(table.store, range(len(case)), name="grid")
-        else:
-            rows = self.source.take(rest)
-            keys = (*rows.keys, *keys)
-            table = Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
-        return table if self.known else table.unknown(self.count)
+            return Table.of(grid, length=len(numbers), keys=keys, name="grid")
+        rows = self.source.take(crossing)  # what is left of it, with the axes divided out
+        keys = (*rows.keys, *keys)
+        return Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
 
     def _where(self, condition: Expression) -> Cases:
-        outline = self.table(range(0))
-        scope = picking_scope(outline, condition, self.context, self.analysis.definitions)
-        parts = [range(self.count)[part] for part in chunks(self.count, BATCH)] or [range(0)]
-        truth = np.concatenate(
-            [replace(scope, table=self.table(p)).truth(condition) for p in parts]
-        )
-        if not self.known:
+        columns = self.table(range(0))
+        scope = picking_scope(columns, condition, self.context, self.analysis.definitions)
+        batches = [range(self.count)[part] for part in chunks(self.count, BATCH)] or [range(0)]
+        scopes = (replace(scope, table=self.table(numbers)) for numbers in batches)
+        truth = np.concatenate([each.truth(condition) for each in scopes])
+        if not self.count:
             return self
         if (undecided := np.flatnonzero(np.isnan(truth))).size:
             first = self.table(range(undecided[0], undecided[0] + 1))
@@ -182,4 +178,5 @@ def _refuse_namesakes(analysis: Analysis, source: Table | None) -> None:
 
 def _check_count(count: int) -> None:
     if count > MAX_CASES:
-        raise InputError(f"{count:,} cases are more than the limit of {MAX_CASES:,}. Use fewer")
+        message = f"{count:,} cases are more than the limit of {MAX_CASES:,}. Use fewer"
+        raise InputError(message, key=("grid",))

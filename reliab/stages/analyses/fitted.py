@@ -12,6 +12,7 @@ from reliab.probability.arrays import Array, Index
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Choice, Exceedances
 from reliab.probability.distributions.families import FAMILIES, parameter_names
+from reliab.stages.facts import BLOCK_SECONDS
 from reliab.tables.grouping import grouped, matches
 from reliab.tables.table import Table
 
@@ -22,7 +23,7 @@ class Fitted:
 
     table: Table
     row: Array
-    names: Array
+    names: Array  # of the family, by row of the table
     columns: Mapping[str, Array]  # by row of the table
 
     @classmethod
@@ -42,7 +43,7 @@ class Fitted:
                 )
             by = [name for name in by if name not in absent]
         group = matches(cases, fits.take(groups.first), by)[1]
-        if fits.known and (rows := np.flatnonzero(group < 0)).size:
+        if len(fits) and (rows := np.flatnonzero(group < 0)).size:
             values = listed(f"{name} {cases.texts(name)[rows[0]]}" for name in by)
             raise cases.mistake(rows, f"'{fits.name}' has no fit for {values}")
         wanted = names == distribution if distribution else fits.numbers("selected") == 1
@@ -55,13 +56,11 @@ class Fitted:
 
     @property
     def block_seconds(self) -> float | None:
-        seconds: float | None = self.table.facts.get("block_seconds")
+        seconds: float | None = self.table.facts.get(BLOCK_SECONDS)
         return seconds
 
     def families_below_zero(self) -> set[str]:
         """Those of the cases' fits that have a negative mean."""
-        if not self.table.settled(["mean"]).known:
-            return set()
         rows = np.unique(self.row[self.row >= 0])
         return set(self.names[rows][self.table.numbers("mean", missing=True)[rows] < 0])
 
@@ -74,14 +73,15 @@ class Fitted:
         """
         row = self.row[rows]
         values = columns or {name: column[row] for name, column in self.columns.items()}
-        present, which = np.unique(self.names.astype(str), return_inverse=True)
-        used, which = np.unique(which[row], return_inverse=True)
+        families, family_of_case = np.unique(self.names.astype(str)[row], return_inverse=True)
         options: list[Distribution] = []
-        for i, name in enumerate(present[used]):
-            own = np.where(which == i, np.arange(len(row)), np.argmax(which == i))
+        for i, name in enumerate(families):
+            # Each option needs valid parameters in all cases, so the others borrow its first's.
+            has_family = family_of_case == i
+            own = np.where(has_family, np.arange(len(row)), np.argmax(has_family))
             family = FAMILIES[name]
-            options.append(family(**{p: values[p][own] for p in parameter_names(family)}))
+            options.append(family(**{key: values[key][own] for key in parameter_names(family)}))
         if not options:  # no cases
             return FAMILIES["normal"].from_moments(np.zeros(0), np.ones(0))
-        chosen = options[0] if len(options) == 1 else Choice(which, tuple(options))
+        chosen = options[0] if len(options) == 1 else Choice(family_of_case, tuple(options))
         return Exceedances(chosen, values["rate"]) if per_block and "rate" in values else chosen

@@ -3,226 +3,220 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reliab.errors import at, listed
-from reliab.methods import sensitivity
 from reliab.methods.form import Form
 from reliab.methods.method import Method
-from reliab.methods.result import Result
-from reliab.probability.arrays import Array, floats
-from reliab.probability.expressions.tape import Expression, name_expression
+from reliab.methods.result import Result, texts
+from reliab.probability.arrays import Array
+from reliab.probability.expressions.tape import Expression
 from reliab.probability.problem import Problem
-from reliab.stages.analyses import bootstrap
-from reliab.stages.analyses.beta_intervals import beta_spread, with_interval
-from reliab.stages.analyses.bound import Model, method_of
+from reliab.stages.analyses.beta_intervals import Spread, beta_spread, with_interval
+from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.cases import Cases
-from reliab.stages.analyses.loads import design_point_columns, partial_factors
+from reliab.stages.analyses.design_values import (
+    about_design_values,
+    design_point_columns,
+    partial_factors,
+)
+from reliab.stages.analyses.period import period_of_cases
+from reliab.stages.analyses.sensitivities import warn_of_axes, with_sensitivities
+from reliab.stages.analyses.settings import Resampling, method_of, resampling_of
+from reliab.stages.analyses.trials import Trials
 from reliab.stages.analyses.turkstra import turkstra_notes
-from reliab.stages.binding.periods import Years, as_fact, period_of_cases
-from reliab.stages.binding.rows import warn_of_replaced_columns
+from reliab.stages.binding.periods import Years, as_fact
 from reliab.stages.binding.scope import Scope
-from reliab.stages.binding.target_periods import check_target_period
-from reliab.stages.columns import against_target, joined_notes, result_table
-from reliab.stages.context import REHEARSED_ROWS, Context, Tables
+from reliab.stages.binding.target_periods import bind_target
+from reliab.stages.binding.unread import warn_of_replaced_columns
+from reliab.stages.columns import add_note, against_target, result_table
+from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import marking_unselected
-from reliab.study.analyses import Analysis, PythonLimitState
+from reliab.stages.facts import METHODS
+from reliab.study.analyses import Analysis
 from reliab.study.entry import Keys, found_in
 from reliab.tables.table import Table
 
-#: A shard holds about this many evaluations of g (a few seconds' work), and at most so many values.
-SHARD_EVALUATIONS, SHARD_VALUES, MAX_SHARDS = 4e7, 1_000_000, 500
+#: A shard holds about this many evaluations of g, which is a few seconds' work.
+SHARD_EVALUATIONS = 4e7
+#: It holds at most so many values of variables, and at least so many cases.
+SHARD_VALUES = 1_000_000
+SHARD_CASES = 8
+MAX_SHARDS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some of an analysis's cases, bound and checked."""
+
+    all_cases: Cases
+    numbers: range  # of the cases in the batch
+    analysis: BoundAnalysis
+    solved: Array  # marks those that the problem holds
+    problem: Problem
+    methods: list[Method]
+    resampling: Resampling | None
+    target: Array | None
+    period: Years | None
+
+
+def run(entry: Analysis, context: Context) -> Tables:
+    cases = Cases.of(entry, context)
+    batch = _bind(cases, cases.share(context.shard))
+    results = _solve(batch)
+    return {"": _table(batch, results)}
+
+
+def outline(entry: Analysis, context: Context) -> Tables:
+    cases = Cases.of(entry, context)
+    count = int(min(cases.count, context.most_rows))
+    batch = _bind(cases, range(count - count % cases.together))
+    none = np.zeros_like(batch.solved)
+    table = _table(batch, _solve(replace(batch, solved=none, problem=batch.problem.take(slice(0)))))
+    if len(batch.numbers) < cases.likely_count:
+        return {"": table.unknown(cases.likely_count * len(entry.methods))}
+    results = table.columns[table.columns.index("method") + 1 :]
+    return {"": replace(table, pending=frozenset(results))}
 
 
 def shards(entry: Analysis, context: Context) -> int:
     """Into how many jobs to split the cases. The results do not depend on it."""
     cases = Cases.of(entry, context)
-    effort = sum(method.effort() for method in _methods(entry, cases))
-    if resampling := _resampling(entry, cases):
-        repeats, _ = resampling
-        effort += Form().effort() * repeats
-    evaluations = cases.count * effort * max(len(entry.variables) / 3, 1)
-    values = cases.count * len(entry.methods) * max(len(entry.variables), 4)
+    count = cases.likely_count
+    evaluations_per_case = sum(method.effort() for method in _methods(cases))
+    if resampling := _resampling(cases):
+        evaluations_per_case += Form().effort() * resampling.repeats
+    evaluations = count * evaluations_per_case * max(len(entry.variables) / 3, 1)
+    values = count * len(entry.methods) * max(len(entry.variables), 4)
     by_time = min(evaluations / SHARD_EVALUATIONS, MAX_SHARDS)
     by_memory = values / SHARD_VALUES
-    most = cases.count // max(8, cases.together)
+    most = count // max(SHARD_CASES, cases.together)
     return max(min(math.ceil(max(by_time, by_memory)), most), 1)
 
 
-def run(entry: Analysis, context: Context) -> Tables:
-    cases = Cases.of(entry, context)
-    methods, resampling = _methods(entry, cases), _resampling(entry, cases)
-    numbers = cases.share(*context.shard)
-    if context.rehearsal:
-        numbers = numbers[: REHEARSED_ROWS // cases.together * cases.together]
-    table = cases.table(numbers)
-    model = Model(entry, table, context, combinations=cases.combinations)
-    problem = model.problem(np.flatnonzero(model.usable))
-    solved = model.usable
-    if context.rehearsal:
-        problem, solved = problem.take(slice(0)), np.zeros(len(table), bool)
-    target, period = None, period_of_cases(cases)
-    if entry.target_beta:
-        with at("target_beta"):
-            target = model.scope.targets(entry.target_beta)
-            check_target_period(entry.target_beta, model.scope, period, [entry])
-    if not isinstance(entry.limit_state, PythonLimitState) and cases.source is not None:
+def _bind(cases: Cases, numbers: range) -> Batch:
+    entry, context = cases.analysis, cases.context
+    methods = _methods(cases)
+    resampling = _resampling(cases)
+    analysis = BoundAnalysis(entry, cases.table(numbers), context, combinations=cases.combinations)
+    problem = analysis.problem_of_usable()
+    period = period_of_cases(cases)
+    target = bind_target(entry.target_beta, analysis.scope, period, [entry])
+    if not analysis.calls_python and cases.source is not None:
         warn_of_replaced_columns(cases.source, entry, context)
     if entry.sensitivities:
-        _warn_of_axes(model, cases)
-    of_the_rule = turkstra_notes(model, cases)
-    blocks, spreads = [], dict[Method, tuple[Array, Array]]()
-    for i, method in enumerate(methods):
-        with at("methods", i):
-            method.check(problem)
-        with at("limit_state"):
-            result = method.solve(problem, context.seed)
-        if entry.sensitivities and result.design_point:
-            logged = problem.logged()
-            slopes = _sensitivities(model, logged, result, solved)
-            assert logged.log
-            spent = result.evaluations + logged.log.evaluations
-            result = replace(result, evaluations=spent, extra={**result.extra, **slopes})
-        result = result.spread(
-            solved, "missing_input", "a value or a fit that it needs has no answer"
-        )
-        extra = dict(result.extra)
-        if result.design_point and not entry.given:
-            extra |= partial_factors(model, np.flatnonzero(solved), result.design_point)
-        result = replace(result, extra=extra, note=joined_notes(result.note, of_the_rule))
-        if resampling:
-            # A slow method takes its interval's width from FORM, which has the same slope.
-            quick = method if entry.given or method.effort() <= Form().effort() else Form()
-            if quick not in spreads:
-                spreads[quick] = beta_spread(model, quick, np.flatnonzero(solved), *resampling)
-            result = with_interval(result, spreads[quick])
-        blocks.append(_columns(entry.methods[i].name, result, numbers.start))
-    results = _interleaved(blocks)
-    if target is not None:
-        results |= against_target(results["beta"], np.repeat(target, len(methods)))
-    output = _table(model, results, period)
-    if context.rehearsal:
-        output = replace(output, pending=frozenset(results) - {"case", "method"})
-        if len(table) != cases.count:
-            output = output.unknown(cases.count * len(methods))
-    return {"": output}
+        warn_of_axes(analysis, cases)
+    return Batch(
+        cases, numbers, analysis, analysis.usable, problem, methods, resampling, target, period
+    )
 
 
-def _methods(entry: Analysis, cases: Cases) -> list[Method]:
+def _methods(cases: Cases) -> list[Method]:
     methods = []
-    for i, choice in enumerate(entry.methods):
+    for i, choice in enumerate(cases.analysis.methods):
         with at("methods", i):
-            methods.append(method_of(choice, _settings_scope(choice, cases)))
+            methods.append(method_of(choice, _scope_of_settings(choice, cases)))
     return methods
 
 
-def _resampling(entry: Analysis, cases: Cases) -> tuple[int, float] | None:
-    if not entry.uncertainty:
+def _resampling(cases: Cases) -> Resampling | None:
+    if not (uncertainty := cases.analysis.uncertainty):
         return None
     with at("uncertainty"):
-        scope = _settings_scope(entry.uncertainty, cases)
-    return bootstrap.settings(entry.uncertainty, scope)
+        scope = _scope_of_settings(uncertainty, cases)
+    return resampling_of(uncertainty, scope)
 
 
-def _settings_scope(settings: Keys, cases: Cases) -> Scope:
+def _scope_of_settings(settings: Keys, cases: Cases) -> Scope:
     return cases.scope(*(expression for _, expression in found_in(settings, Expression)))
 
 
-def _columns(method: str, result: Result, first_case: int) -> dict[str, Array]:
-    size = len(result.beta)
+def _solve(batch: Batch) -> list[Result]:
+    """Each method's result, for every case of the batch."""
+    analysis, rows = batch.analysis, np.flatnonzero(batch.solved)
+    of_rule = turkstra_notes(analysis, batch.all_cases) if rows.size else texts(len(batch.solved))
+    spreads: dict[Method, Spread] = {}
+    results = []
+    for i, method in enumerate(batch.methods):
+        with at("methods", i):
+            method.check(batch.problem)
+        result = _by_method(method, batch)
+        add_note(result.note, of_rule != "", lambda row: of_rule[row])
+        if batch.resampling:
+            # A slow method takes its interval's width from FORM, which has the same slope.
+            is_quick = method.effort() <= Form().effort()
+            resampled = method if is_quick or analysis.entry.given else Form()
+            if resampled not in spreads:
+                spreads[resampled] = beta_spread(analysis, resampled, rows, batch.resampling)
+            result = with_interval(result, spreads[resampled])
+        results.append(result)
+    return results
+
+
+def _by_method(method: Method, batch: Batch) -> Result:
+    analysis, rows = batch.analysis, np.flatnonzero(batch.solved)
+    with at("limit_state"):
+        result = method.solve(batch.problem, analysis.context.seed)
+    if analysis.entry.sensitivities and result.design_point:
+        result = with_sensitivities(result, analysis, batch.problem, rows)
+    result = result.spread(
+        batch.solved, "missing_input", "a value or a fit that it needs has no answer"
+    )
+    extra = dict(result.extra)
+    if result.design_point and not analysis.entry.given:
+        extra |= partial_factors(analysis, Trials(rows), result.design_point)
+    return replace(result, extra=extra, note=result.note.copy())
+
+
+def _table(batch: Batch, results: list[Result]) -> Table:
+    analysis, cases = batch.analysis, batch.analysis.cases
+    names = [choice.name for choice in analysis.entry.methods]
+    by_method = zip(names, results, strict=True)
+    columns = _interleaved([_columns(name, result, batch.numbers) for name, result in by_method])
+    if batch.target is not None:
+        columns |= against_target(columns["beta"], np.repeat(batch.target, len(names)))
+    notes = []
+    if unused := analysis.unused():
+        notes.append(f"the limit state does not use {listed(unused)}")
+    for name in marking_unselected(cases):
+        remedy = f"'where: {name}' leaves them out"
+        notes.append(f"the cases include fits that were not selected; {remedy}")
+    return result_table(
+        cases.take(np.repeat(np.arange(len(cases)), len(names))),
+        columns,
+        keys=("method",) if len(names) > 1 else (),
+        about=about_design_values(analysis),
+        notes=tuple(notes),
+        facts={METHODS: names, **as_fact(batch.period)},
+    )
+
+
+def _columns(method: str, result: Result, numbers: range) -> dict[str, Array]:
     return {
-        "case": np.arange(first_case, first_case + size),
-        "method": np.full(size, method, dtype=object),
-        **{name: getattr(result, name) for name in ("beta", "pf", "log10_pf", "pf_cov")},
-        **{name: getattr(result, name) for name in ("evaluations", "status", "note")},
-        **{f"x_{name}": values for name, values in result.design_point.items()},
-        **{f"alpha_{name}": values for name, values in result.alpha.items()},
+        "case": np.arange(numbers.start, numbers.stop),
+        "method": texts(len(numbers), method),
+        "beta": result.beta,
+        "pf": result.pf,
+        "log10_pf": result.log10_pf,
+        "pf_cov": result.pf_cov,
+        "evaluations": result.evaluations,
+        "status": result.status,
+        "note": result.note,
+        **design_point_columns(result),
         **result.extra,
     }
 
 
-def _interleaved(blocks: list[dict[str, Array]]) -> dict[str, Array]:
+def _interleaved(by_method: list[dict[str, Array]]) -> dict[str, Array]:
     """The methods' rows, case by case. A method that lacks a column has nulls in it."""
-    if len(blocks) == 1:
-        return blocks[0]
-    columns = {}
-    for name, first in {k: v for block in blocks for k, v in block.items()}.items():
-        blank = np.full(
-            len(first),
-            "" if first.dtype == object else np.nan,
-            dtype=object if first.dtype == object else float,
-        )
-        columns[name] = np.stack([block.get(name, blank) for block in blocks], axis=1).ravel()
-    return columns
-
-
-def _table(model: Model, results: dict[str, Array], period: Years | None) -> Table:
-    entry, notes = model.analysis, []
-    if unused := model.unused():
-        notes.append(f"the limit state does not use {listed(unused)}")
-    cases = model.cases
-    notes += [
-        f"the cases include fits that were not selected; 'where: {name}' leaves them out"
-        for name in marking_unselected(cases)
-    ]
-    return result_table(
-        cases.take(np.repeat(np.arange(len(cases)), len(entry.methods))) if cases.columns else None,
-        results,
-        keys=("method",) if len(entry.methods) > 1 else (),
-        about=design_point_columns(model),
-        notes=tuple(notes),
-        facts={"methods": [choice.name for choice in entry.methods], **as_fact(period)},
-    )
-
-
-def _sensitivities(
-    model: Model, problem: Problem, result: Result, solved: Array
-) -> dict[str, Array]:
-    """By each variable's mean and std, and by each constant that the analysis uses."""
-    rows, u = np.flatnonzero(solved), sensitivity.normal_point(problem, result.design_point)
-    problem = sensitivity.prepared(problem, u)
-    found = sensitivity.by_moments(problem, u)
-    for name in _constants_of(model):
-        stated = model.scope.of_constant(name).bind(name_expression(name))
-        value = floats(np.broadcast_to(stated(rows), len(rows)))
-        freed = Model(
-            model.analysis,
-            model.cases,
-            model.context.quiet(),
-            [name],
-            combinations=model.combinations,
-        )
-        found[f"dbeta_d_{name}"] = sensitivity.derivative(
-            problem,
-            u,
-            partial(_shifted, freed, rows, name, value),
-            np.where(value == 0, 1.0, np.abs(value)),
-        )
-    return found
-
-
-def _constants_of(model: Model) -> list[str]:
-    """Those that the analysis reads. A definition may be made from the study's of its name."""
-    define, of_study = model.analysis.define, model.context.constants
-    return [
-        name
-        for name in sorted(model.scope.reached)
-        if name not in define
-        or (name in define[name].names and name in of_study and name not in model.cases.columns)
-    ]
-
-
-def _warn_of_axes(model: Model, cases: Cases) -> None:
-    for axis, read in cases.read_by_axes.items():
-        for name in set(read) & set(_constants_of(model)):
-            model.context.warn(
-                f"dbeta_d_{name} leaves out that the axis '{axis}' is made from {name}"
-            )
-
-
-def _shifted(model: Model, rows: Array, name: str, value: Array, step: Array) -> Problem:
-    """From zero both steps are taken upwards, since the constant may be a spread."""
-    return model.problem(rows, {name: value + step + np.abs(step) * (value == 0)})
+    if len(by_method) == 1:
+        return by_method[0]
+    examples = {name: values for columns in by_method for name, values in columns.items()}
+    interleaved = {}
+    for name, example in examples.items():
+        blank = texts(len(example)) if example.dtype == object else np.full(len(example), np.nan)
+        side_by_side = np.stack([columns.get(name, blank) for columns in by_method], axis=1)
+        interleaved[name] = side_by_side.ravel()
+    return interleaved

@@ -10,8 +10,8 @@ import numpy as np
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.analyses.fitted import Fitted
 from reliab.stages.analyses.variable_units import CENTRES
-from reliab.stages.binding.rows import PICKED, POOLED
-from reliab.stages.binding.scope import Bound, Scope
+from reliab.stages.binding.scope import BoundExpression, Scope
+from reliab.stages.facts import OF_MINIMA, PICKED, POOLED
 from reliab.study.analyses import Variable
 from reliab.tables.grouping import matches
 from reliab.tables.table import Table
@@ -26,7 +26,7 @@ def warn_of_fit(name: str, stated: Variable, fitted: Fitted, scope: Scope) -> No
     _warn_of_another_group(fits, scope)
     if "rate" in fitted.columns and fitted.block_seconds:
         _warn_of_lost_rate(name, stated, scope)
-    if stated.maximum_over and fits.facts.get("of_minima"):
+    if stated.maximum_over and fits.facts.get(OF_MINIMA):
         scope.context.warn(
             f"{name} is the largest of the minima in '{stated.fit}'. For the least, subtract the "
             "values from a constant, fit the maxima of that, and turn it back in the limit state"
@@ -39,20 +39,26 @@ def warn_of_fit(name: str, stated: Variable, fitted: Fitted, scope: Scope) -> No
 
 
 def warn_of_values(
-    name: str, stated: Variable, bounds: Mapping[str, Bound], fitted: Fitted | None, scope: Scope
+    name: str,
+    stated: Variable,
+    parameters: Mapping[str, BoundExpression],
+    fitted: Fitted | None,
+    scope: Scope,
 ) -> None:
-    _warn_of_sign(name, stated, bounds, fitted, scope)
-    _warn_of_percentage(name, bounds.get("cov"), scope)
-    _warn_of_other_level(name, bounds, scope)
+    _warn_of_sign(name, stated, parameters, fitted, scope)
+    _warn_of_percentage(name, parameters.get("cov"), scope)
+    _warn_of_other_level(name, parameters, scope)
     for key, other in (("std", "cov"), ("cov", "std")):
         given = stated.parameters.get(key)
         if given and (given.only_name or "").casefold() == other:
             scope.context.warn(f"{name} has '{key}: {given}'. Was '{other}: {given}' meant?")
 
 
-def _warn_of_other_level(name: str, bounds: Mapping[str, Bound], scope: Scope) -> None:
+def _warn_of_other_level(
+    name: str, parameters: Mapping[str, BoundExpression], scope: Scope
+) -> None:
     """A fit's return level is one particular fractile of a block."""
-    value, fractile, rows = bounds.get("characteristic"), bounds.get("fractile"), scope.rows
+    value, fractile, rows = parameters.get("characteristic"), parameters.get("fractile"), scope.rows
     if not value or not fractile or fractile.free or "level" not in value.column_names:
         return
     if not (rows.is_result("level") and rows.is_result("blocks")):
@@ -118,10 +124,16 @@ def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope) -> None:
 
 
 def _warn_of_sign(
-    name: str, stated: Variable, bounds: Mapping[str, Bound], fitted: Fitted | None, scope: Scope
+    name: str,
+    stated: Variable,
+    parameters: Mapping[str, BoundExpression],
+    fitted: Fitted | None,
+    scope: Scope,
 ) -> None:
     """A load that is signed as negative has its extremes on the other side."""
-    centres = {key: bounds[key] for key in CENTRES if key in bounds and not bounds[key].free}
+    centres = {
+        key: parameters[key] for key in CENTRES if key in parameters and not parameters[key].free
+    }
     negative = [key for key, centre in centres.items() if (centre() < 0).any()]
     families = {str(stated.distribution)}
     if fitted and (families := fitted.families_below_zero()):
@@ -144,7 +156,7 @@ def _warn_of_sign(
         )
 
 
-def _warn_of_percentage(name: str, cov: Bound | None, scope: Scope) -> None:
+def _warn_of_percentage(name: str, cov: BoundExpression | None, scope: Scope) -> None:
     if cov and not cov.free and (cov() > MOST_COV).any():
         scope.context.warn(
             f"{name} has a cov above {MOST_COV:g}, which is {MOST_COV:.0%}. If it is a percentage, "

@@ -16,9 +16,11 @@ from reliab.probability.arrays import Array
 from reliab.probability.expressions.operations import COMPARISONS
 from reliab.probability.expressions.tape import Builder, Expression, is_text
 from reliab.stages.binding.names import COLUMN
-from reliab.stages.context import REHEARSED_ROWS, Context
+from reliab.stages.context import Context
 from reliab.tables.table import Table
 
+#: A longer table is seen a part at a time, so a text that one part lacks may be in another.
+MOST_ROWS_SEARCHED = 200_000
 #: Texts that say that a value is not known. "none" and "-" are often answers.
 _UNKNOWN = ("", "n/a", "#n/a", "na", "nan", "null", "?")
 _EQUALITIES = ("==", "!=")
@@ -41,7 +43,7 @@ class Comparison(NamedTuple):
     text: str
 
 
-class Period(NamedTuple):
+class QuotedDate(NamedTuple):
     """What a date in quotes names: ``prefix`` is how each time within it starts."""
 
     prefix: str
@@ -63,7 +65,7 @@ def compared_rightly(
         else:
             distinct = set(cells.tolist())
             _check_text(each, distinct, cells, table, context)
-            sees_all_rows = context.shard[1] == 1 and len(cells) < REHEARSED_ROWS
+            sees_all_rows = context.shard.out_of == 1 and len(cells) < MOST_ROWS_SEARCHED
             if sees_all_rows and each.operation in _EQUALITIES and each.text not in distinct:
                 _warn_of_near_miss(each, distinct - tested, context)
         if not table.is_result(each.column):
@@ -137,7 +139,7 @@ def _unknown_cells(comparison: Comparison, cell: str) -> str:
     )
 
 
-def _period(comparison: Comparison) -> Period:
+def _period(comparison: Comparison) -> QuotedDate:
     mistake = InputError(
         f"column '{comparison.column}' holds times, and '{comparison.text}' is not read as one. "
         "Write it as '2024-06-30' or '2024-06-30 14:00'"
@@ -152,11 +154,11 @@ def _period(comparison: Comparison) -> Period:
         raise mistake from None
     start = f"{time.isoformat(' ')}.{fraction or '':0<6}"
     stated = sum(part is not None for part in match.groups())
-    return Period(start[: _LENGTHS[stated - 1]], start)
+    return QuotedDate(start[: _LENGTHS[stated - 1]], start)
 
 
 def _warn_of_split_period(
-    comparison: Comparison, period: Period, cells: Array, context: Context
+    comparison: Comparison, period: QuotedDate, cells: Array, context: Context
 ) -> None:
     """Up to a day may mean to its end. A time of day is plainly an instant."""
     if comparison.operation not in ("<=", ">") or " " in period.prefix:
@@ -168,7 +170,7 @@ def _warn_of_split_period(
         )
 
 
-def _with_periods(expression: Expression, periods: Mapping[Comparison, Period]) -> Expression:
+def _with_periods(expression: Expression, periods: Mapping[Comparison, QuotedDate]) -> Expression:
     builder, moved = Builder(), list[int]()
     dated = {comparison.step: comparison for comparison in periods}
     for i, (operation, arguments, leaf) in enumerate(expression.steps):
@@ -179,7 +181,7 @@ def _with_periods(expression: Expression, periods: Mapping[Comparison, Period]) 
     return builder.finish(moved[-1], expression.source)
 
 
-def _compare_times(builder: Builder, comparison: Comparison, period: Period) -> int:
+def _compare_times(builder: Builder, comparison: Comparison, period: QuotedDate) -> int:
     """A time equals a period if it lies within it. Other comparisons are with its start."""
 
     def compare(operation: str, text: str) -> int:

@@ -81,7 +81,7 @@ class Names:
     table: Table | None = None
     own: Mapping[str, Expression] = field(default_factory=dict)
     free: Collection[str] = ()
-    variables: Mapping[str, RandomVariable] = field(default_factory=dict)
+    variables: dict[str, RandomVariable] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     passed_over: Table | None = None
     computed: Collection[str] = ()
@@ -115,24 +115,28 @@ class Names:
 
     @cached_property
     def _random_names(self) -> set[str]:
-        constants, found, count = self.context.constants, set(self.variables), 0
-        while count < len(found):
-            count, in_reach_of_study = len(found), found - set(constants)
+        """The variables, and the definitions that hold one at any depth."""
+        constants = self.context.constants
+        found, known_before = set(self.variables), 0
+        while len(found) > known_before:
+            known_before = len(found)
+            seen_by_constants = found - set(constants)
             found |= {name for name, value in self.own.items() if found & set(value.names)}
             found |= {
                 name
                 for name, value in constants.items()
-                if name not in self.own and in_reach_of_study & set(value.names)
+                if name not in self.own and seen_by_constants & set(value.names)
             }
         return found
 
     def _expand(self, expression: Expression, random: bool, chain: Chain, stated: str) -> Meaning:
         meanings = {}
         for name in expression.names:
-            key = name, self._first_layer(name, random, chain), random
-            if key not in self._meanings:
-                self._meanings[key] = self._meaning(*key, chain)
-            meanings[name] = self._meanings[key]
+            first_layer = self._first_layer(name, random, chain)
+            lookup = name, first_layer, random
+            if lookup not in self._meanings:
+                self._meanings[lookup] = self._meaning(name, first_layer, random, chain)
+            meanings[name] = self._meanings[lookup]
         whole = expression.substitute({name: m.expression for name, m in meanings.items()})
         unit, clashes = infer(expression, {name: m.unit for name, m in meanings.items()})
         for clash in (each for each in clashes if each.sure or not stated):
@@ -177,24 +181,26 @@ class Names:
 
     def _meaning(self, name: str, first: Layer, random: bool, chain: Chain) -> Meaning:
         holding = [layer for layer in Layer if layer >= first and name in self._layers[layer]]
-        if holding[:1] == [Layer.VARIABLES]:
+        nearest = holding[0] if holding else None
+        if nearest == Layer.VARIABLES:
             self._say_what_is_hidden(name, holding)
             return Meaning(name_expression(name), self.variables[name].unit)
-        if name in self.free and not (holding[:1] == [Layer.OWN] and name in self.computed):
+        is_computed = nearest == Layer.OWN and name in self.computed
+        if name in self.free and not is_computed:
             self.reached.add(name)
             as_stated = self._as_stated(name, first) if holding else Meaning(name_expression(name))
             return as_stated._replace(expression=name_expression(FREE + name))
         if not random and name in self.variables and not self.variables[name].from_namesake:
             self.context.warn(not_the_variable(name))
-        if not holding:
+        if nearest is None:
             return self._in_another_case(name, random, chain)
         self._say_what_is_hidden(name, holding)
-        if holding[0] == Layer.COLUMNS:
+        if nearest == Layer.COLUMNS:
             return self._column(name)
-        if holding[0] == Layer.BUILT_IN:
+        if nearest == Layer.BUILT_IN:
             self.built_in_reached.add(name)
             return Meaning(number_expression(self.context.built_in[name]))
-        return self._defined(Definition(name, holding[0]), random, chain)
+        return self._defined(Definition(name, nearest), random, chain)
 
     def _as_stated(self, name: str, first: Layer) -> Meaning:
         """A name that is left open keeps the unit that it has otherwise."""

@@ -24,10 +24,10 @@ def chosen_rows(
 ) -> Table:
     """The rows that the keys ``from`` and ``where`` choose, of which there must be some."""
     with at("from"):
-        table = context.table(source).settled()
+        table = context.table(source)
     with at("where"):
         table = rows_where(table, where, context, own)
-        if table.known and not len(table):
+        if table.is_empty:
             raise InputError(f"no row of {table.label} is left. Check 'where' and the data")
     warn_of_statuses(table, context)
     return table
@@ -57,21 +57,23 @@ def quantity(scope: Scope, expression: Expression, unit: str = RATIO) -> Array:
     A column on its own is converted from the unit that it states. Arithmetic is not, and is refused
     if it reads such columns in another unit and has no factor that could convert them.
     """
-    meaning = scope.resolve(expression)
-    of_stated_columns = all(map(scope.rows.unit, scope.columns_in(expression)))
-    is_arithmetic = meaning.unit is not None and not meaning.stated
-    if unit not in ("", RATIO) and of_stated_columns and is_arithmetic:
-        assert meaning.unit is not None
-        if meaning.unit.surely_differs(Unit(unit)):
-            first = scope.columns_in(expression)[0]
-            raise InputError(
-                f"'{expression}' is taken to be in {unit}, but column '{first}' is in "
-                f"{scope.rows.unit(first)}, which makes it {meaning.unit.text}. Convert the "
-                "column, or compute the value in a 'table' entry and state its unit"
-            )
+    _refuse_other_unit(scope, expression, unit)
     values = scope.numbers(expression, unit)
     if (rows := np.flatnonzero(np.isnan(values))).size:
         raise scope.rows.mistake(
             rows, f"'{expression}' has no value. Leave the row out, or fill it in"
         )
     return values
+
+
+def _refuse_other_unit(scope: Scope, expression: Expression, unit: str) -> None:
+    meaning = scope.resolve(expression)
+    if unit in ("", RATIO) or meaning.unit is None or meaning.stated:
+        return
+    columns = scope.columns_in(expression)
+    if all(map(scope.rows.unit, columns)) and meaning.unit.surely_differs(Unit(unit)):
+        raise InputError(
+            f"'{expression}' is taken to be in {unit}, but column '{columns[0]}' is in "
+            f"{scope.rows.unit(columns[0])}, which makes it {meaning.unit.text}. Convert the "
+            "column, or compute the value in a 'table' entry and state its unit"
+        )

@@ -10,11 +10,9 @@ from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context
+from reliab.stages.facts import REPEATED
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table
-
-#: The fact that lists, for each table whose rows were repeated, the columns that came from it.
-REPEATED = "repeated"
 
 
 def repeated_by_join(table: Table, rows: Array, names: dict[str, str]) -> Iterator[list[str]]:

@@ -9,12 +9,12 @@ import numpy as np
 
 from reliab.errors import DataError, InputError, suggest
 from reliab.probability.arrays import Array, Index, floats, pick
+from reliab.probability.expressions.operations import SELECTIONS
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, TextError, is_text, name_expression
 from reliab.stages.binding.comparisons import compared_rightly
 from reliab.stages.binding.names import COLUMN, FREE, Meaning, Names
 from reliab.stages.binding.wanted_units import in_unit
-from reliab.stages.context import NotKnownYet
 from reliab.study.entry import Period
 from reliab.study.warnings import STUDYS, hiding
 from reliab.tables.dimensions import inferred_column
@@ -25,7 +25,7 @@ LIKE_A_PROBABILITY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
-class Bound:
+class BoundExpression:
     """An expression with every definition written out, and the columns that it reads."""
 
     expression: Expression
@@ -48,6 +48,11 @@ class Bound:
     def column_names(self) -> list[str]:
         return _named(self.expression, COLUMN)
 
+    @property
+    def is_kinked(self) -> bool:
+        """Whether it switches between branches, as ``max`` does."""
+        return any(step.operation in SELECTIONS for step in self.expression.steps)
+
 
 class Scope(Names):
     """A key either follows the case, through ``bind`` or ``values``, or takes ``number``.
@@ -66,14 +71,14 @@ class Scope(Names):
 
     def bind(
         self, expression: Expression, *, random: bool = False, text: bool = False, unit: str = ""
-    ) -> Bound:
+    ) -> BoundExpression:
         """Resolve the names. Unless ``text`` is allowed, the result must be a number."""
         meaning = self.resolve(expression, random=random)
         if unit:
             meaning = in_unit(meaning, unit, self.context)
-        return self.bound(meaning, text=text)
+        return self.bind_meaning(meaning, text=text)
 
-    def bound(self, meaning: Meaning, *, text: bool = False) -> Bound:
+    def bind_meaning(self, meaning: Meaning, *, text: bool = False) -> BoundExpression:
         whole = meaning.expression
         columns = {COLUMN + name: self._read(name) for name in _named(whole, COLUMN)}
         while True:
@@ -83,7 +88,7 @@ class Scope(Names):
                     raise TextError(f"'{whole}' is text, where a number is needed", whole.only_name)
                 if columns:
                     whole = compared_rightly(whole, columns, self.rows, self.context)
-                return Bound(whole, columns, is_words)
+                return BoundExpression(whole, columns, is_words)
             except TextError as error:
                 if error.name not in columns:
                     raise
@@ -93,8 +98,7 @@ class Scope(Names):
         """The value of a key that cannot follow the case. It must be the same in all of them."""
         bound = self.bind(expression, unit=unit)
         if bound.columns:
-            if not self.rows.settled(bound.column_names).known:
-                raise NotKnownYet
+            self.rows.wait_for(bound.column_names)
             if not len(self.rows):
                 raise DataError(f"{self.rows.label} has no rows, so '{expression}' has no value")
         values = np.atleast_1d(bound())
@@ -122,7 +126,7 @@ class Scope(Names):
         """A value for each row. One that is undefined though its inputs are not is refused."""
         return self.evaluate(self.bind(expression, text=text, unit=unit))
 
-    def evaluate(self, bound: Bound) -> Array:
+    def evaluate(self, bound: BoundExpression) -> Array:
         values = np.broadcast_to(bound(), len(self.rows))
         if not bound.text and not np.isfinite(values).all():
             rows = np.flatnonzero(~np.isfinite(values) & ~missing_rows([bound], len(values)))
@@ -136,7 +140,7 @@ class Scope(Names):
 
     def numbers_stated_in(self, expression: Expression, unit: str) -> Array:
         """For an expression whose unit the user may have stated, which ends doubts about it."""
-        return floats(self.evaluate(self.bound(self.resolve(expression, unit=unit))))
+        return floats(self.evaluate(self.bind_meaning(self.resolve(expression, unit=unit))))
 
     def targets(self, expression: Expression) -> Array:
         """A target beta for each row. A column of text may name a built-in target in each."""
@@ -174,6 +178,10 @@ class Scope(Names):
                 f"{self.rows.place(int(rows[0]))}"
             )
         return np.asarray(truth == 1)
+
+    def mistake(self, where: Array, problem: str, *, of_rows: bool) -> InputError:
+        """One that names the first row at fault if it lies in the data, and else the key alone."""
+        return self.rows.mistake(np.flatnonzero(where), problem) if of_rows else InputError(problem)
 
     def column_or_formula(self, text: str) -> Expression:
         """Text that names a column, whatever signs that holds, or else an expression."""
@@ -230,7 +238,7 @@ def _undefined(expression: Expression, value: Array) -> str:
     return f"'{expression}' is {value}{why}"
 
 
-def missing_rows(bounds: Collection[Bound], size: int) -> Array:
+def missing_rows(bounds: Collection[BoundExpression], size: int) -> Array:
     """The rows in which a column that is read has no value."""
     missing = np.zeros(size, bool)
     for column in (c for bound in bounds for c in bound.columns.values() if not is_text(c)):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reliab.calibration.targets import Target
-from reliab.errors import InputError
-from reliab.probability.arrays import floats
+from reliab.errors import InputError, at
+from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.operations import COMPARISONS
 from reliab.probability.expressions.tape import Expression, Step, name_expression
 from reliab.probability.tails import normal_logcdf
@@ -18,11 +18,10 @@ from reliab.stages.binding.names import COLUMN, FREE
 from reliab.stages.binding.periods import Years, period_of_table
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context
+from reliab.stages.facts import COLUMN_PERIODS
 from reliab.study.analyses import Analysis
 from reliab.tables.table import Table
 
-#: The fact under which a table keeps the periods of the betas that the user has made.
-OF_COLUMNS = "column_years"
 #: A beta for more years than this has more likely been converted twice.
 LONGEST_LIFE = 1000
 _SET_AGAINST = (*COMPARISONS, "-", "/")
@@ -33,6 +32,18 @@ class Side(NamedTuple):
 
     years: Years
     target: str = ""
+
+
+def bind_target(
+    target: Expression | None, scope: Scope, period: Years | None, analyses: Iterable[Analysis] = ()
+) -> Array | None:
+    """The key ``target_beta`` in each case, if it is stated. ``period`` is that of the betas."""
+    if target is None:
+        return None
+    with at("target_beta"):
+        betas = scope.targets(target)
+        check_target_period(target, scope, period, analyses)
+    return betas
 
 
 def check_target_period(
@@ -83,7 +94,7 @@ def periods_after(scope: Scope) -> dict[str, list[float]]:
 
 
 def _periods_of_columns(table: Table) -> dict[str, Years]:
-    stored = {name: Years(*ends) for name, ends in table.facts.get(OF_COLUMNS, {}).items()}
+    stored = {name: Years(*ends) for name, ends in table.facts.get(COLUMN_PERIODS, {}).items()}
     period = period_of_table(table)
     known = stored | ({"beta": period} if period else {})
     return {name: years for name, years in known.items() if name in table.columns}

@@ -10,7 +10,6 @@ from reliab.calibration.objectives import asymmetric, least_squares
 from reliab.calibration.portfolio import Aims, Portfolio
 from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, floats
-from reliab.probability.expressions.operations import SELECTIONS
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.scope import Scope
 from reliab.study.calibrations import Calibration
@@ -23,19 +22,20 @@ def with_aims(
 ) -> Portfolio:
     """The portfolio with its aims at the stated constants, and a way to them at any others."""
     with at("target_beta"):
-        target = _known(scope.targets(entry.target_beta), entry.target_beta, scope)
+        target = _complete(scope.targets(entry.target_beta), entry.target_beta, scope)
     with at("floor"):
-        floor = _known(scope.targets(entry.floor), entry.floor, scope) if entry.floor else None
+        floor = _complete(scope.targets(entry.floor), entry.floor, scope) if entry.floor else None
     with at("weight"):
-        weight = _known(scope.numbers(entry.weight), entry.weight, scope)
+        weight = _complete(scope.numbers(entry.weight), entry.weight, scope)
         weightless = (portfolio.total(weight) <= 0)[portfolio.group]
-        if (rows := np.flatnonzero((weight < 0) | weightless)).size:
+        if (wrong := (weight < 0) | weightless).any():
             problem = "weights cannot be negative, and each group needs one above zero"
-            raise scope.rows.mistake(rows, problem) if entry.weight.names else InputError(problem)
+            raise scope.mistake(wrong, problem, of_rows=bool(entry.weight.names))
     with at("asymmetry"):
-        if (k := scope.number(entry.asymmetry) if entry.asymmetry else LINDS_ASYMMETRY) <= 0:
+        asymmetry = scope.number(entry.asymmetry) if entry.asymmetry else LINDS_ASYMMETRY
+        if asymmetry <= 0:
             raise InputError("give a number above zero")
-    penalty = asymmetric(k) if entry.objective == "asymmetric" else least_squares
+    penalty = asymmetric(asymmetry) if entry.objective == "asymmetric" else least_squares
     stated = replace(portfolio, target=target, weight=weight, floor=floor, penalty=penalty)
 
     freed = replace(scope, free=constants)
@@ -54,12 +54,11 @@ def with_aims(
             None if floor is None else found.get("floor", floor[cases]),
         )
 
-    steps = (step for bound in moving.values() for step in bound.expression.steps)
-    kinked = stated.kinked or any(step.operation in SELECTIONS for step in steps)
+    kinked = stated.kinked or any(bound.is_kinked for bound in moving.values())
     return replace(stated, aims_of=aims_of, kinked=kinked) if moving else stated
 
 
-def _known(values: Array, expression: Expression, scope: Scope) -> Array:
+def _complete(values: Array, expression: Expression, scope: Scope) -> Array:
     if (rows := np.flatnonzero(np.isnan(values))).size:
         raise scope.rows.mistake(
             rows, f"'{expression}' has no value. Leave the case out, or fill it in"

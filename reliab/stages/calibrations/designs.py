@@ -9,33 +9,40 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from reliab.errors import InputError, at, suggest
 from reliab.methods.method import Method
 from reliab.probability.arrays import Array
-from reliab.probability.expressions.operations import SELECTIONS
 from reliab.probability.expressions.tape import number_expression
 from reliab.stages.analyses.bootstrap import Bootstrap
-from reliab.stages.analyses.bound import Model
+from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.cases import Cases
-from reliab.stages.binding.periods import Years, period_of_cases
+from reliab.stages.analyses.loads import OF_COMBINATIONS
+from reliab.stages.analyses.period import period_of_cases
+from reliab.stages.analyses.trials import Trials
+from reliab.stages.binding.periods import Years
 from reliab.stages.binding.scope import Scope
 from reliab.stages.calibrations.solved_names import check_cases
 from reliab.stages.context import Context
-from reliab.study.analyses import Analysis, PythonLimitState
+from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
 from reliab.tables.table import Table
 
-#: The bootstraps of the models, and each design's repeat.
-Repeats = tuple[Sequence[Bootstrap], Array] | None
+
+class Repeats(NamedTuple):
+    """Which fits to take in place of those of the data."""
+
+    bootstraps: Sequence[Bootstrap]  # one for each analysis
+    number: Array  # of the repeat, for each design that is tried
 
 
 class Designs(ABC):
     table: Table  # one row for each design
     scope: Scope  # of the calibration's keys, with a row for each design
-    models: list[Model]
+    analyses: list[BoundAnalysis]
     lacking: Array  # the designs for which an input is missing
     period: Years | None = None  # that their betas refer to
     noisy = False
@@ -47,7 +54,7 @@ class Designs(ABC):
         rows: Array,
         free: Mapping[str, Array],
         method: Method,
-        repeats: Repeats = None,
+        repeats: Repeats | None = None,
         *,
         strict: bool = False,
     ) -> Array:
@@ -63,98 +70,94 @@ class Designs(ABC):
 
     def check_held(self, name: str) -> None:
         """Refuse a constant that has no one stated value to be held at."""
-        if len({model.analysis.constants.get(name) for model in self.models}) > 1:
+        if len({analysis.entry.constants.get(name) for analysis in self.analyses}) > 1:
             raise InputError(f"the analyses state different values of '{name}'. Give them one")
 
     @property
     def kinked(self) -> bool:
         """Whether an expression that holds a free constant switches between branches."""
-        bounds = (bound for model in self.models for bound in model.bounds.values() if bound.free)
-        return any(step.operation in SELECTIONS for b in bounds for step in b.expression.steps)
+        expressions = (bound for analysis in self.analyses for bound in analysis.all_expressions)
+        return any(bound.free and bound.is_kinked for bound in expressions)
 
     @property
     def calls_python(self) -> bool:
-        limit_states = (model.analysis.limit_state for model in self.models)
-        return any(isinstance(each, PythonLimitState) for each in limit_states)
+        return any(analysis.calls_python for analysis in self.analyses)
 
     def check_free(self, name: str, context: Context) -> None:
-        constants = [*(k for m in self.models for k in m.analysis.constants), *context.constants]
+        constants = [each for analysis in self.analyses for each in analysis.entry.constants]
+        constants += context.constants
         if name in self.table.columns:
             raise InputError(f"'{name}' is a column of the cases. Solve a constant in its place")
-        if name not in constants and any(name in m.cases.columns for m in self.models):
+        if name not in constants and any(name in each.cases.columns for each in self.analyses):
             raise InputError(f"'{name}' is a column or an axis. For a system, make it a constant")
         if name not in constants:
             raise InputError(
                 f"'{name}' is not a constant of the analysis. One that only a table before it "
                 f"reads cannot be solved: move that step into 'define'. {suggest(name, constants)}"
             )
-        if not any(
-            name in bound.free
-            for m in self.models
-            for k, bound in m.bounds.items()
-            if k[0] != "partial_factors"
-        ):
+        expressions = (bound for analysis in self.analyses for bound in analysis.expressions)
+        if not any(name in bound.free for bound in expressions):
             raise InputError(
                 f"beta does not depend on '{name}'. Use it in the limit state or a variable"
             )
 
 
-def designs_of_cases(source: Analysis, entry: Calibration, context: Context) -> OfCases:
-    with at("analysis"):
-        cases = Cases.of(source, context.quiet())
-        check_cases(entry.source, cases, entry, context)
-        source, cases = _without_axes(cases, entry)
-        table = cases.whole()
-        model = Model(
-            source, table, cases.context, list(entry.solve), combinations=cases.combinations
-        )
-    apart = {"leading", "combination"} & {table.lookup(name) for name in entry.by}
-    designs = OfCases(model, 1 if apart else cases.together, context)
-    designs.period = period_of_cases(replace(cases, analysis=source), entry.solve)
-    return designs
-
-
-def _without_axes(cases: Cases, entry: Calibration) -> tuple[Analysis, Cases]:
-    """A swept axis that is solved for, such as time, becomes a constant at its last value."""
-    last = {name: values[-1].as_py() for name, values in cases.axes.items()}
-    swept = [name for name in entry.solve if name in last and not isinstance(last[name], str)]
-    constants = cases.analysis.constants | {name: number_expression(last[name]) for name in swept}
-    grid = {name: axis for name, axis in cases.analysis.grid.items() if name not in swept}
-    analysis = cases.analysis.model_copy(update={"grid": grid, "constants": constants})
-    return analysis, cases.without(swept)
-
-
 class OfCases(Designs):
-    def __init__(self, model: Model, together: int, context: Context) -> None:
-        self.models, self.together = [model], together
-        self.lacking = ~model.usable[::together]
-        self.table = model.cases.take(slice(None, None, together))
-        if together > 1:
-            kept = [name for name in self.table.columns if name not in ("leading", "combination")]
-            keys = tuple(key for key in self.table.keys if key in kept)
-            table = Table.of(
-                self.table.to_dict(kept), about=self.table.about, keys=keys, parent=self.table
+    def __init__(self, stated: Analysis, entry: Calibration, context: Context) -> None:
+        with at("analysis"):
+            cases = Cases.of(stated, context.quiet())
+            check_cases(entry.source, cases, entry, context)
+            cases = _without_solved_axes(cases, entry)
+            self.analysis = BoundAnalysis(
+                cases.analysis,
+                cases.whole(),
+                cases.context,
+                list(entry.solve),
+                combinations=cases.combinations,
             )
-            self.table = replace(table, rows=range(len(self.table)), expected=self.table.expected)
-        self.scope = replace(model.scope, context=context, table=self.table, free=(), variables={})
+        self.analyses = [self.analysis]
+        self.period = period_of_cases(cases, entry.solve)
+        by_combination = OF_COMBINATIONS.intersection(map(self.analysis.cases.lookup, entry.by))
+        self.together = 1 if by_combination else cases.together  # the cases in one design
+        self.lacking = ~self.analysis.usable[:: self.together]
+        self.table = self.analysis.cases.take(slice(None, None, self.together))
+        if self.together > 1:
+            self.table = _without_combinations(self.table)
+        self.scope = replace(
+            self.analysis.scope, context=context, table=self.table, free=(), variables={}
+        )
 
     def beta(
         self,
         rows: Array,
         free: Mapping[str, Array],
         method: Method,
-        repeats: Repeats = None,
+        repeats: Repeats | None = None,
         *,
         strict: bool = False,
     ) -> Array:
-        cases = (rows[:, None] * self.together + np.arange(self.together)).ravel()
-        each = {name: np.repeat(values, self.together) for name, values in free.items()}
-        resampled = (
-            repeats[0][0].at(cases, np.repeat(repeats[1], self.together)) if repeats else None
-        )
-        return (
-            self.models[0]
-            .beta(cases, each, method, resampled, strict=strict)
-            .reshape(-1, self.together)
-            .min(axis=1)
-        )
+        together = self.together
+        cases = (rows[:, None] * together + np.arange(together)).ravel()
+        trials = Trials(cases, {name: np.repeat(values, together) for name, values in free.items()})
+        if repeats:
+            (bootstrap,) = repeats.bootstraps
+            trials = bootstrap.trials(trials, np.repeat(repeats.number, together))
+        betas = self.analysis.beta(trials, method, strict=strict)
+        return betas.reshape(-1, together).min(axis=1)
+
+
+def _without_solved_axes(cases: Cases, entry: Calibration) -> Cases:
+    """A swept axis that is solved for, such as time, becomes a constant at its last value."""
+    stated = cases.analysis
+    last = {name: values[-1].as_py() for name, values in cases.axes.items()}
+    swept = [name for name in entry.solve if name in last and not isinstance(last[name], str)]
+    constants = stated.constants | {name: number_expression(last[name]) for name in swept}
+    grid = {name: axis for name, axis in stated.grid.items() if name not in swept}
+    analysis = stated.model_copy(update={"grid": grid, "constants": constants})
+    return replace(cases.without(swept), analysis=analysis)
+
+
+def _without_combinations(table: Table) -> Table:
+    kept = [name for name in table.columns if name not in OF_COMBINATIONS]
+    keys = tuple(key for key in table.keys if key in kept)
+    return Table.of(table.to_dict(kept), len(table), about=table.about, keys=keys, parent=table)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,37 +11,36 @@ from reliab.calibration.factors import Factors, calibrate
 from reliab.calibration.portfolio import Portfolio
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array, chunks
-from reliab.stages.analyses import bootstrap
+from reliab.stages.analyses.bootstrap import Bootstrap
+from reliab.stages.calibrations.designs import Repeats
 from reliab.stages.calibrations.unknowns import Unknowns
 
 #: A repeat that the bounds hold back is solved again, between bounds this many times as far out.
 WIDENINGS = (2.0, 5.0)
+_DESIGNS_AT_ONCE = 100_000
 
 
 def repeated_solutions(
-    posed: Unknowns, solution: Factors, correction: Array, repeats: int, seed: int
+    posed: Unknowns, solution: Factors, correction: Array, repeats: int
 ) -> Array:
     """The whole calibration again for each repeat, as further groups of one portfolio."""
-    p, x = posed.portfolio, np.full((repeats, *solution.x.shape), np.nan)
+    portfolio, designs = posed.portfolio, posed.designs
+    x = np.full((repeats, *solution.x.shape), np.nan)
     if np.isnan(solution.x).all():
         return x
-    models = posed.designs.models
-    drawn = [bootstrap.Bootstrap.draw(model.fitted, repeats, seed) for model in models]
-    for part in chunks(repeats, 100_000 // len(p.group)):
+    seed = posed.scope.context.seed
+    drawn = [Bootstrap.draw(each.variables.fitted, repeats, seed) for each in designs.analyses]
 
-        def beta_of(rows: Array, values: Array, copy: Array, first: int = part.start) -> Array:
-            repeat = drawn, first + copy
-            return (
-                posed.designs.beta(rows, posed.free(values), posed.method, repeat)
-                + correction[rows]
-            )
+    def beta_of(first_repeat: int, rows: Array, values: Array, copy: Array) -> Array:
+        taken = Repeats(drawn, first_repeat + copy)
+        return designs.beta(rows, posed.free(values), posed.method, taken) + correction[rows]
 
+    for part in chunks(repeats, _DESIGNS_AT_ONCE // len(portfolio.group)):
         copies = part.stop - part.start
-        inside = np.tile(solution.status == OK, copies)
-        found = _solved(
-            p.repeated(copies, beta_of), np.tile(solution.x, (copies, 1)), inside, posed
-        )
-        x[part] = found.reshape(copies, *solution.x.shape)
+        repeated = portfolio.repeated(copies, partial(beta_of, part.start))
+        start = np.tile(solution.x, (copies, 1))
+        inside_bounds = np.tile(solution.status == OK, copies)
+        x[part] = _solved(repeated, start, inside_bounds, posed).reshape(copies, *solution.x.shape)
     x[:, ~np.isin(solution.status, (OK, "at_bound"))] = np.nan
     return x
 

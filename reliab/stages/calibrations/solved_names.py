@@ -11,6 +11,7 @@ from dataclasses import replace
 from reliab.errors import InputError
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.stages.analyses.cases import Cases
+from reliab.stages.analyses.loads import OF_COMBINATIONS
 from reliab.stages.binding.scope import Scope
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
@@ -26,21 +27,22 @@ def check_cases(name: str, cases: Cases, entry: Calibration, context: Context) -
     """``name`` is the analysis's."""
     solved = entry.solve
     for axis, read in cases.read_by_axes.items():
-        for constant in sorted(set(read) & set(solved)) if axis not in solved else ():
+        if axis in solved:
+            continue
+        for constant in sorted(set(read) & set(solved)):
             raise InputError(
                 f"the axis '{axis}' of '{name}' is made from {constant}, and cannot follow it "
                 f"while it is solved. Sweep a ratio, and multiply it by {constant} under 'define'"
             )
     constants = cases.analysis.constants
-    for constant in (
-        each for each in solved if each in constants and each in constants[each].names
-    ):
-        context.warn(
-            f"the solved {constant} takes the place of '{constant}: {constants[constant]}' in "
-            f"'{name}'. To solve the study's constant, move that line to 'define'"
-        )
-    for swept in (each for each in solved if each in cases.axes and solved[each].where):
-        context.warn(f"where {swept} is not solved, it has the last value of its axis")
+    for constant, unknown in solved.items():
+        if constant in constants and constant in constants[constant].names:
+            context.warn(
+                f"the solved {constant} takes the place of '{constant}: {constants[constant]}' in "
+                f"'{name}'. To solve the study's constant, move that line to 'define'"
+            )
+        if constant in cases.axes and unknown.where:
+            context.warn(f"where {constant} is not solved, it has the last value of its axis")
     if where := cases.analysis.where:
         unswept = set(solved) - set(cases.axes)
         scope = Scope(
@@ -54,8 +56,8 @@ def check_cases(name: str, cases: Cases, entry: Calibration, context: Context) -
 
 
 def check_system(system: System, entry: Calibration, context: Context) -> None:
-    solved, of_loads = entry.solve, {"leading", "combination"}
-    if of_loads & set(system.by) and not of_loads & set(entry.by):
+    solved = entry.solve
+    if OF_COMBINATIONS & set(system.by) and not OF_COMBINATIONS & set(entry.by):
         context.warn(
             "the system has a group for each load combination, and these are averaged. For the "
             "worst to govern, calibrate 'by' the combination too, and take the safest solution"

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from reliab.calibration.factors import Factors, calibrate
 from reliab.calibration.portfolio import Portfolio
+from reliab.methods.noise import is_noisy
 from reliab.probability.arrays import Array
 from reliab.stages.calibrations.unknowns import Unknowns
 from reliab.study.calibrations import APPROXIMATE, Calibration
 
 #: The search's beta is corrected until it is this near the system's, or so many times.
 SETTLED, MOST_CORRECTIONS = 0.003, 8
+
+
+class _Attempt(NamedTuple):
+    correction: Array  # added to each design's quick beta
+    gap: Array  # by which the system's own beta then differed
 
 
 def solve(entry: Calibration, posed: Unknowns) -> tuple[Factors, Array]:
@@ -28,15 +35,17 @@ def solve(entry: Calibration, posed: Unknowns) -> tuple[Factors, Array]:
     solution = calibrate(portfolio, start, posed.factors)
     if not takes_systems_own(entry, posed):
         return solution, correction
-    before, correcting = None, entry.method.name not in APPROXIMATE
-    for left in range(MOST_CORRECTIONS * correcting, -1, -1):
-        reported = posed.reported(portfolio.values(solution.x))
-        gap = np.nan_to_num(reported - solution.beta)
-        if not left or np.abs(gap).max(initial=0) <= SETTLED:
+    most_corrections = 0 if entry.method.name in APPROXIMATE else MOST_CORRECTIONS
+    previous = None
+    reported = posed.reported(portfolio.values(solution.x))
+    for _ in range(most_corrections):
+        current = _Attempt(correction, gap=np.nan_to_num(reported - solution.beta))
+        if np.abs(current.gap).max(initial=0) <= SETTLED:
             break
-        step = gap * _stretch(correction, gap, before)
-        before, correction = (correction, gap), correction + step
+        correction = correction + current.gap * _stretch(current, previous)
         solution = calibrate(corrected(portfolio, correction), solution.x, posed.factors, near=True)
+        reported = posed.reported(portfolio.values(solution.x))
+        previous = current
     return replace(solution, beta=reported), correction
 
 
@@ -52,11 +61,18 @@ def corrected(portfolio: Portfolio, correction: Array) -> Portfolio:
     return replace(portfolio, beta_of=lambda rows, x: portfolio.beta_of(rows, x) + correction[rows])
 
 
-def _stretch(correction: Array, gap: Array, before: tuple[Array, Array] | None) -> Array | float:
+def with_noise_measured(posed: Unknowns) -> Unknowns:
+    """The search must know if a limit state is a rounded function. It is tried as stated."""
+    in_python = [each for each in posed.designs.analyses if each.calls_python]
+    if any(is_noisy(analysis.rebound().problem_of_usable()) for analysis in in_python):
+        return replace(posed, portfolio=replace(posed.portfolio, noisy=True))
+    return posed
+
+
+def _stretch(current: _Attempt, previous: _Attempt | None) -> Array | float:
     """The secant's step over the plain one, since the difference changes with the solution."""
-    if before is None:
+    if previous is None:
         return 1.0
-    earlier_correction, earlier_gap = before
     with np.errstate(all="ignore"):
-        secant = (correction - earlier_correction) / (earlier_gap - gap)
+        secant = (current.correction - previous.correction) / (previous.gap - current.gap)
     return np.clip(np.nan_to_num(secant, nan=1.0), 0.5, 2.5)

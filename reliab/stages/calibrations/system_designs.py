@@ -14,14 +14,15 @@ from reliab.methods.result import OK
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.probability.tails import normal_from_tails, normal_logcdf
-from reliab.stages.analyses.bound import only
 from reliab.stages.analyses.cases import Cases
-from reliab.stages.binding.periods import longest, period_of_cases
+from reliab.stages.analyses.period import period_of_cases
+from reliab.stages.analyses.trials import Trials
+from reliab.stages.binding.periods import longest
+from reliab.stages.binding.scope import Scope
 from reliab.stages.calibrations.designs import Designs, Repeats
 from reliab.stages.calibrations.solved_names import check_cases, check_system
 from reliab.stages.context import Context
-from reliab.stages.systems.components import gather
-from reliab.stages.systems.stage import diagrams, group_labels, models_of
+from reliab.stages.systems.bound import BoundSystem, Diagram, analyses_of
 from reliab.study.calibrations import Calibration
 from reliab.study.entry import found_in
 from reliab.study.systems import System
@@ -32,60 +33,70 @@ from reliab.systems.independent import Polynomial
 
 class OfSystem(Designs):
     def __init__(self, system: System, entry: Calibration, context: Context) -> None:
-        self.system, self.seed, self.noisy = system, context.seed, len(system.shared) > 1
+        self.system = system
+        self.noisy = len(system.shared) > 1
         self.searches_roughly = bool(system.shared)
-        self.components = gather(system, entry, context.quiet())
-        of_groups, self.diagrams = diagrams(system, self.components, context.quiet())
-        self.table = replace(group_labels(of_groups), expected=self.components.labels.expected)
-        self.models = models_of(system, context, list(entry.solve))
+        bound = BoundSystem.of(system, entry, context.quiet())
+        self.components = bound.components
+        self.diagrams = bound.diagrams
+        self.table = bound.group_labels
+        self.analyses = analyses_of(system, context, list(entry.solve))
         check_system(system, entry, context)
-        cases = [Cases.of(model.analysis, context.quiet()) for model in self.models]
-        for name, own_cases in zip(system.components, cases, strict=True):
-            check_cases(name, own_cases, entry, context)
-        self.period = longest(period_of_cases(each, entry.solve) for each in cases)
-        self._check_columns(entry, context)
-        own = {k: v for model in self.models[::-1] for k, v in model.scope.own.items()}
-        constants = {k: v for m in self.models[::-1] for k, v in m.analysis.constants.items()}
-        computed = set(own) - set(constants)
-        self.scope = replace(of_groups, context=context, own=own | constants, computed=computed)
+        all_cases = [Cases.of(analysis.entry, context.quiet()) for analysis in self.analyses]
+        for name, cases in zip(system.components, all_cases, strict=True):
+            check_cases(name, cases, entry, context)
+        self.period = longest(period_of_cases(cases, entry.solve) for cases in all_cases)
+        for name in entry.solve:
+            self._check_one_value(name, context)
+        self.scope = self._with_definitions(replace(bound.scope, context=context))
         self._warn_of_namesakes(entry, context)
         statuses = (self.components.status[each.rows] for each in self.diagrams)
         self.lacking = np.array([(status == "missing_input").any() for status in statuses], bool)
         self.polynomials = [Polynomial.of(each.gate) for each in self.diagrams]
 
-    def _check_columns(self, entry: Calibration, context: Context) -> None:
+    def _with_definitions(self, scope: Scope) -> Scope:
+        """Those of all the analyses. Where they differ, the first one's stands."""
+        definitions, constants = dict[str, Expression](), dict[str, Expression]()
+        for analysis in reversed(self.analyses):
+            definitions |= analysis.entry.definitions
+            constants |= analysis.entry.constants
+        computed = set(definitions) - set(constants)
+        return replace(scope, own=definitions | constants, computed=computed)
+
+    def _check_one_value(self, name: str, context: Context) -> None:
         """One value would be solved for components that each have their own."""
-        for name in entry.solve:
-            if len({m.analysis.constants.get(name) for m in self.models} - {None}) > 1:
-                context.warn(
-                    f"the analyses state different values of {name}, and all take one solved "
-                    "value in their place. To keep them in proportion, solve a factor on them"
-                )
-            for i, model in enumerate(self.models):
-                if name not in model.cases.columns or not model.cases.known:
-                    continue
-                context.warn(
-                    f"{name} is a column or an axis of '{self.system.components[i]}', which takes "
-                    "the solved value in its place. Rename one if they are different things"
-                )
-                values, own = model.cases.texts(name), self.components.source == i
-                for members in (each.rows for each in self.diagrams):
-                    if len(set(values[self.components.case[members[own[members]]]])) > 1:
-                        raise InputError(
-                            f"'{name}' is a column that differs between the components. Solve a "
-                            "constant of another name, such as a factor on it"
-                        )
+        stated = {analysis.entry.constants.get(name) for analysis in self.analyses} - {None}
+        if len(stated) > 1:
+            context.warn(
+                f"the analyses state different values of {name}, and all take one solved "
+                "value in their place. To keep them in proportion, solve a factor on them"
+            )
+        for source, analysis in enumerate(self.analyses):
+            if name not in analysis.cases.columns or not len(analysis.cases):
+                continue
+            context.warn(
+                f"{name} is a column or an axis of '{self.system.components[source]}', which takes "
+                "the solved value in its place. Rename one if they are different things"
+            )
+            values = analysis.cases.texts(name)
+            for diagram in self.diagrams:
+                if len(set(values[self.components.cases_of(source, diagram.rows)])) > 1:
+                    raise InputError(
+                        f"'{name}' is a column that differs between the components. Solve a "
+                        "constant of another name, such as a factor on it"
+                    )
 
     def _warn_of_namesakes(self, entry: Calibration, context: Context) -> None:
         read = {name for _, expression in found_in(entry, Expression) for name in expression.names}
-        for name in (read & set(self.scope.own)) - set(entry.solve):
-            if len({m.scope.own[name] for m in self.models if name in m.scope.own}) > 1:
+        for name in read - set(entry.solve):
+            meanings = {analysis.entry.definitions.get(name) for analysis in self.analyses} - {None}
+            if len(meanings) > 1:
                 context.warn(hiding(name, "the first analysis's value", "the others'"))
 
     def as_stated(self, before: Mapping[str, Array]) -> tuple[Designs, Mapping[str, Array]]:
         """The analyses may each state their own value of a constant."""
         stated = copy.copy(self)
-        stated.models = models_of(self.system, self.scope.context)
+        stated.analyses = analyses_of(self.system, self.scope.context)
         return stated, {}
 
     def beta(
@@ -93,7 +104,7 @@ class OfSystem(Designs):
         rows: Array,
         free: Mapping[str, Array],
         method: Method,
-        repeats: Repeats = None,
+        repeats: Repeats | None = None,
         *,
         strict: bool = False,
     ) -> Array:
@@ -107,39 +118,67 @@ class OfSystem(Designs):
         rows: Array,
         free: Mapping[str, Array],
         method: Method,
-        repeats: Repeats,
+        repeats: Repeats | None,
         *,
         check: bool,
         strict: bool,
     ) -> Array:
-        result = np.full(len(rows), np.nan)
+        beta = np.full(len(rows), np.nan)
         for design in np.unique(rows):
-            trials, members = np.flatnonzero(rows == design), self.diagrams[design].rows
-            betas, parts = np.empty((len(trials), len(members))), []
-            for i, model in enumerate(self.models):
-                own = self.components.source[members] == i
-                cases = np.tile(self.components.case[members[own]], len(trials))
-                trial = np.repeat(trials, own.sum())
-                values = {name: column[trial] for name, column in free.items()}
-                resampled = repeats[0][i].at(cases, repeats[1][trial]) if repeats else None
-                betas[:, own] = model.beta(cases, values, method, resampled, strict=strict).reshape(
-                    len(trials), -1
-                )
-                parts.append((model, cases, trial, values, resampled[0] if resampled else {}))
-            log_p, log_q = normal_logcdf(-betas.T), normal_logcdf(betas.T)
-            polynomial = self.polynomials[design]
-            tails = np.stack([polynomial.log_pf(log_p, log_q), polynomial.log_ps(log_p, log_q)])
-            for j in np.flatnonzero(~np.isnan(tails[0])) if self.system.shared else ():
-                problems = [
-                    model.problem(*only(trial == trials[j], cases, values, refits))
-                    for model, cases, trial, values, refits in parts
-                    if len(cases)
-                ]
-                gate, shared = self.diagrams[design].gate, self.system.shared
-                found = dependent(
-                    gate, log_p[:, j], log_q[:, j], problems, shared, self.seed, check=check
-                )
-                unsure = strict and found.status != OK
-                tails[:, j] = np.nan if unsure else (found.log_pf, found.log_ps)
-            result[trials] = -normal_from_tails(tails[0], tails[1])
-        return np.clip(result, -1e3, 1e3)
+            tries = np.flatnonzero(rows == design)
+            trials = self._trials(self.diagrams[design], tries, free, repeats)
+            tails = self._log_tails(design, trials, len(tries), method, check=check, strict=strict)
+            beta[tries] = -normal_from_tails(*tails)
+        return np.clip(beta, -1e3, 1e3)
+
+    def _trials(
+        self, diagram: Diagram, tries: Array, free: Mapping[str, Array], repeats: Repeats | None
+    ) -> list[Trials]:
+        """For each analysis: its cases in the diagram, once for each try of that design."""
+        found = []
+        for source in range(len(self.analyses)):
+            cases = self.components.cases_of(source, diagram.rows)
+            of_trial = np.repeat(tries, len(cases))
+            constants = {name: values[of_trial] for name, values in free.items()}
+            trials = Trials(np.tile(cases, len(tries)), constants)
+            if repeats:
+                trials = repeats.bootstraps[source].trials(trials, repeats.number[of_trial])
+            found.append(trials)
+        return found
+
+    def _log_tails(
+        self,
+        design: int,
+        trials: list[Trials],
+        tries: int,
+        method: Method,
+        *,
+        check: bool,
+        strict: bool,
+    ) -> tuple[Array, Array]:
+        """The logarithms of the system's pf and of 1 - pf, in each try."""
+        diagram, polynomial = self.diagrams[design], self.polynomials[design]
+        sources = self.components.source[diagram.rows]
+        betas = np.empty((tries, len(diagram.rows)))
+        for source, analysis in enumerate(self.analyses):
+            own = analysis.beta(trials[source], method, strict=strict)
+            betas[:, sources == source] = own.reshape(tries, -1)
+        log_p, log_q = normal_logcdf(-betas.T), normal_logcdf(betas.T)
+        log_pf, log_ps = polynomial.log_pf(log_p, log_q), polynomial.log_ps(log_p, log_q)
+        if not (shared := self.system.shared):
+            return log_pf, log_ps
+        log_pf, log_ps = log_pf.copy(), log_ps.copy()
+        seed = self.scope.context.seed
+        for i in np.flatnonzero(~np.isnan(log_pf)):
+            problems = [
+                analysis.problem(own.take(np.arange(len(own)).reshape(tries, -1)[i]))
+                for analysis, own in zip(self.analyses, trials, strict=True)
+                if len(own)
+            ]
+            found = dependent(
+                diagram.gate, log_p[:, i], log_q[:, i], problems, shared, seed, check=check
+            )
+            is_sure = found.status == OK or not strict
+            log_pf[i] = found.log_pf if is_sure else np.nan
+            log_ps[i] = found.log_ps if is_sure else np.nan
+        return log_pf, log_ps

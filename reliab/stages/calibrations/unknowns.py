@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +12,16 @@ from reliab.errors import InputError, at
 from reliab.methods.method import Method
 from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.tape import name_expression
-from reliab.stages.analyses.bound import method_of
-from reliab.stages.binding.rows import changes_within, warn_of_replaced_columns
+from reliab.stages.analyses.settings import method_of
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.target_periods import check_target_period
+from reliab.stages.binding.unread import warn_of_replaced_columns
 from reliab.stages.calibrations.aims import with_aims
 from reliab.stages.calibrations.designs import Designs
 from reliab.stages.calibrations.solved_names import check_held, check_own_keys
-from reliab.stages.context import Context
 from reliab.stages.doubts import warn_of_labels
 from reliab.study.calibrations import Calibration
-from reliab.tables.grouping import Groups, grouped
+from reliab.tables.grouping import Groups, differs_within, grouped
 
 MAX_FACTORS = 60
 
@@ -38,109 +38,147 @@ class Unknowns:
     before: Array  # each constant in each design, as the analysis states it
     portfolio: Portfolio
     method: Method
-    scope: Scope
+
+    @property
+    def scope(self) -> Scope:
+        return self.designs.scope
 
     def free(self, values: Array) -> dict[str, Array]:
         return dict(zip(self.constants, values, strict=True))
 
     def reported(self, values: Array) -> Array:
         """Each design's beta as its analysis or system gives it; NaN where the values are."""
-        rows, beta = np.flatnonzero(~np.isnan(values).any(axis=0)), np.full(values.shape[1], np.nan)
+        rows = np.flatnonzero(~np.isnan(values).any(axis=0))
+        beta = np.full(values.shape[1], np.nan)
         beta[rows] = self.designs.checked(rows, self.free(values[:, rows]), self.method)
         return beta
 
     def of_factors(self, of_designs: Array) -> Array:
         """A value for each constant and design, as one for each group and factor."""
-        result = np.full(self.portfolio.lower.shape, np.nan)
-        place = _, case = np.nonzero(self.portfolio.solved)
-        result[self.portfolio.group[case], self.portfolio.slot[place]] = of_designs[place]
+        portfolio = self.portfolio
+        constant, design = np.nonzero(portfolio.solved)
+        group, factor = portfolio.group[design], portfolio.slot[constant, design]
+        result = np.full(portfolio.lower.shape, np.nan)
+        result[group, factor] = of_designs[constant, design]
         return result
 
 
-def unknowns(entry: Calibration, designs: Designs, context: Context) -> Unknowns:
-    table, constants = designs.table, sorted(entry.solve)
-    scope = designs.scope
+class _Constant(NamedTuple):
+    """One that is solved. Each array has a value for each design."""
+
+    factors: list[str]
+    factor: Array  # which of them the design takes
+    solved: Array  # elsewhere it is held as stated
+    lower: Array
+    upper: Array
+    stated: Array
+
+
+def unknowns(entry: Calibration, designs: Designs) -> Unknowns:
+    table, scope = designs.table, designs.scope
     with at("by"):
         groups = grouped(table, entry.by)
-        warn_of_labels(table, groups, context)
+        warn_of_labels(table, groups, scope.context)
     check_own_keys(entry, scope)
-    warn_of_replaced_columns(table, entry, context)
-    factors, owner = list[str](), list[str]()
-    slot = np.zeros((len(constants), len(table)), int)
-    solved = np.ones(slot.shape, bool)
-    ends = np.zeros((3, *slot.shape))  # lower, upper, and as stated
-    for c, name in enumerate(constants):
-        stated = entry.solve[name]
+    warn_of_replaced_columns(table, entry, scope.context)
+    constants = {}
+    for name in sorted(entry.solve):
         with at("solve", name):
-            designs.check_free(name, context)
-            with at("where"):
-                solved[c] = scope.holds(stated.where) if stated.where else True
-                if len(table) and not solved[c].any():
-                    raise InputError("this holds in no case, so there is nothing to solve")
-                if not solved[c].all():
-                    designs.check_held(name)
-                    check_held(name, entry, scope)
-            kinds = grouped(rows := table.take(solved[c]), stated.per)
-            labels = zip(
-                *(rows.take(kinds.first).texts(column) for column in kinds.names), strict=True
-            )
-            names = ["_".join((name, *label)) for label in labels] if stated.per else [name]
-            slot[c, solved[c]] = len(factors) + kinds.of_row
-            factors, owner = factors + names, owner + [name] * len(names)
-            ends[:2, c] = [scope.numbers(bound) for bound in stated.bounds]
-            ends[2, c] = scope.of_constant(name).numbers(name_expression(name))
+            constants[name] = _constant(name, entry, designs)
+    factors = [factor for constant in constants.values() for factor in constant.factors]
+    owner = [name for name, constant in constants.items() for _ in constant.factors]
     if len(factors) > MAX_FACTORS:
         message = f"{len(factors)} factors are over the limit of {MAX_FACTORS}. Use 'by', not 'per'"
         raise InputError(message, key=("solve",))
-    lower, upper = (
-        np.full((len(groups), len(factors)), -np.inf),
-        np.full((len(groups), len(factors)), np.inf),
+    slot = _slots(list(constants.values()))
+    lower, upper = _bounds(list(constants.values()), slot, groups, owner)
+    solved = np.stack([constant.solved for constant in constants.values()])
+    before = np.stack([constant.stated for constant in constants.values()])
+    with at("method"):
+        method = method_of(entry.method, scope)
+
+    def beta_of(rows: Array, values: Array) -> Array:
+        return designs.beta(rows, dict(zip(constants, values, strict=True)), method)
+
+    without_aims = Portfolio(
+        beta_of,
+        groups.of_row,
+        slot,
+        lower,
+        upper,
+        target=floats(np.nan),
+        weight=floats(np.nan),
+        held=None if solved.all() else np.where(solved, np.nan, before),
+        noisy=method.samples_at_random or designs.noisy,
+        kinked=designs.kinked,
     )
-    np.fmax.at(lower, (groups.of_row, slot), np.where(solved, ends[0], np.nan))
-    np.fmin.at(upper, (groups.of_row, slot), np.where(solved, ends[1], np.nan))
+    portfolio = with_aims(entry, without_aims, scope, list(constants))
+    _check_periods(entry, designs, groups)
+    return Unknowns(designs, groups, list(constants), factors, owner, before, portfolio, method)
+
+
+def _constant(name: str, entry: Calibration, designs: Designs) -> _Constant:
+    table, scope = designs.table, designs.scope
+    unknown = entry.solve[name]
+    designs.check_free(name, scope.context)
+    with at("where"):
+        solved = scope.holds(unknown.where) if unknown.where else np.ones(len(table), bool)
+        if len(table) and not solved.any():
+            raise InputError("this holds in no case, so there is nothing to solve")
+        if not solved.all():
+            designs.check_held(name)
+            check_held(name, entry, scope)
+    rows = table.take(solved)
+    kinds = grouped(rows, unknown.per)
+    factor = np.zeros(len(table), int)
+    factor[solved] = kinds.of_row
+    factors = [name]
+    if unknown.per:
+        scope.rows.wait_for(unknown.per)  # the results' columns are named after their values
+        labels = zip(*map(rows.take(kinds.first).texts, kinds.names), strict=True)
+        factors = ["_".join((name, *label)) for label in labels]
+    lower, upper = map(scope.numbers, unknown.bounds)
+    stated = scope.of_constant(name).numbers(name_expression(name))
+    return _Constant(factors, factor, solved, lower, upper, stated)
+
+
+def _slots(constants: list[_Constant]) -> Array:
+    """By constant and design, the factor's number among those of all the constants."""
+    slots, earlier = [], 0
+    for constant in constants:
+        slots.append(np.where(constant.solved, earlier + constant.factor, 0))
+        earlier += len(constant.factors)
+    return np.stack(slots)
+
+
+def _bounds(
+    constants: list[_Constant], slot: Array, groups: Groups, owner: list[str]
+) -> tuple[Array, Array]:
+    """By group and factor, the tightest that any design states."""
+    lower = np.full((len(groups), len(owner)), -np.inf)
+    upper = np.full((len(groups), len(owner)), np.inf)
+    for constant, factor in zip(constants, slot, strict=True):
+        place = groups.of_row, factor
+        np.fmax.at(lower, place, np.where(constant.solved, constant.lower, np.nan))
+        np.fmin.at(upper, place, np.where(constant.solved, constant.upper, np.nan))
     if (crossed := np.flatnonzero((lower >= upper).any(axis=0))).size:
         raise InputError(
             "the lower bound must be below the upper", key=("solve", owner[crossed[0]])
         )
-    with at("method"):
-        method = method_of(entry.method, scope)
-    rounded = any(model.is_noisy() for model in designs.models)
-    portfolio = Portfolio(
-        lambda rows, values: designs.beta(rows, dict(zip(constants, values, strict=True)), method),
-        groups.of_row,
-        slot,
-        np.where(np.isinf(lower), 0, lower),  # a factor that a group does not have
-        np.where(np.isinf(upper), 1, upper),
-        floats(np.nan),
-        floats(np.nan),
-        held=None if solved.all() else np.where(solved, np.nan, ends[2]),
-        noisy=method.samples_at_random or designs.noisy or rounded,
-        kinked=designs.kinked,
-    )
-    portfolio = with_aims(entry, portfolio, scope, constants)
-    for target in filter(None, (entry.target_beta, entry.floor)):
-        check_target_period(target, scope, designs.period, (m.analysis for m in designs.models))
-    _warn_of_mixed_periods(entry, designs, groups)
-    return Unknowns(
-        designs,
-        groups,
-        constants,
-        factors,
-        owner,
-        ends[2],
-        portfolio,
-        method,
-        scope,
-    )
+    # Any bounds will do for a factor that a group does not have.
+    return np.where(np.isinf(lower), 0, lower), np.where(np.isinf(upper), 1, upper)
 
 
-def _warn_of_mixed_periods(entry: Calibration, designs: Designs, groups: Groups) -> None:
+def _check_periods(entry: Calibration, designs: Designs, groups: Groups) -> None:
     table, scope = designs.table, designs.scope
-    of_period = designs.period.columns if designs.period else ()
-    for name in set(of_period).intersection(table.columns) - set(
-        scope.columns_in(entry.target_beta)
-    ):
-        if changes_within(table, groups, name).size:
+    if designs.period is None:
+        return
+    analyses = [analysis.entry for analysis in designs.analyses]
+    for target in filter(None, (entry.target_beta, entry.floor)):
+        check_target_period(target, scope, designs.period, analyses)
+    setting_period = set(designs.period.columns).intersection(table.columns)
+    for name in setting_period - set(scope.columns_in(entry.target_beta)):
+        if differs_within(table, groups, name):
             scope.context.warn(
                 f"cases that differ in '{name}' are for different periods, but are fitted together "
                 f"to one target. Add '{name}' to 'by', or let the target depend on it"

@@ -3,50 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from pydantic import Field
 
 from reliab.errors import InputError, counted, listed
 from reliab.probability.arrays import Array
-from reliab.stages.binding.periods import FIT_BLOCK, PERIOD
-from reliab.stages.binding.repeats import REPEATED, repeated_by_join
+from reliab.stages.binding.repeats import repeated_by_join
 from reliab.stages.binding.wanted_units import check_key_units
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
+from reliab.stages.derived.keys import Join
 from reliab.stages.doubts import doubts_of_pairs
-from reliab.study.entry import Keys, Reference, Several, Text
+from reliab.stages.facts import FIT_BLOCK, METHODS, PERIOD, REPEATED, UNASKED
 from reliab.tables.grouping import Groups, grouped, matches
 from reliab.tables.table import Column, Table
 
 MAX_JOINED = 100_000_000
 #: What later entries need to know of a table, with the column that it is about.
 _FACTS = {
-    "methods": "method",
+    METHODS: "method",
     FIT_BLOCK: "distribution",
     PERIOD: "pf",
 }
-
-
-class Join(Keys):
-    """A table's name will do, to join on the columns that both have."""
-
-    table: Reference = Field(description="The other table.")
-    on: Several[Text] | None = Field(
-        None, description="Columns to match. With `[]`, each row is paired with all of the other's."
-    )
-    unmatched: Literal["keep", "drop", "refuse"] = Field(
-        "keep", description="What becomes of a row that the other table has no match for."
-    )
-    many_to_many: bool | None = Field(
-        None, description="Say `true` if both tables are meant to repeat a key, to end the warning."
-    )
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        return {"table": data} if isinstance(data, str) else data
 
 
 class Joined(NamedTuple):
@@ -66,25 +46,52 @@ def extended(table: Table, columns: dict[str, Any], about: dict[str, Column]) ->
     )
 
 
+class Pairs(NamedTuple):
+    """For each row of a join, its row in either table. In the right one that may be -1: none."""
+
+    left: Array
+    right: Array
+
+    @property
+    def matched(self) -> Pairs:
+        return Pairs(self.left[self.right >= 0], self.right[self.right >= 0])
+
+
 def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joined:
     on = _shared_columns(table, other) if join.on is None else join.on
+    pairs = _pairs(table, other, on, join, context)
+    multiplied = len(np.unique(pairs.left)) < len(pairs.left)
+    names = _new_names(table, other, on, suffix=join.table.replace(".", "_"))
+    left = table.take(pairs.left)
+    right_rows = pa.array(pairs.right, mask=pairs.right < 0)
+    theirs = other.to_dict(list(names))
+    columns = {names[name]: column.take(right_rows) for name, column in theirs.items()}
+    about = {names[name]: column for name, column in other.about.items() if name in names}
+    further_keys = [names[key] for key in other.keys if key in names] if multiplied else []
+    result = replace(
+        extended(left, doubts_of_pairs(left, other, pairs.right) | columns, about),
+        keys=(*table.keys, *further_keys),
+        facts=_facts(table, other, names, context) | _repeats(table, other, on, names, pairs),
+    )
+    return Joined(result, on, {new: name for name, new in names.items() if name != new})
+
+
+def _pairs(table: Table, other: Table, on: list[str], join: Join, context: Context) -> Pairs:
     check_key_units(table, other, on, context)
     by_key = grouped(other, on)
     if len(table) * np.bincount(by_key.of_row).max(initial=0) > MAX_JOINED:
         raise InputError(
             f"the join may give more than the limit of {MAX_JOINED:,} rows. Check 'on'"
         )
-    mine, theirs = matches(table, other, on)
+    pairs = Pairs(*matches(table, other, on))
+    matched = pairs.matched
     if on and not join.many_to_many:
-        _warn_of_repeats(table, other, on, mine, theirs, context)
-    if any(name == "case" and is_standard(table, name) for name in on):
-        _warn_of_other_cases(
-            table.take(mine[theirs >= 0]), other.take(theirs[theirs >= 0]), context
-        )
-    multiplied = len(mine) > len(table)
-    if multiplied and not join.many_to_many:
+        _warn_of_repeats(table, other, on, matched, context)
+    if "case" in on and is_standard(table, "case"):
+        _warn_of_other_cases(table.take(matched.left), other.take(matched.right), context)
+    if len(pairs.left) > len(table) and not join.many_to_many:
         _warn_of_stray_repeats(other, by_key, context)
-    if (alone := mine[theirs < 0]).size:
+    if (alone := pairs.left[pairs.right < 0]).size:
         problem = f"{other.label} has no row with the same {listed(on)}"
         if join.unmatched == "refuse":
             raise table.mistake(alone, problem)
@@ -92,37 +99,37 @@ def join_tables(table: Table, other: Table, join: Join, context: Context) -> Joi
         context.warn(
             f"{counted(len(alone), 'row')} {verb}: {problem}; first {table.place(alone[0])}"
         )
-        if join.unmatched == "drop":
-            mine, theirs = mine[theirs >= 0], theirs[theirs >= 0]
-    names = _new_names(table, other, on, join.table.replace(".", "_"))
-    rows, left = pa.array(theirs, mask=theirs < 0), table.take(mine)
-    columns = {
-        names[name]: column.take(rows) for name, column in other.to_dict(list(names)).items()
-    }
-    about = {names[name]: info for name, info in other.about.items() if name in names}
-    result = extended(left, doubts_of_pairs(left, other, theirs) | columns, about)
-    keys = [names[key] for key in other.keys if key in names and multiplied]
+    return matched if join.unmatched == "drop" else pairs
+
+
+def _facts(table: Table, other: Table, names: dict[str, str], context: Context) -> dict[str, Any]:
+    """The first table's, and those of the other whose column keeps its name."""
     facts = {
-        k: other.facts[k]
-        for k, name in (_FACTS | dict(context.column_facts)).items()
-        if k in other.facts and names.get(name) == name
+        fact: other.facts[fact]
+        for fact, column in {**_FACTS, **context.column_facts}.items()
+        if fact in other.facts and names.get(column) == column
     }
-    unasked = [names[name] for name in other.facts.get("unasked", ()) if name in names]
     facts |= table.facts
-    if unasked:
-        facts["unasked"] = [*facts.get("unasked", ()), *unasked]
+    if unasked := [names[name] for name in other.facts.get(UNASKED, ()) if name in names]:
+        facts[UNASKED] = [*facts.get(UNASKED, ()), *unasked]
+    return facts
+
+
+def _repeats(
+    table: Table, other: Table, on: list[str], names: dict[str, str], pairs: Pairs
+) -> dict[str, Any]:
     of_left = {name: name for name in table.columns}
     of_right = names | {other.find(name): table.find(name) for name in on}
-    repeated = [*repeated_by_join(table, mine, of_left), *repeated_by_join(other, theirs, of_right)]
-    if repeated:
-        facts[REPEATED] = repeated
-    result = replace(result, keys=(*table.keys, *keys), facts=facts)
-    return Joined(result, on, {new: name for name, new in names.items() if name != new})
+    repeated = [
+        *repeated_by_join(table, pairs.left, of_left),
+        *repeated_by_join(other, pairs.right, of_right),
+    ]
+    return {REPEATED: repeated} if repeated else {}
 
 
 def _shared_columns(table: Table, other: Table) -> list[str]:
     """But for the flags that were kept unasked. 'r' and 'R' in one table are two columns."""
-    unasked = {*table.facts.get("unasked", ()), *other.facts.get("unasked", ())}
+    unasked = {*table.facts.get(UNASKED, ()), *other.facts.get(UNASKED, ())}
     shared = [name for name in table.columns if other.lookup(name) and name not in unasked]
     on = [name for name in shared if name in other.columns or other.find(name) not in table.columns]
     if not on:
@@ -131,14 +138,14 @@ def _shared_columns(table: Table, other: Table) -> list[str]:
 
 
 def _warn_of_repeats(
-    table: Table, other: Table, on: list[str], mine: Array, theirs: Array, context: Context
+    table: Table, other: Table, on: list[str], matched: Pairs, context: Context
 ) -> None:
-    mine, theirs = mine[theirs >= 0], theirs[theirs >= 0]
-    repeated = (np.bincount(mine)[mine] > 1) & (np.bincount(theirs)[theirs] > 1)
+    left, right = matched
+    repeated = (np.bincount(left)[left] > 1) & (np.bincount(right)[right] > 1)
     if repeated.any():
-        gained = len(mine) - len(np.unique(mine))
+        gained = len(left) - len(np.unique(left))
         keyed = replace(table, keys=tuple(map(table.find, on)))
-        first = keyed.describe(int(mine[np.argmax(repeated)]))
+        first = keyed.describe(int(left[np.argmax(repeated)]))
         context.warn(
             f"the join with {other.label} matches on {listed(on)}, which both tables repeat (first "
             f"{first}). It gains {counted(gained, 'row')}, "
@@ -176,11 +183,13 @@ def _warn_of_other_cases(left: Table, right: Table, context: Context) -> None:
 
 
 def _new_names(table: Table, other: Table, on: list[str], suffix: str) -> dict[str, str]:
-    matched, names = set(map(other.find, on)), {}
-    for name in (name for name in other.columns if name not in matched):
-        names[name] = name
-        while names[name] in table.columns or (
-            names[name] != name and names[name] in other.columns
-        ):
-            names[name] += f"_{suffix}"
+    """For the other table's columns, but for those that are matched on."""
+    matched = set(map(other.find, on))
+    names = {}
+    for name in other.columns:
+        new = name
+        while new in table.columns or (new != name and new in other.columns):
+            new += f"_{suffix}"
+        if name not in matched:
+            names[name] = new
     return names

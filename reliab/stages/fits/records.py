@@ -6,21 +6,20 @@ may share one record, as the sectors of a wave climate do, and then each occurs 
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from reliab.errors import InputError, counted, suggest
+from reliab.errors import InputError, suggest
 from reliab.probability.arrays import Array
 from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression
-from reliab.stages.binding.rows import changes_within
 from reliab.stages.binding.scope import Scope
+from reliab.stages.columns import year_column
 from reliab.stages.context import Context
 from reliab.stages.doubts import has_effects
+from reliab.stages.facts import BLOCK_SECONDS
 from reliab.study.entry import Period
 from reliab.study.fits import FitEntry
-from reliab.tables.grouping import Groups, grouped
+from reliab.tables.grouping import Groups, differs_within, grouped
 from reliab.tables.table import Table
 
 #: By its dates, a group is a record of its own if its rows fill this share of the time it spans.
@@ -31,8 +30,8 @@ SPARSE = 0.5
 MOST_GAPS = 5
 #: The dates contradict 'block' if, over so many steps, they are off by more than this factor.
 FEWEST_STEPS, MOST_OFF = 5, 1.5
-#: Groups by these columns are blocks of time, whose sizes are compared if most have so many rows.
-_CALENDAR, FEWEST_ROWS = ("year", "season", "month", "week", "day", "date"), 10
+#: Without a threshold, 'where' may leave out this share of the blocks by their values, as faulty.
+FEW_LEFT_OUT = 0.1
 _SPREAD_OUT = "Give as 'block' a year over the number of rows in it, or fit the annual maxima"
 
 
@@ -43,20 +42,31 @@ def blocks_of_records(
     records = groups if entry.records is None else grouped(table, entry.records)
     for name in set(records.names) - set(groups.names):
         raise InputError(f"'{name}' is not under 'by'. {suggest(name, groups.names)}")
-    if has_effects(table) and len(grouped(table, [*records.names, "effect"])) > len(records):
+    if has_effects(table) and differs_within(table, records, "effect"):
         key = "by" if entry.records is None else "records"
         context.warn(f"several effects are taken as one record of blocks. Add 'effect' to '{key}'")
     return np.bincount(records.of_row, complete, len(records))[records.of_row[groups.first]]
 
 
-def warn_if_time_is_shared(
+def warn_of_blocks(
+    entry: FitEntry, every_row: Table, table: Table, groups: Groups, used: Array, scope: Scope
+) -> None:
+    """``table`` has those of ``every_row`` that the fit picks, of which it fits the ``used``."""
+    _warn_if_dates_disagree(entry, table, groups, scope)
+    if entry.records is not None:
+        return
+    _warn_if_time_is_shared(entry, every_row, table, groups, scope)
+    if entry.threshold and len(table) and used.all():
+        _warn_of_peaks_alone(entry, groups, scope.context)
+
+
+def _warn_if_time_is_shared(
     entry: FitEntry, every_row: Table, table: Table, groups: Groups, scope: Scope
 ) -> None:
-    """``table`` has those of ``every_row`` that the fit picks."""
     assert entry.block is not None
     gaps = np.count_nonzero(np.diff(np.asarray(table.rows)) > 1) if entry.where else 0
     split = len(groups) > 1 or gaps > MOST_GAPS
-    if not split or "block_seconds" in every_row.facts:
+    if not split or BLOCK_SECONDS in every_row.facts:
         return
     filled = _least_filled(table, groups, scope.seconds(entry.block))
     if entry.threshold and (filled is None or filled < FILLED):
@@ -78,10 +88,10 @@ def warn_if_time_is_shared(
         )
 
 
-def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
+def _warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
     """Gaps lengthen the mean time between rows, and clusters shorten the median. Not both."""
     assert entry.block is not None
-    if "block_seconds" in table.facts:
+    if BLOCK_SECONDS in table.facts:
         return
     if (seconds := _seconds(table)) is None:
         _warn_if_years_disagree(entry, table, groups, scope)
@@ -92,8 +102,11 @@ def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope:
         steps = np.diff(np.sort(seconds[rows]))
         if len(steps) < FEWEST_STEPS or not steps.any():
             continue
-        block, usual = scope.seconds(entry.block), (steps.mean(), np.median(steps))
-        if max(usual) < block / MOST_OFF or (len(groups) == 1 and min(usual) > block * MOST_OFF):
+        block = scope.seconds(entry.block)
+        usual_steps = steps.mean(), np.median(steps)
+        too_often = max(usual_steps) < block / MOST_OFF
+        too_seldom = len(groups) == 1 and min(usual_steps) > block * MOST_OFF
+        if too_often or too_seldom:
             scope.context.warn(
                 f"each row is taken as a block of {entry.block}, but by the dates there is one "
                 f"every {steps.mean() / 3600:.4g} hours. Give that as 'block', or fit the maxima"
@@ -108,7 +121,7 @@ def warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope:
 def _warn_if_years_disagree(entry: FitEntry, table: Table, groups: Groups, scope: Scope) -> None:
     """For a table without dates that has a column of years."""
     assert entry.block is not None
-    column = _year_column(table)
+    column = year_column(table)
     if column is None or not table.is_numeric(column):
         return
     years = table.numbers(column, missing=True)
@@ -141,9 +154,8 @@ def _repeated(what: str, block: Period) -> str:
 def _warn_of_one_season(block: Period, seconds: Array, scope: Scope) -> None:
     if not len(seconds) or np.ptp(seconds) < 2 * YEAR:
         return
-    months = len(
-        np.unique(seconds.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12)
-    )
+    month_of_year = seconds.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12
+    months = len(np.unique(month_of_year))
     if months * MOST_OFF <= 12 and scope.seconds(block) <= YEAR / 12:
         scope.context.warn(
             f"the dates lie in only {months} months of the year, but every {block} of the year is "
@@ -151,33 +163,18 @@ def _warn_of_one_season(block: Period, seconds: Array, scope: Scope) -> None:
         )
 
 
-def warn_of_short_blocks(table: Table, groups: Groups, context: Context) -> None:
-    """For groups that are parts of the calendar, of which some have far fewer rows than most."""
-    if not len(table) or not any(name.casefold() in _CALENDAR for name in groups.names):
-        return
-    year = _year_column(table)
-    if year and changes_within(table, groups, year).size:
-        context.warn(
-            f"each extreme is taken over several years. For one in each block, add '{year}' to 'by'"
-        )
-    sizes = np.bincount(groups.of_row)
-    if (usual := np.median(sizes)) >= FEWEST_ROWS and sizes.min() < usual * SPARSE:
-        first = replace(table, keys=groups.names).describe(int(groups.first[sizes.argmin()]))
-        context.warn(
-            f"{first} has {counted(int(sizes.min()), 'row')} where most have {usual:g}, so its "
-            "extreme is that of a part. Leave it out, or add 'rows: count' to 'aggregate' and "
-            "pick by that later"
-        )
-
-
-def warn_of_peaks_alone(entry: FitEntry, groups: Groups, context: Context) -> None:
+def _warn_of_peaks_alone(entry: FitEntry, groups: Groups, context: Context) -> None:
     context.warn(
         f"every row is over the threshold, so a peak is taken to come every {entry.block}. If so, "
         f"say {_own_records(groups)}. If lower values were left out, fit the whole record"
     )
 
 
-def warn_if_picked_by_value(entry: FitEntry, fitted: Expression, scope: Scope) -> None:
+def warn_if_picked_by_value(
+    entry: FitEntry, fitted: Expression, rows: int, rows_picked: int, scope: Scope
+) -> None:
+    if rows_picked >= rows * (1 if entry.threshold else 1 - FEW_LEFT_OUT):
+        return
     if entry.where and set(scope.columns_in(entry.where)) & set(scope.columns_in(fitted)):
         scope.context.warn(
             f"'{entry.where}' picks rows by the values that are fitted, and the others count as no "
@@ -206,7 +203,3 @@ def _seconds(table: Table) -> Array | None:
     if len(dated) != 1 or (column := table.column(dated[0])).null_count:
         return None
     return np.asarray(column.to_numpy().astype("datetime64[s]").astype(float))
-
-
-def _year_column(table: Table) -> str | None:
-    return next((name for name in table.columns if name.casefold() == "year"), None)

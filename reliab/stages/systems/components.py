@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,12 +10,15 @@ from reliab.errors import DataError, InputError, at, listed, suggest
 from reliab.methods.result import texts
 from reliab.probability.arrays import Array
 from reliab.probability.tails import log_complement, normal_logcdf
-from reliab.stages.binding.periods import Years, period_of_components
-from reliab.stages.binding.rows import columns_named, rows_where, warn_of_replaced_columns
+from reliab.stages.binding.periods import Years
+from reliab.stages.binding.rows import rows_where
+from reliab.stages.binding.unread import columns_named
 from reliab.stages.binding.wanted_units import ratio_factor
-from reliab.stages.columns import CODE, METHOD, columns_meaning, is_standard
-from reliab.stages.context import Context, NotKnownYet
-from reliab.stages.doubts import has_statuses, marking_unselected
+from reliab.stages.columns import is_standard
+from reliab.stages.context import Context
+from reliab.stages.doubts import has_statuses
+from reliab.stages.facts import METHODS
+from reliab.stages.systems.component_warnings import period_of_components, warn_of_components
 from reliab.study.entry import Entry
 from reliab.study.systems import System
 from reliab.tables.building import joined
@@ -41,90 +43,75 @@ class Components:
     status: Array
     period: Years | None  # that the probabilities refer to
 
+    def cases_of(self, source: int, rows: Array) -> Array:
+        """The cases of one source's analysis, among these components."""
+        return self.case[rows[self.source[rows] == source]]
+
     def ids(self, rows: Array, entry: System) -> list[str]:
         """Names that tell one group's components apart."""
-        sources, labels = self.source[rows], self.label[rows]
+        sources = [entry.components[source] for source in self.source[rows]]
+        labels = list(self.label[rows])
         if not entry.id and len(set(sources)) == len(rows):
-            return [entry.components[source] for source in sources]
-        if not entry.id and len(set(zip(labels, sources, strict=True))) < len(rows):
-            labels = self.row[rows].astype(str).astype(object)  # rows that share a case's result
-        owners = Counter(label for label, _ in set(zip(labels, sources, strict=True)))
-        if len(entry.components) == 1 or (entry.id and max(owners.values()) == 1):
-            return list(labels)
-        return [f"{entry.components[s]}.{label}" for s, label in zip(sources, labels, strict=True)]
+            return sources
+        if not entry.id and len(set(zip(sources, labels, strict=True))) < len(rows):
+            labels = list(map(str, self.row[rows]))  # rows that share a case's result
+        pairs = list(zip(sources, labels, strict=True))
+        each_in_one_source = len(set(pairs)) == len(set(labels))
+        if len(entry.components) == 1 or (entry.id and each_in_one_source):
+            return labels
+        return [f"{source}.{label}" for source, label in pairs]
 
 
 def gather(entry: System, reader: Entry, context: Context) -> Components:
-    """``reader`` is the entry that is being computed: the system, or a calibration of it."""
-    tables = []
-    for i, name in enumerate(entry.components):
-        with at("components", i):
-            table = context.table(name)
-        with at("method"):
-            table = _of_one_method(table, entry.method, context)
-        with at("where"):
-            tables.append(rows_where(table, entry.where, context))
-    if not all(table.known for table in tables):
+    tables = [_source(entry, i, context) for i in range(len(entry.components))]
+    named = [_named_columns(entry, reader, table, context) for table in tables]
+    needed = ([*names, entry.id or ""] for names in named)
+    if not all(table.known for table in map(Table.settled, tables, needed)):
         tables = [table.unknown() for table in tables]
-    elif not sum(map(len, tables)):
+    if all(table.is_empty for table in tables):
         raise DataError("no component is left. Check 'where' and the data")
-    parts = [
+    by_source = [
         _columns(entry, table, context) | {"source": np.full(len(table), i)}
         for i, table in enumerate(tables)
     ]
-    with at("by"):
-        by = [
-            Table.of({tables[0].find(n): table.column(n) for n in entry.by}, about=table.about)
-            for table in tables
-        ]
-    labels = joined(by) if entry.by else Table(by[0].store, range(sum(map(len, tables))))
-    named = joined([_named_columns(entry, reader, table, context) for table in tables])
-    labels = Table.of(named.to_dict() | labels.to_dict(), about=labels.about, name=tables[0].name)
-    labels = replace(labels, rows=range(sum(map(len, tables))))
+    labels = _labels(entry, tables, named)
     for table in tables:
-        warn_of_replaced_columns(table, entry, context)
-        _warn_of_combinations(entry, table, context)
-        _warn_of_alternatives(entry, table, context)
-    labels = labels if tables[0].known else labels.unknown(1)
+        warn_of_components(entry, table, context)
     has_period = entry.column in ("pf", "pf_cumulative")
     period = period_of_components(tables, entry.by, context) if has_period else None
-    columns = {k: np.concatenate([part[k] for part in parts]) for k in parts[0]}
+    columns = {name: np.concatenate([each[name] for each in by_source]) for name in by_source[0]}
     return Components(labels, period=period, **columns)
 
 
-def _named_columns(entry: System, reader: Entry, table: Table, context: Context) -> Table:
+def _source(entry: System, number: int, context: Context) -> Table:
+    with at("components", number):
+        table = context.table_of_results(entry.components[number])
+    with at("method"):
+        table = _of_one_method(table, entry.method, context)
+    with at("where"):
+        return rows_where(table, entry.where, context)
+
+
+def _named_columns(entry: System, reader: Entry, table: Table, context: Context) -> list[str]:
     """Those of the cases. A component's own results, such as its beta, are not the system's."""
     named = columns_named(table, reader, context)
-    names = [name for name in named if not is_standard(table, name) and name != entry.column]
-    if table.pending.intersection(names):
-        raise NotKnownYet
-    return replace(Table.of(table.to_dict(names)), rows=range(len(table)))
+    return [name for name in named if not is_standard(table, name) and name != entry.column]
 
 
-def _warn_of_combinations(entry: System, table: Table, context: Context) -> None:
-    if "combination" not in table.keys or "leading" not in table.columns or entry.id:
-        return
-    groups = grouped(table, entry.by)
-    if entry.structure != "series" and len(grouped(table, [*entry.by, "combination"])) > len(
-        groups
-    ):
-        context.warn(
-            f"each load combination of {table.label} counts as a component, though they are "
-            "ways for one member to fail. Keep each member's worst with a 'table' entry and 'least'"
-        )
-
-
-def _warn_of_alternatives(entry: System, table: Table, context: Context) -> None:
-    """Those that an earlier step brought in. With an ``id``, each component counts only once."""
-    if entry.id:
-        return
-    multiplying = [name for name in columns_meaning(table, METHOD, CODE) if name in table.keys]
-    for name in [*multiplying, *marking_unselected(table)]:
-        if len(grouped(table, [*entry.by, name])) > len(grouped(table, entry.by)):
-            context.warn(
-                f"rows of {table.label} that differ in '{name}' each count as a component, though "
-                f"they are alternatives. Pick some with 'where', or add '{name}' to 'by'"
-            )
+def _labels(entry: System, tables: list[Table], named: list[list[str]]) -> Table:
+    """The rows of all the sources, with their ``named`` columns and those of ``by``."""
+    first = tables[0]
+    of_by, of_named = [], []
+    for table, names in zip(tables, named, strict=True):
+        with at("by"):
+            by = {first.find(name): table.column(name) for name in entry.by}
+        of_by.append(Table.of(by, length=len(table), about=table.about))
+        of_named.append(Table.of(table.to_dict(names), length=len(table)))
+    groups = joined(of_by)
+    columns = joined(of_named).to_dict() | groups.to_dict()
+    return Table.of(
+        columns, length=len(groups), about=groups.about, name=first.name, expected=first.expected
+    )
 
 
 def _of_one_method(table: Table, method: str | None, context: Context) -> Table:
@@ -133,26 +120,26 @@ def _of_one_method(table: Table, method: str | None, context: Context) -> Table:
         if method:
             raise InputError(f"{table.label} has no column 'method'. Remove this key")
         return table
-    methods = table.texts("method")
-    available = table.facts.get("methods") or list(dict.fromkeys(methods))
-    available = [name for name in available if not len(table) or name in methods]
+    of_rows = table.texts("method")
+    available = table.facts.get(METHODS) or list(dict.fromkeys(of_rows))
+    if len(table):
+        available = [name for name in available if name in of_rows]
     if method and available and method not in available:
         raise InputError(
             f"{table.label} has no results by '{method}'. {suggest(method, available)}"
         )
-    if not method and "methods" not in table.facts:
+    if not len(table) or not (method or METHODS in table.facts):
         return table
-    if not len(table):
-        return table
-    if not method and len(available) > 1 and available[-1] == "fosm":
+    chosen = method or available[-1]
+    if not method and len(available) > 1 and chosen == "fosm":
         context.warn(
             f"pf is taken from {table.label} by fosm, the last method listed, which ignores the "
             "distributions. Name one under 'method'"
         )
-    taken = table.take(methods == (method or available[-1]))
+    taken = table.take(of_rows == chosen)
     if is_standard(table, "case") and len(grouped(taken, ["case"])) < len(grouped(table, ["case"])):
         context.warn(
-            f"some cases of {table.label} have no row by '{method or available[-1]}', and are left "
+            f"some cases of {table.label} have no row by '{chosen}', and are left "
             "out. Keep one method's rows for all of them"
         )
     return taken
@@ -174,9 +161,11 @@ def _log_tails(entry: System, table: Table, context: Context) -> tuple[Array, Ar
         raise table.mistake(rows, f"a probability lies between 0 and 1, not {pf[rows[0]]:g}")
     # log10_pf and beta keep the digits that pf loses near 0 and 1, unless pf has been changed.
     with np.errstate(divide="ignore"):
-        log_p, exact = np.log(pf), _optional("log10_pf", entry, table) * np.log(10)
+        log_p = np.log(pf)
+    exact = _optional("log10_pf", entry, table) * np.log(10)
     unchanged = np.isclose(np.exp(exact), pf, rtol=1e-9, atol=1e-300)
-    log_p, beta = np.where(unchanged, exact, log_p), _optional("beta", entry, table)
+    log_p = np.where(unchanged, exact, log_p)
+    beta = _optional("beta", entry, table)
     same_beta = unchanged & np.isclose(normal_logcdf(-beta), log_p, rtol=1e-6, atol=1e-12)
     if (unchanged & np.isfinite(beta) & ~same_beta).any():
         context.warn(
@@ -191,7 +180,7 @@ def _columns(entry: System, table: Table, context: Context) -> dict[str, Array]:
     case = _case_numbers(table, entry)
     with at("id"):
         label = table.texts(entry.id) if entry.id else case.astype(str).astype(object)
-        if (rows := np.flatnonzero(label == "")).size and not table.pending & {entry.id}:
+        if (rows := np.flatnonzero(label == "")).size:
             raise table.mistake(rows, f"column '{entry.id}' has no value. Name each component")
     with at("structure"):
         step = table.texts(entry.step_column) if entry.step_column else texts(len(table))
@@ -212,12 +201,8 @@ def _columns(entry: System, table: Table, context: Context) -> dict[str, Array]:
 
 def _case_numbers(table: Table, entry: System) -> Array:
     """Those that a computed table has, and otherwise the rows' own."""
-    computed = "case" in table.columns and entry.column == "pf" and not table.is_raw
-    if computed and table.is_numeric("case"):
-        numbers = table.numbers("case", missing=True)
-        if not np.isnan(numbers).any():
-            return numbers.astype(int)
-    return np.arange(len(table))
+    numbers = _optional("case", entry, table)
+    return np.arange(len(table)) if np.isnan(numbers).any() else numbers.astype(int)
 
 
 def distinct(components: Components, rows: Array, ids: list[str]) -> tuple[Array, list[str]]:

@@ -11,8 +11,8 @@ from support import write
 
 from reliab.errors import InputError
 from reliab.files.hashing import json_hash, values_hash
-from reliab.pipeline.compute import Computation
 from reliab.pipeline.project import Project
+from reliab.pipeline.stage_call import StageCall
 from reliab.study.mistakes import StudyError
 from reliab.tables.dimensions import Unit
 
@@ -62,8 +62,8 @@ def _tables(project, name):
     read = [id(tables) for tables in upstream.values()]
     key = name, json.dumps(recipe), *read  # with the order of keys, which a stored result ignores
     if key not in _computed:
-        computation = Computation(node, recipe, FOLDER, FOLDER / json_hash(key))
-        _computed[key] = computation.run(computation.context(upstream))
+        call = StageCall(node, recipe, FOLDER, FOLDER / json_hash(key))
+        _computed[key] = call.run(call.context(upstream))
     return _computed[key]
 
 

@@ -51,7 +51,8 @@ def yearly_damage(
     """
     if method not in COUNTING:
         raise InputError(f"unknown method '{method}'. {suggest(method, COUNTING)}")
-    seconds, count = YEAR * shares(weights), response.size
+    count = response.size
+    seconds = YEAR * shares(weights) if weights.size else weights
     gain = np.broadcast_to(scf * thickness_factor, count) ** 2
     by_heading, by_sea_state = (np.zeros((count, size)) for size in seconds.shape)
     growth, cycles, power = np.zeros((3, count))

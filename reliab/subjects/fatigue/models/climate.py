@@ -34,9 +34,8 @@ def headings_in(table: Table) -> tuple[list[str], Array]:
     names = [heading_name(text, per_unit) for text in table.take(groups.first).texts(column)]
     if "" in names:
         raise table.mistake(groups.first[[names.index("")]], "the heading is missing. Fill it in")
-    order = sorted(
-        set(names), key=lambda n: (0, float(n)) if n[0].isdigit() else (1, names.index(n))
-    )
+    degrees = sorted({name for name in names if name[0].isdigit()}, key=float)
+    order = list(dict.fromkeys([*degrees, *names]))  # points of the compass follow, as they come
     return order, np.array([order.index(name) for name in names], int)[groups.of_row]
 
 
@@ -57,15 +56,15 @@ def warn_of_derived_seas(table: Table, context: Context) -> None:
             warn_if_derived(table, name, unit, context)
 
 
-def probabilities(table: Table, notes: list[str]) -> Array:
+def probabilities(table: Table, context: Context) -> Array:
     """The share of the time in each row of a scatter diagram."""
     weights = table.numbers("probability", missing=False)
     if (weights < 0).any():
         raise table.mistake(np.flatnonzero(weights < 0), "a probability cannot be negative")
-    if table.known and not weights.any():
+    if table.is_empty or (weights.size and not weights.any()):
         raise DataError(f"{table.label} has no sea state that occurs")
     if 0 < weights.sum() < 0.98:
-        notes.append(
+        context.warn(
             f"the probabilities of {table.label} add up to {weights.sum():.4g}, and were scaled "
             "to one, as if no other sea occurred"
         )
@@ -81,11 +80,11 @@ class Climate:
 
     @classmethod
     def of(
-        cls, table: Table, headings: list[str], stated: Mapping[str, float], notes: list[str]
+        cls, table: Table, headings: list[str], stated: Mapping[str, float], context: Context
     ) -> Climate:
         """``headings`` are those of the transfer functions, and ``stated`` any weights of them."""
         with at("scatter"):
-            kind, share = period_of(table), probabilities(table, notes)
+            kind, share = period_of(table), probabilities(table, context)
             hs = numbers_in(table, "hs", "m", assumed="m", missing=False)
             period = numbers_in(table, kind, "s", assumed="s", missing=False)
             if (wrong := (hs < 0) | (period <= 0)).any():
@@ -94,26 +93,28 @@ class Climate:
         states, state = np.unique(np.stack([hs, period]), axis=1, return_inverse=True)
         weights = np.zeros((len(own), states.shape[1]))
         np.add.at(weights, (of_row, state.ravel()), share)
-        if table.known and headings:
+        if len(table) and headings:
             by_name = dict(zip(own, weights, strict=True))
             with at("headings" if stated else "scatter"):
-                weights = _by_heading(by_name, headings, stated, notes)
+                weights = _by_heading(by_name, headings, stated, context)
         return cls(kind, states[0], states[1], weights)
 
 
 def _by_heading(
-    diagram: Mapping[str, Array], headings: list[str], stated: Mapping[str, float], notes: list[str]
+    diagram: Mapping[str, Array], headings: list[str], stated: Mapping[str, float], context: Context
 ) -> Array:
     if stated:
         given = {heading_name(name): weight for name, weight in stated.items()}
-        known = headings if "" in diagram else list(diagram)
-        if known == [""]:
+        expected = headings if "" in diagram else list(diagram)
+        if expected == [""]:
             raise InputError("neither the diagram nor the transfer functions have headings")
-        if len(given) < len(stated) or set(given) != set(known):
-            raise InputError(f"give one weight, which may be 0, to each of {listed(known, 36)}")
+        if len(given) < len(stated) or set(given) != set(expected):
+            raise InputError(f"give one weight, which may be 0, to each of {listed(expected, 36)}")
         diagram = {
             name: shares(diagram.get(name, diagram.get("", 0))) * share
-            for name, share in zip(known, shares([given[name] for name in known]), strict=True)
+            for name, share in zip(
+                expected, shares([given[name] for name in expected]), strict=True
+            )
         }
     if "" in diagram:
         return np.tile(diagram[""] / len(headings), (len(headings), 1))
@@ -124,6 +125,6 @@ def _by_heading(
             f"no transfer function has the heading {listed(lacking)}. They have {listed(headings)}"
         )
     if idle := [name for name in headings if name not in diagram]:
-        notes.append(f"the diagram has no seas at heading {listed(idle)}")
+        context.warn(f"the diagram has no seas at heading {listed(idle)}")
     nothing = np.zeros_like(next(iter(diagram.values())))
     return np.stack([diagram.get(name, nothing) for name in headings])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -11,15 +11,14 @@ from scipy import special
 
 from reliab.calibration.service_life import FACTORS, design_factor, first_crossing
 from reliab.errors import InputError, at
-from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.binding.periods import ONE_YEAR, Years, as_fact
-from reliab.stages.binding.rows import changes_within, columns_named, warn_of_overlooked_columns
 from reliab.stages.binding.scope import Scope
-from reliab.stages.binding.target_periods import check_target_period
+from reliab.stages.binding.target_periods import bind_target
+from reliab.stages.binding.unread import unread_columns, warn_of_overlooked_columns
 from reliab.stages.binding.wanted_units import RATIO
-from reliab.stages.columns import against_target
+from reliab.stages.columns import Statuses, against_target, finite_or_missing
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import warn_of_mixed_rows
 from reliab.study.analyses import Variable
@@ -28,6 +27,8 @@ from reliab.subjects.fatigue.formulas.life import Miner
 from reliab.subjects.fatigue.models import damages
 from reliab.subjects.fatigue.models.climate import warn_of_derived_seas
 from reliab.subjects.fatigue.models.joints import (
+    NOT_NEGATIVE,
+    POSITIVE,
     by_year,
     check_median,
     check_names,
@@ -40,6 +41,7 @@ from reliab.subjects.fatigue.models.joints import (
     values_of,
     whole_years,
 )
+from reliab.tables.grouping import differs_within
 from reliab.tables.table import Column, Table
 
 ABOUT = {
@@ -84,101 +86,117 @@ class FatigueLife(Entry):
         "integration", description="Integration is exact; FORM is quicker."
     )
 
+    @property
+    def adds_rows(self) -> bool:
+        """Whether several rows make one joint."""
+        return bool(self.stated("scatter", "weight", "by"))
+
     def check(self) -> None:
         if self.scatter and self.weight:
             raise InputError("give only one of 'scatter' and 'weight'")
         check_names(self.variables, ("Delta", "A"))
 
 
+class BoundLife(NamedTuple):
+    given: Table  # the rows as they were read
+    joints: Table
+    damage: Array  # of each joint in a year
+    lives: Array
+    miner: Miner
+    target: Array | None
+    period: Years | None  # that beta is for
+
+
 def run(entry: FatigueLife, context: Context) -> Tables:
-    notes: list[str] = []
+    bound = bind(entry, context)
+    with at("variables"):
+        history = bound.miner.history(bound.damage, bound.lives.max(initial=1))
+    cumulative, annual = map(finite_or_missing, history)
+    main = _main(bound, _results(entry, bound, cumulative, annual))
+    yearly = {
+        "beta_cumulative": cumulative,
+        "pf_cumulative": special.ndtr(-cumulative),
+        "beta_annual": annual,
+        "pf_annual": special.ndtr(-annual),
+    }
+    names = naming_columns(bound.joints if entry.adds_rows else bound.given, main)
+    return {"": main, "years": by_year(names, bound.lives, yearly, {})}
+
+
+def bind(entry: FatigueLife, context: Context) -> BoundLife:
     with at("damage"):
-        given = context.table(entry.damage).settled()
+        given = context.table(entry.damage)
         refuse_empty(given)
     warn_of_overlooked_columns(given, entry, context)
-    joints, rate = _joints(entry, given, context, notes)
+    joints, damage = _joints(entry, given, context)
     scope = Scope(context, joints, passed_over=given)
     with at("service_life"):
         lives = whole_years(entry.service_life, scope)
     miner = _miner(entry, scope)
-    with at("target_beta"):
-        target = scope.targets(entry.target_beta) if entry.target_beta else None
     of_lives = Years.of(lives, scope.columns_in(entry.service_life.amount))
     period = ONE_YEAR if entry.basis == "annual" else of_lives
-    if entry.target_beta:
-        check_target_period(entry.target_beta, scope, period)
-    if context.rehearsal:
-        joints, rate, lives = joints.unknown(), rate[:0], lives[:0]
-        target = None if target is None else target[:0]
-    with at("variables"):
-        cumulative, annual = (
-            np.where(np.isfinite(b), b, np.nan) for b in miner.history(rate, lives.max(initial=1))
-        )
+    target = bind_target(entry.target_beta, scope, period)
+    return BoundLife(given, joints, damage, lives, miner, target, period)
+
+
+def _results(
+    entry: FatigueLife, bound: BoundLife, cumulative: Array, annual: Array
+) -> dict[str, Any]:
+    """For each joint, from its betas by year."""
+    lives = bound.lives
     in_service = np.arange(annual.shape[1]) < lives[:, None]
-    both = {
-        "beta_cumulative": cumulative[np.arange(len(lives)), lives - 1],
-        "beta_annual": annual.min(axis=1, where=in_service, initial=np.inf),
+    at_the_end = cumulative[np.arange(len(lives)), lives - 1]
+    lowest_annual = annual.min(axis=1, where=in_service, initial=np.inf)
+    beta = lowest_annual if entry.basis == "annual" else at_the_end
+    results: dict[str, Any] = {
+        "damage_per_year": bound.damage,
+        "beta": beta,
+        "pf": special.ndtr(-beta),
+        "beta_cumulative": at_the_end,
+        "beta_annual": lowest_annual,
     }
-    beta = both[f"beta_{entry.basis}"]
-    status, note = texts(len(rate), OK), texts(len(rate))
-    results: dict[str, Any] = {"damage_per_year": rate, "beta": beta, "pf": special.ndtr(-beta)}
-    results |= both
-    if target is not None:
-        results |= against_target(beta, target)
-        is_annual = entry.basis == "annual"
-        beta_at = partial(miner.at, annual=is_annual)
-        factor = design_factor(beta_at, target, lives)
-        damaging = np.where(rate > 0, rate, np.nan)
-        results["target_year"] = (
-            first_crossing(beta_at, target, damaging, annual)
-            if is_annual
-            else 1 / (factor * damaging)
-        )
-        results["design_fatigue_factor"] = factor
-        unreached = np.isnan(factor) & ~np.isnan(target)
-        status[unreached] = "unreachable"
-        note[unreached] = (
+    statuses = Statuses(len(beta))
+    if bound.target is not None:
+        target_year, factor = _for_target(entry, bound, bound.target, annual)
+        results |= against_target(beta, bound.target)
+        results |= {"target_year": target_year, "design_fatigue_factor": factor}
+        statuses.mark(
+            np.isnan(factor) & ~np.isnan(bound.target),
+            "unreachable",
             f"no design fatigue factor from {FACTORS[0]:g} to {FACTORS[1]:g} gives the target. A "
-            "normal Delta limits beta to 1/cov"
+            "normal Delta limits beta to 1/cov",
         )
-    status[np.isnan(beta)], note[np.isnan(beta)] = "not_converged", "some years have no beta"
-    status[rate == 0], note[rate == 0] = "no_damage", "without damage there is no beta"
-    yearly = {
-        f"{what}_{basis}": values
-        for basis, betas in (("cumulative", cumulative), ("annual", annual))
-        for what, values in (("beta", betas), ("pf", special.ndtr(-betas)))
-    }
-    results |= {"status": status, "note": note}
+    statuses.mark(np.isnan(beta), "not_converged", "some years have no beta")
+    statuses.mark(bound.damage == 0, "no_damage", "without damage there is no beta")
+    return results | statuses.columns
+
+
+def _for_target(
+    entry: FatigueLife, bound: BoundLife, target: Array, annual: Array
+) -> tuple[Array, Array]:
+    """When beta falls to the target, and the design fatigue factor that would just meet it."""
+    beta_at = partial(bound.miner.at, annual=entry.basis == "annual")
+    factor = design_factor(beta_at, target, bound.lives)
+    damage = np.where(bound.damage > 0, bound.damage, np.nan)
+    if entry.basis == "annual":
+        return first_crossing(beta_at, target, damage, annual), factor
+    return 1 / (factor * damage), factor
+
+
+def _main(bound: BoundLife, results: dict[str, Any]) -> Table:
+    joints = bound.joints
     kept = [name for name in joints.columns if name != "damage_per_year" or name in joints.keys]
-    main = joint_table(
-        Table.of(joints.to_dict(kept), about=joints.about, keys=joints.keys),
-        results,
-        about=ABOUT,
-        notes=tuple(notes),
-        facts={k: v for k, v in joints.facts.items() if k == "paris_exponent"} | as_fact(period),
-    )
-    tables = {
-        "": main,
-        "years": by_year(
-            naming_columns(joints if entry.stated("scatter", "weight", "by") else given, main),
-            lives,
-            yearly,
-            {},
-        ),
-    }
-    if context.rehearsal:
-        return {name: table.unknown(joints.likely_rows) for name, table in tables.items()}
-    return tables
+    facts = {name: fact for name, fact in joints.facts.items() if name == "paris_exponent"}
+    given = Table.of(joints.to_dict(kept), about=joints.about, keys=joints.keys)
+    return joint_table(given, results, about=ABOUT, facts=facts | as_fact(bound.period))
 
 
-def _joints(
-    entry: FatigueLife, table: Table, context: Context, notes: list[str]
-) -> tuple[Table, Array]:
+def _joints(entry: FatigueLife, table: Table, context: Context) -> tuple[Table, Array]:
     """The joints, and the damage of each in a year."""
     scope = Scope(context, table)
     with at("damage_per_year"):
-        rate = per_year(entry.damage_per_year, scope, lambda d: d >= 0, "it must be 0 or more")
-    if not entry.stated("scatter", "weight", "by"):
+        rate = per_year(entry.damage_per_year, scope, NOT_NEGATIVE)
+    if not entry.adds_rows:
         if table.is_result("share") and table.is_result("probability"):
             context.warn(
                 "each row holds one sea state's part of the damage, and is judged as a joint. Give "
@@ -188,19 +206,21 @@ def _joints(
     with at("by"):
         joints, groups = damages.joints_in(table, entry.by)
     warn_of_mixed_rows(table, groups, context)
-    if (spot := table.lookup("hotspot")) and changes_within(table, groups, spot).size:
+    if (spot := table.lookup("hotspot")) and differs_within(table, groups, spot):
         context.warn(f"the damages of different hot spots are taken together. Add '{spot}' to 'by'")
     if not (entry.weight or entry.scatter):
         _warn_of_unused_weights(table, entry, context)
     if entry.weight:
         with at("weight"):
-            weights = values_of(entry.weight, scope, lambda w: w >= 0, "it must be 0 or more", "")
+            weights = values_of(entry.weight, scope, NOT_NEGATIVE, "")
             in_percent = scope.about(entry.weight).unit == "%"
-            rate = rate * damages.normalised(weights, joints, groups, notes, in_percent=in_percent)
+            rate = rate * damages.normalised(
+                weights, joints, groups, context, in_percent=in_percent
+            )
     if entry.scatter:
         with at("scatter"):
-            scatter = context.table(entry.scatter).settled()
-            rate = rate * damages.occurrences(table, scatter, joints, groups, notes)
+            scatter = context.table(entry.scatter)
+            rate = rate * damages.occurrences(table, scatter, joints, groups, context)
             warn_of_derived_seas(table, context)
             warn_of_derived_seas(scatter, context)
     if (entry.weight or entry.scatter) and {"probability", "share"} <= set(table.columns):
@@ -212,10 +232,8 @@ def _joints(
 
 
 def _warn_of_unused_weights(table: Table, entry: FatigueLife, context: Context) -> None:
-    read = columns_named(table, entry, context)
-    for name in table.columns:
-        is_weight = name.casefold() in ("probability", "occurrence", "weight")
-        if is_weight and name not in read and not table.is_result(name):
+    for name in unread_columns(table, entry, context):
+        if name.casefold() in ("probability", "occurrence", "weight"):
             context.warn(
                 f"the rows' damages are added up as they stand, without the column '{name}'. If "
                 f"each is for a whole year in its sea state, give 'weight: {name}'"
@@ -233,7 +251,7 @@ def _miner(entry: FatigueLife, scope: Scope) -> Miner:
         if not entry.stated("m") and not scope.knows("m_effective"):
             raise InputError("give 'm', the slope of the S-N curve that the damages rest on")
         with at("m"):
-            m = values_of(entry.m, scope, lambda m: m > 0, "it must be above zero")
+            m = values_of(entry.m, scope, POSITIVE)
         _warn_of_another_slope(m, scope)
     miner = Miner.of(variables["Delta"], variables["A"], factors, m, entry.method)
     if not miner.load.log_spread()[1].all():

@@ -2,60 +2,53 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from reliab.errors import InputError, at
-from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Constant
 from reliab.probability.expressions.tape import name_expression
-from reliab.stages.binding.periods import ONE_YEAR, as_fact
-from reliab.stages.binding.rows import warn_of_overlooked_columns
+from reliab.stages.binding.periods import ONE_YEAR
 from reliab.stages.binding.scope import Scope
-from reliab.stages.binding.target_periods import check_target_period
+from reliab.stages.binding.target_periods import bind_target
+from reliab.stages.binding.unread import warn_of_overlooked_columns
 from reliab.stages.binding.wanted_units import RATIO
-from reliab.stages.columns import against_target, result_table
 from reliab.stages.context import Context, Tables
 from reliab.study.analyses import Variable
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Time, formula
 from reliab.subjects.fatigue.formulas.cracks import Detection, Paris, detection_named
 from reliab.subjects.fatigue.formulas.inspection import (
-    HIGHEST_BETA,
     LEAST_SPREAD,
     Crack,
-    beta_of,
     plan,
 )
 from reliab.subjects.fatigue.formulas.products import Product
+from reliab.subjects.fatigue.models.inspection_tables import (
+    Histories,
+    main_table,
+    plan_table,
+    years_table,
+)
 from reliab.subjects.fatigue.models.joints import (
-    by_year,
+    POSITIVE,
+    Rule,
+    between,
     check_median,
     check_names,
     distributions,
     identified,
-    joint_table,
     naming_columns,
     per_year,
     refuse_empty,
     values_of,
     whole_years,
 )
-from reliab.tables.table import ONE_CASE, Column, Table
+from reliab.tables.table import Table
 from reliab.tables.units import numbers_in
-
-ABOUT = {
-    "beta": Column("", f"The lowest annual beta of the years to come; at most {HIGHEST_BETA:g}"),
-    "pf": Column("", "The highest annual pf of the years to come"),
-    "beta_uninspected": Column("", "Annual beta, had there been no inspection at all"),
-    "inspections": Column("", "How many inspections are planned"),
-    "next_inspection": Column("", "The year at whose end the first of them is due"),
-    "schedule": Column("", "The years at whose ends they are due"),
-    "planned": Column("", "Whether the schedule asks for it, or the study gives it"),
-}
 
 
 class Pod(Keys):
@@ -78,11 +71,10 @@ class Pod(Keys):
 
     def built(self, scope: Scope) -> list[Detection]:
         """One for each joint."""
-        assert scope.table is not None
         if self.name:
-            return [detection_named(self.name)] * len(scope.table)
+            return [detection_named(self.name)] * len(scope.rows)
         columns = [
-            values_of(value, scope, lambda v: v > 0, "it must be above zero", unit)
+            values_of(value, scope, POSITIVE, unit)
             for value, unit in ((self.x0, "mm"), (self.b, RATIO), (self.mean, "mm"))
             if value
         ]
@@ -128,154 +120,143 @@ class Inspection(Entry):
             )
 
 
+class Growth(NamedTuple):
+    laws: list[Paris]  # one for each joint
+    initial_depth: Distribution
+    rate: Product  # C (Y B S)^m, times the cycles in a year
+
+
+class BoundInspection(NamedTuple):
+    given: Table  # the joints as they were read
+    joints: Table  # with keys that tell them apart
+    lives: Array
+    growth: Growth
+    detections: list[Detection]
+    age: Array
+    inspected: list[list[int]]  # the years of each joint's given inspections
+    target: Array | None
+
+
 def run(entry: Inspection, context: Context) -> Tables:
-    with at("joints"):
-        given = context.table(entry.joints).settled() if entry.joints else Table.of({"case": [0]})
-        refuse_empty(joints := identified(given))
+    bound = bind(entry, context)
+    with at("variables"):
+        histories = _histories(bound)
+    main = main_table(bound.joints, histories, bound.age, bound.lives, bound.target)
+    names = naming_columns(bound.given, main)
+    return {
+        "": main,
+        "plan": plan_table(names, bound.inspected, histories.planned),
+        "years": years_table(names, bound.lives, histories),
+    }
+
+
+def bind(entry: Inspection, context: Context) -> BoundInspection:
+    if entry.joints:
+        with at("joints"):
+            given = context.table(entry.joints)
+            refuse_empty(given)
+    else:
+        given = Table.of({"case": np.arange(len(context.lone_case))})
+    joints = identified(given)
     warn_of_overlooked_columns(joints, entry, context)
-    scope = Scope(context, joints if entry.joints else ONE_CASE)
+    scope = Scope(context, joints if entry.joints else context.lone_case)
     with at("service_life"):
         lives = whole_years(entry.service_life, scope)
-    laws, initial, rate = _growth(entry, scope)
+    growth = _growth(entry, scope)
     with at("pod"):
         detections = entry.pod.built(scope)
-    done, age = _past(entry, scope, lives)
-    with at("target_beta"):
-        target = scope.targets(entry.target_beta) if entry.target_beta else None
-    if entry.target_beta:
-        check_target_period(entry.target_beta, scope, ONE_YEAR)
-    joints = joints.unknown() if context.rehearsal else joints
-    lives, age = lives[: len(joints)], age[: len(joints)]
-    cumulative, annual, uninspected = np.full((3, len(joints), lives.max(initial=1)), np.nan)
-    planned: list[list[int]] = [[] for _ in range(len(joints))]
-    for i, life in enumerate(lives.tolist()):
-        with at("variables"):
-            crack = Crack.of(laws[i], initial.take(i), rate, i, life)
-        if crack is not None:
-            goal = -np.inf if target is None else target[i]
-            found = plan(crack, detections[i], done[i], goal, int(age[i]))
-            cumulative[i, :life], annual[i, :life] = found.cumulative, found.annual
-            uninspected[i, :life], planned[i] = crack.probabilities()[1], found.planned
-    year = np.arange(annual.shape[1])
-    to_come = (year >= age[:, None]) & (year < lives[:, None])
-    pf, bare = (each.max(axis=1, where=to_come, initial=0) for each in (annual, uninspected))
-    main = _main(joints, pf, bare, planned, None if target is None else target[: len(joints)])
-    yearly = {"beta_annual": beta_of(annual), "pf_annual": annual}
-    yearly |= {"beta_cumulative": beta_of(cumulative), "pf_cumulative": cumulative}
-    names = naming_columns(given, main)
-    tables = {
-        "": main,
-        "plan": _visits(names, done, planned),
-        "years": by_year(names, lives, yearly | {"beta_uninspected": beta_of(uninspected)}, ABOUT),
-    }
-    if context.rehearsal:
-        return {name: table.unknown(joints.likely_rows) for name, table in tables.items()}
-    return tables
+    with at("age"):
+        age = np.round(values_of(entry.age, scope, _year_of_life(0, lives), "year"))
+    inspected = _inspected(entry, scope, lives)
+    target = bind_target(entry.target_beta, scope, ONE_YEAR)
+    return BoundInspection(given, joints, lives, growth, detections, age, inspected, target)
 
 
-def _growth(entry: Inspection, scope: Scope) -> tuple[list[Paris], Distribution, Product]:
-    """Each joint's law, its initial depth, and C (Y B S)^m times the cycles in a year."""
-    joints, values = scope.rows, {}
-    for key, holds, problem in (
-        ("m", lambda m: (m >= 1) & (m <= 10), "it must lie between 1 and 10"),
-        ("geometry_exponent", lambda p: np.abs(p) <= 0.5, "it must lie between -0.5 and 0.5"),
-    ):
-        with at(key):
-            values[key] = values_of(getattr(entry, key), scope, holds, problem)
-    positive = "it must be above zero"
+def _histories(bound: BoundInspection) -> Histories:
+    laws, initial_depth, rate = bound.growth
+    histories = Histories.blank(len(bound.joints), bound.lives.max(initial=1))
+    for joint, life in enumerate(bound.lives.tolist()):
+        crack = Crack.of(laws[joint], initial_depth.take(joint), rate, joint, life)
+        if crack is None:
+            continue
+        goal = -np.inf if bound.target is None else bound.target[joint]
+        age = int(bound.age[joint])
+        found = plan(crack, bound.detections[joint], bound.inspected[joint], goal, age)
+        histories.cumulative[joint, :life] = found.cumulative
+        histories.annual[joint, :life] = found.annual
+        _, histories.uninspected[joint, :life] = crack.probabilities()
+        histories.planned[joint] = found.planned
+    return histories
+
+
+def _growth(entry: Inspection, scope: Scope) -> Growth:
+    joints = scope.rows
+    with at("m"):
+        m = values_of(entry.m, scope, between(1, 10))
+    with at("geometry_exponent"):
+        geometry_exponent = values_of(entry.geometry_exponent, scope, between(-0.5, 0.5))
     with at("critical_depth"):
-        values["critical_depth"] = values_of(
-            entry.critical_depth, scope, lambda a: a > 0, positive, "mm"
-        )
+        critical_depth = values_of(entry.critical_depth, scope, POSITIVE, "mm")
     with at("cycles_per_year"):
-        values["cycles_per_year"] = per_year(
-            entry.cycles_per_year, scope, lambda n: n > 0, positive
-        )
-    m, stated = values["m"], joints.facts.get("paris_exponent")
-    if stated and (m != stated).any():
+        cycles = per_year(entry.cycles_per_year, scope, POSITIVE)
+    exponent_of_stress = joints.facts.get("paris_exponent")
+    if exponent_of_stress and (m != exponent_of_stress).any():
         raise InputError(
-            f"the joints' equivalent stress is for an exponent of {stated:g}. Give "
+            f"the joints' equivalent stress is for an exponent of {exponent_of_stress:g}. Give "
             "spectral_damage this m as its 'paris_exponent'",
             key=("m",),
         )
     units = dict.fromkeys(entry.variables, RATIO) | {"a0": "mm", "S": "MPa", "C": ""}
     variables = distributions(entry.variables, scope, units)
     for name, variable in variables.items():
-        highest, remedy = (1e-6, "Give C itself, in mm and MPa") if name == "C" else (np.inf, "")
-        check_median(name, variable, joints, 0, highest, remedy or "It must be above zero")
-    initial = variables.pop("a0")
-    if (initial.cdf(0) > 1e-3).any() or (initial.ppf(0.5) >= values["critical_depth"]).any():
+        if name == "C":
+            check_median(name, variable, joints, 0, 1e-6, "Give C itself, in mm and MPa")
+        else:
+            check_median(name, variable, joints, 0, np.inf, "It must be above zero")
+    initial_depth = variables.pop("a0")
+    if (initial_depth.cdf(0) > 1e-3).any() or (initial_depth.ppf(0.5) >= critical_depth).any():
         raise InputError(
             "a0 must lie above zero, and mostly below the critical depth. Both are in mm",
             key=("variables", "a0"),
         )
-    factors = [(variable, floats(1) if name == "C" else m) for name, variable in variables.items()]
-    rate = Product.of([*factors, (Constant(values["cycles_per_year"]), floats(1))], len(joints))
-    if (rate.log_spread()[1] < LEAST_SPREAD).any():
+    powers = [(variable, floats(1) if name == "C" else m) for name, variable in variables.items()]
+    rate = Product.of([*powers, (Constant(cycles), floats(1))], len(joints))
+    _, spread = rate.log_spread()
+    if (spread < LEAST_SPREAD).any():
         raise InputError(
             f"C and the stress together need a cov of the growth rate above {LEAST_SPREAD}",
             key=("variables",),
         )
-    shape = m, values["critical_depth"], values["geometry_exponent"]
-    return [Paris(*each) for each in zip(*shape, strict=True)], initial, rate
+    return Growth(list(map(Paris, m, critical_depth, geometry_exponent)), initial_depth, rate)
 
 
-def _past(entry: Inspection, scope: Scope, lives: Array) -> tuple[list[list[int]], Array]:
-    """The years of each joint's given inspections, and its age."""
-    last = f"{lives[0] - 1}" if len(set(lives)) == 1 else "the last but one of its life"
+def _last_year(lives: Array) -> str:
+    return f"{lives[0] - 1}" if len(set(lives)) == 1 else "the last but one of its life"
 
-    def is_year(values: Array, first: int) -> Array:
-        whole = np.round(values)
-        return (np.abs(values - whole) < 1e-9) & (whole >= first) & (whole < lives)
 
-    with at("age"):
-        problem = f"it must be a whole number of years from 0 to {last}"
-        age = values_of(entry.age, scope, lambda t: is_year(t, 0), problem, "year")
-        age = np.round(age)
-    years = []
+def _year_of_life(first: int, lives: Array) -> Rule:
+    def holds(years: Array) -> Array:
+        whole = np.round(years)
+        return (np.abs(years - whole) < 1e-9) & (whole >= first) & (whole < lives)
+
+    return Rule(holds, f"it must be a whole number of years from {first} to {_last_year(lives)}")
+
+
+def _inspected(entry: Inspection, scope: Scope, lives: Array) -> list[list[int]]:
+    of_joints = [set[int]() for _ in lives]
     for i, stated in enumerate(entry.inspected):
         with at("inspected", i):
             if column := scope.only_column(stated):  # an empty cell is no inspection
                 scope.resolve(stated)
-                year = numbers_in(scope.rows, column, "year", assumed="year", missing=True)
+                years = numbers_in(scope.rows, column, "year", assumed="year", missing=True)
             else:
-                year = scope.numbers(stated, "year")
-            if (wrong := ~is_year(year, 1) & ~np.isnan(year)).any():
-                problem = f"give a whole year from 1 to {last}, not {year[wrong][0]:g}"
-                raise (
-                    scope.rows.mistake(np.flatnonzero(wrong), problem)
-                    if column
-                    else InputError(problem)
+                years = scope.numbers(stated, "year")
+            is_given = ~np.isnan(years)
+            if (wrong := is_given & ~_year_of_life(1, lives).holds(years)).any():
+                problem = (
+                    f"give a whole year from 1 to {_last_year(lives)}, not {years[wrong][0]:g}"
                 )
-            years.append(np.round(year))
-    done = [sorted({int(y[i]) for y in years if not np.isnan(y[i])}) for i in range(len(age))]
-    return done, age
-
-
-def _main(
-    joints: Table, pf: Array, uninspected: Array, planned: list[list[int]], target: Array | None
-) -> Table:
-    beta, status, note = beta_of(pf), texts(len(pf), OK), texts(len(pf))
-    results: dict[str, Any] = {"beta": beta, "pf": pf, "beta_uninspected": beta_of(uninspected)}
-    unsolved = np.isnan(pf)
-    if target is not None:
-        results |= against_target(beta, target) | {
-            "inspections": np.where(unsolved, np.nan, [len(years) for years in planned]),
-            "next_inspection": floats([years[0] if years else np.nan for years in planned]),
-            "schedule": np.array([", ".join(map(str, years)) for years in planned], object),
-        }
-        note[beta < target] = (
-            "some year is below the target, even with an inspection at every chance"
-        )
-    status[unsolved], note[unsolved] = "not_converged", "the growth rate could not be integrated"
-    results |= {"status": status, "note": note}
-    return joint_table(joints, results, about=ABOUT, facts=as_fact(ONE_YEAR))
-
-
-def _visits(names: Table, done: list[list[int]], planned: list[list[int]]) -> Table:
-    rows = [
-        (i, y, y in planned[i]) for i in range(len(names)) for y in sorted(done[i] + planned[i])
-    ]
-    joint, year, new = np.array(rows, int).reshape(-1, 3).T
-    results = {"year": year, "planned": new.astype(bool)}
-    return result_table(names.take(joint), results, keys=("year",), about=ABOUT)
+                raise scope.mistake(wrong, problem, of_rows=bool(column))
+        for joint in np.flatnonzero(is_given):
+            of_joints[joint].add(round(years[joint]))
+    return list(map(sorted, of_joints))

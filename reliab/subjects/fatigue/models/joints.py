@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,16 +13,15 @@ from reliab.probability.arrays import Array
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression, number_expression
-from reliab.stages.analyses.bound import Model
+from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.binding.periods import Years, as_fact
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO, yearly
-from reliab.stages.columns import result_table
-from reliab.stages.context import NotKnownYet
+from reliab.stages.columns import in_order, result_table
 from reliab.study.analyses import Analysis, Variable
 from reliab.study.entry import Period
 from reliab.tables.grouping import grouped
-from reliab.tables.table import Column, InMemory, Table
+from reliab.tables.table import Column, Table
 
 MOST_YEARS = 200
 YEARLY = {
@@ -39,15 +38,10 @@ def whole_years(period: Period, scope: Scope) -> Array:
     problem = f"give a whole number of years, up to {MOST_YEARS}, not '{period}'"
     bound = scope.bind(period.amount, unit=period.wanted_unit)
     years = bound() * period.unit_seconds / YEAR
-    wrong = ~(
-        (np.abs(years - np.round(years)) <= 1e-9) & (years > 0.5) & (years < MOST_YEARS + 0.5)
-    )
-    if wrong.any():
-        raise (
-            scope.rows.mistake(np.flatnonzero(wrong), problem)
-            if bound.columns
-            else InputError(problem)
-        )
+    is_whole = np.abs(years - np.round(years)) <= 1e-9
+    is_in_range = (years > 0.5) & (years < MOST_YEARS + 0.5)
+    if (wrong := ~(is_whole & is_in_range)).any():
+        raise scope.mistake(wrong, problem, of_rows=bool(bound.columns))
     return np.broadcast_to(np.round(years).astype(int), len(scope.rows))
 
 
@@ -64,25 +58,40 @@ def check_names(variables: Collection[str], needed: Collection[str], optional: s
 
 
 def refuse_empty(joints: Table) -> None:
-    if joints.known and not len(joints):
+    if joints.is_empty:
         raise DataError(f"{joints.label} has no rows, so there are no joints")
 
 
-def values_of(
-    formula: Expression, scope: Scope, holds: Any, problem: str, unit: str = RATIO
-) -> Array:
-    """A number for each row, which must pass a test. A missing one never does."""
+class Rule(NamedTuple):
+    """What a key's values must be like. A missing one never is."""
+
+    holds: Callable[[Array], Array]
+    words: str
+
+
+POSITIVE = Rule(lambda values: values > 0, "it must be above zero")
+NOT_NEGATIVE = Rule(lambda values: values >= 0, "it must be 0 or more")
+
+
+def between(lowest: float, highest: float) -> Rule:
+    words = f"it must lie between {lowest:g} and {highest:g}"
+    return Rule(lambda values: (values >= lowest) & (values <= highest), words)
+
+
+def values_of(formula: Expression, scope: Scope, rule: Rule, unit: str = RATIO) -> Array:
+    """A number for each row."""
     values = scope.numbers(formula, unit)
-    if (rows := np.flatnonzero(~holds(values))).size:
-        message = f"{problem}, but '{formula}' is {values[rows[0]]:g}".replace("is nan", "missing")
-        assert scope.table is not None
-        raise scope.table.mistake(rows, message) if formula.names else InputError(message)
+    if (wrong := ~rule.holds(values)).any():
+        first = values[wrong][0]
+        found = "missing" if np.isnan(first) else f"is {first:g}"
+        problem = f"{rule.words}, but '{formula}' {found}"
+        raise scope.mistake(wrong, problem, of_rows=bool(formula.names))
     return values
 
 
-def per_year(formula: Expression, scope: Scope, holds: Any, problem: str) -> Array:
+def per_year(formula: Expression, scope: Scope, rule: Rule) -> Array:
     """A number in each year. Its column may state a rate, such as 1/day, or a share, such as %."""
-    return values_of(formula, scope, holds, problem, yearly(scope.resolve(formula).unit))
+    return values_of(formula, scope, rule, yearly(scope.resolve(formula).unit))
 
 
 def distributions(
@@ -91,14 +100,12 @@ def distributions(
     """The variables of every joint, in name order and in these units."""
     joints = scope.rows
     stated = Analysis(variables=dict(variables), limit_state=number_expression(1))
-    model = Model(stated, joints, scope.context, units=units, passed_over=scope.passed_over)
-    if any(fitted.table.pending or not fitted.table.known for fitted in model.fitted.values()):
-        raise NotKnownYet
-    if not model.usable.all():
+    bound = BoundAnalysis(stated, joints, scope.context, units=units, passed_over=scope.passed_over)
+    if not bound.usable.all():
         with at("variables"):
             problem = "a value or a fit that the variables need has no answer"
-            raise joints.mistake(np.flatnonzero(~model.usable), problem)
-    return dict(model.problem(np.arange(len(joints))).variables)
+            raise joints.mistake(np.flatnonzero(~bound.usable), problem)
+    return dict(bound.problem_of_usable().variables)
 
 
 def check_median(
@@ -114,9 +121,7 @@ def check_median(
 
 def joint_table(joints: Table, results: Mapping[str, Any], **rest: Any) -> Table:
     """Results beside the joints' names, and before their other columns, which may be many."""
-    table = result_table(joints, results, **rest)
-    order = dict.fromkeys([*table.keys, *results, *table.columns])
-    return replace(table, store=InMemory(table.arrow(list(order))))
+    return in_order(result_table(joints, results, **rest), results)
 
 
 def by_year(

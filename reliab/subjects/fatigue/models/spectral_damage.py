@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -12,38 +12,24 @@ from pydantic import Field
 from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, require
 from reliab.probability.expressions.tape import Expression, name_expression
-from reliab.stages.binding.rows import (
-    columns_named,
-    group_scope,
-    shared_within,
-    warn_of_replaced_columns,
-)
+from reliab.stages.binding.rows import group_scope, shared_within
 from reliab.stages.binding.scope import Scope
+from reliab.stages.binding.unread import columns_named, warn_of_replaced_columns
 from reliab.stages.binding.wanted_units import RATIO, warn_if_derived
-from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text, formula
 from reliab.subjects.fatigue.formulas.curves import SNCurve, curve_named
-from reliab.subjects.fatigue.formulas.damage import Damage, yearly_damage
-from reliab.subjects.fatigue.formulas.ranges import ratio
-from reliab.subjects.fatigue.formulas.response import Response, adequacy
-from reliab.subjects.fatigue.formulas.spectra import PERIODS, Seas, period_ratio
+from reliab.subjects.fatigue.formulas.damage import yearly_damage
+from reliab.subjects.fatigue.formulas.response import adequacy
+from reliab.subjects.fatigue.formulas.spectra import Seas, period_ratio
 from reliab.subjects.fatigue.models.climate import Climate, warn_of_derived_seas
-from reliab.subjects.fatigue.models.joints import values_of
-from reliab.subjects.fatigue.models.transfer import Functions, described, warnings
+from reliab.subjects.fatigue.models.damage_tables import damage_tables
+from reliab.subjects.fatigue.models.joints import POSITIVE, values_of
+from reliab.subjects.fatigue.models.transfer import Functions, described, warn_of_inadequacy
 from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import grouped
-from reliab.tables.table import Column, Table
+from reliab.tables.table import Table
 
-ABOUT = {
-    "damage_per_year": Column("", "Miner's sum in one year"),
-    "life_years": Column("years", "The time in which the damage reaches one"),
-    "m_effective": Column("", "The power of the stress to which the damage is proportional"),
-    "cycles_per_year": Column("", "Stress cycles in one year"),
-    "equivalent_stress": Column("MPa", "The constant range that grows a crack equally fast"),
-    "probability": Column("", "The share of the time"),
-    "share": Column("", "The share of the hot spot's damage"),
-}
 _LIKE_A_THICKNESS = re.compile(r"t|t_.*|thk|.*thick.*|wall.*", re.IGNORECASE)
 
 
@@ -142,27 +128,55 @@ class SpectralDamage(Entry):
     defaulted = ("scf", "thickness", "paris_exponent")
 
 
+class BoundDamage(NamedTuple):
+    functions: Functions
+    spots: Table  # the hot spots, with all that is known about them
+    climate: Climate
+    seas: Seas
+    curve: SNCurve
+    scf: Array
+    thickness_factor: Array
+    paris_exponent: float
+
+
 def run(entry: SpectralDamage, context: Context) -> Tables:
-    tables, notes = {}, list[str]()
+    bound = bind(entry, context)
+    response, weights = bound.functions.response, bound.climate.weights
+    damage = yearly_damage(
+        response,
+        bound.seas,
+        weights,
+        bound.curve,
+        entry.method,
+        scf=bound.scf,
+        thickness_factor=bound.thickness_factor,
+        exponent=bound.paris_exponent,
+    )
+    warn_of_inadequacy(adequacy(response, bound.seas, weights, bound.curve.m), bound.spots, context)
+    headings = bound.functions.headings
+    return damage_tables(bound.spots, bound.climate, headings, damage, bound.paris_exponent)
+
+
+def bind(entry: SpectralDamage, context: Context) -> BoundDamage:
+    tables = {}
     for key in entry.stated("scatter", "transfer", "hotspots"):
         with at(key):
-            tables[key] = context.table(getattr(entry, key)).settled()
-    known = all(table.known for table in tables.values())
-    tables = {key: table if known else table.unknown() for key, table in tables.items()}
-    of_seas = group_scope(tables["scatter"], grouped(tables["scatter"], []), entry, context)
+            tables[key] = context.table(getattr(entry, key))
+    scatter, transfer = tables["scatter"], tables["transfer"]
+    of_seas = group_scope(scatter, grouped(scatter, []), entry, context)
     with at("spectrum"):
         usual = 3.3 if entry.spectrum.type == "jonswap" else 1.0
         gamma = of_seas.number(entry.spectrum.gamma) if entry.spectrum.gamma else usual
-        period_ratio("tp", gamma)
+        period_ratio("tp", gamma)  # refuses a gamma outside its range
     with at("headings"):
-        stated = {name: of_seas.number(weight) for name, weight in entry.headings.items()}
-    functions = Functions.of(tables["transfer"], entry.frequency_unit)
-    climate = Climate.of(tables["scatter"], functions.headings, stated, notes)
+        weights = {name: of_seas.number(weight) for name, weight in entry.headings.items()}
+    functions = Functions.of(transfer, entry.frequency_unit)
+    climate = Climate.of(scatter, functions.headings, weights, context)
     _warn_of_derived_columns(entry, tables, context)
     with at("hotspots"):
         spots = functions.hotspots
         spots = described(spots, tables["hotspots"]) if entry.hotspots else spots
-    scope = _scope_of_hot_spots(entry, spots, tables["transfer"], context)
+    scope = _scope_of_hot_spots(entry, spots, transfer, context)
     with at("sn_curve"):
         curve = entry.sn_curve.built(scope)
     with at("paris_exponent"):
@@ -171,29 +185,7 @@ def run(entry: SpectralDamage, context: Context) -> Tables:
     warn_of_replaced_columns(spots, entry, context)
     scf, thickness_factor = _factors(entry, scope, curve)
     seas = Seas(climate.hs, climate.period / period_ratio(climate.kind, gamma), gamma)
-    if context.rehearsal:
-        nothing = Response([], 0)
-        weights = np.ones((len(functions.headings) or 1, len(seas.hs) or 1))
-        damage = yearly_damage(nothing, seas, weights, curve)
-        results = _tables(spots.unknown(), climate, functions.headings, damage)
-        return {name: table.unknown(len(spots)) for name, table in results.items()}
-    damage = yearly_damage(
-        functions.response,
-        seas,
-        climate.weights,
-        curve,
-        entry.method,
-        scf=scf,
-        thickness_factor=thickness_factor,
-        exponent=exponent,
-    )
-    notes += warnings(adequacy(functions.response, seas, climate.weights, curve.m), spots)
-    results = _tables(spots, climate, functions.headings, damage)
-    facts = {"paris_exponent": exponent}
-    return results | {
-        "": replace(results[""], notes=(*results[""].notes, *notes), facts=facts),
-        "joints": replace(results["joints"], facts=facts),
-    }
+    return BoundDamage(functions, spots, climate, seas, curve, scf, thickness_factor, exponent)
 
 
 def _warn_of_derived_columns(entry: SpectralDamage, tables: Tables, context: Context) -> None:
@@ -218,7 +210,7 @@ def _scope_of_hot_spots(
         further = shared.to_dict([name for name in names if name in shared.columns])
         about = {**shared.about, **spots.about}
         spots = Table.of(spots.to_dict() | further, about=about, keys=spots.keys, parent=spots)
-    return Scope(context, spots if transfer.known else spots.unknown(), passed_over=transfer)
+    return Scope(context, spots, passed_over=transfer)
 
 
 def _factors(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> tuple[Array, Array]:
@@ -227,11 +219,7 @@ def _factors(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> tuple[Array
     def read(key: str, unit: str) -> Array | None:
         column = scope.rows.lookup(key)
         stated = getattr(entry, key) or (column and name_expression(column))
-        return (
-            values_of(stated, scope, lambda v: v > 0, "it must be above zero", unit)
-            if stated
-            else None
-        )
+        return values_of(stated, scope, POSITIVE, unit) if stated else None
 
     ones = np.ones(len(scope.rows))
     with at("scf"):
@@ -256,37 +244,3 @@ def _warn_if_correction_is_meant(entry: SpectralDamage, scope: Scope, curve: SNC
             "the S-N curve has a thickness correction, but no thickness is given, so there is "
             "none. Give 'thickness: COLUMN', or a number in mm"
         )
-
-
-def _tables(spots: Table, climate: Climate, headings: list[str], damage: Damage) -> Tables:
-    total = damage.total
-    results = {
-        "damage_per_year": total,
-        "life_years": np.divide(1, total, out=np.full(len(total), np.inf), where=total > 1e-300),
-        "m_effective": damage.slope,
-        "cycles_per_year": damage.cycles,
-        "equivalent_stress": damage.equivalent_stress,
-    }
-    main = result_table(spots, results, about=ABOUT)
-    about = ABOUT | {"hs": Column("m"), climate.kind: Column("s", PERIODS[climate.kind])}
-
-    def split(parts: Array, keys: dict[str, Array], probability: Array) -> Table:
-        columns = {
-            k: np.tile(v, len(spots)) for k, v in (keys | {"probability": probability}).items()
-        }
-        whole = np.broadcast_to(total[:, None], parts.shape)
-        columns |= {"damage_per_year": parts.ravel(), "share": ratio(parts, whole).ravel()}
-        names = labels(spots, spots.keys, np.repeat(np.arange(len(spots)), parts.shape[1]))
-        return result_table(names, columns, keys=tuple(keys), about=about)
-
-    numeric = all(name[:1].isdigit() for name in headings)
-    named = np.array([name or "all" for name in headings], float if numeric else object)
-    joints = grouped(main, main.keys[:1])
-    worst = np.array([rows[np.argmax(total[rows])] for rows in joints.members()], int)
-    states = {"hs": climate.hs, climate.kind: climate.period}
-    return {
-        "": main,
-        "joints": Table.of(main.take(worst).arrow(), about=main.about, keys=main.keys),
-        "headings": split(damage.by_heading, {"heading": named}, climate.weights.sum(axis=1)),
-        "sea_states": split(damage.by_sea_state, states, climate.weights.sum(axis=0)),
-    }

@@ -10,6 +10,7 @@ import numpy as np
 
 from reliab.errors import DataError, InputError, at, counted, listed
 from reliab.probability.arrays import Array
+from reliab.stages.context import Context
 from reliab.subjects.fatigue.formulas.response import Adequacy, Part, Response, Transfer
 from reliab.subjects.fatigue.models.climate import headings_in
 from reliab.tables.grouping import Groups, grouped, matches
@@ -34,7 +35,7 @@ class Functions:
         with at("frequency_unit" if frequency_unit else "transfer"):
             per_unit = _hertz(table, frequency_unit)
         with at("transfer"):
-            if table.known and not len(table):
+            if table.is_empty:
                 raise DataError(f"{table.label} has no rows")
             spots = grouped(table, ["joint", "hotspot"] if table.lookup("joint") else ["hotspot"])
             hotspots = _hotspots(table, spots)
@@ -53,19 +54,24 @@ class Functions:
                     f"{table.label}: {hotspots.describe(spot)} has no transfer function{where}, "
                     "or only one frequency. Every hot spot needs one at every heading"
                 )
-            order = np.argsort(function, kind="stable")
-            within = np.diff(function[order]) == 0
-            if (within & (np.diff(frequency[order]) < 0)).any():
-                order = np.lexsort((frequency, function))
-            frequency, stress = frequency[order], stress[order]
-            if (again := (np.diff(frequency) == 0) & within).any():
-                raise table.mistake(
-                    order[1:][again],
-                    "this hot spot has the frequency twice at one heading (360 is 0). Tell "
-                    "functions apart by columns 'joint', 'hotspot' and 'heading'",
-                )
-        parts = list(_parts(frequency, stress, counts, len(spots)))
+            order = _by_function_and_frequency(table, function, frequency)
+        parts = list(_parts(frequency[order], stress[order], counts, len(spots)))
         return cls(hotspots, headings, Response(parts, len(spots)))
+
+
+def _by_function_and_frequency(table: Table, function: Array, frequency: Array) -> Array:
+    """The order of the rows. Most tables list each function's frequencies rising already."""
+    order = np.argsort(function, kind="stable")
+    same_function = np.diff(function[order]) == 0
+    if (same_function & (np.diff(frequency[order]) < 0)).any():
+        order = np.lexsort((frequency, function))
+    if (repeated := same_function & (np.diff(frequency[order]) == 0)).any():
+        raise table.mistake(
+            order[1:][repeated],
+            "this hot spot has the frequency twice at one heading (360 is 0). Tell "
+            "functions apart by columns 'joint', 'hotspot' and 'heading'",
+        )
+    return order
 
 
 def _hertz(table: Table, stated: str | None) -> float:
@@ -108,23 +114,26 @@ def _hotspots(table: Table, spots: Groups) -> Table:
     )
 
 
-def _parts(frequency: Array, stress: Array, counts: Array, size: int) -> Iterator[Part]:
-    ends, alike = np.cumsum(counts), defaultdict(list)
+def _parts(frequency: Array, stress: Array, counts: Array, spots: int) -> Iterator[Part]:
+    """Functions with one heading and the same frequencies make a part, and are summed at once."""
+    ends = np.cumsum(counts)
+    alike = defaultdict(list)
     for function, (start, end) in enumerate(zip(ends - counts, ends, strict=True)):
-        alike[function // size, frequency[start:end].tobytes()].append(function)
+        alike[function // spots, frequency[start:end].tobytes()].append(function)
     for (heading, _), functions in alike.items():
         rows = ends[functions, None] + np.arange(-counts[functions[0]], 0)
-        yield Part(np.array(functions) % size, heading, Transfer(frequency[rows[0]], stress[rows]))
+        yield Part(np.array(functions) % spots, heading, Transfer(frequency[rows[0]], stress[rows]))
 
 
 def described(hotspots: Table, details: Table) -> Table:
     """The hot spots, with the columns of a table that has one row for each."""
     on = [key for key in hotspots.keys if key == "hotspot" or details.lookup(key)]
     mine, theirs = matches(hotspots, details, on)
-    if (theirs < 0).any() or len(mine) > len(hotspots):
-        row = mine[np.argmax(theirs < 0) if (theirs < 0).any() else np.argmin(np.diff(mine))]
-        amount = "no row" if (theirs < 0).any() else "several rows"
-        raise DataError(f"{details.label} has {amount} for {hotspots.describe(int(row))}. Give one")
+    rows_for_each = np.bincount(mine[theirs >= 0], minlength=len(hotspots))
+    for amount, wrong in (("no row", rows_for_each == 0), ("several rows", rows_for_each > 1)):
+        if wrong.any():
+            first = hotspots.describe(int(np.argmax(wrong)))
+            raise DataError(f"{details.label} has {amount} for {first}. Give one")
     chosen, shared = details.take(theirs), set(map(details.find, on))
     if twice := [c for c in hotspots.columns if c not in on and details.lookup(c)]:
         raise InputError(f"the transfer functions have {listed(twice)} too. Keep one")
@@ -135,33 +144,33 @@ def described(hotspots: Table, details: Table) -> Table:
     return replace(table, keys=(joint, "hotspot")) if joint else table
 
 
-def warnings(found: Adequacy, hotspots: Table) -> Iterator[str]:
-    for values, most, fault, evidence in (
-        (
-            found.coarseness,
-            MOST_COARSENESS,
-            "are too coarse",
-            "dropping every second frequency changes the damage by {:.0%}. Add frequencies "
-            "around the peaks",
-        ),
-        (
-            found.truncation,
-            MOST_TRUNCATION,
-            "stop short",
-            "holding them at their end values would add {:.0%} to the damage. Extend them past "
-            "the resonances",
-        ),
-        (
-            found.uncovered,
-            MOST_UNCOVERED,
-            "stop short of the waves",
-            "{:.0%} of the wave energy lies outside their frequencies. Extend them, and check "
-            "'frequency_unit'",
-        ),
-    ):
-        if count := int((values > most).sum()):
-            worst = int(np.argmax(values))
-            yield (
+def warn_of_inadequacy(found: Adequacy, hotspots: Table, context: Context) -> None:
+    def warn(shares: Array, most: float, fault: str, evidence: str) -> None:
+        if count := int((shares > most).sum()):
+            worst = int(np.argmax(shares))
+            context.warn(
                 f"the transfer functions of {counted(count, 'hot spot')} {fault}: for "
-                f"{hotspots.describe(worst)}, {evidence.format(values[worst])}"
+                f"{hotspots.describe(worst)}, {evidence.format(shares[worst])}"
             )
+
+    warn(
+        found.coarseness,
+        MOST_COARSENESS,
+        "are too coarse",
+        "dropping every second frequency changes the damage by {:.0%}. Add frequencies around the "
+        "peaks",
+    )
+    warn(
+        found.truncation,
+        MOST_TRUNCATION,
+        "stop short",
+        "holding them at their end values would add {:.0%} to the damage. Extend them past the "
+        "resonances",
+    )
+    warn(
+        found.uncovered,
+        MOST_UNCOVERED,
+        "stop short of the waves",
+        "{:.0%} of the wave energy lies outside their frequencies. Extend them, and check "
+        "'frequency_unit'",
+    )

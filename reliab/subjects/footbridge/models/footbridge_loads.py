@@ -91,35 +91,49 @@ class FootbridgeLoads(Entry):
 def run(entry: FootbridgeLoads, context: Context) -> Tables:
     scope = Scope(context)
     size = _dimensions(entry, scope)
-    loads = Combinations.of(*(_masses(entry, key, scope) for key in ("motorcycles", "people")))
+    loads = Combinations.of(_masses(entry, "motorcycles", scope), _masses(entry, "people", scope))
     positions = _positions(entry, scope, 2 * size["hanger_spacing"] / size["span"])
+    if entry.assumed:
+        context.warn(f"these values are assumed: {listed(entry.assumed, 20)}")
+
     front, rear = (wheel * size["files"] for wheel in loads.wheels)
     live = (front + rear) / size["headway"]
     panel = panel_load(front, rear, size["wheelbase"], size["headway"], size["hanger_spacing"])
     responses = [_response(size, live, panel, stretches) for stretches in positions.values()]
-    found = {name: np.stack([each[name] for each in responses]) for name in responses[0]}
-    names, numbers = np.array(list(positions), dtype=object), np.arange(1, len(live) + 1)
-    given = {"combination": numbers, **vars(loads), "live_load": live}
-    columns = {"position": np.repeat(names, len(live))}
-    columns |= {name: np.tile(values, len(names)) for name, values in given.items()}
-    columns |= {name: values.ravel() for name, values in found.items()}
-    notes = (f"these values are assumed: {listed(entry.assumed, 20)}",) if entry.assumed else ()
+    by_position = {name: np.stack([each[name] for each in responses]) for name in responses[0]}
+
+    numbers = np.arange(1, len(live) + 1)
+    of_combinations = {"combination": numbers, **vars(loads), "live_load": live}
     tables = {
-        "": Table.of(columns, about=ABOUT, keys=("position", "combination"), notes=notes),
-        "dimensions": from_rows(
-            [
-                {"dimension": k, "value": v, "unit": DIMENSIONS[k], "assumed": k in entry.assumed}
-                for k, v in size.items()
-            ],
-            keys=("dimension",),
-        ),
-        "envelope": _by_element(found, {"combination": numbers}),
+        "": _by_position(list(positions), of_combinations, by_position),
+        "dimensions": _dimensions_table(size, entry.assumed),
+        "envelope": _by_element(by_position, {"combination": numbers}),
     }
     if "design_load" in size:
         uniform = floats([[size["design_load"]]])
         design = _response(size, uniform, uniform * size["hanger_spacing"], WHOLE_SPAN)
         tables["design"] = _by_element(design, {})
     return tables
+
+
+def _by_position(
+    positions: list[str], of_combinations: Mapping[str, Array], responses: Mapping[str, Array]
+) -> Table:
+    """``responses`` are by position and combination."""
+    columns = {
+        "position": np.repeat(np.array(positions, object), len(of_combinations["live_load"]))
+    }
+    columns |= {name: np.tile(values, len(positions)) for name, values in of_combinations.items()}
+    columns |= {name: values.ravel() for name, values in responses.items()}
+    return Table.of(columns, about=ABOUT, keys=("position", "combination"))
+
+
+def _dimensions_table(size: Mapping[str, float], assumed: list[str]) -> Table:
+    rows = [
+        {"dimension": name, "value": value, "unit": DIMENSIONS[name], "assumed": name in assumed}
+        for name, value in size.items()
+    ]
+    return from_rows(rows, keys=("dimension",))
 
 
 def _response(

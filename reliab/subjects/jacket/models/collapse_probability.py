@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from reliab.calibration.inverse import solve_constant
 from reliab.errors import InputError, at, listed, suggest
-from reliab.methods.result import OK, texts
-from reliab.probability.arrays import Array, floats, require
+from reliab.methods.result import OK
+from reliab.probability.arrays import Array, require
 from reliab.stages.binding.periods import ONE_YEAR, as_fact
 from reliab.stages.binding.quantities import chosen_rows, quantity, rows_of
-from reliab.stages.binding.rows import warn_of_overlooked_columns
 from reliab.stages.binding.scope import Scope
-from reliab.stages.binding.target_periods import check_target_period
+from reliab.stages.binding.target_periods import bind_target
+from reliab.stages.binding.unread import warn_of_overlooked_columns
 from reliab.stages.binding.wanted_units import yearly
-from reliab.stages.columns import against_target, result_table
+from reliab.stages.columns import Statuses, add_note, against_target, result_table
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry, Formula, Keys, Reference, Text
 from reliab.subjects.jacket.formulas import collapse
 from reliab.subjects.jacket.formulas.collapse import REGIONS, Hazard
 from reliab.tables.grouping import grouped
-from reliab.tables.table import ONE_CASE, Column
+from reliab.tables.table import Column, Table
 
 ABOUT = {
     "mean_rsr": Column("", "The mean strength over the reference load: rsr times bias"),
@@ -81,93 +81,114 @@ class CollapseProbability(Entry):
             raise InputError("this needs a table under 'from'", key=("where",))
 
 
+class BoundHazard(NamedTuple):
+    curve: Hazard
+    #: The loads between which the curve is given, and not extended.
+    least_load: float = 0.0
+    greatest_load: float = np.inf
+
+
+class BoundCollapse(NamedTuple):
+    cases: Table
+    hazard: BoundHazard
+    bias: Array
+    cov: Array
+    rsr: Array | None
+    target: Array | None
+
+
 def run(entry: CollapseProbability, context: Context) -> Tables:
-    cases = chosen_rows(entry.source, entry.where, context) if entry.source else ONE_CASE
-    warn_of_overlooked_columns(cases, entry, context)
-    cases = cases.unknown() if context.rehearsal else cases
-    scope, size = Scope(context, cases), len(cases)
-    with at("hazard"):
-        hazard, reach = _hazard(entry.hazard, scope)
-
-    def read(key: str, default: float) -> Array:
-        if (expression := getattr(entry, key)) is None:
-            return np.full(size, default)
-        with at(key), rows_of(cases):
-            values = quantity(scope, expression)
-            if key == "cov":
-                require((values >= 0) & (values < 1), "give at least 0 and below 1", values)
-            else:
-                require(values > 0, f"'{key}' must be above zero", values)
-        return values
-
-    bias, cov = read("bias", 1.0), read("cov", collapse.COV)
+    cases, hazard, bias, cov, rsr, target = bind(entry, context)
     results: dict[str, Any] = {}
-    status, note, strengths = texts(size, OK), texts(size), []
-    if entry.rsr:
-        mean = read("rsr", np.nan) * bias
-        log_pf = collapse.collapse_log_pf(hazard, mean, cov)
-        beta = collapse.collapse_beta(hazard, mean, cov)
-        results = {"mean_rsr": mean, "beta": beta, "pf": np.exp(log_pf)}
-        results["log10_pf"] = log_pf / np.log(10)
-        status[np.isnan(beta)] = "certain_failure"
+    statuses = Statuses(len(cases))
+    strengths = []
+    if rsr is not None:
+        mean = rsr * bias
+        log_pf = collapse.collapse_log_pf(hazard.curve, mean, cov)
+        beta = collapse.collapse_beta(hazard.curve, mean, cov)
+        results = {
+            "mean_rsr": mean,
+            "beta": beta,
+            "pf": np.exp(log_pf),
+            "log10_pf": log_pf / np.log(10),
+        }
+        statuses.mark(np.isnan(beta), "certain_failure")
         strengths.append(mean)
-    if entry.target_beta:
-        with at("target_beta"), rows_of(cases):
-            target = scope.targets(entry.target_beta)
-            check_target_period(entry.target_beta, scope, ONE_YEAR)
-            require(
-                target >= 1, "give a reliability index of at least 1, not a probability", target
-            )
-        results |= against_target(results["beta"], target) if entry.rsr else {"target_beta": target}
-        needed = floats([])
-        if size:
-            solution = solve_constant(
-                lambda rows, R: collapse.collapse_beta(hazard.take(rows), R, cov[rows]),
-                target,
-                *RSR_BOUNDS,
-            )
-            needed, unsolved = solution.value, solution.status != OK
-            status[unsolved], note[unsolved] = solution.status[unsolved], solution.note[unsolved]
+    if target is not None:
+        needed = _needed_strength(hazard.curve, cov, target, statuses)
+        results |= {"target_beta": target} if rsr is None else against_target(beta, target)
         results["required_rsr"] = needed / bias
         strengths.append(needed)
-    outside = np.any([(mean < reach[0]) | (mean > reach[1]) for mean in strengths], axis=0)
-    note[outside & (status == OK)] = "the strength is beyond the hazard's points, so it is extended"
-    notes: tuple[str, ...] = ()
-    centuries = np.atleast_1d(hazard.load_at(0.01))
-    if (far := centuries[np.abs(centuries - 1) > REFERENCE_GAP]).size:
-        notes = (
-            f"the hazard's 100-year load is {far[0]:.3g}, not 1. Its loads must be divided by "
-            "the same reference load as rsr",
-        )
-    table = result_table(
-        cases if entry.source else None,
-        results | {"status": status, "note": note},
-        about=ABOUT,
-        notes=notes,
-        facts=as_fact(ONE_YEAR),
-    )
-    return {"": table.unknown(cases.likely_rows) if context.rehearsal else table}
+    by_case = np.stack(strengths)
+    extended = ((by_case < hazard.least_load) | (by_case > hazard.greatest_load)).any(axis=0)
+    words = "the strength is beyond the hazard's points, so it is extended"
+    add_note(statuses.note, extended & statuses.ok, words)
+    table = result_table(cases, results | statuses.columns, about=ABOUT, facts=as_fact(ONE_YEAR))
+    return {"": table}
 
 
-def _hazard(stated: HazardCurve, cases: Scope) -> tuple[Hazard, tuple[float, float]]:
-    """The curve, and the loads between which it is not an extension."""
-    everywhere = 0.0, np.inf
+def bind(entry: CollapseProbability, context: Context) -> BoundCollapse:
+    cases = chosen_rows(entry.source, entry.where, context) if entry.source else context.lone_case
+    warn_of_overlooked_columns(cases, entry, context)
+    scope = Scope(context, cases)
+    with at("hazard"):
+        hazard = _hazard(entry.hazard, scope)
+    _warn_of_other_reference(hazard.curve, context)
+
+    def positive(key: str) -> Array:
+        with at(key), rows_of(cases):
+            values = quantity(scope, getattr(entry, key))
+            require(values > 0, f"'{key}' must be above zero", values)
+        return values
+
+    bias = positive("bias") if entry.bias else np.ones(len(cases))
+    cov = np.full(len(cases), collapse.COV)
+    if entry.cov:
+        with at("cov"), rows_of(cases):
+            cov = quantity(scope, entry.cov)
+            require((cov >= 0) & (cov < 1), "give at least 0 and below 1", cov)
+    rsr = positive("rsr") if entry.rsr else None
+    if (target := bind_target(entry.target_beta, scope, ONE_YEAR)) is not None:
+        with at("target_beta"), rows_of(cases):
+            rule = "give a reliability index of at least 1, not a probability"
+            require(target >= 1, rule, target)
+    return BoundCollapse(cases, hazard, bias, cov, rsr, target)
+
+
+def _needed_strength(hazard: Hazard, cov: Array, target: Array, statuses: Statuses) -> Array:
+    """The mean strength, over the reference load, at which beta meets the target."""
+    if not target.size:
+        return target
+
+    def beta_at(rows: Array, strength: Array) -> Array:
+        return collapse.collapse_beta(hazard.take(rows), strength, cov[rows])
+
+    solution = solve_constant(beta_at, target, *RSR_BOUNDS)
+    statuses.mark(solution.status != OK, solution.status, solution.note)
+    return solution.value
+
+
+def _hazard(stated: HazardCurve, cases: Scope) -> BoundHazard:
     if stated.region:
-        return Hazard.exponential(*REGIONS[stated.region]), everywhere
-    if stated.A and stated.E0:
-        A, E0 = (
-            quantity(cases, e) if cases.columns_in(e) else cases.number(e)
-            for e in (stated.A, stated.E0)
-        )
-        with rows_of(cases.rows):
-            return Hazard.exponential(A, E0), everywhere
+        return BoundHazard(Hazard.exponential(*REGIONS[stated.region]))
+    if not (stated.A and stated.E0):
+        return _hazard_through_points(stated, cases)
+    A, E0 = (
+        quantity(cases, each) if cases.columns_in(each) else cases.number(each)
+        for each in (stated.A, stated.E0)
+    )
+    with rows_of(cases.rows):
+        return BoundHazard(Hazard.exponential(A, E0))
+
+
+def _hazard_through_points(stated: HazardCurve, cases: Scope) -> BoundHazard:
     assert stated.table and stated.load and stated.exceedance
-    points = cases.context.table(stated.table).settled()
+    points = cases.context.table(stated.table)
     scope = Scope(cases.context, points, passed_over=cases.rows)
     load = quantity(scope, stated.load)
     exceedance = quantity(scope, stated.exceedance, yearly(scope.resolve(stated.exceedance).unit))
-    if not points.known:  # a rehearsal has no cases either, so any curve serves
-        return Hazard.exponential(*next(iter(REGIONS.values()))), everywhere
+    if not len(cases.rows):  # any curve serves
+        return BoundHazard(Hazard.exponential(*next(iter(REGIONS.values()))))
     read = {*scope.columns_in(stated.load), *scope.columns_in(stated.exceedance)}
     for name in sorted(set(points.columns) - read):
         if cases.rows.lookup(name) and len(grouped(points, [name])) > 1:
@@ -177,4 +198,13 @@ def _hazard(stated: HazardCurve, cases: Scope) -> tuple[Hazard, tuple[float, flo
             )
     order = np.argsort(load)
     with rows_of(points.take(order)):
-        return Hazard.through(load[order], exceedance[order]), (load.min(), load.max())
+        return BoundHazard(Hazard.through(load[order], exceedance[order]), load.min(), load.max())
+
+
+def _warn_of_other_reference(hazard: Hazard, context: Context) -> None:
+    once_a_century = np.atleast_1d(hazard.load_at(0.01))
+    if (far := once_a_century[np.abs(once_a_century - 1) > REFERENCE_GAP]).size:
+        context.warn(
+            f"the hazard's 100-year load is {far[0]:.3g}, not 1. Its loads must be divided by "
+            "the same reference load as rsr"
+        )

@@ -15,10 +15,9 @@ from reliab.stages.binding.scope import Scope
 FAR_BELOW = 0.5
 
 
-def capacity_warnings(scope: Scope, capacities: Mapping[str, Expression]) -> tuple[str, ...]:
+def warn_of_capacities(scope: Scope, capacities: Mapping[str, Expression]) -> None:
     """``capacities`` maps each column of capacities to the force that it resists."""
-    table, notes = scope.table, []
-    assert table is not None
+    table = scope.rows
     for name, force in sorted(capacities.items()):
         with at("capacities", name):
             capacity = table.numbers(name, missing=False)
@@ -34,8 +33,7 @@ def capacity_warnings(scope: Scope, capacities: Mapping[str, Expression]) -> tup
                 f"({table.place(worst)})"
             )
         if found:
-            notes.append(
+            scope.context.warn(
                 f"the capacity '{name}' in {table.label} {', and '.join(found)}. It may be a force "
                 "from a collapse run, or in another unit. Compute capacities from the sections"
             )
-    return tuple(notes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -16,10 +17,11 @@ from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.quantities import quantity, rows_of, stated_unit
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO, compare_units
+from reliab.stages.columns import one_note
 from reliab.stages.doubts import warn_of_labels
 from reliab.study.entry import Formula, Keys
 from reliab.subjects.jacket.formulas.pushover import peak_step, shear_at_design_load
-from reliab.tables.grouping import grouped
+from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table
 
 SHEARS = ("design_shear", "first_failure_shear", "collapse_shear")
@@ -56,48 +58,72 @@ class Runs:
             require(~(first > collapse), "the shear at first failure is above that at collapse")
 
 
+class _Shears(NamedTuple):
+    """Of one run, in the order of SHEARS."""
+
+    design: float
+    first_failure: float
+    collapse: float
+
+
 def read_runs(
     scope: Scope, names: Sequence[str], stated: Mapping[str, Expression], curve: Curve | None
 ) -> Runs:
     """``names`` are the columns that tell runs apart, and ``stated`` the shears that are listed."""
-    table = scope.table
-    assert table is not None
-    with at(*(("curve", "shear") if curve else ("collapse_shear",))):
-        unit = stated_unit(scope, curve.shear if curve else stated["collapse_shear"])
-    for name, expression in stated.items():
-        with at(name):
-            unit = unit or stated_unit(scope, expression)
-    shears, runs = {name: np.full(len(table), np.nan) for name in SHEARS}, grouped(table, names)
+    table = scope.rows
+    unit = _unit_of_shears(scope, stated, curve)
+    runs = grouped(table, names)
     warn_of_labels(table, runs, scope.context)
+    shears = {name: np.full(len(table), np.nan) for name in SHEARS}
     for name, expression in stated.items():
         with at(name):
             shears[name] = quantity(scope, expression, unit)
     if not unit:
         _compare_derived(scope, [*stated.values(), *([curve.shear] if curve else [])])
-    if curve is None:
-        if (rows := np.setdiff1d(np.arange(len(table)), runs.first)).size:
-            raise table.mistake(
-                rows,
-                f"an earlier row has the same {listed(names)}. Name what tells them apart under "
-                "'by', or give 'curve' if they are steps of one run",
-            )
-        return Runs(table, shears, unit, texts(len(table)))
-    columns = {}
+    if curve:
+        return _from_curves(scope, runs, curve, unit, shears["design_shear"])
+    if (repeats := np.setdiff1d(np.arange(len(table)), runs.first)).size:
+        raise table.mistake(
+            repeats,
+            f"an earlier row has the same {listed(names)}. Name what tells them apart under "
+            "'by', or give 'curve' if they are steps of one run",
+        )
+    return Runs(table, shears, unit, texts(len(table)))
+
+
+def _unit_of_shears(scope: Scope, stated: Mapping[str, Expression], curve: Curve | None) -> str:
+    """That of the collapse shear, or else of the first that states one."""
+    if curve:
+        with at("curve", "shear"):
+            unit = stated_unit(scope, curve.shear)
+    else:
+        with at("collapse_shear"):
+            unit = stated_unit(scope, stated["collapse_shear"])
+    for name, expression in stated.items():
+        with at(name):
+            unit = unit or stated_unit(scope, expression)
+    return unit
+
+
+def _from_curves(scope: Scope, runs: Groups, curve: Curve, unit: str, design_shear: Array) -> Runs:
+    table = scope.rows
+    units = {"shear": unit, "load_factor": RATIO}
+    columns = {"design_shear": design_shear}
     for key in curve.stated("step", "shear", "load_factor", "failed"):
         with at("curve", key):
             expression = getattr(curve, key)
-            values = quantity(scope, expression, {"shear": unit, "load_factor": RATIO}.get(key, ""))
+            values = quantity(scope, expression, units.get(key, ""))
             columns[key] = scope.holds(expression) if key == "failed" else values
-    if "design_shear" in stated:
-        columns["design_shear"] = shears["design_shear"]
-    found, note = np.empty((3, len(runs))), texts(len(runs))
-    for i, rows in enumerate(runs.members()):
-        rows = rows[np.argsort(columns["step"][rows], kind="stable")]
+    shears = np.empty((len(SHEARS), len(runs)))
+    note = texts(len(runs))
+    for run, members in enumerate(runs.members()):
+        rows = members[np.argsort(columns["step"][members], kind="stable")]
+        steps = {key: values[rows] for key, values in columns.items()}
         try:
-            found[:, i], note[i] = _from_curve({k: v[rows] for k, v in columns.items()})
+            shears[:, run], note[run] = _from_curve(steps)
         except InputError as error:
             raise table.mistake(rows[:1], error.message) from None
-    return Runs(table.take(runs.first), dict(zip(SHEARS, found, strict=True)), unit, note)
+    return Runs(table.take(runs.first), dict(zip(SHEARS, shears, strict=True)), unit, note)
 
 
 def _compare_derived(scope: Scope, shears: list[Expression]) -> None:
@@ -106,7 +132,7 @@ def _compare_derived(scope: Scope, shears: list[Expression]) -> None:
         compare_units(scope.resolve(first), scope.resolve(second), "fellow shear", scope.context)
 
 
-def _from_curve(steps: Mapping[str, Array]) -> tuple[tuple[float, float, float], str]:
+def _from_curve(steps: Mapping[str, Array]) -> tuple[_Shears, str]:
     shear, notes = steps["shear"], []
     if len(shear) < 2 or not np.diff(steps["step"]).all():
         raise InputError("a curve needs two or more steps, each given once. Check 'by' and 'step'")
@@ -124,4 +150,4 @@ def _from_curve(steps: Mapping[str, Array]) -> tuple[tuple[float, float, float],
         first = shear[: np.argmax(steps["failed"]) + 1].max()
     elif "failed" in steps:
         notes.append("no member fails, so there is no redundancy to give")
-    return (design, first, shear[peak]), "; ".join(notes)
+    return _Shears(design, first, shear[peak]), one_note(*notes)

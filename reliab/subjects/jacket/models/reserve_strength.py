@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from reliab.errors import InputError, at, listed
 from reliab.methods.result import OK, texts
-from reliab.probability.arrays import Array, floats, require
+from reliab.probability.arrays import Array, require
 from reliab.stages.binding.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.binding.rows import group_scope
 from reliab.stages.binding.scope import Scope
@@ -20,9 +20,10 @@ from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import doubting_columns
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text
-from reliab.subjects.jacket.formulas.pushover import REQUIRED_RSR, acceptable_states
-from reliab.subjects.jacket.models.listed_capacities import capacity_warnings
+from reliab.subjects.jacket.formulas.pushover import REQUIRED_RSR
+from reliab.subjects.jacket.models.listed_capacities import warn_of_capacities
 from reliab.subjects.jacket.models.pushover_runs import SHEARS, Curve, read_runs
+from reliab.subjects.jacket.models.verdicts import Verdicts, limits_table
 from reliab.tables.grouping import Groups, grouped, matches
 from reliab.tables.table import Column, Table
 
@@ -34,11 +35,6 @@ MEANINGS = {
     "redundancy": "Collapse shear over the shear at first failure",
     "governs": "Whether this heading has the least rsr of its state",
     "unity_check": "The state's largest unity check",
-    "level": "The exposure level",
-    "required_rsr": "The least rsr that the level allows",
-    "largest_acceptable": "The most subsidence analysed that passes, with all lesser ones",
-    "first_unacceptable": "The least subsidence analysed that fails",
-    "limited_by": "What fails there",
 }
 
 
@@ -89,51 +85,41 @@ class ReserveStrength(Entry):
 
 def run(entry: ReserveStrength, context: Context) -> Tables:
     table = chosen_rows(entry.source, entry.where, context)
-    names = _naming_columns(entry, table)
+    of_run = _naming_columns(entry, table)
+    *of_state, heading = of_run
     stated = {key: getattr(entry, key) for key in entry.stated(*SHEARS)}
-    runs = read_runs(Scope(context, table), names, stated, entry.curve)
-    design, first, collapse = (runs.shears[name] for name in SHEARS)
-    rsr, states = collapse / design, grouped(runs.table, names[:-1])
-    governing = np.array([rows[np.argmin(rsr[rows])] for rows in states.members()], dtype=int)
-    about = {k: Column(runs.unit if k in SHEARS else "", text) for k, text in MEANINGS.items()}
-    results = {"rsr": rsr, "redundancy": collapse / first, **runs.shears}
-    remarks = {"status": texts(len(rsr), OK), "note": runs.note}
-    every = labels(runs.table, names, np.arange(len(rsr)))
-    governs = {"governs": np.isin(np.arange(len(rsr)), governing)}
-    tables = {"headings": result_table(every, results | governs | remarks, about=about)}
+    runs = read_runs(Scope(context, table), of_run, stated, entry.curve)
+    levels = _levels(entry, group_scope(table, grouped(table, of_state), entry, context))
+    states = grouped(runs.table, of_state)
+    _warn_of_missing_headings(runs.table, states, heading, context)
 
-    worst = labels(runs.table, names, governing)
-    levels = _levels(entry, group_scope(table, grouped(table, names[:-1]), entry, context))
-    verdicts: dict[str, Array] = {}
-    unity, known = np.zeros(len(worst)), table.known
-    if entry.unity_checks:
-        with at("unity_checks"):
-            checks = context.table(entry.unity_checks.table).settled()
-            known &= checks.known
-            scope = Scope(context, checks)
-            unity = _largest(scope, entry.unity_checks, worst, names[:-1], known)
-        verdicts["unity_check"] = unity
-    for level, required in levels.items():
-        verdicts[f"meets_{level}"] = (rsr[governing] >= required - 1e-12) & (unity <= 1)
-        also = ", and the unity check at most 1" if entry.unity_checks else ""
-        about[f"meets_{level}"] = Column("", f"Whether rsr is at least {required:g}{also}")
-    notes = _missing_headings(runs.table, states, names[-1])
+    design, first_failure, collapse = (runs.shears[name] for name in SHEARS)
+    rsr = collapse / design
+    governing = np.array([rows[np.argmin(rsr[rows])] for rows in states.members()], dtype=int)
+    worst = replace(labels(runs.table, of_run, governing), keys=tuple(of_state))
+    verdicts = Verdicts(rsr[governing], _unity_checks(entry, worst, context), levels)
     if entry.members:
         with at("members"):
-            scope = Scope(context, context.table(entry.members.table).settled())
-            notes += capacity_warnings(scope, entry.members.capacities)
-    tables[""] = result_table(
-        replace(worst, keys=tuple(names[:-1])),
-        {k: v[governing] for k, v in results.items()}
-        | verdicts
-        | {k: v[governing] for k, v in remarks.items()},
-        about=about,
-        notes=notes,
-        facts={"levels": levels},
-    )
+            members = Scope(context, context.table(entry.members.table))
+            warn_of_capacities(members, entry.members.capacities)
+
+    results = {"rsr": rsr, "redundancy": collapse / first_failure, **runs.shears}
+    remarks = {"status": texts(len(rsr), OK), "note": runs.note}
+    about = {name: Column(runs.unit if name in SHEARS else "", MEANINGS[name]) for name in MEANINGS}
+    every_run = np.arange(len(rsr))
+    of_runs = results | {"governs": np.isin(every_run, governing)} | remarks
+    of_states = _rows(results, governing) | verdicts.columns | _rows(remarks, governing)
+    tables = {
+        "": result_table(worst, of_states, about=about | verdicts.about, facts={"levels": levels}),
+        "headings": result_table(labels(runs.table, of_run, every_run), of_runs, about=about),
+    }
     if entry.subsidence and levels:
-        tables["limits"] = _limits(worst, names[:-1], levels, verdicts, rsr[governing])
-    return {side: t if known else t.unknown() for side, t in sorted(tables.items())}
+        tables["limits"] = limits_table(worst, verdicts)
+    return tables
+
+
+def _rows(columns: Mapping[str, Array], rows: Array) -> dict[str, Array]:
+    return {name: values[rows] for name, values in columns.items()}
 
 
 def _naming_columns(entry: ReserveStrength, table: Table) -> list[str]:
@@ -162,67 +148,37 @@ def _levels(entry: ReserveStrength, scope: Scope) -> dict[str, float]:
     return levels
 
 
-def _largest(scope: Scope, stated: UnityChecks, states: Table, on: list[str], known: bool) -> Array:
-    checks = scope.table
-    assert checks is not None
-    values = quantity(scope, stated.value)
-    with rows_of(checks):
-        require(values >= 0, "a unity check cannot be negative", values)
-    check_key_units(states, checks, on, scope.context)
-    mine, theirs = matches(states, checks, on)
-    if known and (theirs < 0).any():
-        state = states.describe(int(mine[np.argmax(theirs < 0)]))
-        raise InputError(f"{checks.label} has no unity check for the state of {state}")
-    if known and "status" in doubting_columns(checks):
-        scope.context.warn(f"the verdicts rest on rows of {checks.label} whose status is not ok")
+def _unity_checks(entry: ReserveStrength, states: Table, context: Context) -> Array | None:
+    """Each state's largest."""
+    if entry.unity_checks is None:
+        return None
+    with at("unity_checks"):
+        checks = context.table(entry.unity_checks.table)
+        values = quantity(Scope(context, checks), entry.unity_checks.value)
+        with rows_of(checks):
+            require(values >= 0, "a unity check cannot be negative", values)
+        check_key_units(states, checks, states.keys, context)
+        state, check = matches(states, checks, states.keys)
+        if (unchecked := state[check < 0]).size:
+            first = replace(states, keys=tuple(states.columns)).describe(int(unchecked[0]))
+            raise InputError(f"{checks.label} has no unity check for the state of {first}")
+    if len(checks) and "status" in doubting_columns(checks):
+        context.warn(f"the verdicts rest on rows of {checks.label} whose status is not ok")
     largest = np.zeros(len(states))
-    np.maximum.at(largest, mine[theirs >= 0], values[theirs[theirs >= 0]])
+    np.maximum.at(largest, state, values[check])
     return largest
 
 
-def _missing_headings(runs: Table, states: Groups, heading: str) -> tuple[str, ...]:
+def _warn_of_missing_headings(runs: Table, states: Groups, heading: str, context: Context) -> None:
     """The heading that was not run may be the one that governs."""
-    headings, gaps = runs.texts(heading), []
+    headings = runs.texts(heading)
+    gaps = []
     for rows in states.members():
-        if absent := [h for h in dict.fromkeys(headings) if h not in headings[rows]]:
+        if absent := [each for each in dict.fromkeys(headings) if each not in headings[rows]]:
             state = replace(runs, keys=states.names).describe(int(rows[0]))
             gaps.append(f"{heading} {listed(absent)} at {state}")
-    advice = "The governing heading is the weakest of those that were run"
-    return (f"there is no run for {listed(gaps, 4)}. {advice}",) if gaps else ()
-
-
-def _limits(
-    states: Table,
-    names: list[str],
-    levels: Mapping[str, float],
-    verdicts: Mapping[str, Array],
-    rsr: Array,
-) -> Table:
-    *by, subsidence = names
-    depth, unity = states.numbers(subsidence), verdicts.get("unity_check", np.zeros(len(rsr)))
-    found: list[tuple[Any, ...]] = []
-    for rows in grouped(states, by).members():
-        rows = rows[np.argsort(depth[rows])]
-        for level, required in levels.items():
-            count = acceptable_states(verdicts[f"meets_{level}"][rows])
-            fails = rows[count : count + 1]
-            causes = {"rsr": rsr[fails] < required, "unity check": unity[fails] > 1}
-            cause = " and ".join(name for name, holds in causes.items() if holds.any())
-            ends = np.r_[np.nan, depth[rows], np.nan][count : count + 2]
-            found.append((rows[0], level, required, *ends, cause or "nothing that was analysed"))
-    row, level_of, required_of, largest, failing, limit = np.array(found, object).reshape(-1, 6).T
-    in_depth = {"largest_acceptable": floats(largest), "first_unacceptable": floats(failing)}
-    return result_table(
-        labels(states, by, row.astype(int)) if by else None,
-        {
-            "level": level_of,
-            "required_rsr": floats(required_of),
-            **in_depth,
-            "limited_by": limit,
-            "status": np.where(np.isnan(floats(largest)), "none_acceptable", OK).astype(object),
-        },
-        keys=["level"],
-        about={
-            k: Column(states.unit(subsidence) * (k in in_depth), v) for k, v in MEANINGS.items()
-        },
-    )
+    if gaps:
+        context.warn(
+            f"there is no run for {listed(gaps, 4)}. The governing heading is the weakest of those "
+            "that were run"
+        )

@@ -13,17 +13,17 @@ from reliab.errors import InputError, at, counted
 from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array, require
 from reliab.stages.binding.quantities import chosen_rows, quantity, rows_of
-from reliab.stages.binding.rows import columns_named, warn_of_overlooked_columns
 from reliab.stages.binding.scope import Scope
+from reliab.stages.binding.unread import unread_columns, warn_of_overlooked_columns
 from reliab.stages.binding.wanted_units import RATIO
-from reliab.stages.columns import CODE, result_table
+from reliab.stages.columns import CODE, add_note, in_order, result_table
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry, Formula, Reference, Several, Text
 from reliab.study.warnings import OWN, hiding
 from reliab.subjects.jacket.formulas.codes import CODES, WSD
 from reliab.subjects.jacket.formulas.tubes import Tube
 from reliab.subjects.jacket.formulas.unity import CEILING, unity_check
-from reliab.subjects.jacket.models.listed_capacities import capacity_warnings
+from reliab.subjects.jacket.models.listed_capacities import warn_of_capacities
 from reliab.tables.building import joined
 from reliab.tables.table import Column, Table
 
@@ -123,22 +123,21 @@ def run(entry: TubularCheck, context: Context) -> Tables:
     with at("id"):
         keys = tuple(map(members.find, entry.id)) or members.keys
     members = replace(members, keys=keys)
-    notes = capacity_warnings(Scope(context, members, entry.define), entry.capacities)
+    warn_of_capacities(Scope(context, members, entry.define), entry.capacities)
     table = joined([_by_code(entry, code, members, context) for code in entry.code])
     if entry.stated("tension", "compression"):
-        unity = table.numbers("unity_check")
-        if failing := np.count_nonzero(unity > 1):
-            worst = int(np.argmax(unity))
-            notes += (
-                f"the unity check is above 1 in {counted(int(failing), 'row')} of {len(table):,}, "
-                f"at most {unity[worst]:.3g} in row {worst + 1} ({table.describe(worst)})",
-            )
-    first = [*table.keys, *(name for name in RESULTS if name in table.columns)]
-    order = list(dict.fromkeys([*first, *table.columns]))
-    table = Table.of(
-        table.arrow(order), about=table.about, keys=table.keys, notes=notes + table.notes
-    )
-    return {"": table if members.known else table.unknown(members.likely_rows * len(entry.code))}
+        _warn_of_failures(table, context)
+    return {"": in_order(table, RESULTS)}
+
+
+def _warn_of_failures(table: Table, context: Context) -> None:
+    unity = table.numbers("unity_check")
+    if failing := int(np.count_nonzero(unity > 1)):
+        worst = int(np.argmax(unity))
+        context.warn(
+            f"the unity check is above 1 in {counted(failing, 'row')} of {len(table):,}, "
+            f"at most {unity[worst]:.3g} in row {worst + 1} ({table.describe(worst)})"
+        )
 
 
 def _by_code(entry: TubularCheck, code: str, members: Table, context: Context) -> Table:
@@ -155,9 +154,12 @@ def _by_code(entry: TubularCheck, code: str, members: Table, context: Context) -
         if (expression := getattr(entry, key)) is None:
             return np.broadcast_to(default, len(given))
         with at(key):
-            return quantity(scope, expression, units[kind][0] or RATIO) * units[kind][1]
+            unit, size = units[kind]
+            return quantity(scope, expression, unit or RATIO) * size
 
-    K, Cm, length = read("K", "", 1.0), read("Cm", "", 1.0), read("length", "length")
+    K = read("K", "", 1.0)
+    Cm = read("Cm", "", 1.0)
+    length = read("length", "length")
     with rows_of(given):
         require(length > 0, "the length must be above zero", length)
         tube = Tube(
@@ -184,23 +186,20 @@ def _by_code(entry: TubularCheck, code: str, members: Table, context: Context) -
             "axial": axial,
             "moment": np.hypot(*moments),
         }
-    sizes = {name: units[kind][1] for name, (kind, _) in RESULTS.items() if kind}
-    return result_table(
-        given,
-        {
-            name: values / sizes[name] if name in sizes else values
-            for name, values in results.items()
-        },
-        about={name: Column(units[kind][0], text) for name, (kind, text) in RESULTS.items()},
-        reserved=RESULTS,
-        notes=given.notes,
-    )
+    about = {}
+    for name, (kind, words) in RESULTS.items():
+        unit, size = units[kind]
+        about[name] = Column(unit, words)
+        if kind and name in results:
+            results[name] = results[name] / size
+    return result_table(given, results, about=about, reserved=RESULTS, notes=given.notes)
 
 
 def _capacities(code: str, tube: Tube) -> dict[str, Any]:
-    F, note = CODES[code].strengths(tube), texts(len(tube.D))
+    F = CODES[code].strengths(tube)
+    note = texts(len(tube.D))
     for limit, broken in CODES[code].outside(tube).items():
-        note[broken] = [f"{text}; {limit}" if text else limit for text in note[broken]]
+        add_note(note, broken, limit)
     # An allowable holds a safety factor, so it must not pass for a capacity in a limit state.
     area, W = (size if CODES[code].factors else np.nan for size in (tube.area, tube.W))
     return {
@@ -221,10 +220,8 @@ def _capacities(code: str, tube: Tube) -> dict[str, Any]:
 
 
 def _warn_of_unread_columns(entry: TubularCheck, members: Table, context: Context) -> None:
-    read = columns_named(members, entry, context)
-    for name in members.columns:
-        key = _USUAL_NAMES.get(name.casefold().replace("_", ""))
-        if not key or name in read or members.is_result(name):
+    for name in unread_columns(members, entry, context):
+        if not (key := _USUAL_NAMES.get(name.casefold().replace("_", ""))):
             continue
         stated = getattr(entry, key)
         if stated is None:

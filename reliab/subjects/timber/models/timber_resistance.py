@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -11,12 +11,12 @@ from pydantic import Field
 from reliab.calibration.inverse import solve_constant
 from reliab.errors import InputError, Key, at, suggest
 from reliab.methods.result import OK, texts
-from reliab.probability.arrays import Array, floats, require
+from reliab.probability.arrays import Array, require
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.quantities import quantity, rows_of
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO
-from reliab.stages.columns import labels, result_table
+from reliab.stages.columns import Statuses, labels, one_note, result_table
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry, Formula, Keys, Reference, Several, TableName, Text
 from reliab.subjects.timber import formulas as timber
@@ -42,6 +42,7 @@ MEANINGS = {
     "is the fitted one",
 }
 ABOUT = {name: Column("", text) for name, text in MEANINGS.items()}
+_STRENGTHS = ("R_05", "reference_resistance")
 K_R_BOUNDS = 0.02, 4.0
 K_R_UNCOMPARED = (
     "K_R is solved for the target beta, and has not been compared with the table of ASTM D5457. "
@@ -110,10 +111,77 @@ class TimberResistance(Entry):
             yield ("omega",), TableName(f"{self.fit}.fractiles")
 
 
+class Allowance(NamedTuple):
+    """The factor that allows for the number of tests, with a value and a note for each group."""
+
+    name: str
+    about: Column
+    factor: Array
+    note: Array
+
+
+class BoundTimber(NamedTuple):
+    """But for ``fits`` and ``conversion``, all is by result: for each group, each duration."""
+
+    fits: Table
+    conversion: Table
+    group: Array
+    fitted: Table  # the group's row of the fits
+    factors: Table  # the duration's row of the conversion
+    shape: Array  # NaN where there is no fit
+    Ca: Array
+    stated_K_R: Array | None
+    allowance: Allowance
+    rho: float
+    target: float
+
+
 def run(entry: TimberResistance, context: Context) -> Tables:
+    bound = bind(entry, context)
+    shape, factors, allowance = bound.shape, bound.factors, bound.allowance
+    confidence = allowance.factor[bound.group]
+    statuses = Statuses(len(shape))
+    fit_status = bound.fitted.texts("status")
+    statuses.mark(fit_status != OK, fit_status, "the Weibull fit has no answer")
+    unbounded = statuses.ok & np.isnan(confidence)
+    statuses.mark(unbounded, "no_bound", "the fit has no lower bound. Give 'omega'")
+
+    CV = timber.weibull_cv(shape)
+    R_05 = bound.fitted.numbers("scale") * timber.fractile_over_scale(shape)
+    Rn = timber.nominal_resistance(
+        factors.numbers("time_effect"), factors.numbers("phi"), bound.rho
+    )
+    K_R = _solved_K_R(bound, Rn, statuses) if bound.stated_K_R is None else bound.stated_K_R
+    beta = timber.member_beta(shape, Rn / (confidence * K_R), bound.rho)
+    for row in np.flatnonzero(statuses.ok):
+        doubts = _doubts(CV[row], beta[row], bound.target, solved=not entry.K_R)
+        statuses.note[row] = one_note(doubts, allowance.note[bound.group[row]])
+
+    results = {
+        "duration": factors.column("duration"),
+        "n": bound.fitted.column("n"),
+        "CV": CV,
+        "R_05": R_05,
+        allowance.name: confidence,
+        "Ca": bound.Ca,
+        "phi": factors.column("phi"),
+        "K_F": factors.column("K_F"),
+        "K_R": K_R,
+        "reference_resistance": R_05 * confidence * K_R,
+        "beta_achieved": beta,
+        **statuses.columns,
+    }
+    strength = bound.fits.column_about("scale")
+    about = ABOUT | {allowance.name: allowance.about}
+    about |= {name: strength.meaning_as(MEANINGS[name]) for name in _STRENGTHS}
+    groups = labels(bound.fits, bound.fits.facts["by"], bound.group)
+    table = result_table(groups, results, keys=["duration"], about=about)
+    return {"": table, "conversion": bound.conversion}
+
+
+def bind(entry: TimberResistance, context: Context) -> BoundTimber:
     with at("fit"):
         fits = _weibull_rows(context.table(entry.fit))
-    fits = fits.unknown() if context.rehearsal else fits
 
     def positive(holder: Keys, key: str, default: float = np.nan) -> float:
         with at(key):
@@ -126,67 +194,42 @@ def run(entry: TimberResistance, context: Context) -> Tables:
     target = positive(entry, "target_beta", timber.TARGET_BETA)
     with at("durations"):
         durations = {
-            d.name: (positive(d, "C_D"), positive(d, "time_effect")) for d in entry.durations
+            each.name: (positive(each, "C_D"), positive(each, "time_effect"))
+            for each in entry.durations
         }
     conversion = _conversion(durations, rho)
     group, duration = np.divmod(np.arange(len(fits) * len(durations)), len(durations))
-    own = conversion.take(conversion.texts("property") == entry.strength).take(duration)
+    factors = conversion.take(conversion.texts("property") == entry.strength).take(duration)
     fitted = fits.take(group)
-
-    status, note = fitted.texts("status").copy(), texts(len(fitted))
-    shape = np.where(status == OK, fitted.numbers("shape"), np.nan)
-    R_05 = fitted.numbers("scale") * timber.fractile_over_scale(shape)
+    shape = np.where(fitted.texts("status") == OK, fitted.numbers("shape"), np.nan)
     Ca = _adjustment(entry, Scope(context, fitted))
-    name, confidence, about, bound_notes = _confidence(entry, fits, context)
-    confidence = confidence[group]
-    note[status != OK] = "the Weibull fit has no answer"
-    unbounded = (status == OK) & np.isnan(confidence)
-    status[unbounded], note[unbounded] = "no_bound", "the fit has no lower bound. Give 'omega'"
-
-    K_F, K_R = own.numbers("K_F"), floats([])
-    Rn = timber.nominal_resistance(own.numbers("time_effect"), own.numbers("phi"), rho)
-
-    def converted_beta(rows: Array, K_R: Array) -> Array:
-        """With phi_c = K_R phi the member has Rn/K_R, and its 5% fractile is Ca/K_F of that."""
-        return timber.member_beta(shape[rows], (Rn * Ca / K_F)[rows] / K_R, rho)
-
-    CV = timber.weibull_cv(shape)
+    if entry.omega:
+        allowance = _omega(entry.omega, fits, context)
+    else:
+        allowance = _bound_ratio(entry, fits, context)
+    K_R = None
     if entry.K_R:
-        K_R = _stated_K_R(entry.K_R, fitted, CV, own.texts("duration"), context)
-    elif len(shape):
-        solution = solve_constant(converted_beta, np.full(len(shape), target), *K_R_BOUNDS)
-        K_R, unsolved = solution.value, (status == OK) & (solution.status != OK)
-        status[unsolved], note[unsolved] = solution.status[unsolved], solution.note[unsolved]
-    beta = timber.member_beta(shape, Rn / (confidence * K_R), rho)
-    for row in np.flatnonzero(status == OK):
-        doubts = _doubts(CV[row], beta[row], target, solved=not entry.K_R)
-        note[row] = "; ".join(filter(None, (doubts, bound_notes[group[row]])))
-    strength = fits.column_about("scale")
-    in_units = {k: strength.meaning_as(MEANINGS[k]) for k in ("R_05", "reference_resistance")}
-    by = fits.facts["by"]
-    table = result_table(
-        labels(fits, by, group) if by else None,
-        {
-            "duration": own.column("duration"),
-            "n": fitted.column("n"),
-            "CV": CV,
-            "R_05": R_05,
-            name: confidence,
-            "Ca": Ca,
-            "phi": own.column("phi"),
-            "K_F": K_F,
-            "K_R": K_R,
-            "reference_resistance": R_05 * confidence * K_R,
-            "beta_achieved": beta,
-            "status": status,
-            "note": note,
-        },
-        keys=["duration"],
-        about=ABOUT | in_units | {name: about},
-        notes=() if entry.K_R else (K_R_UNCOMPARED,),
+        CV = timber.weibull_cv(shape)
+        K_R = _stated_K_R(entry.K_R, fitted, CV, factors.texts("duration"), context)
+    else:
+        context.warn(K_R_UNCOMPARED)
+    return BoundTimber(
+        fits, conversion, group, fitted, factors, shape, Ca, K_R, allowance, rho, target
     )
-    likely = fits.likely_rows * len(durations)
-    return {"": table.unknown(likely) if context.rehearsal else table, "conversion": conversion}
+
+
+def _solved_K_R(bound: BoundTimber, Rn: Array, statuses: Statuses) -> Array:
+    """With phi_c = K_R phi the member has Rn/K_R, and its 5% fractile is Ca/K_F of that."""
+    if not Rn.size:
+        return Rn
+    fractile = Rn * bound.Ca / bound.factors.numbers("K_F")
+
+    def beta_at(rows: Array, K_R: Array) -> Array:
+        return timber.member_beta(bound.shape[rows], fractile[rows] / K_R, bound.rho)
+
+    solution = solve_constant(beta_at, np.full(len(Rn), bound.target), *K_R_BOUNDS)
+    statuses.mark(statuses.ok & (solution.status != OK), solution.status, solution.note)
+    return solution.value
 
 
 def _conversion(durations: dict[str, tuple[float, float]], rho: float) -> Table:
@@ -206,57 +249,55 @@ def _weibull_rows(fits: Table) -> Table:
 
 
 def _adjustment(entry: TimberResistance, scope: Scope) -> Array:
-    assert scope.table is not None
     if entry.Ca is None:
-        return np.full(len(scope.table), timber.CA_BENDING[str(entry.wood)])
-    with at("Ca"), rows_of(scope.table):
+        return np.full(len(scope.rows), timber.CA_BENDING[str(entry.wood)])
+    with at("Ca"), rows_of(scope.rows):
         Ca = quantity(scope, entry.Ca)
         require(Ca >= 1, "Ca is the fractile over the allowable stress, so at least 1", Ca)
     return Ca
 
 
-def _confidence(
-    entry: TimberResistance, fits: Table, context: Context
-) -> tuple[str, Array, Column, Array]:
-    """The column that allows for the number of tests, with a value and a note for each group."""
-    if entry.omega:
-        with at("omega"), rows_of(fits):
-            omega = quantity(Scope(context, fits), entry.omega)
-            require((omega > 0) & (omega <= 1), "omega must be above 0 and at most 1", omega)
-        return "omega", omega, ABOUT["omega"], texts(len(fits))
-    bounds = context.upstream[entry.fit].get("fractiles")
-    if bounds is not None:
-        wanted = np.abs(bounds.numbers("fractile") - timber.FRACTILE) < 1e-12
-        bounds = bounds.take(wanted & (bounds.texts("distribution") == "weibull"))
-    if bounds is None or (bounds.known and not len(bounds)):
+def _omega(stated: Expression, fits: Table, context: Context) -> Allowance:
+    with at("omega"), rows_of(fits):
+        omega = quantity(Scope(context, fits), stated)
+        require((omega > 0) & (omega <= 1), "omega must be above 0 and at most 1", omega)
+    return Allowance("omega", ABOUT["omega"], omega, texts(len(fits)))
+
+
+def _bound_ratio(entry: TimberResistance, fits: Table, context: Context) -> Allowance:
+    """In place of omega: the lower end of the fractile's interval, over the fractile."""
+    fractiles = context.upstream[entry.fit].get("fractiles")
+    if fractiles is not None:
+        is_wanted = np.abs(fractiles.numbers("fractile") - timber.FRACTILE) < 1e-12
+        fractiles = fractiles.take(is_wanted & (fractiles.texts("distribution") == "weibull"))
+    if fractiles is None or fractiles.is_empty:
         raise InputError(
             f"give 'omega', or add 'fractiles: [0.05]' to '{entry.fit}' for a confidence bound"
         )
-    level = (1 + bounds.facts["confidence"]) / 2
-    about = Column("", f"{MEANINGS['bound_ratio']}. One-sided, at {level:.1%}")
-    if context.rehearsal:
-        return "bound_ratio", floats([]), about, texts(0)
-    if len(bounds) != len(fits):
+    fractiles = fractiles.settled()
+    if len(fractiles) != len(fits):
         raise InputError(f"the fit '{entry.fit}' lists the fractile 0.05 twice")
-    ratio = bounds.numbers("value_low") / bounds.numbers("value")
-    return "bound_ratio", ratio, about, bounds.texts("note")
+    level = (1 + fractiles.facts["confidence"]) / 2
+    about = Column("", f"{MEANINGS['bound_ratio']}. One-sided, at {level:.1%}")
+    ratio = fractiles.numbers("value_low") / fractiles.numbers("value")
+    return Allowance("bound_ratio", about, ratio, fractiles.texts("note"))
 
 
 def _stated_K_R(
     stated: Expression, fitted: Table, CV: Array, duration: Array, context: Context
 ) -> Array:
     """For each group and duration; NaN where the group has no fit."""
-    known = ~np.isnan(CV)
+    has_fit = ~np.isnan(CV)
     rows = Table.of(
         {"CV": CV, "duration": duration} | fitted.to_dict(),
         about=fitted.about,
         keys=tuple(dict.fromkeys((*fitted.keys, "duration"))),
         name=fitted.name,
-    ).take(known)
+    ).take(has_fit)
     K_R = np.full(len(CV), np.nan)
     with at("K_R"), rows_of(rows):
-        K_R[known] = quantity(Scope(context, rows), stated)
-        require(K_R[known] > 0, "K_R must be above zero", K_R[known])
+        K_R[has_fit] = quantity(Scope(context, rows), stated)
+        require(K_R[has_fit] > 0, "K_R must be above zero", K_R[has_fit])
     return K_R
 
 

@@ -28,23 +28,29 @@ def microseconds(table: Table, name: str) -> Array:
 
 
 def lane_groups(
-    table: Table, lane: str | None, direction: str | None, known: dict[tuple[str, str], int]
+    table: Table, lane: str | None, direction: str | None, numbers: dict[tuple[str, str], int]
 ) -> Array:
-    """Each row's number among the ``known`` pairs of lane and direction, which are added to."""
-    labels, codes = [], np.zeros(len(table), np.intp)
-    for name in (lane, direction):
-        if name is None:
-            labels.append(["1"])
-            continue
-        column = table.column(name).combine_chunks()
-        if column.null_count:
-            rows = np.flatnonzero(column.is_null().to_numpy(zero_copy_only=False))
-            raise table.mistake(rows, f"column '{name}' has no value. Fill it in")
-        encoded = column.dictionary_encode()
-        labels.append(encoded.dictionary.cast(pa.string()).to_pylist())
-        if len({*labels[-1], *(pair[len(labels) - 1] for pair in known)}) > MAX_LANES:
-            raise DataError(f"column '{name}' has over {MAX_LANES} different values. Check it")
-        codes = codes * len(labels[-1]) + encoded.indices.to_numpy()
-    pairs, met = list(itertools.product(labels[0], labels[1])), np.bincount(codes)
-    numbers = [known.setdefault(pairs[i], len(known)) if n else 0 for i, n in enumerate(met)]
-    return np.array(numbers, np.int16)[codes]
+    """The number of each row's pair of lane and direction. New pairs are added to ``numbers``."""
+    lanes, of_lane = _labels(table, lane, {each for each, _ in numbers})
+    directions, of_direction = _labels(table, direction, {each for _, each in numbers})
+    pairs = list(itertools.product(lanes, directions))
+    of_pair = of_lane * len(directions) + of_direction
+    number_of_pair = np.zeros(len(pairs), np.int16)
+    for i in np.flatnonzero(np.bincount(of_pair)):
+        number_of_pair[i] = numbers.setdefault(pairs[i], len(numbers))
+    return number_of_pair[of_pair]
+
+
+def _labels(table: Table, name: str | None, seen_before: set[str]) -> tuple[list[str], Array]:
+    """A column's different values, and each row's. Without the column, all rows have "1"."""
+    if name is None:
+        return ["1"], np.zeros(len(table), np.intp)
+    column = table.column(name).combine_chunks()
+    if column.null_count:
+        rows = np.flatnonzero(column.is_null().to_numpy(zero_copy_only=False))
+        raise table.mistake(rows, f"column '{name}' has no value. Fill it in")
+    encoded = column.dictionary_encode()
+    labels = encoded.dictionary.cast(pa.string()).to_pylist()
+    if len(seen_before.union(labels)) > MAX_LANES:
+        raise DataError(f"column '{name}' has over {MAX_LANES} different values. Check it")
+    return labels, encoded.indices.to_numpy().astype(np.intp)

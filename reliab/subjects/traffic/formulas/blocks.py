@@ -72,7 +72,8 @@ def coverage(times: Array, edges: Array) -> tuple[Array, Array]:
     """
     after = np.searchsorted(times, edges)
     counts, shortest = np.diff(after), min(HOUR, MOST_LOST * np.diff(edges).min())
-    used = np.flatnonzero(counts)
+    if not (used := np.flatnonzero(counts)).size:
+        return counts, np.ones(len(counts))
     before = np.concatenate(
         [
             np.flatnonzero(np.diff(times[part.start : part.stop + 1]) >= shortest) + part.start

@@ -25,6 +25,23 @@ class Flow:
     following: float  # the share of vehicles that follow the one ahead, at its speed
     gap: float  # their mean distance behind its last axle, m
 
+    @property
+    def probabilities(self) -> Array:
+        return self.shares / self.shares.sum()
+
+    @property
+    def wheelbase(self) -> Array:
+        return self.spacings.sum(axis=0)
+
+    def mean_wait(self) -> float:
+        """The seconds that a free vehicle waits. A flow that no lane can hold is refused."""
+        length = self.probabilities @ self.wheelbase + self.gap
+        passing = length * (1 + self.speed_cov**2) / self.speed
+        if passing >= 1 / self.per_second:
+            most = 86400 / passing
+            raise InputError(f"a lane holds only {most:,.0f} a day at this speed and gap")
+        return float((1 / self.per_second - passing) / (1 - self.following))
+
 
 def _scatter(random: np.random.Generator, cov: float, size: int) -> Array:
     """Lognormal factors with a mean of 1."""
@@ -40,12 +57,7 @@ def generate(flow: Flow, lanes: int, start: int, stop: int, random: np.random.Ge
     half times the mean. Unless it follows, it waits a further exponential time, whose mean gives
     the stated flow.
     """
-    shares = flow.shares / flow.shares.sum()
-    wheelbase = flow.spacings.sum(axis=0)
-    passing = (shares @ wheelbase + flow.gap) * (1 + flow.speed_cov**2) / flow.speed
-    if passing >= 1 / flow.per_second:
-        raise InputError(f"a lane holds only {86400 / passing:,.0f} a day at this speed and gap")
-    wait = (1 / flow.per_second - passing) / (1 - flow.following)
+    shares, wheelbase, wait = flow.probabilities, flow.wheelbase, flow.mean_wait()
     parts = []
     for lane in range(lanes):
         now = float(start) + random.exponential(wait) * SECOND

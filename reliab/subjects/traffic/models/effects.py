@@ -31,6 +31,7 @@ _WAYS = {
 MOST_SHARE = 2.0
 #: A line of this many metres is more likely in mm.
 LONGEST_LINE = 4000.0
+_ANY_LINE = InfluenceLine.through([0, 1, 2], [0, 1, 0])
 
 
 class Line(Keys):
@@ -103,42 +104,44 @@ class LoadEffect(Keys):
 
 
 @dataclass(frozen=True, eq=False)
-class Resolved:
-    """``line`` is None in a rehearsal, while its table is still to be computed."""
-
-    line: InfluenceLine | None
+class BoundEffect:
+    line: InfluenceLine
     lanes: dict[str, float] | None
     unit: str
 
 
-def resolve(
+def bind_effects(
     effects: Mapping[str, LoadEffect], context: Context, vehicles: Table | None = None
-) -> dict[str, Resolved]:
-    """The effects in order of name, so that the order in the study does not matter."""
-    attempts, resolved = Attempts(), {}
+) -> dict[str, BoundEffect]:
+    """In order of name, so that the order in the study does not matter."""
+    attempts = Attempts()
+    bound = {}
     for name in natural_order(effects):
-        effect = effects[name]
         with attempts.at("effects", name):
-            with at("line"):
-                beside = context.table(effect.line.table) if effect.line.table else vehicles
-            scope = Scope(context, passed_over=beside)
-            with at("scale"):
-                scale = scope.number(effect.scale) if effect.scale else 1.0
-            with at("line"):
-                line = _line(effect.line, scope, context)
-                if line and np.ptp(line.x) > LONGEST_LINE:
-                    context.warn(
-                        f"the line of '{name}' is {np.ptp(line.x):,.0f} m long. Give lengths in m"
-                    )
-                conversion, unit = _effect_unit(name, effect.line, scale, context)
-            with at("scale"):
-                line = line.scaled(scale * conversion) if line and scale * conversion != 1 else line
-            with at("lanes"):
-                shares = {lane: scope.number(f) for lane, f in sorted((effect.lanes or {}).items())}
-            _warn_of_percentages(name, shares, context)
-            resolved[name] = Resolved(line, shares or None, unit)
+            bound[name] = _bind(name, effects[name], context, vehicles)
     attempts.finish()
-    return resolved
+    return bound
+
+
+def _bind(name: str, effect: LoadEffect, context: Context, vehicles: Table | None) -> BoundEffect:
+    with at("line"):
+        beside = context.table(effect.line.table) if effect.line.table else vehicles
+    scope = Scope(context, passed_over=beside)
+    with at("scale"):
+        scale = scope.number(effect.scale) if effect.scale else 1.0
+    with at("line"):
+        line = _line(effect.line, scope, context)
+        if (length := np.ptp(line.x)) > LONGEST_LINE:
+            context.warn(f"the line of '{name}' is {length:,.0f} m long. Give lengths in m")
+        conversion, unit = _effect_unit(name, effect.line, scale, context)
+    if scale * conversion != 1:
+        with at("scale"):
+            line = line.scaled(scale * conversion)
+    with at("lanes"):
+        stated = sorted((effect.lanes or {}).items())
+        shares = {lane: scope.number(share) for lane, share in stated}
+    _warn_of_percentages(name, shares, context)
+    return BoundEffect(line, shares or None, unit)
 
 
 def _warn_of_percentages(name: str, shares: Mapping[str, float], context: Context) -> None:
@@ -164,7 +167,7 @@ def _effect_unit(name: str, keys: Line, scale: float, context: Context) -> tuple
     return 1.0, keys.unit or built_in
 
 
-def common_unit(effects: Mapping[str, Resolved], context: Context) -> str:
+def common_unit(effects: Mapping[str, BoundEffect], context: Context) -> str:
     """The effects share a column, which can state only one unit."""
     units = {effect.unit for effect in effects.values()}
     if len(units) == 1:
@@ -177,17 +180,15 @@ def common_unit(effects: Mapping[str, Resolved], context: Context) -> str:
     return ""
 
 
-def _line(keys: Line, scope: Scope, context: Context) -> InfluenceLine | None:
+def _line(keys: Line, scope: Scope, context: Context) -> InfluenceLine:
     if keys.points is not None:
         x, y = ([scope.number(point[i]) for point in keys.points] for i in (0, 1))
         return InfluenceLine.through(x, y)
     if keys.table:
-        table = context.table(keys.table).settled()
-        positions, ordinates = (
-            numbers_in(table, str(keys.x), "m"),
-            table.numbers(str(keys.ordinate)),
-        )
-        return InfluenceLine.through(positions, ordinates) if table.known else None
+        table = context.table(keys.table)
+        positions = numbers_in(table, str(keys.x), "m")
+        ordinates = table.numbers(str(keys.ordinate))
+        return InfluenceLine.through(positions, ordinates) if table.known else _ANY_LINE
     spans = [scope.number(span) for span in keys.span or ()]
     if keys.beam:
         section = scope.number(keys.at) if keys.at else spans[0] / 2
@@ -200,8 +201,8 @@ def _line(keys: Line, scope: Scope, context: Context) -> InfluenceLine | None:
     return truss(keys.truss, keys.member, keys.number or 0, spans[0], keys.panels or 0, height)
 
 
-def lines_table(effects: Mapping[str, Resolved]) -> Table:
-    lines = {name: effect.line for name, effect in effects.items() if effect.line}
+def lines_table(effects: Mapping[str, BoundEffect]) -> Table:
+    lines = {name: effect.line for name, effect in effects.items()}
     columns = {
         "effect": np.repeat(np.array(list(lines), object), [len(v.x) for v in lines.values()]),
         "x": np.concatenate([[], *(line.x for line in lines.values())]),

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Literal
 
-import numpy as np
 from pydantic import Field
 
 from reliab.errors import InputError, at
@@ -13,8 +13,9 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry, Formula, Several, Text
 from reliab.subjects.traffic.formulas.codes import nominal_effect
-from reliab.subjects.traffic.models.effects import LoadEffect, common_unit, resolve
-from reliab.tables.table import Column, Table
+from reliab.subjects.traffic.models.effects import LoadEffect, bind_effects, common_unit
+from reliab.tables.building import from_rows
+from reliab.tables.table import Column
 
 #: What a code adds for continuous spans, and which is not placed here.
 _LEFT_OUT = {"sni_1725": "its second line load", "hl_93": "its pair of trucks"}
@@ -59,46 +60,36 @@ class NominalEffects(Entry):
 
 
 def run(entry: NominalEffects, context: Context) -> Tables:
-    effects, codes = resolve(entry.effects, context), list(dict.fromkeys(entry.codes))
+    effects = bind_effects(entry.effects, context)
     with at("lane_width"):
         width = Scope(context).number(entry.lane_width) if entry.lane_width else None
         if width is not None and width <= 0:
             raise InputError(f"give a width above zero, not {width:g}")
-    labels, values, notes = [], [], []
-    for name, effect in effects.items():
+    rows = []
+    for (name, effect), code in product(effects.items(), dict.fromkeys(entry.codes)):
+        line, allowance = effect.line, entry.dynamic_allowance
         shares = list(effect.lanes.values()) if effect.lanes else [1.0]
-        for code in codes if (line := effect.line) else ():
-            assert line is not None
-            high, low = (
-                nominal_effect(code, line.scaled(sign), shares, width, entry.dynamic_allowance)
-                for sign in (1, -1)
+        rows.append(
+            {
+                "effect": name,
+                "code": code,
+                "span": float(line.length),
+                "lanes": len(shares),
+                "nominal_max": float(nominal_effect(code, line, shares, width, allowance)),
+                "nominal_min": 0.0
+                - nominal_effect(code, line.scaled(-1), shares, width, allowance),
+            }
+        )
+        if len(line.spans) > 1 and code in _LEFT_OUT:
+            context.warn(
+                f"{code} is placed without {_LEFT_OUT[code]}, which may govern near the inner "
+                "supports of a continuous beam"
             )
-            labels.append((name, code))
-            values.append((line.length, len(shares), high, 0 - low))
-            if len(line.spans) > 1 and code in _LEFT_OUT:
-                notes.append(
-                    f"{code} is placed without {_LEFT_OUT[code]}, which may govern near the inner "
-                    "supports of a continuous beam"
-                )
-    names, numbers = np.array(labels, object).reshape(-1, 2).T, np.reshape(values, (-1, 4)).T
     unit = common_unit(effects, context)
-    table = Table.of(
-        {
-            "effect": names[0],
-            "code": names[1],
-            "span": numbers[0],
-            "lanes": numbers[1].astype(np.int64),
-            "nominal_max": numbers[2],
-            "nominal_min": numbers[3],
-        },
-        about={
-            "span": Column("m", "The length of the influence line"),
-            "lanes": Column("", "The lanes that are loaded"),
-            "nominal_max": Column(unit, "The greatest effect of the code's load"),
-            "nominal_min": Column(unit, "The least effect of the code's load"),
-        },
-        keys=("effect", "code"),
-        notes=tuple(dict.fromkeys(notes)),
-    )
-    rows = len(effects) * len(codes)
-    return {"": table if len(table) == rows else table.unknown(rows)}
+    about = {
+        "span": Column("m", "The length of the influence line"),
+        "lanes": Column("", "The lanes that are loaded"),
+        "nominal_max": Column(unit, "The greatest effect of the code's load"),
+        "nominal_min": Column(unit, "The least effect of the code's load"),
+    }
+    return {"": from_rows(rows, about=about, keys=("effect", "code"))}

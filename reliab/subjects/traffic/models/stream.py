@@ -39,17 +39,10 @@ class Lanes:
         names, notes = [lane for lane, _ in pairs], []
         reverse = [direction == back for _, direction in pairs]
         if len(set(names)) < len(names):
-            if not all(name.isdecimal() for name in names):
+            if all(name.isdecimal() for name in names):
+                names = _counted_across(names, reverse)
+            else:
                 names = [f"{lane} {direction}" for lane, direction in pairs]
-            else:  # each direction counts from its own kerb; the bridge is counted across
-                near = max(int(n) for n, far in zip(names, reverse, strict=True) if not far)
-                across = (
-                    near + 1 + max(int(n) for n, far in zip(names, reverse, strict=True) if far)
-                )
-                names = [
-                    str(across - int(n)) if far else n
-                    for n, far in zip(names, reverse, strict=True)
-                ]
             renamed = sorted(
                 f"lane {lane} of direction {direction} is lane '{name}'"
                 for (lane, direction), name in zip(pairs, names, strict=True)
@@ -66,22 +59,32 @@ class Lanes:
         return cls(names, np.array(reverse, bool), tuple(notes))
 
 
+def _counted_across(lanes: list[str], reverse: list[bool]) -> list[str]:
+    """Each direction counts its lanes from its own kerb, but a bridge's are counted from one."""
+    by_direction = list(zip(lanes, reverse, strict=True))
+    near_lanes = max(int(lane) for lane, is_far in by_direction if not is_far)
+    far_lanes = max(int(lane) for lane, is_far in by_direction if is_far)
+    beyond_last = near_lanes + far_lanes + 1
+    return [str(beyond_last - int(lane)) if is_far else lane for lane, is_far in by_direction]
+
+
 class Stream:
     """Only the times and lanes of all vehicles are held; the rest is read as it is needed."""
 
     def __init__(self, table: Table, reversed_lanes: Sequence[str] | None) -> None:
-        self.table, self.columns = table, VehicleColumns.of(table)
-        self.columns.require(table, "timestamp", "speed")
+        self.table = table
+        self.columns = VehicleColumns.of(table)
         headings = self.columns.headings
-        self.times, self._lane = np.empty(len(table), np.int64), np.empty(len(table), np.int8)
-        known: dict[tuple[str, str], int] = {}
+        self.times = np.empty(len(table), np.int64)
+        self._lane = np.empty(len(table), np.int8)
+        lane_numbers: dict[tuple[str, str], int] = {}
         for rows in chunks(len(table), STRETCH):
             part = self._fetch(rows, ["timestamp", "lane", "direction"])
             self.times[rows] = microseconds(part, headings["timestamp"])
             self._lane[rows] = lane_groups(
-                part, headings.get("lane"), headings.get("direction"), known
+                part, headings.get("lane"), headings.get("direction"), lane_numbers
             )
-        self.lanes = Lanes.of(list(known), reversed_lanes)
+        self.lanes = Lanes.of(list(lane_numbers), reversed_lanes)
         self._order = None
         if (self.times[1:] < self.times[:-1]).any():
             self._order = np.argsort(self.times, kind="stable").astype(np.uint32)
@@ -94,9 +97,8 @@ class Stream:
 
     def __iter__(self) -> Iterator[Traffic]:
         names = ["speed", *self.columns.numbered("w"), *self.columns.numbered("a")]
-        for rows in chunks(
-            len(self.table), _FETCHED if self._order is None else _FETCHED_IF_SCATTERED
-        ):
+        at_once = _FETCHED if self._order is None else _FETCHED_IF_SCATTERED
+        for rows in chunks(len(self.table), at_once):
             if self._order is None:
                 stored = np.arange(rows.start, rows.stop)
                 fetched = self._fetch(rows, names)
@@ -108,9 +110,8 @@ class Stream:
 
     def _traffic(self, part: Table, times: Array, stored: Array) -> Traffic:
         speed, axles = self.columns.values(part, "speed"), self.columns.axles(part)
-        for fault, found in (
-            axles.faults() | {"the speed is not above zero": ~(speed > 0)}
-        ).items():
+        faults = axles.faults() | {"the speed is not above zero": ~(speed > 0)}
+        for fault, found in faults.items():
             if found.any():
                 remedy = "Correct it, or read the file with 'format: wim', which rejects such rows"
                 raise part.mistake(np.flatnonzero(found), f"{fault}. {remedy}")

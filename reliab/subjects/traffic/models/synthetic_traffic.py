@@ -3,31 +3,41 @@
 from __future__ import annotations
 
 import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from reliab.errors import DataError, InputError, at
 from reliab.methods.streams import stream
+from reliab.probability.arrays import Array
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry, Formula, Reference, formula
 from reliab.subjects.traffic.formats.vehicles import VehicleColumns, vehicle_table
 from reliab.subjects.traffic.formulas.blocks import DAY
-from reliab.subjects.traffic.formulas.cleaning import KMH
+from reliab.subjects.traffic.formulas.cleaning import KMH, Axles
 from reliab.subjects.traffic.formulas.generator import Flow, generate
+from reliab.tables.table import Table
 
 MAX_VEHICLES = 10_000_000
-#: The open range of each number; those marked may also be at its lower end.
+
+
+class Range(NamedTuple):
+    """The values that a key may have. None is negative."""
+
+    below: float
+    may_be_zero: bool = False
+
+
 _RANGES = {
-    "days": (0, 36_525, False),
-    "vehicles_per_day": (0, np.inf, False),
-    "weight_cov": (0, 2, True),
-    "speed": (0, 250, False),
-    "speed_cov": (0, 1, True),
-    "following": (0, 1, True),
-    "gap": (0, np.inf, False),
+    "days": Range(below=36_525),
+    "vehicles_per_day": Range(below=np.inf),
+    "weight_cov": Range(below=2, may_be_zero=True),
+    "speed": Range(below=250),
+    "speed_cov": Range(below=1, may_be_zero=True),
+    "following": Range(below=1, may_be_zero=True),
+    "gap": Range(below=np.inf),
 }
 
 
@@ -57,37 +67,58 @@ class SyntheticTraffic(Entry):
 
 
 def run(entry: SyntheticTraffic, context: Context) -> Tables:
-    with at("like"):
-        kinds = context.table(entry.like).settled()
-    scope, given = Scope(context, passed_over=kinds), {}
-    for key, (low, high, closed) in _RANGES.items():
-        with at(key):
-            value = given[key] = scope.number(getattr(entry, key))
-            if not (low < value < high or (closed and value == low)):
-                limit = f" and below {high:g}" if np.isfinite(high) else ""
-                raise InputError(
-                    f"give a number {'from' if closed else 'above'} {low}{limit}, not {value:g}"
-                )
-    days, daily = given.pop("days"), given.pop("vehicles_per_day")
-    if days * daily > MAX_VEHICLES:
-        raise InputError(f"{days * daily:,.0f} vehicles are over the limit of {MAX_VEHICLES:,}")
-    with at("like"):
-        axles = VehicleColumns.of(kinds).axles(kinds)
-        shares = kinds.numbers("share") if kinds.lookup("share") else np.ones(len(kinds))
-        for fault, found in (axles.faults() | {"the share is negative": shares < 0}).items():
-            if found.any():
-                raise kinds.mistake(np.flatnonzero(found), f"{fault}. Correct it")
-        if kinds.known and not shares.sum():
-            raise DataError(f"{kinds.label} has no vehicle with a share above zero")
-    loads, spacings = axles.loads, axles.spacings
-    if not kinds.known:  # one made-up kind stands in, to give the columns
-        loads, spacings, shares = np.ones((len(loads), 1)), np.ones((len(spacings), 1)), np.ones(1)
-    given["speed"] *= KMH
-    flow = Flow(loads, spacings, shares, daily / entry.lanes / 86400, **given)
+    flow, days = bind(entry, context)
     start = int(np.datetime64(entry.start, "us").astype(np.int64))
-    stop = start if context.rehearsal else start + round(days * DAY)
-    with at("vehicles_per_day"):
-        made = generate(flow, entry.lanes, start, stop, stream(context.seed, "traffic"))
+    stop = start + round(days * DAY) if flow.shares.size else start
+    made = generate(flow, entry.lanes, start, stop, stream(context.seed, "traffic"))
     leading = {"timestamp": made.time.astype("datetime64[us]"), "lane": made.lane + 1}
     table = vehicle_table(leading, made.speed, made.loads, made.spacings, facts={"synthetic": True})
-    return {"": table.unknown(round(days * daily)) if context.rehearsal else table}
+    return {"": table}
+
+
+def bind(entry: SyntheticTraffic, context: Context) -> tuple[Flow, float]:
+    """One lane's flow, and for how many days it runs."""
+    with at("like"):
+        kinds = context.table(entry.like)
+    scope = Scope(context, passed_over=kinds)
+    given = {key: _number(entry, key, scope) for key in _RANGES}
+    if (vehicles := given["days"] * given["vehicles_per_day"]) > MAX_VEHICLES:
+        raise InputError(f"{vehicles:,.0f} vehicles are over the limit of {MAX_VEHICLES:,}")
+    with at("like"):
+        axles, shares = _kinds_of_vehicle(kinds)
+    flow = Flow(
+        axles.loads,
+        axles.spacings,
+        shares,
+        per_second=given["vehicles_per_day"] / entry.lanes / 86400,
+        weight_cov=given["weight_cov"],
+        speed=given["speed"] * KMH,
+        speed_cov=given["speed_cov"],
+        following=given["following"],
+        gap=given["gap"],
+    )
+    with at("vehicles_per_day"):
+        flow.mean_wait()  # refuses more than a lane holds
+    return flow, given["days"]
+
+
+def _number(entry: SyntheticTraffic, key: str, scope: Scope) -> float:
+    below, may_be_zero = _RANGES[key]
+    with at(key):
+        value = scope.number(getattr(entry, key))
+        if 0 < value < below or (may_be_zero and value == 0):
+            return value
+        lower = "from 0" if may_be_zero else "above 0"
+        upper = f" and below {below:g}" if np.isfinite(below) else ""
+        raise InputError(f"give a number {lower}{upper}, not {value:g}")
+
+
+def _kinds_of_vehicle(kinds: Table) -> tuple[Axles, Array]:
+    axles = VehicleColumns.of(kinds).axles(kinds)
+    shares = kinds.numbers("share") if kinds.lookup("share") else np.ones(len(kinds))
+    for fault, found in (axles.faults() | {"the share is negative": shares < 0}).items():
+        if found.any():
+            raise kinds.mistake(np.flatnonzero(found), f"{fault}. Correct it")
+    if kinds.is_empty or (shares.size and not shares.any()):
+        raise DataError(f"{kinds.label} has no vehicle with a share above zero")
+    return axles, shares

@@ -1,17 +1,19 @@
-"""A weigh-in-motion input: its pieces as one table, and a count of what was kept and rejected."""
+"""A weigh-in-motion input: its files as one table, and a count of what was kept and rejected."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from reliab.errors import DataError, counted, listed
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, chunks
 from reliab.stages import inputs
-from reliab.stages.context import REHEARSED_ROWS, Context, Tables
+from reliab.stages.context import Context, Tables
 from reliab.study.inputs import Input
 from reliab.subjects.traffic.formats.arrivals import lane_groups, microseconds
 from reliab.subjects.traffic.formulas.cleaning import overlapping
@@ -22,78 +24,99 @@ from reliab.tables.table import STRETCH, Table
 _MANY = 100
 
 
+class Timing(NamedTuple):
+    overlapping: int  # vehicles that arrive before the one ahead has passed
+    simultaneous: int  # vehicles with the lane and the instant of another
+    whole_seconds: bool
+
+
 def run(entry: Input, context: Context) -> Tables:
     counts = Counter[str]()
-    for piece in context.pieces:
-        counts.update(dict(zip(*piece["summary"].arrow().to_pydict().values(), strict=True)))
-    reasons = listed(
-        f"{what.partition(': ')[2]} ({count:,})"
-        for what, count in counts.most_common()
-        if what.startswith("rejected")
-    )
-    read, rejected = counts["read"], counts["read"] - counts["kept"]
-    if rejected and (
-        rejected == read or (rejected > read / 2 >= _MANY / 2 and not entry.stated("limits"))
-    ):
-        doubts = dict.fromkeys(f"{note}. " for piece in context.pieces for note in piece[""].notes)
-        raise DataError(
-            f"{entry.path}: {rejected:,} of {counted(read, 'record')} cannot be used: {reasons}. "
-            f"{''.join(note[0].upper() + note[1:] for note in doubts)}"
-            "Check 'units' and 'layout', or state the 'limits'"
-        )
+    for part in context.file_parts:
+        summary = part["summary"].arrow().to_pydict()
+        counts.update(dict(zip(summary["records"], summary["count"], strict=True)))
+    rejections = _rejections(entry, counts, context)
     tables = inputs.run(entry, context)
     vehicles = tables[""]
-    # Pieces differ in their longest vehicle, so an axle's column may rightly be absent from one.
+    # Parts differ in their longest vehicle, so an axle's column may rightly be absent from one.
     notes = [n for n in vehicles.notes if not re.match(r"column '[wa]\d+' is missing from", n)]
-    if rejected:
-        notes.append(f"rejected {rejected:,} of {counted(read, 'record')}: {reasons}")
-    if not context.rehearsal or len(vehicles) <= REHEARSED_ROWS:
-        overlaps, together, coarse = _timing(vehicles)
-        counts["kept: seems to overlap the vehicle ahead"] = overlaps
-        counts["kept: same lane and instant as another"] = together
-        if together >= len(vehicles) / 2 * 0.98 and len(vehicles) >= _MANY:
-            raise DataError(
-                f"{entry.path}: {together:,} of {len(vehicles):,} vehicles have the lane and the "
-                "instant of another. Either records are repeated, or the times are too coarse to "
-                "tell which vehicles were on a bridge together"
-            )
-        if together:
-            notes.append(
-                f"kept {counted(together, 'vehicle')} with the lane and the instant of another. "
-                "If these are repeated records, their loads count twice"
-            )
-        if coarse and len(vehicles) >= _MANY:
-            notes.append(
-                "times are whole seconds, so the distance between two vehicles is uncertain by as "
-                "far as they travel in a second"
-            )
+    notes += rejections
+    if len(vehicles) <= context.most_rows:
+        timing = _timing(vehicles)
+        counts["kept: seems to overlap the vehicle ahead"] = timing.overlapping
+        counts["kept: same lane and instant as another"] = timing.simultaneous
+        notes += _of_timing(entry, timing, len(vehicles))
     notes += [
         f"kept {counted(count, 'vehicle')} with {what.partition(': ')[2]}"
         for what, count in counts.items()
         if count and what.startswith(("kept: a spacing", "kept: a stated"))
     ]
-    order = sorted(counts, key=lambda what: (":" in what, not what.startswith("re")))
-    summary = {"records": order, "count": [counts[what] for what in order]}
-    return tables | {
-        "": replace(vehicles, notes=tuple(notes)),
-        "summary": Table.of(summary, keys=("records",)),
-    }
+    return tables | {"": replace(vehicles, notes=tuple(notes)), "summary": _summary(counts)}
 
 
-def _timing(vehicles: Table) -> tuple[int, int, bool]:
-    """Vehicles that overlap; that share an instant; and whether all times are whole seconds."""
-    names = [
-        n for n in ("timestamp", "lane", "direction", "speed", "wheelbase") if n in vehicles.columns
-    ]
-    arrive, passing = np.empty(len(vehicles), np.int64), np.empty(len(vehicles), np.float32)
-    lane, known = np.empty(len(vehicles), np.int16), dict[tuple[str, str], int]()
-    coarse, start = True, 0
-    for batch in vehicles.batches(STRETCH):
-        part, rows = Table.of(batch.arrow(names)), slice(start, start + len(batch))
-        arrive[rows], start = microseconds(part, "timestamp"), rows.stop
+def _rejections(entry: Input, counts: Counter[str], context: Context) -> list[str]:
+    """A note on the rejected records. If they are most of them, the file is refused."""
+    read = counts["read"]
+    if not (rejected := read - counts["kept"]):
+        return []
+    reasons = listed(
+        f"{what.partition(': ')[2]} ({count:,})"
+        for what, count in counts.most_common()
+        if what.startswith("rejected")
+    )
+    most_of_many = rejected > read / 2 and read >= _MANY
+    if rejected == read or (most_of_many and not entry.stated("limits")):
+        doubts = dict.fromkeys(note for part in context.file_parts for note in part[""].notes)
+        sentences = "".join(f"{note[0].upper()}{note[1:]}. " for note in doubts)
+        raise DataError(
+            f"{entry.path}: {rejected:,} of {counted(read, 'record')} cannot be used: {reasons}. "
+            f"{sentences}Check 'units' and 'layout', or state the 'limits'"
+        )
+    return [f"rejected {rejected:,} of {counted(read, 'record')}: {reasons}"]
+
+
+def _of_timing(entry: Input, timing: Timing, vehicles: int) -> Iterator[str]:
+    nearly_all_twice = timing.simultaneous >= 0.98 * vehicles / 2
+    if nearly_all_twice and vehicles >= _MANY:
+        raise DataError(
+            f"{entry.path}: {timing.simultaneous:,} of {vehicles:,} vehicles have the lane and the "
+            "instant of another. Either records are repeated, or the times are too coarse to "
+            "tell which vehicles were on a bridge together"
+        )
+    if timing.simultaneous:
+        yield (
+            f"kept {counted(timing.simultaneous, 'vehicle')} with the lane and the instant of "
+            "another. If these are repeated records, their loads count twice"
+        )
+    if timing.whole_seconds and vehicles >= _MANY:
+        yield (
+            "times are whole seconds, so the distance between two vehicles is uncertain by as "
+            "far as they travel in a second"
+        )
+
+
+def _summary(counts: Counter[str]) -> Table:
+    """The totals first and then the reasons, in both with the kept records last."""
+    order = sorted(counts, key=lambda what: (":" in what, what.startswith("kept")))
+    return Table.of(
+        {"records": order, "count": [counts[what] for what in order]}, keys=("records",)
+    )
+
+
+def _timing(vehicles: Table) -> Timing:
+    needed = ("timestamp", "lane", "direction", "speed", "wheelbase")
+    names = [name for name in needed if name in vehicles.columns]
+    arrive = np.empty(len(vehicles), np.int64)
+    passing = np.empty(len(vehicles), np.float32)
+    lane = np.empty(len(vehicles), np.int16)
+    lane_numbers: dict[tuple[str, str], int] = {}
+    whole_seconds = True
+    for rows in chunks(len(vehicles), STRETCH):
+        part = Table.of(vehicles.take(rows).arrow(names))
+        arrive[rows] = microseconds(part, "timestamp")
         passing[rows] = part.numbers("wheelbase") / part.numbers("speed") * SECOND
-        lane[rows] = lane_groups(part, "lane", part.lookup("direction"), known)
-        coarse = coarse and not (arrive[rows] % SECOND).any()
+        lane[rows] = lane_groups(part, "lane", part.lookup("direction"), lane_numbers)
+        whole_seconds = whole_seconds and not (arrive[rows] % SECOND).any()
 
     def in_lane(own: Array) -> tuple[int, int]:
         times = arrive if own.all() else arrive[own]
@@ -102,5 +125,6 @@ def _timing(vehicles: Table) -> tuple[int, int, bool]:
         clear += 1  # so that a single axle does not clear the sensor before it arrives
         return overlapping(times, clear)
 
-    overlaps, together = np.sum([in_lane(lane == code) for code in known.values()], axis=0)
-    return int(overlaps), int(together), coarse
+    by_lane = [in_lane(lane == number) for number in lane_numbers.values()]
+    overlaps, simultaneous = np.sum(by_lane, axis=0)
+    return Timing(int(overlaps), int(simultaneous), whole_seconds)

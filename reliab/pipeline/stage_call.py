@@ -1,0 +1,130 @@
+"""Calling an entry's stage with all that it needs."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from reliab.errors import at
+from reliab.files.cache import keep, kept
+from reliab.files.hashing import json_hash
+from reliab.files.parsed import read_parts
+from reliab.files.sources import load_function
+from reliab.stages.context import Context, Shard, Tables
+from reliab.study.analyses import PythonLimitState
+from reliab.study.entry import Entry, formula, found_in
+from reliab.study.graph import Node
+from reliab.study.inputs import Input
+from reliab.subjects.registry import COLUMN_FACTS, TARGETS
+from reliab.tables.building import joined
+from reliab.tables.table import Table
+
+StageFunction = Callable[[Entry, Context], Tables]
+
+
+@dataclass(frozen=True, eq=False)
+class StageCall:
+    """The stage sees only what the recipe records, so nothing else can change its result."""
+
+    node: Node
+    recipe: Mapping[str, Any]
+    folder: Path  # of the study file
+    cache: Path  # for an input's parsed files, and for shards
+
+    @property
+    def stage(self) -> ModuleType:
+        return importlib.import_module(self.node.entry.module)
+
+    @property
+    def settings(self) -> str:
+        """A hash of the recipe without its files."""
+        return json_hash({**self.recipe, "files": None})
+
+    def context(self, upstream: Mapping[str, Tables]) -> Context:
+        return Context(
+            upstream=self._declared(upstream),
+            constants={name: formula(text) for name, text in self.recipe["constants"].items()},
+            borrowed=self.node.borrowed,
+            functions=self._functions(),
+            file_parts=self._file_parts(),
+            seed=self.recipe["seed"] or 0,
+            targets=TARGETS,
+            column_facts=COLUMN_FACTS,
+        )
+
+    def shards(self, context: Context) -> int:
+        """A stage that can split its work has ``shards(entry, context)`` beside its ``run``."""
+        count = getattr(self.stage, "shards", None)
+        return int(count(self.node.entry, context)) if count else 1
+
+    def run(self, context: Context, function: StageFunction | None = None) -> Tables:
+        """The tables of the stage's ``run``, or of another function in its place.
+
+        They get their names and the warnings, and are labelled synthetic if any data are.
+        """
+        context = replace(context, warnings=list(self.recipe.get("warnings", ())))
+        tables = (function or self.stage.run)(self.node.entry, context)
+        # Sorted, since they arise in the order of the study's keys, which must change nothing.
+        tables[""] = replace(tables[""], notes=(*sorted(context.warnings), *tables[""].notes))
+        label = {"synthetic": True} if self._is_synthetic(context) else {}
+        return {
+            side: replace(
+                table,
+                name=f"{self.node.name}.{side}" if side else self.node.name,
+                facts={**table.facts, **label},
+            )
+            for side, table in tables.items()
+        }
+
+    def run_shard(self, context: Context, shard: Shard, version: str) -> Tables:
+        """One shard's tables. They are kept, so that an interrupted run need not repeat them."""
+        place = self.cache / json_hash([version, *shard])[:32]
+        (tables,) = kept(place) or keep(place, [self.run(replace(context, shard=shard))])
+        return tables
+
+    def run_all_shards(self, context: Context, count: int, version: str) -> Tables:
+        """The tables of all shards together, computing any that no other job has."""
+        if count == 1:
+            return self.run(context)
+        shards = [self.run_shard(context, Shard(i, count), version) for i in range(count)]
+        return {side: joined([shard[side] for shard in shards]) for side in shards[0]}
+
+    def _declared(self, upstream: Mapping[str, Tables]) -> dict[str, Tables]:
+        """Only the tables that the entry names, since a change in no other makes it stale."""
+        declared: dict[str, Tables] = {}
+        for name in self.node.tables:
+            side = name.partition(".")[2]
+            tables = upstream[name.entry]
+            # A side table that is not there is the stage's to refuse, naming those that are.
+            declared.setdefault(name.entry, {}).update(
+                {side: tables[side]} if side in tables else tables
+            )
+        return declared
+
+    def _functions(self) -> dict[tuple[str, str], Callable[..., Any]]:
+        functions = {}
+        for _, stated in found_in(self.node.parts, PythonLimitState):
+            file, name = stated.python, stated.function
+            with at("limit_state"):
+                functions[file, name] = load_function(self.folder / file, file, name)
+        return functions
+
+    def _file_parts(self) -> list[Tables]:
+        entry = self.node.entry
+        if not isinstance(entry, Input):
+            return []
+        return read_parts(entry, self.folder, self.recipe["files"], self.settings, self.cache)
+
+    def _is_synthetic(self, context: Context) -> bool:
+        entry = self.node.entry
+        if isinstance(entry, Input):
+            return entry.synthetic
+        return any(table.facts.get("synthetic") for table in tables_read(context))
+
+
+def tables_read(context: Context) -> list[Table]:
+    return [table for tables in context.upstream.values() for table in tables.values()]

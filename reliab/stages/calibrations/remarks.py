@@ -1,0 +1,126 @@
+"""What the checks at a calibration's solution add to each group's status and note."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reliab.calibration.factors import Factors
+from reliab.calibration.portfolio import Portfolio
+from reliab.errors import counted
+from reliab.methods.auto import Auto
+from reliab.methods.result import OK
+from reliab.probability.arrays import Array
+from reliab.stages.analyses.bound import BEYOND_SAMPLING
+from reliab.stages.calibrations.bound import BoundCalibration
+from reliab.stages.calibrations.calibrated import Calibrated, Rounded
+from reliab.stages.calibrations.unknowns import Unknowns
+from reliab.stages.columns import add_note
+from reliab.study.calibrations import APPROXIMATE
+
+#: A larger gap between the calibration's beta and auto's gets a note.
+NOTED_GAP = 0.05
+#: A root whose beta is further from its target than this is not ok.
+MOST_MISSED = 0.05
+
+
+def add_remarks(bound: BoundCalibration, result: Calibrated) -> None:
+    posed, solution = bound.posed, result.solution
+    portfolio = posed.portfolio.at(solution.x)
+    _of_missing_inputs(posed, solution)
+    if bound.entry.method.name not in APPROXIMATE or posed.designs.calls_python:
+        _of_unsure_cases(posed, solution)
+    _of_unsampled_cases(portfolio, solution)
+    if portfolio.is_root:
+        _of_missed_target(portfolio, solution)
+    if result.checked is not None:
+        _of_gap_to_auto(result.gap(portfolio), solution)
+    if result.rounded:
+        _of_rounding(portfolio.at(result.rounded.x), result.rounded, solution)
+    if result.intervals:
+        _of_open_intervals(posed, result)
+
+
+def _cases(count: float) -> str:
+    return counted(int(count), "case")
+
+
+def _of_missing_inputs(posed: Unknowns, solution: Factors) -> None:
+    lacking = posed.portfolio.total(posed.designs.lacking * 1.0)
+    for group in np.flatnonzero(lacking):
+        solution.status[group] = "missing_input"
+        solution.note[group] = f"a value or a fit is missing in {_cases(lacking[group])}"
+
+
+def _of_unsure_cases(posed: Unknowns, solution: Factors) -> None:
+    portfolio = posed.portfolio
+    if not (rows := np.flatnonzero(~np.isnan(solution.beta))).size:
+        return
+    free = posed.free(portfolio.values(solution.x)[:, rows])
+    is_unsure = np.isnan(posed.designs.beta(rows, free, posed.method, strict=True))
+    unsure = np.bincount(portfolio.group[rows[is_unsure]], minlength=portfolio.groups)
+    solution.status[unsure > 0] = "doubtful_case"
+    cause = "too few failures, an undefined g or an unsure system at the solution"
+    remedy = "" if isinstance(posed.method, Auto) else "; try auto"
+    if posed.designs.calls_python:
+        remedy += "; run the analysis at the solution to see what the function does"
+    add_note(solution.note, unsure > 0, lambda group: f"{cause} in {_cases(unsure[group])}{remedy}")
+
+
+def _of_unsampled_cases(portfolio: Portfolio, solution: Factors) -> None:
+    unsampled = portfolio.total(np.abs(solution.beta) == BEYOND_SAMPLING)
+    doubtful = (unsampled > 0) & (solution.status == OK)
+    solution.status[doubtful] = "doubtful_case"
+    add_note(
+        solution.note,
+        doubtful,
+        lambda group: f"no beta at the solution in {_cases(unsampled[group])}",
+    )
+
+
+def _of_missed_target(portfolio: Portfolio, solution: Factors) -> None:
+    miss = portfolio.total(solution.beta - portfolio.aims.goal)
+    missed = (np.abs(miss) > MOST_MISSED) & (solution.status == OK)
+    solution.status[missed] = "misses_target"
+    add_note(
+        solution.note,
+        missed,
+        lambda group: f"the system's own beta misses the target by {miss[group]:+.2f}",
+    )
+
+
+def _of_gap_to_auto(gap: Array, solution: Factors) -> None:
+    def words(group: int) -> str:
+        side = "higher" if gap[group] > 0 else "lower"
+        return (
+            f"by auto, beta is up to {abs(gap[group]):.2f} {side}; 'method: auto' would allow for "
+            "that"
+        )
+
+    add_note(solution.note, np.abs(gap) > NOTED_GAP, words)
+
+
+def _of_rounding(portfolio: Portfolio, rounded: Rounded, solution: Factors) -> None:
+    """``portfolio`` has its aims at the rounded factors."""
+    shortfall = portfolio.shortfall(rounded.beta)
+    solution.status[(shortfall > 0) & (solution.status == OK)] = "rounded_below_floor"
+    add_note(
+        solution.note,
+        shortfall > 0,
+        lambda group: f"rounded, a case lies {shortfall[group]:.3f} below the floor",
+    )
+    if portfolio.is_root:
+        lost = portfolio.total(portfolio.aims.goal - rounded.beta)
+        add_note(
+            solution.note,
+            lost > MOST_MISSED,
+            lambda group: f"rounded, beta lies {lost[group]:.2f} below the target",
+        )
+
+
+def _of_open_intervals(posed: Unknowns, result: Calibrated) -> None:
+    solution = result.solution
+    for factor, name in enumerate(posed.factors):
+        low, high = result.intervals[name]
+        is_solved = (solution.status == OK) & posed.portfolio.used[:, factor]
+        is_open = is_solved & (np.isnan(low) | np.isnan(high))
+        add_note(solution.note, is_open, f"some repeats have no {name}, even far beyond its bounds")

@@ -1,0 +1,22 @@
+"""The names of the facts that a table keeps for the entries that read it. They are stored."""
+
+#: How long one row of block extremes lasts, or one observation of a fit.
+BLOCK_SECONDS = "block_seconds"
+#: The block that the numbers in a fit's tables are for, if they are for one.
+FIT_BLOCK = "fit_block_seconds"
+#: The time that a table's ``beta`` and ``pf`` refer to.
+PERIOD = "period_years"
+#: The same for each column of betas that the user has made.
+COLUMN_PERIODS = "column_years"
+#: An analysis's methods, in the order of the study.
+METHODS = "methods"
+#: The columns that were kept only to cast doubt on rows. A join does not match on them.
+UNASKED = "unasked"
+#: The columns of which a ``where`` has left one value, with that value.
+PICKED = "picked"
+#: The columns of labels whose rows a fit has taken together, with the labels.
+POOLED = "pooled"
+#: Whether a fit's values were aggregated as minima.
+OF_MINIMA = "of_minima"
+#: For each table whose rows a join has repeated, the columns that came from it.
+REPEATED = "repeated"

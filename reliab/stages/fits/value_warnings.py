@@ -1,0 +1,56 @@
+"""Signs that a fit's rows are not one exact observation each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reliab.probability.arrays import Array
+from reliab.stages.binding.unread import columns_named
+from reliab.stages.context import Context
+from reliab.study.fits import FitEntry
+from reliab.tables.table import Table
+
+_COUNTS = ("count", "counts", "occurrence", "occurrences")
+_CENSORING = ("censored", "runout")
+FEWEST_TO_JUDGE = 8
+#: A value is far out at this many interquartile ranges beyond a quartile.
+FAR_OUT = 10
+NO_VALUE_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999)
+
+
+def warn_of_unread_columns(table: Table, entry: FitEntry, context: Context) -> None:
+    read = {*columns_named(table, entry, context), *map(table.lookup, entry.by)}
+    for name in table.columns:
+        is_count = name.casefold() in _COUNTS and table.is_numeric(name)
+        if is_count and name not in read and name != entry.column and not table.is_result(name):
+            context.warn(
+                f"each row is fitted as one observation, whatever its '{name}'. If the table is a "
+                "histogram, give a row for each observation, or a 'summary'"
+            )
+        marks_bounds = name.casefold().replace("_", "").replace("-", "") in _CENSORING
+        if marks_bounds and name not in read and not entry.censored:
+            context.warn(
+                f"the column '{name}' is not used, so every value counts as exact. Give 'censored' "
+                "a condition on it"
+            )
+
+
+def warn_of_odd_ends(values: Array, entry: FitEntry, context: Context) -> None:
+    """Tests that were stopped all end at one value, and loggers write a number for no value."""
+    if len(values) < FEWEST_TO_JUDGE:
+        return
+    distinct, counts = np.unique(values, return_counts=True)
+    is_piled = counts[-1] >= max(3, 2 * counts[:-1].max(initial=0)) and len(counts) > 1
+    if is_piled and not (entry.censored or entry.lower_tail):
+        context.warn(
+            f"{counts[-1]} values are all {distinct[-1]:g}, the largest. If they are run-outs or a "
+            "gauge's limit, give 'censored'"
+        )
+    low, high = np.quantile(values, [0.25, 0.75])
+    for end in {distinct[0], distinct[-1]}:
+        is_far = max(low - end, end - high) > FAR_OUT * (high - low) > 0
+        if is_far and abs(end) in NO_VALUE_CODES:
+            context.warn(
+                f"{end:g} lies far from the other values, and may be a code for a missing one. "
+                "Leave it out"
+            )
