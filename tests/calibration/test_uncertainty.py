@@ -107,3 +107,25 @@ def test_only_an_unbounded_end_is_empty_without_a_note():
     assert result.extra["beta_high"] == pytest.approx([np.nan, 4], nan_ok=True)
     assert result.note[0] == ""
     assert "beta_low could not be computed" in result.note[1]
+
+
+@pytest.mark.parametrize("mean", [100, 112], ids=["modes alike", "the fit's mode further"])
+def test_the_interval_counts_both_of_two_modes(tmp_path, mean):
+    """FORM follows only the nearer mode. The reference draws mean and std from their pivots."""
+    n, std = 30, 10
+    study = f"""
+        fits: {{f: {{summary: {{n: {n}, mean: {mean}, std: {std}}}, distributions: normal}}}}
+        analyses:
+          a:
+            variables: {{R: {{fit: f}}, V: {{distribution: normal, mean: 100, std: 10.1}}}}
+            limit_state: min(R, V) - 75
+            uncertainty: {{bootstrap: 600}}
+    """
+    random = np.random.default_rng(1)
+    stds = std * np.sqrt((n - 1) / random.chisquare(n - 1, 200_000))
+    means = random.normal(mean, stds / np.sqrt(n))
+    betas = stats.norm.ppf(stats.norm.sf(75, means, stds) * stats.norm.sf(75, 100, 10.1))
+    row = compute(tmp_path, study)["a"].iloc[0]
+    low, high = np.quantile(betas, [0.05, 0.95])
+    assert row.beta_low == pytest.approx(low, abs=0.06)
+    assert row.beta_high == pytest.approx(high, abs=0.03)

@@ -10,6 +10,8 @@ import numpy as np
 
 from reliab.errors import InputError
 from reliab.fitting.resampling import percentiles
+from reliab.methods.auto import Auto
+from reliab.methods.form import Form
 from reliab.methods.method import Method
 from reliab.methods.result import Result
 from reliab.methods.streams import stream
@@ -26,6 +28,9 @@ PROBED_DISTANCES = 3.0, 8.0, 37.0
 _MOST_CORNERS = 256
 _INNER_POINTS = 32
 _TRIALS_AT_ONCE = 200_000
+#: FORM may stand in for a slow method if, in so many repeats, its beta moves as auto's to this.
+CHECKED_REPEATS = 8
+MOST_ERROR = 0.05
 #: Ranks a repeat in which no draw failed, though one could: its beta is high, but not known.
 _UNSAMPLED = 1e100
 
@@ -40,26 +45,73 @@ class Spread(NamedTuple):
     high: Array
 
 
+class _Repeated(NamedTuple):
+    """Some cases' betas by one method."""
+
+    as_fitted: Array
+    repeats: Array  # by repeat and case
+
+    def ends(self, confidence: float) -> Array:
+        return np.stack(percentiles(self.repeats, confidence)) - self.as_fitted
+
+
 def beta_spread(
-    analysis: BoundAnalysis, method: Method, rows: Array, resampling: Resampling
+    analysis: BoundAnalysis, method: Method | None, rows: Array, resampling: Resampling
 ) -> Spread:
-    """For all the cases, of which ``rows`` are solved."""
+    """For all the cases, of which ``rows`` are solved.
+
+    Without a ``method`` FORM stands in for a slow one, but for the cases in which auto shows that
+    beta moves otherwise than FORM's. That is so where two modes of failure compete.
+    """
     repeats, confidence = resampling
     ends = np.full((2, len(analysis.cases)), np.nan)
     if not rows.size:
         return Spread(*ends)
     bootstrap = Bootstrap.draw(analysis.variables.fitted, repeats, analysis.context.seed)
+
+    def repeated(by: Method, cases: Array, which: Array) -> _Repeated:
+        """``which`` holds the repeats to solve: a column for each case, or one for all."""
+        repeat = np.broadcast_to(which, (len(which), len(cases)))
+        trials = bootstrap.trials(Trials(np.tile(cases, len(repeat))), repeat.ravel())
+        as_fitted = analysis.beta(Trials(cases), by)
+        as_fitted[np.abs(as_fitted) == BEYOND_SAMPLING] = np.nan
+        return _Repeated(as_fitted, _betas(analysis, by, trials).reshape(repeat.shape))
+
+    every_repeat = np.arange(repeats)[:, None]
     for part in chunks(len(rows), _TRIALS_AT_ONCE // repeats):
         cases = rows[part]
-        repeat = np.repeat(np.arange(repeats), len(cases))
-        trials = bootstrap.trials(Trials(np.tile(cases, repeats)), repeat)
-        betas = _betas(analysis, method, trials).reshape(repeats, -1)
-        as_fitted = analysis.beta(Trials(cases), method)
-        as_fitted[np.abs(as_fitted) == BEYOND_SAMPLING] = np.nan
-        ends[:, cases] = np.stack(percentiles(betas, confidence)) - as_fitted
+        found = repeated(method or Form(), cases, every_repeat)
+        ends[:, cases] = found.ends(confidence)
+        if method is not None:
+            continue
+        checked = _repeats_to_check(found.repeats, confidence)
+        by_form = found._replace(repeats=np.take_along_axis(found.repeats, checked, axis=0))
+        misled = cases[_move_apart(by_form, repeated(Auto(), cases, checked))]
+        if misled.size:
+            ends[:, misled] = repeated(Auto(), misled, every_repeat).ends(confidence)
     rests_on_unsampled = np.isfinite(ends) & (np.abs(ends) > np.sqrt(_UNSAMPLED))
     ends[rests_on_unsampled] = np.nan
     return Spread(*ends)
+
+
+def _repeats_to_check(betas: Array, confidence: float) -> Array:
+    """For each case: the repeats at its interval's ends, and some as they were drawn.
+
+    Those show a change that FORM does not see at all, since its nearest mode has no fit.
+    """
+    outside = int((1 - confidence) / 2 * len(betas))
+    at_ends = np.argsort(betas, axis=0, kind="stable")[[outside, -1 - outside]]
+    as_drawn, _ = np.indices(betas[: CHECKED_REPEATS - 2].shape)
+    return np.vstack([at_ends, as_drawn])
+
+
+def _move_apart(by_form: _Repeated, by_auto: _Repeated) -> Array:
+    """The cases in which FORM's beta moves otherwise than auto's in some repeat, or has none."""
+    moves = by_auto.repeats - by_auto.as_fitted
+    with np.errstate(invalid="ignore"):
+        error = np.abs(by_form.repeats - by_form.as_fitted - moves)
+    is_comparable = np.abs(moves) < BEYOND_SAMPLING
+    return (is_comparable & ~(error <= MOST_ERROR)).any(axis=0)
 
 
 def with_interval(result: Result, spread: Spread) -> Result:

@@ -8,13 +8,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reliab.errors import at, listed
+from reliab.methods.auto import Auto
 from reliab.methods.form import Form
 from reliab.methods.method import Method
 from reliab.methods.result import Result, texts
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.probability.problem import Problem
-from reliab.stages.analyses.beta_intervals import Spread, beta_spread, with_interval
+from reliab.stages.analyses.beta_intervals import (
+    CHECKED_REPEATS,
+    Spread,
+    beta_spread,
+    with_interval,
+)
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.cases import Cases
 from reliab.stages.analyses.design_values import (
@@ -88,6 +94,8 @@ def shards(entry: Analysis, context: Context) -> int:
     evaluations_per_case = sum(method.effort() for method in _methods(cases))
     if resampling := _resampling(cases):
         evaluations_per_case += Form().effort() * resampling.repeats
+        if not all(_solves_repeats_itself(method, entry) for method in _methods(cases)):
+            evaluations_per_case += Auto().effort() * CHECKED_REPEATS
     evaluations = count * evaluations_per_case * max(len(entry.variables) / 3, 1)
     values = count * len(entry.methods) * max(len(entry.variables), 4)
     by_time = min(evaluations / SHARD_EVALUATIONS, MAX_SHARDS)
@@ -137,7 +145,7 @@ def _solve(batch: Batch) -> list[Result]:
     """Each method's result, for every case of the batch."""
     analysis, rows = batch.analysis, np.flatnonzero(batch.solved)
     of_rule = turkstra_notes(analysis, batch.all_cases) if rows.size else texts(len(batch.solved))
-    spreads: dict[Method, Spread] = {}
+    spreads: dict[Method | None, Spread] = {}
     results = []
     for i, method in enumerate(batch.methods):
         with at("methods", i):
@@ -145,14 +153,17 @@ def _solve(batch: Batch) -> list[Result]:
         result = _by_method(method, batch)
         add_note(result.note, of_rule != "", lambda row: of_rule[row])
         if batch.resampling:
-            # A slow method takes its interval's width from FORM, which has the same slope.
-            is_quick = method.effort() <= Form().effort()
-            resampled = method if is_quick or analysis.entry.given else Form()
+            resampled = method if _solves_repeats_itself(method, analysis.entry) else None
             if resampled not in spreads:
                 spreads[resampled] = beta_spread(analysis, resampled, rows, batch.resampling)
             result = with_interval(result, spreads[resampled])
         results.append(result)
     return results
+
+
+def _solves_repeats_itself(method: Method, entry: Analysis) -> bool:
+    """A slow one does not, unless pf is conditional, which FORM cannot give."""
+    return method.effort() <= Form().effort() or entry.given is not None
 
 
 def _by_method(method: Method, batch: Batch) -> Result:

@@ -52,13 +52,14 @@ def run(entry: TableModel, context: Context) -> Tables:
         table = rows_where(table, entry.where, context)
     facts = _facts_after(table, entry, context)
     unasked = set(table.facts.get(UNASKED, ())) - entry.names_read
+    replaced = set(entry.add) & set(table.columns)
     table = _add(table, entry, context)
     if entry.by or entry.aggregate or entry.ranking:
         table, flags = reduced(table, entry, context)
         unasked.update(flags)
     with at("select"):
         names = list(dict.fromkeys(map(table.find, entry.select))) or table.columns
-    _warn_of_stale_results(entry, table, names, context)
+    _warn_of_stale_results(entry, table, replaced, names, context)
     flags = [name for name in doubting_columns(table) if name not in names]
     names += flags
     if kept_unasked := sorted(unasked.union(flags).intersection(names)):
@@ -121,10 +122,10 @@ def _follow_periods(table: Table, entry: TableModel, context: Context) -> dict[s
 
 
 def _warn_of_stale_results(
-    entry: TableModel, table: Table, kept: list[str], context: Context
+    entry: TableModel, table: Table, replaced: set[str], kept: list[str], context: Context
 ) -> None:
     for name, dependents in _GO_WITH.items():
-        if name not in entry.add or name not in kept:
+        if name not in replaced or name not in kept:
             continue
         results = {other for other in dependents if other in kept and is_standard(table, other)}
         if stale := sorted(results - set(entry.add)):

@@ -16,6 +16,7 @@ from reliab.stages.fits.candidates import Candidate, Quantiles
 from reliab.tables.table import Column, Table
 
 MEANINGS = {
+    "distribution": "The family",
     "selected": SELECTED,
     "return_period": "As the study states it",
     "blocks": "Blocks in the return period",

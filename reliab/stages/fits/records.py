@@ -69,6 +69,7 @@ def _warn_if_time_is_shared(
     if not split or BLOCK_SECONDS in every_row.facts:
         return
     filled = _least_filled(table, groups, scope.seconds(entry.block))
+    subject = "each group" if groups.names else "what 'where' leaves"
     if entry.threshold and (filled is None or filled < FILLED):
         remedy = (
             "say 'records: []'"
@@ -76,13 +77,13 @@ def _warn_if_time_is_shared(
             else "fit all rows 'by' the part, with 'records: []'"
         )
         scope.context.warn(
-            f"each group is taken to have a value every {entry.block}, as a site of its own would. "
+            f"{subject} is taken to have a value every {entry.block}, as a site of its own would. "
             f"If so, say {_own_records(groups)}. If it is a part of one record, such as a sector, "
             f"the levels are too high: {remedy}"
         )
     elif filled is not None and filled < SPARSE:
         scope.context.warn(
-            f"each group is taken to have a value every {entry.block}, but by the dates one has "
+            f"{subject} is taken to have a value every {entry.block}, but by the dates one has "
             f"it in {filled:.0%} of the time. Fit over a 'threshold' with 'records', or fit the "
             "maxima of longer blocks"
         )

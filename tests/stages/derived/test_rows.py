@@ -303,3 +303,16 @@ def test_a_system_says_if_only_beta_was_changed(tmp_path):
     assert results["of_half"].pf[0] == pytest.approx(1 - survival)
     assert not results.warnings("of_whole")
     assert results["of_whole"].pf[0] == pytest.approx(1 - survival**50)
+
+
+def test_no_alarm_for_a_first_beta_or_for_a_fit_s_own_column_of_families(tmp_path):
+    study = """
+        fits: {f: {summary: {n: 20, mean: 10, std: 1}, distributions: lognormal, fractiles: [0.05]}}
+        analyses:
+          a: {cases: f.fractiles, variables: {S: {distribution: normal, mean: 5, std: 1}}, limit_state: value - S, methods: form}
+        derived:
+          total: {model: table, from: a, aggregate: {pf: {sum: pf}}}
+          b: {model: table, from: total, add: {beta: -Phi_inv(pf)}}
+    """
+    results = compute(tmp_path, study)
+    assert (results.warnings("a"), results.warnings("b")) == ("", "")
