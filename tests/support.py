@@ -1,6 +1,7 @@
 """Running studies in tests: in this process for speed, or through the real command."""
 
 import os
+import re
 import subprocess
 import sys
 import textwrap
@@ -46,6 +47,12 @@ def write(folder, files):
         path.write_bytes(
             content if isinstance(content, bytes) else textwrap.dedent(content).encode()
         )
+
+
+def files_in(page):
+    """The blocks of a page of the manual whose first line names a file."""
+    text = page.read_text(encoding="utf-8")
+    return dict(re.findall(r"```\w+\n# (\S+\.\w+)\n(.*?)```", text, re.S))
 
 
 def compute_file(file, results, *, report=False):

@@ -6,7 +6,7 @@ import re
 
 import jsonschema
 import pytest
-from support import ROOT, STUDIES, compute_file, write
+from support import ROOT, STUDIES, compute_file, files_in, write
 
 from reliab.cli import reference
 from reliab.study.document import read_document
@@ -14,11 +14,9 @@ from reliab.study.document import read_document
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def files_in(page):
-    """The blocks whose first line names a file."""
-    return dict(
-        re.findall(r"```\w+\n# (\S+\.\w+)\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
-    )
+def studies_in(page):
+    """But for the one that needs a model to be added first, which has a test of its own."""
+    return [name for name in files_in(page) if name.endswith(".yaml") and name != "current.yaml"]
 
 
 def test_every_study_in_the_manual_names_its_file():
@@ -30,7 +28,7 @@ def test_every_study_in_the_manual_names_its_file():
 
 @pytest.mark.parametrize(
     ("page", "name"),
-    [(p, n) for p in PAGES for n in files_in(p) if n.endswith(".yaml")],
+    [(page, name) for page in PAGES for name in studies_in(page)],
     ids=lambda v: getattr(v, "stem", v),
 )
 def test_a_study_in_the_manual_runs(tmp_path, page, name):
@@ -72,9 +70,7 @@ def test_the_reference_is_up_to_date():
 def test_an_editor_accepts_the_studies_and_flags_a_slip():
     validator = jsonschema.Draft202012Validator(json.loads(reference.json_schema()))
     texts = [path.read_text(encoding="utf-8") for path in STUDIES.glob("*.yaml")]
-    texts += [
-        text for page in PAGES for name, text in files_in(page).items() if name.endswith(".yaml")
-    ]
+    texts += [files_in(page)[name] for page in PAGES for name in studies_in(page)]
     for text in texts:
         validator.validate(read_document(text, "").data)
     assert not validator.is_valid(

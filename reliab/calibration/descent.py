@@ -132,7 +132,7 @@ class Descent:
         self.portfolio = p.at(self.x)
         return moved
 
-    def model(self, wanted: Array) -> tuple[Array, Array]:
+    def quadratic(self, wanted: Array) -> tuple[Array, Array]:
         """The merit's gradient and Gauss-Newton matrix, without the factors that a bound holds."""
         p, size = self.portfolio, self.x.shape[1]
         jacobian = np.nan_to_num(slopes(p, self.x, self.beta, wanted))
@@ -168,7 +168,7 @@ class Descent:
         p, active, stalled = self.portfolio, wanted.copy(), np.zeros_like(wanted)
         damping, small = np.full(p.groups, 1e-6), 1e-4 if p.noisy or roughly else 1e-7
         for _ in range(8 if roughly else _ITERATIONS):
-            gradient, matrix = self.model(active)
+            gradient, matrix = self.quadratic(active)
             step = _damped_step(gradient, matrix, np.full(p.groups, 1e-7))
             promised = -np.sum(gradient * step, axis=1)
             active &= (np.abs(step).max(axis=1) > small) & (
@@ -196,7 +196,7 @@ class Descent:
         generator = np.random.default_rng(0)
         reach, active, drift = np.full(p.groups, 1e-2), wanted.copy(), np.zeros(self.x.shape)
         for _ in range(150):
-            gradient, matrix = self.model(active)
+            gradient, matrix = self.quadratic(active)
             scales, axes = np.linalg.eigh(matrix)
             # Directions are drawn from the penalty's own ellipsoid, so they follow its valleys.
             lengths = np.sqrt(

@@ -14,7 +14,7 @@ from reliab.probability.arrays import Array, floats, require
 #: beta_of(cases, values) is beta in those cases, with the constant at those values; NaN if none.
 BetaOf = Callable[[Array, Array], Array]
 #: Where between the bounds beta is first looked at. The near ends tell a minimum from a bound,
-#: and stand in for a bound at which the model is undefined.
+#: and stand in for a bound at which beta is undefined.
 SCAN = np.array([0, 1e-4, 0.02, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 1 - 1e-4, 1])
 
 

@@ -37,8 +37,8 @@ def json_schema() -> str:
     definitions = schema["$defs"]
     study = definitions.pop("Study")
 
-    def reference(model: type[BaseModel]) -> Any:
-        return references[model, "validation"]
+    def reference(keys: type[BaseModel]) -> Any:
+        return references[keys, "validation"]
 
     for section, kinds in (("inputs", formats), ("derived", models)):
         study["properties"][section]["additionalProperties"] = {
@@ -73,10 +73,10 @@ def manual_page() -> str:
             lines += _table(Input, set(Entry.model_fields), seen)
         if key := {"inputs": "format", "derived": "model"}.get(section):
             common = set((Input if section == "inputs" else Entry).model_fields) | {key}
-            for name, model in _kinds(key).items():
-                lines += [f"### `{key}: {name}`", *_table(model, common, seen)]
+            for name, keys in _kinds(key).items():
+                lines += [f"### `{key}: {name}`", *_table(keys, common, seen)]
         else:
-            (only,) = _models_in(Study.model_fields[section].annotation)
+            (only,) = _mappings_in(Study.model_fields[section].annotation)
             lines += _table(only, set(Entry.model_fields), seen)
     lines.append("## Options of the methods")
     for name, method in METHODS.items():
@@ -84,19 +84,19 @@ def manual_page() -> str:
     return "\n\n".join(line.strip() for line in lines) + "\n"
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def _mappings_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, Keys):
         yield annotation
     for inner in get_args(annotation):
-        yield from _models_in(inner)
+        yield from _mappings_in(inner)
 
 
 def _table(
-    model: type[BaseModel], common: set[str], seen: set[type[BaseModel]], *, nested: bool = True
+    keys: type[BaseModel], common: set[str], seen: set[type[BaseModel]], *, nested: bool = True
 ) -> list[str]:
-    """A model's keys, then those of the mappings inside it that have not been shown yet."""
-    model.model_rebuild()
-    fields = {f.alias or name: f for name, f in model.model_fields.items() if name not in common}
+    """A mapping's keys, then those of the mappings inside it that have not been shown yet."""
+    keys.model_rebuild()
+    fields = {f.alias or name: f for name, f in keys.model_fields.items() if name not in common}
     rows, inner = ["| Key | Meaning | Default |", "|---|---|---|"], list[str]()
     for key, field in fields.items():
         default = field.default if isinstance(field.default, str | int | float) else ""
@@ -113,11 +113,11 @@ def _table(
         name = f"**`{key}`**" if field.is_required() else f"`{key}`"
         meaning = ((field.description or "") + listed).replace("|", r"\|")
         rows.append(f"| {name} | {meaning} | {shown} |")
-        for each in _models_in(field.annotation) if nested else ():
+        for each in _mappings_in(field.annotation) if nested else ():
             if each not in seen and each.__name__ != "MethodChoice":
                 seen.add(each)
                 inner += [f"Under `{key}`:", *_table(each, set(), seen)]
-    summary = (vars(model).get("__doc__") or "").split("\n\n")[0].replace("``", "`")
+    summary = (vars(keys).get("__doc__") or "").split("\n\n")[0].replace("``", "`")
     return [
         *filter(None, [" ".join(summary.split())]),
         *(["\n".join(rows)] if fields else []),

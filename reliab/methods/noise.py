@@ -7,7 +7,7 @@ through the design point, each in two ways:
 - fine noise is the scatter of a few close points about a polynomial (More and Wild 2011);
 - coarse rounding leaves g smooth between its steps, so bisection closes in on a step.
 
-The median of the three is taken, since a kink or a jump that belongs to the model lies on one.
+The median of the three is taken, since a kink or a jump that belongs to g lies on one.
 Steps too wide for the stretches show as a variable that g follows, though it has no slope in it.
 """
 

@@ -35,7 +35,7 @@ def results(tmp_path_factory):
 
 
 def test_it_opens_with_the_answer_and_all_that_needs_attention(results):
-    top = results.html[: results.html.index('id="model"')]
+    top = results.html[: results.html.index('id="study"')]
     assert f"{results['a'].beta[1]:.3f}" in top
     for words in (
         "1 below it, 1 not known",

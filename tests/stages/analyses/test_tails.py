@@ -1,4 +1,4 @@
-"""Where the extremes that matter lie in the other tail than the one that is modelled."""
+"""Where the extremes that matter lie in the other tail than the one that is stated."""
 
 import pytest
 from support import compute

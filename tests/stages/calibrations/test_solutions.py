@@ -1,4 +1,4 @@
-"""A calibration solves the model that it reports."""
+"""A calibration solves the problem that it reports."""
 
 import numpy as np
 import pytest

@@ -261,7 +261,7 @@ def _miner(entry: FatigueLife, scope: Scope) -> Miner:
 
 def _warn_of_another_slope(m: Array, scope: Scope) -> None:
     joints = scope.rows
-    if not joints.is_result("m_effective") or not joints.known:
+    if not joints.is_result("m_effective"):
         return
     effective = joints.numbers("m_effective", missing=True)
     if (rows := np.flatnonzero(np.abs(m - effective) > SAME_SLOPE)).size:
