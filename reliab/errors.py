@@ -76,13 +76,19 @@ def listed(names: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + more
 
 
+def closest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that was most likely meant, if any is near."""
+    folded = {choice.casefold(): choice for choice in known}
+    swapped = [choice for choice in folded if sorted(choice) == sorted(name.casefold())]
+    close = swapped or difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.7)
+    return folded[close[0]] if close else None
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """The closing sentence of a message about an unknown name."""
     choices = list(dict.fromkeys(known))
-    folded = {choice.casefold(): choice for choice in choices}
-    swapped = [choice for choice in folded if sorted(choice) == sorted(name.casefold())]
-    if close := swapped or difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.7):
-        return f"Did you mean '{folded[close[0]]}'?"
+    if (meant := closest(name, choices)) is not None:
+        return f"Did you mean '{meant}'?"
     return f"Choose from: {listed(choices, 20)}." if choices else "None is defined."
 
 

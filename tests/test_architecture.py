@@ -32,21 +32,28 @@ def test_the_number_passes_through_each_function_that_is_named(tmp_path):
     assert results["bending"].beta[0] == pytest.approx(3)
 
 
+def patched(text, diff):
+    for hunk in diff.split("@@\n"):
+        lines = hunk.splitlines(keepends=True)
+        old, new = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
+        assert text.count(old) == 1
+        text = text.replace(old, new)
+    return text
+
+
 def test_the_example_s_model_can_be_added_and_run(tmp_path):
     for name in ("reliab", "workflow", "envs", "profiles", "config"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
-    files = dict(FILES)
-    registration = "reliab/subjects/jacket/__init__.py"
-    before, added = (line[1:] for line in files[registration].splitlines(keepends=True))
-    files[registration] = (ROOT / registration).read_text().replace(before, before + added)
-    write(tmp_path, files)
+    registry = "reliab/subjects/registry.py"
+    write(tmp_path, FILES | {registry: patched((ROOT / registry).read_text(), FILES[registry])})
 
     only_the_copy = environment(PYTHONPATH=str(tmp_path))
     run = cli("run", "current.yaml", "--strict", cwd=tmp_path, env=only_the_copy)
     assert run.returncode == 0, run.stdout + run.stderr
     drag = Results(tmp_path / "results/current")["loads"].drag
     assert list(drag) == pytest.approx([0.5 * 1025 * 0.65 * D * 2**2 for D in (1.2, 0.6)])
+    assert "drag (N/m)" in (tmp_path / "results/current/figures/loads.drag.svg").read_text()
 
 
 def test_a_study_loads_only_the_subjects_that_it_names():

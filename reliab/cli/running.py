@@ -53,6 +53,11 @@ def check(files: list[Path]) -> None:
         raise StudyError(plan.mistakes)
     for study in plan.studies:
         say(f"{study.shown}: {counted(len(study.jobs), 'entry', 'entries')}, no mistakes found")
+        if study.unchecked:
+            say(
+                f"  checked only in part: {listed(study.unchecked)}. The rest needs values that "
+                "only a run computes"
+            )
         say(*(f"  note: {note}" for note in study.notes))
 
 
@@ -122,7 +127,7 @@ def _explain_failure(plan: Plan, ending: Ending) -> None:
 def _summarise(study: StudyPlan) -> bool:
     """Print a study's main results, and say whether --strict would object to them."""
     summary: dict[str, Any] = (study.folder.record("report", "report") or {})["summary"]
-    fresh = any(job.state != "current" for job in study.all_jobs)
+    fresh = any(not job.is_current for job in study.all_jobs)
     say(
         summary["title"]
         + " (has synthetic data)" * summary["synthetic"]

@@ -74,16 +74,16 @@ def launch(
         for study, job in due
         for marker in (schedule.path(study, job), *schedule.shard_markers(study, job))
     ]
-    profiled = any(word.startswith("--profile") for word in extra)  # a profile sets its own cores
     arguments = [
         *("--snakefile", str(pipeline_root() / "Snakefile")),
         *("--directory", str(base), "--config", f"work={work.as_posix()}"),
-        *(("--cores", cores or "all") if cores or not profiled else ()),
+        *_cores_option(cores, extra),
         *_with_full_paths(extra),
     ]
     ending = Ending(0, base / "snakemake.log")
     ending.log.write_bytes(b"")
-    orders = [arguments, str(ending.log), _logged_streams(extra, verbose=verbose)]
+    logged = _logged_streams(extra, verbose=verbose)
+    orders = {"arguments": arguments, "log": str(ending.log), "logged": logged}
     try:
         assert process.stdin is not None
         with suppress(BrokenPipeError):  # it has failed to start, and has said why
@@ -101,6 +101,13 @@ def launch(
         if not (base / schedule.path(study, job)).exists():
             ending.unfinished.append(f"{study.name}/{job.name}")
     return ending
+
+
+def _cores_option(cores: str, extra: Sequence[str]) -> list[str]:
+    if cores:
+        return ["--cores", cores]
+    profile_sets_them = any(word.startswith("--profile") for word in extra)
+    return [] if profile_sets_them else ["--cores", "all"]
 
 
 def _logged_streams(extra: Sequence[str], *, verbose: bool) -> list[int]:

@@ -41,6 +41,10 @@ class PlannedJob(BaseModel):
     group: int | None = None  # on a cluster, small jobs with one number are submitted together
 
     @property
+    def is_current(self) -> bool:
+        return self.state == "current"
+
+    @property
     def due(self) -> bool:
         """Whether Snakemake is to run it."""
         return self.state in ("stale", "waiting")
@@ -60,6 +64,7 @@ class StudyPlan(BaseModel):
     obsolete: list[Path] = []
     mistakes: list[Mistake] = []  # in the data; any other mistake stops the planning
     notes: list[str] = []
+    unchecked: list[str] = []  # the entries that could not be rehearsed in full
 
     @property
     def name(self) -> str:
@@ -78,9 +83,9 @@ class StudyPlan(BaseModel):
         return [*self.jobs.values(), *([self.report] if self.report else [])]
 
     def in_words(self) -> Iterator[str]:
-        due = [job for job in self.all_jobs if job.state != "current"]
-        yield f"{self.name}:" if due else f"{self.name}: up to date, nothing to do"
-        for job in due:
+        outdated = [job for job in self.all_jobs if not job.is_current]
+        yield f"{self.name}:" if outdated else f"{self.name}: up to date, nothing to do"
+        for job in outdated:
             what = "report" if job is self.report else f"{job.section}/{job.name}"
             split = f" in {job.shards} shards" if job.shards > 1 else ""
             reasons = job.reasons[:MOST_REASONS]

@@ -79,7 +79,8 @@ def _plan_study(study: StudyPlan, scratch: Path) -> None:
     fatal += rehearse(study, records, scratch)
     if fatal:
         raise StudyError(fatal + study.mistakes)
-    _hold_back(study, records)
+    _protect_earlier_tables(study, records)
+    _block_readers_of_blocked(study)
     study.obsolete = _obsolete(study, records)
     study.report = _report_job(study)
     _group_small_jobs(study)
@@ -93,29 +94,33 @@ def _judge(
         job.reasons = ["it has no result yet"]
         return
     job.reasons = changes(record["recipe"], job.recipe) + study.folder.altered(record)
-    due = [name for name in node.upstream if study.jobs[name].state != "current"]
+    outdated = [name for name in node.upstream if not study.jobs[name].is_current]
     read_before = record.get("tables", {})
     for table in node.tables:
-        stored = None if table.entry in due else records[table.entry]
+        stored = None if table.entry in outdated else records[table.entry]
         if stored and values_of(stored, table) != read_before.get(table):
             job.reasons.append(f"table {table} changed")
     if job.reasons:
         job.state = "stale"
-    elif due:
+    elif outdated:
         job.state = "waiting"
-        job.reasons = [f"only if {listed(due, 4)} comes out differently"]
+        job.reasons = [f"only if {listed(outdated, 4)} comes out differently"]
     else:
         job.state = "current"
 
 
-def _hold_back(study: StudyPlan, records: dict[str, Record | None]) -> None:
-    """Keep faulty data from replacing sound earlier tables, and block what rests on them."""
-    tainted = {name for name, job in study.jobs.items() if job.state == "blocked"}
-    for name, job in reversed(study.jobs.items()):
-        if name in tainted:
-            tainted.update(other for other in job.upstream if study.jobs[other].state != "current")
-            if job.state != "blocked" and records[name]:
-                job.block("its new data have a mistake")
+def _protect_earlier_tables(study: StudyPlan, records: dict[str, Record | None]) -> None:
+    """New data that lead to a mistake further on must not replace the sound tables before it."""
+    leads_to_mistake = {name for name, job in study.jobs.items() if job.state == "blocked"}
+    for name, job in reversed(study.jobs.items()):  # each before those that it reads
+        if name not in leads_to_mistake:
+            continue
+        leads_to_mistake.update(each for each in job.upstream if not study.jobs[each].is_current)
+        if job.state != "blocked" and records[name]:
+            job.block("its new data have a mistake")
+
+
+def _block_readers_of_blocked(study: StudyPlan) -> None:
     for job in study.jobs.values():
         if blocked := [name for name in job.upstream if study.jobs[name].state == "blocked"]:
             job.block(f"it reads {listed(blocked, 4)}")

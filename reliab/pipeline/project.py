@@ -47,7 +47,7 @@ class Project:
         attempts.finish()
         for _, pattern in found_in(list(node.borrowed.values()), FileName):
             files |= sources.hashed(self.folder, pattern)
-        constants = node.constants(study, self._python_words(node))
+        constants = node.constants(study, self._texts_naming_arguments(node))
         recipe = {
             "entry": node.entry.resolved(),
             "borrowed": {name: entry.resolved() for name, entry in node.borrowed.items()},
@@ -70,7 +70,7 @@ class Project:
         script, function = self.folder / entry.limit_state.python, entry.limit_state.function
         return unmet_arguments(entry, sources.arguments_of(script, function), self.loaded.study)
 
-    def _python_words(self, node: Node) -> Iterator[str]:
+    def _texts_naming_arguments(self, node: Node) -> Iterator[str]:
         """Text that holds the name of every argument of the entry's Python functions."""
         for _, stated in found_in(node.parts, PythonLimitState):
             script = self.folder / stated.python

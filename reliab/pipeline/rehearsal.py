@@ -39,26 +39,27 @@ def rehearse(
 ) -> list[Mistake]:
     """Return the study's mistakes. Those in its data are noted in the plan, and block a job."""
     loaded = study.project.loaded
-    due = [job for job in study.jobs.values() if job.state != "current"]
-    tables: dict[str, Tables] = {}
-    for name in {other for job in due for other in job.upstream}:
-        if study.jobs[name].state == "current" and (record := records[name]):
-            tables[name] = study.folder.tables(record)
+    tables = _stored_tables_read(study, records)
     mistakes: list[Mistake] = []
     faulty: set[str] = set()
-    for job in due:
+    for job in study.jobs.values():
+        if job.is_current:
+            continue
         node = loaded.nodes[job.name]
         if blocked := _blocked_among(node.borrowed, study):
             job.block(f"it uses {blocked[0]}")
             continue
-        if faulty & set(node.borrowed) or not all(name in tables for name in job.upstream):
+        borrows_a_mistake = bool(faulty & set(node.borrowed))
+        lacks_a_table = not all(name in tables for name in job.upstream)
+        if borrows_a_mistake or lacks_a_table:
+            study.unchecked.append(job.name)
             continue
         call = StageCall(node, job.recipe, study.file.parent, scratch / job.name)
         try:
             with at(job.section, job.name):
-                rehearsed = _of_input(call) if job.section == "inputs" else _of(job, call, tables)
+                tables[job.name] = _rehearse_entry(job, call, tables)
         except NotKnownYet:
-            continue
+            study.unchecked.append(job.name)
         except InputError as error:
             if all(isinstance(each, DataError) for each in (error, *error.others)):
                 job.block("its data have a mistake")
@@ -66,18 +67,29 @@ def rehearse(
             else:
                 faulty.add(job.name)
                 mistakes += loaded.document.located(error)
-            continue
-        tables[job.name] = rehearsed
-        for table in rehearsed.values():
-            study.notes += [f"{table.name}: {note}" for note in table.notes]
+        else:
+            for table in tables[job.name].values():
+                study.notes += [f"{table.name}: {note}" for note in table.notes]
     return mistakes
+
+
+def _stored_tables_read(
+    study: StudyPlan, records: Mapping[str, Record | None]
+) -> dict[str, Tables]:
+    """Those of the current entries that the others read."""
+    read = {name for job in study.jobs.values() if not job.is_current for name in job.upstream}
+    return {
+        name: study.folder.tables(record)
+        for name in read
+        if study.jobs[name].is_current and (record := records[name])
+    }
 
 
 def _blocked_among(names: Iterable[str], study: StudyPlan) -> list[str]:
     return [name for name in names if name in study.jobs and study.jobs[name].state == "blocked"]
 
 
-def _of_input(call: StageCall) -> Tables:
+def _rehearse_input(call: StageCall) -> Tables:
     """The files are read now, and kept for the job. Of too many, the first gives the columns."""
     files = call.recipe["files"]
     sizes = [(call.folder / name).stat().st_size for name in files]
@@ -93,7 +105,9 @@ def _of_input(call: StageCall) -> Tables:
     }
 
 
-def _of(job: PlannedJob, call: StageCall, upstream: Mapping[str, Tables]) -> Tables:
+def _rehearse_entry(job: PlannedJob, call: StageCall, upstream: Mapping[str, Tables]) -> Tables:
+    if job.section == "inputs":
+        return _rehearse_input(call)
     context = _context(call, upstream)
     if hasattr(call.stage, "outline"):
         outlines = call.run(context, call.stage.outline)
@@ -103,11 +117,11 @@ def _of(job: PlannedJob, call: StageCall, upstream: Mapping[str, Tables]) -> Tab
     all_there = all(table.settled().known for table in read)
     all_short = all(len(table) <= REHEARSED_ROWS for table in read)
     if hasattr(call.stage, "bind"):
-        checked_with = context if all_there else _without_rows(context)
-        return call.run(checked_with, partial(_checked_columns, call.stage))
+        checked_with = context if all_there else _all_pending(context)
+        return call.run(checked_with, partial(_check_then_run_for_columns, call.stage))
     if all_there and all_short:
         return call.run(context)
-    return call.run(_without_rows(context), partial(_columns, call.stage))
+    return call.run(_all_pending(context), partial(_run_for_columns, call.stage))
 
 
 def _context(call: StageCall, upstream: Mapping[str, Tables]) -> Context:
@@ -121,26 +135,31 @@ def _with_placeholders(table: Table) -> Table:
     return replace(table, pending=table.pending or frozenset(table.columns) - set(table.keys))
 
 
-def _without_rows(context: Context) -> Context:
-    """In it ``Context.table`` gives each table's columns alone, since all hold placeholders."""
+def _all_pending(context: Context) -> Context:
+    """With placeholders in every table, so that ``Context.table`` gives its columns alone."""
+
+    def marked(table: Table) -> Table:
+        return table if table.pending else replace(table, pending=frozenset(table.columns))
+
     upstream = {
-        entry: {
-            side: replace(table, pending=table.pending or frozenset(table.columns))
-            for side, table in tables.items()
-        }
+        entry: {side: marked(table) for side, table in tables.items()}
         for entry, tables in context.upstream.items()
     }
     return replace(context, upstream=upstream, lone_case=context.lone_case.unknown())
 
 
-def _checked_columns(stage: ModuleType, entry: Entry, context: Context) -> Tables:
+def _check_then_run_for_columns(stage: ModuleType, entry: Entry, context: Context) -> Tables:
     stage.bind(entry, context)
-    return _columns(stage, entry, _without_rows(context).quiet())
+    return _run_for_columns(stage, entry, _all_pending(context).quiet())
 
 
-def _columns(stage: ModuleType, entry: Entry, context: Context) -> Tables:
+def _run_for_columns(stage: ModuleType, entry: Entry, context: Context) -> Tables:
     """What a stage notes of tables without rows says nothing of the real ones."""
-    tables = stage.run(entry, context)
-    sources = [context.table(name) for _, name in itertools.islice(entry.references(), 1)]
-    rows = entry.likely_rows(sources[0].likely_rows if sources else 1)
+    try:
+        tables = stage.run(entry, context)
+    except Exception as error:
+        error.add_note(f"{stage.__name__} was rehearsed on tables without rows")
+        raise
+    read = [name for _, name in entry.references()]
+    rows = entry.likely_rows(context.table(read[0]).likely_rows if read else 1)
     return {side: replace(table, notes=()).unknown(rows) for side, table in tables.items()}

@@ -94,7 +94,7 @@ class Schedule:
                 path.unlink()
         for study, job in self.jobs.values():
             marker = base / self.path(study, job)
-            if job.state != "current":
+            if not job.is_current:
                 marker.unlink(missing_ok=True)
             elif not marker.exists():
                 marker.parent.mkdir(parents=True, exist_ok=True)

@@ -83,8 +83,11 @@ class StageCall:
     def run_shard(self, context: Context, shard: Shard, version: str) -> Tables:
         """One shard's tables. They are kept, so that an interrupted run need not repeat them."""
         place = self.cache / json_hash([version, *shard])[:32]
-        (tables,) = kept(place) or keep(place, [self.run(replace(context, shard=shard))])
-        return tables
+        stored = kept(place)
+        if stored is None:
+            tables = self.run(replace(context, shard=shard))
+            stored = keep(place, [tables])
+        return stored[0]
 
     def run_all_shards(self, context: Context, count: int, version: str) -> Tables:
         """The tables of all shards together, computing any that no other job has."""
@@ -100,9 +103,8 @@ class StageCall:
             side = name.partition(".")[2]
             tables = upstream[name.entry]
             # A side table that is not there is the stage's to refuse, naming those that are.
-            declared.setdefault(name.entry, {}).update(
-                {side: tables[side]} if side in tables else tables
-            )
+            wanted = {side: tables[side]} if side in tables else tables
+            declared.setdefault(name.entry, {}).update(wanted)
         return declared
 
     def _functions(self) -> dict[tuple[str, str], Callable[..., Any]]:

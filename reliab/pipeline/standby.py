@@ -21,11 +21,11 @@ def main() -> None:
         return
     if not line:
         return
-    arguments, log, logged = json.loads(line)
-    with open(log, "wb") as file:
-        for descriptor in logged:
+    orders = json.loads(line)
+    with open(orders["log"], "wb") as file:
+        for descriptor in orders["logged"]:
             os.dup2(file.fileno(), descriptor)
-    sys.argv = ["snakemake", *arguments]
+    sys.argv = ["snakemake", *orders["arguments"]]
     sys.modules["snakemake.cli"].main()
 
 

@@ -82,8 +82,8 @@ def summarise(content: Content) -> Summary:
 
 def _judges(item: Item) -> bool:
     """Whether a model's table sets a beta against a target."""
-    model = item.node.section == "derived" and item.kind != "table"
-    return model and {"beta", "pf", "meets_target"} <= set(item.table.columns)
+    computes_beta = item.node.section == "derived" and item.kind != "table"
+    return computes_beta and {"beta", "pf", "meets_target"} <= set(item.table.columns)
 
 
 def _governing(item: Item) -> Reliability:

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
 from reliab.calibration.targets import GENERAL_TARGETS
 from reliab.subjects import fatigue, footbridge, jacket, timber, traffic
 from reliab.subjects.subject import Subject
+
+T = TypeVar("T")
 
 _EVERY_STUDY = Subject(
     formats={"table": "reliab.files.table_format:TableInput"},
@@ -24,10 +29,21 @@ SUBJECTS = (
     footbridge.SUBJECT,
 )
 
-FORMATS = {name: place for each in SUBJECTS for name, place in each.formats.items()}
-MODELS = {name: place for each in SUBJECTS for name, place in each.models.items()}
-FIGURES = {name: place for each in SUBJECTS for name, place in each.figures.items()}
-TARGETS = {name: target for each in SUBJECTS for name, target in each.targets.items()}
-COLUMN_FACTS = {fact: column for each in SUBJECTS for fact, column in each.column_facts.items()}
+
+def merged(registered: Iterable[Mapping[str, T]]) -> dict[str, T]:
+    """No subject may take a name that another has, since studies would change their meaning."""
+    whole: dict[str, T] = {}
+    for names in registered:
+        if taken := sorted(whole.keys() & names.keys()):
+            raise ValueError(f"two subjects register '{taken[0]}'. Rename one")
+        whole |= names
+    return whole
+
+
+FORMATS = merged(subject.formats for subject in SUBJECTS)
+MODELS = merged(subject.models for subject in SUBJECTS)
+FIGURES = merged(subject.figures for subject in SUBJECTS)
+TARGETS = merged(subject.targets for subject in SUBJECTS)
+COLUMN_FACTS = merged(subject.column_facts for subject in SUBJECTS)
 #: By the key that chooses among them.
 KINDS = {"format": FORMATS, "model": MODELS}

@@ -282,10 +282,11 @@ class Table:
         described = self.describe(row)
         return f"{self.label}, row {stored + 1}" + (f" ({described})" if described else "")
 
-    def describe(self, row: int) -> str:
-        """A row by its keys, as ``span 60, method form``."""
-        values = self.take(np.array([row])).arrow(self.keys).to_pylist() if self.keys else [{}]
-        shown = {k: f"{v:.6g}" if isinstance(v, float) else v for k, v in values[0].items()}
+    def describe(self, row: int, by: Sequence[str] | None = None) -> str:
+        """A row by its keys, or by other columns, as ``span 60, method form``."""
+        names = self.keys if by is None else by
+        (values,) = self.take(np.array([row])).arrow(names).to_pylist() if names else [{}]
+        shown = {k: f"{v:.6g}" if isinstance(v, float) else v for k, v in values.items()}
         return ", ".join(f"{k} {v}" for k, v in shown.items())
 
     def mistake(self, rows: Array, message: str) -> DataError:

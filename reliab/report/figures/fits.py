@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,7 +50,7 @@ def figures(item: Item) -> Iterator[Drawn]:
             if block
             else []
         )
-        where = replace(table, keys=table.keys[:-1]).describe(group * each)
+        where = table.describe(group * each, by=table.keys[:-1])
         yield Drawn(
             f"fit{group + 1}",
             f"The fit{f' for {where}' if where else ''}: {', '.join(shown)}.",

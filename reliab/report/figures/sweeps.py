@@ -38,7 +38,7 @@ def against(axes: Any, table: Table, x: str, y: str, series: Sequence[str]) -> N
     ):
         for rows in members:
             rows = rows[np.argsort(xs[rows])]
-            label = plain(replace(table, keys=tuple(series)).describe(int(rows[0])), 48) or None
+            label = plain(table.describe(int(rows[0]), by=tuple(series)), 48) or None
             (line,) = axes.plot(
                 xs[rows], ys[rows], marker="o" if len(rows) <= 30 else "", label=label
             )

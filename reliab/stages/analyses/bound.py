@@ -169,7 +169,7 @@ class BoundAnalysis:
 
     def _place(self, case: int) -> str:
         """Where the user finds a case: its row in a table, its place on the grid, or both."""
-        on_grid = replace(self.cases, keys=tuple(self.entry.grid)).describe(case)
+        on_grid = self.cases.describe(case, by=tuple(self.entry.grid))
         if self.cases.parent is None:
             return f"the case with {on_grid}"
         return f"{self.cases.place(case)} ({on_grid})" if on_grid else self.cases.place(case)

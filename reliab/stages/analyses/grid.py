@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from reliab.errors import InputError, at
+from reliab.probability.arrays import Array
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, number_expression
 from reliab.stages.binding.scope import Scope
@@ -19,6 +20,9 @@ from reliab.tables.building import cells
 from reliab.tables.table import Table
 
 MAX_AXIS = 20_000_000
+#: A float holds every whole number below this, and every power of ten up to this one.
+_EXACT_INTEGERS = 2**53
+_EXACT_DECIMALS = 22
 
 
 class Grid:
@@ -90,8 +94,8 @@ def _listed(axis: Axis, formulas: list[Expression], scope: Scope) -> pa.Array:
     assert axis.values is not None
     if not formulas:
         return cells(axis.values)
-    numbers = map(scope.number, formulas)
-    return cells([next(numbers) if isinstance(value, str) else value for value in axis.values])
+    numbers = {text: scope.number(parse(text)) for text in axis.values if isinstance(text, str)}
+    return cells([numbers[each] if isinstance(each, str) else each for each in axis.values])
 
 
 def _range(axis: Axis, scope: Scope) -> pa.Array:
@@ -103,10 +107,17 @@ def _range(axis: Axis, scope: Scope) -> pa.Array:
         raise InputError(f"steps of {step:g} do not lead from {start:g} to {end:g}")
     if steps >= MAX_AXIS:
         raise InputError(f"the range has more than the limit of {MAX_AXIS:,} values. Use fewer")
-    values = start + step * np.arange(math.floor(steps + 1e-9 * max(steps / 1e3, 1)) + 1)
+    rounding_in_steps = 1e-9 * max(steps / 1e3, 1)  # so that an end just missed is included
+    values = start + step * np.arange(math.floor(steps + rounding_in_steps) + 1)
     largest = max(abs(start), abs(end), abs(step))
-    if start.is_integer() and step.is_integer() and largest < 2**53:
+    if start.is_integer() and step.is_integer() and largest < _EXACT_INTEGERS:
         return pa.array(values.astype(np.int64))
-    # Rounded, so that the third step of 0.1 equals 0.3.
-    digits = 13 - math.floor(math.log10(largest))
-    return pa.array(np.round(values, digits) + 0.0 if 0 < digits < 23 else values)
+    return pa.array(_rounded(values, largest))
+
+
+def _rounded(values: Array, largest: float) -> Array:
+    """So that the third step of 0.1 equals 0.3."""
+    decimals = 13 - math.floor(math.log10(largest))
+    if not 0 < decimals <= _EXACT_DECIMALS:
+        return values
+    return np.round(values, decimals) + 0.0  # the sum turns -0 into 0

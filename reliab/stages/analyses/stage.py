@@ -67,6 +67,9 @@ class Batch:
     target: Array | None
     period: Years | None
 
+    def with_none_to_solve(self) -> Batch:
+        return replace(self, solved=np.zeros_like(self.solved), problem=self.problem.take(slice(0)))
+
 
 def run(entry: Analysis, context: Context) -> Tables:
     cases = Cases.of(entry, context)
@@ -79,12 +82,13 @@ def outline(entry: Analysis, context: Context) -> Tables:
     cases = Cases.of(entry, context)
     count = int(min(cases.count, context.most_rows))
     batch = _bind(cases, range(count - count % cases.together))
-    none = np.zeros_like(batch.solved)
-    table = _table(batch, _solve(replace(batch, solved=none, problem=batch.problem.take(slice(0)))))
+    unsolved = batch.with_none_to_solve()
+    table = _table(unsolved, _solve(unsolved))
     if len(batch.numbers) < cases.likely_count:
         return {"": table.unknown(cases.likely_count * len(entry.methods))}
-    results = table.columns[table.columns.index("method") + 1 :]
-    return {"": replace(table, pending=frozenset(results))}
+    of_cases = len(batch.analysis.cases.columns)  # these come first, perhaps renamed
+    results = frozenset(table.columns[of_cases:]) - {"case", "method"}
+    return {"": replace(table, pending=results)}
 
 
 def shards(entry: Analysis, context: Context) -> int:

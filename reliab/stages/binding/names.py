@@ -15,7 +15,7 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from reliab.errors import InputError, suggest
+from reliab.errors import InputError, closest, suggest
 from reliab.probability.expressions.tape import Expression, name_expression, number_expression
 from reliab.stages.binding.inference import Term, infer
 from reliab.stages.context import Context
@@ -249,7 +249,8 @@ class Names:
         known = [*sorted(self.variables if random else ()), *self.own]
         known += [*self._layers[Layer.COLUMNS], *self.context.constants]
         known += [target for target in self.context.targets if target[:3] == name[:3].lower()]
-        if "Did you mean" not in (hint := suggest(name, known)):
+        hint = suggest(name, known)
+        if closest(name, known) is None:
             hint = f"Define it under 'constants', or put it in quotes if it is text. {hint}"
         raise InputError(f"unknown name '{name}'{within}. {hint}")
 

@@ -79,6 +79,10 @@ class Scope(Names):
         return self.bind_meaning(meaning, text=text)
 
     def bind_meaning(self, meaning: Meaning, *, text: bool = False) -> BoundExpression:
+        """A column of text that stands where a number is needed is read again, as numbers.
+
+        Each turn of the loop does that to one column, which either succeeds or names a row.
+        """
         whole = meaning.expression
         columns = {COLUMN + name: self._read(name) for name in _named(whole, COLUMN)}
         while True:

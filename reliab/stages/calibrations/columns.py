@@ -5,8 +5,8 @@ from __future__ import annotations
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.analyses.design_values import about_design_values
 from reliab.stages.calibrations.bound import scope_of_results
+from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.stages.calibrations.resistance import moved_variable
-from reliab.stages.calibrations.unknowns import Unknowns
 from reliab.study.calibrations import Calibration
 from reliab.tables.table import Column
 
@@ -45,15 +45,15 @@ _SUFFIXES = {
 }
 
 
-def about_columns(entry: Calibration, posed: Unknowns) -> dict[str, Column]:
-    scope = scope_of_results(entry, posed)
+def about_columns(entry: Calibration, problem: CalibrationProblem) -> dict[str, Column]:
+    scope = scope_of_results(entry, problem)
     about = {name: Column("", words) for name, words in MEANINGS.items()}
-    about |= about_design_values(posed.designs.analyses[0])
+    about |= about_design_values(problem.designs.analyses[0])
     of_constants = {
         name: scope.of_constant(name).about(name_expression(name), unit=entry.unit_of(name))
-        for name in posed.constants
+        for name in problem.constants
     }
-    owners = zip(posed.factors, posed.owner, strict=True)
+    owners = zip(problem.factors, problem.owner, strict=True)
     of_factors = {factor: of_constants[constant] for factor, constant in owners}
     of_outputs = {
         name: scope.about(expression, str(expression), entry.unit_of(name))
@@ -71,6 +71,6 @@ def about_columns(entry: Calibration, posed: Unknowns) -> dict[str, Column]:
     elif entry.unit_of("resistance"):
         resistance = Column(entry.unit_of("resistance"))
     else:
-        moved = moved_variable(posed)
+        moved = moved_variable(problem)
         resistance = about[f"x_{moved}"] if moved else Column()
     return about | {name: resistance.meaning_as(MEANINGS[name]) for name in _RESISTANCES}

@@ -13,7 +13,7 @@ from reliab.methods.result import OK
 from reliab.probability.arrays import Array, chunks
 from reliab.stages.analyses.bootstrap import Bootstrap
 from reliab.stages.calibrations.designs import Repeats
-from reliab.stages.calibrations.unknowns import Unknowns
+from reliab.stages.calibrations.problem import CalibrationProblem
 
 #: A repeat that the bounds hold back is solved again, between bounds this many times as far out.
 WIDENINGS = (2.0, 5.0)
@@ -21,40 +21,44 @@ _DESIGNS_AT_ONCE = 100_000
 
 
 def repeated_solutions(
-    posed: Unknowns, solution: Factors, correction: Array, repeats: int
+    problem: CalibrationProblem, solution: Factors, correction: Array, repeats: int
 ) -> Array:
     """The whole calibration again for each repeat, as further groups of one portfolio."""
-    portfolio, designs = posed.portfolio, posed.designs
+    portfolio, designs = problem.portfolio, problem.designs
     x = np.full((repeats, *solution.x.shape), np.nan)
     if np.isnan(solution.x).all():
         return x
-    seed = posed.scope.context.seed
+    seed = problem.scope.context.seed
     drawn = [Bootstrap.draw(each.variables.fitted, repeats, seed) for each in designs.analyses]
 
     def beta_of(first_repeat: int, rows: Array, values: Array, copy: Array) -> Array:
         taken = Repeats(drawn, first_repeat + copy)
-        return designs.beta(rows, posed.free(values), posed.method, taken) + correction[rows]
+        return designs.beta(rows, problem.free(values), problem.method, taken) + correction[rows]
 
     for part in chunks(repeats, _DESIGNS_AT_ONCE // len(portfolio.group)):
         copies = part.stop - part.start
         repeated = portfolio.repeated(copies, partial(beta_of, part.start))
         start = np.tile(solution.x, (copies, 1))
         inside_bounds = np.tile(solution.status == OK, copies)
-        x[part] = _solved(repeated, start, inside_bounds, posed).reshape(copies, *solution.x.shape)
+        x[part] = _solved(repeated, start, inside_bounds, problem).reshape(
+            copies, *solution.x.shape
+        )
     x[:, ~np.isin(solution.status, (OK, "at_bound"))] = np.nan
     return x
 
 
-def _solved(portfolio: Portfolio, start: Array, inside: Array, posed: Unknowns) -> Array:
+def _solved(
+    portfolio: Portfolio, start: Array, inside: Array, problem: CalibrationProblem
+) -> Array:
     """The bounds say where to look for the solution. They are no limit on how unsure it is."""
-    found = calibrate(portfolio, start, posed.factors, near=True)
+    found = calibrate(portfolio, start, problem.factors, near=True)
     x, held = found.x, inside & np.isin(found.status, ("unreachable", "at_bound"))
     for widening in WIDENINGS:
         if not held.any():
             break
         groups = np.flatnonzero(held)
         wider = _widened(portfolio.of_groups(groups), widening)
-        again = calibrate(wider, start[groups], posed.factors, near=True)
+        again = calibrate(wider, start[groups], problem.factors, near=True)
         solved = np.isin(again.status, (OK, "at_bound"))
         x[groups[solved]] = again.x[solved]
         held[groups] = again.status != OK

@@ -13,7 +13,7 @@ from reliab.probability.arrays import Array
 from reliab.stages.analyses.bound import BEYOND_SAMPLING
 from reliab.stages.calibrations.bound import BoundCalibration
 from reliab.stages.calibrations.calibrated import Calibrated, Rounded
-from reliab.stages.calibrations.unknowns import Unknowns
+from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.stages.columns import add_note
 from reliab.study.calibrations import APPROXIMATE
 
@@ -24,11 +24,11 @@ MOST_MISSED = 0.05
 
 
 def add_remarks(bound: BoundCalibration, result: Calibrated) -> None:
-    posed, solution = bound.posed, result.solution
-    portfolio = posed.portfolio.at(solution.x)
-    _of_missing_inputs(posed, solution)
-    if bound.entry.method.name not in APPROXIMATE or posed.designs.calls_python:
-        _of_unsure_cases(posed, solution)
+    problem, solution = bound.problem, result.solution
+    portfolio = problem.portfolio.at(solution.x)
+    _of_missing_inputs(problem, solution)
+    if bound.entry.method.name not in APPROXIMATE or problem.designs.calls_python:
+        _of_unsure_cases(problem, solution)
     _of_unsampled_cases(portfolio, solution)
     if portfolio.is_root:
         _of_missed_target(portfolio, solution)
@@ -37,31 +37,31 @@ def add_remarks(bound: BoundCalibration, result: Calibrated) -> None:
     if result.rounded:
         _of_rounding(portfolio.at(result.rounded.x), result.rounded, solution)
     if result.intervals:
-        _of_open_intervals(posed, result)
+        _of_open_intervals(problem, result)
 
 
 def _cases(count: float) -> str:
     return counted(int(count), "case")
 
 
-def _of_missing_inputs(posed: Unknowns, solution: Factors) -> None:
-    lacking = posed.portfolio.total(posed.designs.lacking * 1.0)
+def _of_missing_inputs(problem: CalibrationProblem, solution: Factors) -> None:
+    lacking = problem.portfolio.total(problem.designs.lacking * 1.0)
     for group in np.flatnonzero(lacking):
         solution.status[group] = "missing_input"
         solution.note[group] = f"a value or a fit is missing in {_cases(lacking[group])}"
 
 
-def _of_unsure_cases(posed: Unknowns, solution: Factors) -> None:
-    portfolio = posed.portfolio
+def _of_unsure_cases(problem: CalibrationProblem, solution: Factors) -> None:
+    portfolio = problem.portfolio
     if not (rows := np.flatnonzero(~np.isnan(solution.beta))).size:
         return
-    free = posed.free(portfolio.values(solution.x)[:, rows])
-    is_unsure = np.isnan(posed.designs.beta(rows, free, posed.method, strict=True))
+    free = problem.free(portfolio.values(solution.x)[:, rows])
+    is_unsure = np.isnan(problem.designs.beta(rows, free, problem.method, strict=True))
     unsure = np.bincount(portfolio.group[rows[is_unsure]], minlength=portfolio.groups)
     solution.status[unsure > 0] = "doubtful_case"
     cause = "too few failures, an undefined g or an unsure system at the solution"
-    remedy = "" if isinstance(posed.method, Auto) else "; try auto"
-    if posed.designs.calls_python:
+    remedy = "" if isinstance(problem.method, Auto) else "; try auto"
+    if problem.designs.calls_python:
         remedy += "; run the analysis at the solution to see what the function does"
     add_note(solution.note, unsure > 0, lambda group: f"{cause} in {_cases(unsure[group])}{remedy}")
 
@@ -117,10 +117,10 @@ def _of_rounding(portfolio: Portfolio, rounded: Rounded, solution: Factors) -> N
         )
 
 
-def _of_open_intervals(posed: Unknowns, result: Calibrated) -> None:
+def _of_open_intervals(problem: CalibrationProblem, result: Calibrated) -> None:
     solution = result.solution
-    for factor, name in enumerate(posed.factors):
+    for factor, name in enumerate(problem.factors):
         low, high = result.intervals[name]
-        is_solved = (solution.status == OK) & posed.portfolio.used[:, factor]
+        is_solved = (solution.status == OK) & problem.portfolio.used[:, factor]
         is_open = is_solved & (np.isnan(low) | np.isnan(high))
         add_note(solution.note, is_open, f"some repeats have no {name}, even far beyond its bounds")

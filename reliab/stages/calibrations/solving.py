@@ -11,7 +11,7 @@ from reliab.calibration.factors import Factors, calibrate
 from reliab.calibration.portfolio import Portfolio
 from reliab.methods.noise import is_noisy
 from reliab.probability.arrays import Array
-from reliab.stages.calibrations.unknowns import Unknowns
+from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.study.calibrations import APPROXIMATE, Calibration
 
 #: The search's beta is corrected until it is this near the system's, or so many times.
@@ -23,50 +23,52 @@ class _Attempt(NamedTuple):
     gap: Array  # by which the system's own beta then differed
 
 
-def solve(entry: Calibration, posed: Unknowns) -> tuple[Factors, Array]:
+def solve(entry: Calibration, problem: CalibrationProblem) -> tuple[Factors, Array]:
     """The solution, and what its search added to each design's quick beta.
 
     A system that shares variables is searched with its components as planes, but gives its own
     answer by sampling where that differs. The search is then repeated with the difference added,
     until the two agree at the solution. FORM, SORM and FOSM keep to the planes.
     """
-    portfolio, start = posed.portfolio, posed.of_factors(posed.before)
+    portfolio, start = problem.portfolio, problem.of_factors(problem.before)
     correction = np.zeros(len(portfolio.group))
-    solution = calibrate(portfolio, start, posed.factors)
-    if not takes_systems_own(entry, posed):
+    solution = calibrate(portfolio, start, problem.factors)
+    if not takes_systems_own(entry, problem):
         return solution, correction
     most_corrections = 0 if entry.method.name in APPROXIMATE else MOST_CORRECTIONS
     previous = None
-    reported = posed.reported(portfolio.values(solution.x))
+    reported = problem.reported(portfolio.values(solution.x))
     for _ in range(most_corrections):
         current = _Attempt(correction, gap=np.nan_to_num(reported - solution.beta))
         if np.abs(current.gap).max(initial=0) <= SETTLED:
             break
         correction = correction + current.gap * _stretch(current, previous)
-        solution = calibrate(corrected(portfolio, correction), solution.x, posed.factors, near=True)
-        reported = posed.reported(portfolio.values(solution.x))
+        solution = calibrate(
+            corrected(portfolio, correction), solution.x, problem.factors, near=True
+        )
+        reported = problem.reported(portfolio.values(solution.x))
         previous = current
     return replace(solution, beta=reported), correction
 
 
-def takes_systems_own(entry: Calibration, posed: Unknowns) -> bool:
+def takes_systems_own(entry: Calibration, problem: CalibrationProblem) -> bool:
     """Whether the betas to report are other than the search's.
 
     The planes' betas stand only where auto checks them, and says how far off they are.
     """
-    return posed.designs.searches_roughly and not entry.is_checked
+    return problem.designs.searches_roughly and not entry.is_checked
 
 
 def corrected(portfolio: Portfolio, correction: Array) -> Portfolio:
     return replace(portfolio, beta_of=lambda rows, x: portfolio.beta_of(rows, x) + correction[rows])
 
 
-def with_noise_measured(posed: Unknowns) -> Unknowns:
+def with_noise_measured(problem: CalibrationProblem) -> CalibrationProblem:
     """The search must know if a limit state is a rounded function. It is tried as stated."""
-    in_python = [each for each in posed.designs.analyses if each.calls_python]
+    in_python = [each for each in problem.designs.analyses if each.calls_python]
     if any(is_noisy(analysis.rebound().problem_of_usable()) for analysis in in_python):
-        return replace(posed, portfolio=replace(posed.portfolio, noisy=True))
-    return posed
+        return replace(problem, portfolio=replace(problem.portfolio, noisy=True))
+    return problem
 
 
 def _stretch(current: _Attempt, previous: _Attempt | None) -> Array | float:

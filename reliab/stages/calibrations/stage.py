@@ -14,6 +14,7 @@ from reliab.probability.arrays import Array
 from reliab.stages.calibrations.bound import BoundCalibration, bind
 from reliab.stages.calibrations.calibrated import Calibrated, Interval, Rounded
 from reliab.stages.calibrations.factor_intervals import repeated_solutions
+from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.stages.calibrations.remarks import add_remarks
 from reliab.stages.calibrations.solving import (
     corrected,
@@ -22,7 +23,6 @@ from reliab.stages.calibrations.solving import (
     with_noise_measured,
 )
 from reliab.stages.calibrations.tables import calibration_tables
-from reliab.stages.calibrations.unknowns import Unknowns
 from reliab.stages.context import Context, Tables
 from reliab.study.calibrations import Calibration
 
@@ -33,7 +33,7 @@ LOWEST_CHECKED = 20
 
 def run(entry: Calibration, context: Context) -> Tables:
     bound = bind(entry, context)
-    result = _calibrate(replace(bound, posed=with_noise_measured(bound.posed)))
+    result = _calibrate(replace(bound, problem=with_noise_measured(bound.problem)))
     add_remarks(bound, result)
     return calibration_tables(bound, result)
 
@@ -44,24 +44,24 @@ def outline(entry: Calibration, context: Context) -> Tables:
 
 
 def _calibrate(bound: BoundCalibration) -> Calibrated:
-    solution, correction = solve(bound.entry, bound.posed)
+    solution, correction = solve(bound.entry, bound.problem)
     return Calibrated(
         solution,
         intervals=_intervals(bound, solution, correction),
         before=_before(bound),
         outputs=bound.outputs_at(solution.x),
         rounded=_rounded(bound, solution, correction),
-        checked=_checked(bound.posed, solution) if bound.entry.is_checked else None,
+        checked=_checked(bound.problem, solution) if bound.entry.is_checked else None,
     )
 
 
 def _blank(bound: BoundCalibration) -> Calibrated:
     """A result of the right shape, without any number."""
-    portfolio = bound.posed.portfolio
+    portfolio = bound.problem.portfolio
     x = np.full(portfolio.lower.shape, np.nan)
     by_design = np.full(len(portfolio.group), np.nan)
     by_group = np.full(portfolio.groups, np.nan)
-    with_interval = [*bound.posed.factors, *bound.outputs] if bound.resampling else []
+    with_interval = [*bound.problem.factors, *bound.outputs] if bound.resampling else []
     return Calibrated(
         Factors(x, by_design, texts(portfolio.groups), texts(portfolio.groups)),
         intervals=dict.fromkeys(with_interval, Interval(by_group, by_group)),
@@ -78,39 +78,39 @@ def _intervals(
     if bound.resampling is None:
         return {}
     repeats, confidence = bound.resampling
-    x = repeated_solutions(bound.posed, solution, correction, repeats)
-    values = dict(zip(bound.posed.factors, np.moveaxis(x, -1, 0), strict=True))
+    x = repeated_solutions(bound.problem, solution, correction, repeats)
+    values = dict(zip(bound.problem.factors, np.moveaxis(x, -1, 0), strict=True))
     values |= bound.outputs_at(x)
     return {name: Interval(*percentiles(each, confidence)) for name, each in values.items()}
 
 
 def _before(bound: BoundCalibration) -> Array:
     """Beta with the constants that the analyses state."""
-    posed = bound.posed
-    designs, free = posed.designs.as_stated(posed.free(posed.before))
-    beta_of = designs.checked if takes_systems_own(bound.entry, posed) else designs.beta
-    return beta_of(np.arange(len(designs.table)), free, posed.method)
+    problem = bound.problem
+    designs, free = problem.designs.as_stated(problem.free(problem.before))
+    beta_of = designs.checked if takes_systems_own(bound.entry, problem) else designs.beta
+    return beta_of(np.arange(len(designs.table)), free, problem.method)
 
 
 def _rounded(bound: BoundCalibration, solution: Factors, correction: Array) -> Rounded | None:
     if bound.steps is None:
         return None
-    posed = bound.posed
-    x, beta = rounded(corrected(posed.portfolio, correction), solution.x, bound.steps)
-    if takes_systems_own(bound.entry, posed):
-        beta = posed.reported(posed.portfolio.values(x))
+    problem = bound.problem
+    x, beta = rounded(corrected(problem.portfolio, correction), solution.x, bound.steps)
+    if takes_systems_own(bound.entry, problem):
+        beta = problem.reported(problem.portfolio.values(x))
     return Rounded(x, beta)
 
 
-def _checked(posed: Unknowns, solution: Factors) -> Array:
+def _checked(problem: CalibrationProblem, solution: Factors) -> Array:
     """Beta by auto at the solution, in as many cases as take a moment."""
     solved = np.flatnonzero(~np.isnan(solution.beta))
-    margin = solution.beta - posed.portfolio.at(solution.x).target
+    margin = solution.beta - problem.portfolio.at(solution.x).target
     chosen = solved[np.argsort(margin[solved], kind="stable")]
     if len(chosen) > MOST_CHECKED:
         spread = np.linspace(0, len(chosen) - 1, MOST_CHECKED - LOWEST_CHECKED).astype(int)
         chosen = np.union1d(chosen[:LOWEST_CHECKED], chosen[spread])
-    free = posed.free(posed.portfolio.values(solution.x)[:, chosen])
+    free = problem.free(problem.portfolio.values(solution.x)[:, chosen])
     checked = np.full(len(solution.beta), np.nan)
-    checked[chosen] = posed.designs.checked(chosen, free, Auto())
+    checked[chosen] = problem.designs.checked(chosen, free, Auto())
     return checked

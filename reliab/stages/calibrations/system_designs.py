@@ -108,10 +108,10 @@ class OfSystem(Designs):
         *,
         strict: bool = False,
     ) -> Array:
-        return self._solve(rows, free, method, repeats, check=strict, strict=strict)
+        return self._solve(rows, free, method, repeats, by_sampling=strict, strict=strict)
 
     def checked(self, rows: Array, free: Mapping[str, Array], method: Method) -> Array:
-        return self._solve(rows, free, method, None, check=True, strict=False)
+        return self._solve(rows, free, method, None, by_sampling=True, strict=False)
 
     def _solve(
         self,
@@ -120,14 +120,17 @@ class OfSystem(Designs):
         method: Method,
         repeats: Repeats | None,
         *,
-        check: bool,
+        by_sampling: bool,
         strict: bool,
     ) -> Array:
+        """``by_sampling`` checks the planes' answer, and ``strict`` gives none that is unsure."""
         beta = np.full(len(rows), np.nan)
         for design in np.unique(rows):
             tries = np.flatnonzero(rows == design)
             trials = self._trials(self.diagrams[design], tries, free, repeats)
-            tails = self._log_tails(design, trials, len(tries), method, check=check, strict=strict)
+            tails = self._log_tails(
+                design, trials, len(tries), method, by_sampling=by_sampling, strict=strict
+            )
             beta[tries] = -normal_from_tails(*tails)
         return np.clip(beta, -1e3, 1e3)
 
@@ -153,7 +156,7 @@ class OfSystem(Designs):
         tries: int,
         method: Method,
         *,
-        check: bool,
+        by_sampling: bool,
         strict: bool,
     ) -> tuple[Array, Array]:
         """The logarithms of the system's pf and of 1 - pf, in each try."""
@@ -169,16 +172,22 @@ class OfSystem(Designs):
             return log_pf, log_ps
         log_pf, log_ps = log_pf.copy(), log_ps.copy()
         seed = self.scope.context.seed
-        for i in np.flatnonzero(~np.isnan(log_pf)):
+        for i in np.flatnonzero(~np.isnan(log_pf)).tolist():
             problems = [
-                analysis.problem(own.take(np.arange(len(own)).reshape(tries, -1)[i]))
+                analysis.problem(_of_try(own, i, tries))
                 for analysis, own in zip(self.analyses, trials, strict=True)
                 if len(own)
             ]
             found = dependent(
-                diagram.gate, log_p[:, i], log_q[:, i], problems, shared, seed, check=check
+                diagram.gate, log_p[:, i], log_q[:, i], problems, shared, seed, check=by_sampling
             )
             is_sure = found.status == OK or not strict
             log_pf[i] = found.log_pf if is_sure else np.nan
             log_ps[i] = found.log_ps if is_sure else np.nan
         return log_pf, log_ps
+
+
+def _of_try(trials: Trials, number: int, tries: int) -> Trials:
+    """Each try has an equal run of the trials."""
+    each = len(trials) // tries
+    return trials.take(np.arange(number * each, (number + 1) * each))

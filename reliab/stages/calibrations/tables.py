@@ -15,8 +15,8 @@ from reliab.stages.calibrations.bound import BoundCalibration
 from reliab.stages.calibrations.calibrated import Calibrated
 from reliab.stages.calibrations.columns import about_columns
 from reliab.stages.calibrations.designs import OfCases
+from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.stages.calibrations.resistance import resistance_columns
-from reliab.stages.calibrations.unknowns import Unknowns
 from reliab.stages.columns import finite_or_missing, labels, result_table
 from reliab.stages.context import Tables
 from reliab.study.calibrations import Calibration
@@ -24,40 +24,44 @@ from reliab.tables.table import Column, Table
 
 
 def calibration_tables(bound: BoundCalibration, result: Calibrated) -> Tables:
-    entry, posed = bound.entry, bound.posed
-    designs = posed.designs.table
-    groups = labels(designs, posed.groups.names, posed.groups.first)
-    of_cases = _of_cases(entry, posed, result)
-    about = about_columns(entry, posed)
+    entry, problem = bound.entry, bound.problem
+    designs = problem.designs.table
+    groups = labels(designs, problem.groups.names, problem.groups.first)
+    of_cases = _of_cases(entry, problem, result)
+    about = about_columns(entry, problem)
     # The factors' numbers, in the order in which the study lists their constants.
-    written = [i for name in entry.solve for i, owner in enumerate(posed.owner) if owner == name]
-    main = _solutions(posed, result, written) | _of_groups(posed, result, of_cases)
+    written = [i for name in entry.solve for i, owner in enumerate(problem.owner) if owner == name]
+    main = _solutions(problem, result, written) | _of_groups(problem, result, of_cases)
     facts = {
-        "solved": posed.factors,
+        "solved": problem.factors,
         "confidence": bound.resampling.confidence if bound.resampling else None,
     }
     return {
         "": result_table(groups, main, about=about, facts=facts),
-        "factors": _factors(posed, result, written, groups, about),
+        "factors": _factors(problem, result, written, groups, about),
         "cases": result_table(designs, of_cases, about=about),
     }
 
 
-def _solutions(posed: Unknowns, result: Calibrated, written: list[int]) -> dict[str, Array]:
+def _solutions(
+    problem: CalibrationProblem, result: Calibrated, written: list[int]
+) -> dict[str, Array]:
     """Each factor and output, followed by its rounded value and its interval."""
-    solved = {posed.factors[i]: result.solution.x[:, i] for i in written} | result.outputs
+    solved = {problem.factors[i]: result.solution.x[:, i] for i in written} | result.outputs
     columns = {}
     for name, values in solved.items():
         columns[name] = finite_or_missing(values)
-        if result.rounded and name in posed.factors:
-            columns[f"{name}_rounded"] = result.rounded.x[:, posed.factors.index(name)]
+        if result.rounded and name in problem.factors:
+            columns[f"{name}_rounded"] = result.rounded.x[:, problem.factors.index(name)]
         if result.intervals:
             columns[f"{name}_low"], columns[f"{name}_high"] = result.intervals[name]
     return columns
 
 
-def _of_groups(posed: Unknowns, result: Calibrated, of_cases: dict[str, Array]) -> dict[str, Array]:
-    solved = posed.portfolio.at(result.solution.x)
+def _of_groups(
+    problem: CalibrationProblem, result: Calibrated, of_cases: dict[str, Array]
+) -> dict[str, Array]:
+    solved = problem.portfolio.at(result.solution.x)
     columns = _range_of_beta(solved, of_cases["beta"], "")
     if result.rounded:
         columns |= _range_of_beta(solved.at(result.rounded.x), of_cases["beta_rounded"], "_rounded")
@@ -67,7 +71,7 @@ def _of_groups(posed: Unknowns, result: Calibrated, of_cases: dict[str, Array]) 
     if result.checked is not None:
         columns["check_difference"] = result.gap(solved)
     return columns | {
-        "penalty_before": _penalty(posed.portfolio, of_cases["beta_before"]),
+        "penalty_before": _penalty(problem.portfolio, of_cases["beta_before"]),
         "penalty": _penalty(solved, of_cases["beta"]),
         "status": result.solution.status,
         "note": result.solution.note,
@@ -88,29 +92,35 @@ def _penalty(portfolio: Portfolio, beta: Array) -> Array:
 
 
 def _factors(
-    posed: Unknowns, result: Calibrated, written: list[int], groups: Table, about: dict[str, Column]
+    problem: CalibrationProblem,
+    result: Calibrated,
+    written: list[int],
+    groups: Table,
+    about: dict[str, Column],
 ) -> Table:
     """A row for each factor that a group has."""
-    group, place_in_written = np.nonzero(posed.portfolio.used[:, written])
+    group, place_in_written = np.nonzero(problem.portfolio.used[:, written])
     factor = np.array(written, dtype=int)[place_in_written]
     columns = {
-        "factor": np.array(posed.factors, dtype=object)[factor],
-        "before": posed.of_factors(posed.before)[group, factor],
+        "factor": np.array(problem.factors, dtype=object)[factor],
+        "before": problem.of_factors(problem.before)[group, factor],
         "value": result.solution.x[group, factor],
     }
     if result.rounded:
         columns["rounded"] = result.rounded.x[group, factor]
     if result.intervals:
-        intervals = [result.intervals[name] for name in posed.factors]
+        intervals = [result.intervals[name] for name in problem.factors]
         columns["value_low"] = np.stack([each.low for each in intervals])[factor, group]
         columns["value_high"] = np.stack([each.high for each in intervals])[factor, group]
     columns["status"] = result.solution.status[group]
     return result_table(groups.take(group), columns, keys=["factor"], about=about)
 
 
-def _of_cases(entry: Calibration, posed: Unknowns, result: Calibrated) -> dict[str, Array]:
+def _of_cases(
+    entry: Calibration, problem: CalibrationProblem, result: Calibrated
+) -> dict[str, Array]:
     solution = result.solution
-    portfolio = posed.portfolio.at(solution.x)
+    portfolio = problem.portfolio.at(solution.x)
     betas = {"beta_before": result.before, "beta": solution.beta}
     if result.rounded:
         betas["beta_rounded"] = result.rounded.beta
@@ -120,10 +130,10 @@ def _of_cases(entry: Calibration, posed: Unknowns, result: Calibrated) -> dict[s
         "case": np.arange(len(portfolio.group)),
         "weight": portfolio.weight,
         "target_beta": portfolio.target,
-        **posed.free(portfolio.values(solution.x)),
+        **problem.free(portfolio.values(solution.x)),
         **{name: _without_stand_ins(beta) for name, beta in betas.items()},
-        **resistance_columns(entry, posed, result),
-        **_design_points(posed, solution),
+        **resistance_columns(entry, problem, result),
+        **_design_points(problem, solution),
         "status": solution.status[portfolio.group],
     }
 
@@ -133,13 +143,13 @@ def _without_stand_ins(beta: Array) -> Array:
     return np.where(np.abs(beta) == BEYOND_SAMPLING, np.nan, beta)
 
 
-def _design_points(posed: Unknowns, solution: Factors) -> dict[str, Array]:
+def _design_points(problem: CalibrationProblem, solution: Factors) -> dict[str, Array]:
     """FORM's at the solution, if each design is one case that has one."""
-    designs = posed.designs
+    designs = problem.designs
     if not isinstance(designs, OfCases) or designs.together > 1 or designs.analysis.entry.given:
         return {}
     solved = ~np.isnan(solution.beta)
-    values = posed.portfolio.values(solution.x)
-    trials = Trials(np.flatnonzero(solved), posed.free(values[:, solved]))
+    values = problem.portfolio.values(solution.x)
+    trials = Trials(np.flatnonzero(solved), problem.free(values[:, solved]))
     form = Form().solve(designs.analysis.problem(trials)).spread(solved, "", "")
     return design_point_columns(form) | partial_factors(designs.analysis, trials, form.design_point)

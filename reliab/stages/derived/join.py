@@ -92,7 +92,9 @@ def _pairs(table: Table, other: Table, on: list[str], join: Join, context: Conte
     if len(pairs.left) > len(table) and not join.many_to_many:
         _warn_of_stray_repeats(other, by_key, context)
     if (alone := pairs.left[pairs.right < 0]).size:
-        problem = f"{other.label} has no row with the same {listed(on)}"
+        problem = f"{other.label} has " + (
+            f"no row with the same {listed(on)}" if on else "no rows"
+        )
         if join.unmatched == "refuse":
             raise table.mistake(alone, problem)
         verb = "left out" if join.unmatched == "drop" else "kept with empty columns"
@@ -144,8 +146,7 @@ def _warn_of_repeats(
     repeated = (np.bincount(left)[left] > 1) & (np.bincount(right)[right] > 1)
     if repeated.any():
         gained = len(left) - len(np.unique(left))
-        keyed = replace(table, keys=tuple(map(table.find, on)))
-        first = keyed.describe(int(left[np.argmax(repeated)]))
+        first = table.describe(int(left[np.argmax(repeated)]), by=list(map(table.find, on)))
         context.warn(
             f"the join with {other.label} matches on {listed(on)}, which both tables repeat (first "
             f"{first}). It gains {counted(gained, 'row')}, "
@@ -160,7 +161,7 @@ def _warn_of_stray_repeats(other: Table, groups: Groups, context: Context) -> No
     if len(grouped(other, other.columns)) < len(other):
         problem = "holds some rows twice"
     elif 2 * np.count_nonzero(sizes == 1) >= len(sizes):
-        first = replace(other, keys=groups.names).describe(int(groups.first[sizes.argmax()]))
+        first = other.describe(int(groups.first[sizes.argmax()]), by=groups.names)
         problem = f"has one row for most keys, but {sizes.max()} for {first}"
     else:
         return

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -133,7 +132,7 @@ def _warn_of_short_blocks(table: Table, groups: Groups, context: Context) -> Non
         )
     sizes = np.bincount(groups.of_row)
     if (usual := np.median(sizes)) >= FEWEST_ROWS and sizes.min() < usual * SHORT:
-        first = replace(table, keys=groups.names).describe(int(groups.first[sizes.argmin()]))
+        first = table.describe(int(groups.first[sizes.argmin()]), by=groups.names)
         context.warn(
             f"{first} has {counted(int(sizes.min()), 'row')} where most have {usual:g}, so its "
             "extreme is that of a part. Leave it out, or add 'rows: count' to 'aggregate' and "

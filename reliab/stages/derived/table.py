@@ -113,12 +113,12 @@ def _follow_periods(table: Table, entry: TableModel, context: Context) -> dict[s
     """Check the targets that the entry names, and give the fact on its new betas, if it has any."""
     check_targets_in(filter(None, [entry.where]), Scope(context, table))
     scope = Scope(context, table, entry.add)
-    later = found_in([entry.aggregate, entry.least, entry.greatest], Expression)
-    check_targets_in([*map(name_expression, entry.add), *(each for _, each in later)], scope)
-    found = periods_after(scope)
-    return (
-        {COLUMN_PERIODS: found} if COLUMN_PERIODS in table.facts or found.keys() & entry.add else {}
-    )
+    of_groups = [each for _, each in found_in([entry.aggregate, entry.ranking], Expression)]
+    check_targets_in([*map(name_expression, entry.add), *of_groups], scope)
+    periods = periods_after(scope)
+    if COLUMN_PERIODS in table.facts or periods.keys() & entry.add:
+        return {COLUMN_PERIODS: periods}
+    return {}
 
 
 def _warn_of_stale_results(

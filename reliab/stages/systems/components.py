@@ -65,8 +65,9 @@ class Components:
 def gather(entry: System, reader: Entry, context: Context) -> Components:
     tables = [_source(entry, i, context) for i in range(len(entry.components))]
     named = [_named_columns(entry, reader, table, context) for table in tables]
-    needed = ([*names, entry.id or ""] for names in named)
-    if not all(table.known for table in map(Table.settled, tables, needed)):
+    ids = [entry.id] if entry.id else []
+    needed = zip(tables, named, strict=True)
+    if not all(table.settled([*names, *ids]).known for table, names in needed):
         tables = [table.unknown() for table in tables]
     if all(table.is_empty for table in tables):
         raise DataError("no component is left. Check 'where' and the data")
@@ -209,7 +210,8 @@ def distinct(components: Components, rows: Array, ids: list[str]) -> tuple[Array
     """Each component once. One that is listed twice must have one probability."""
     first: dict[str, int] = {}
     for name, row in zip(ids, rows, strict=True):
-        logs = components.log_p[[first.setdefault(name, row), row]]
+        first_row = first.setdefault(name, row)
+        logs = components.log_p[[first_row, row]]
         if not np.isclose(logs[0], logs[1], rtol=1e-12, atol=0, equal_nan=True):
             both = listed(f"{p:.4g}" for p in np.exp(logs))
             raise DataError(

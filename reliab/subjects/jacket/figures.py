@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ def _by_heading(item: Item) -> Drawn:
     for rows in (states[i] for i in weakest):
         line = np.full(len(places), np.nan)  # a heading that was not run leaves a gap
         line[np.searchsorted(places, x[rows])] = rsr[rows]
-        label = plain(replace(runs, keys=tuple(state)).describe(int(rows[0])), 40)
+        label = plain(runs.describe(int(rows[0]), by=tuple(state)), 40)
         axes.plot(places, line, marker="o", lw=1.2, label=label or None)
     shown = np.concatenate([states[i][governs[states[i]]] for i in weakest])
     axes.plot(x[shown], rsr[shown], "o", ms=9, mfc="none", mec="black", label="governs")

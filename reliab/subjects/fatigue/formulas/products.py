@@ -1,4 +1,4 @@
-"""Products of powers of independent variables, which is what both fatigue models fail by."""
+"""Products of powers of independent variables, such as Miner's sum and a crack's growth rate."""
 
 from __future__ import annotations
 

@@ -247,7 +247,7 @@ def _inspected(entry: Inspection, scope: Scope, lives: Array) -> list[list[int]]
     for i, stated in enumerate(entry.inspected):
         with at("inspected", i):
             if column := scope.only_column(stated):  # an empty cell is no inspection
-                scope.resolve(stated)
+                scope.resolve(stated)  # says what the name hides
                 years = numbers_in(scope.rows, column, "year", assumed="year", missing=True)
             else:
                 years = scope.numbers(stated, "year")

@@ -11,6 +11,7 @@ from reliab.calibration.inverse import solve_constant
 from reliab.errors import InputError, at, listed, suggest
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array, require
+from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.periods import ONE_YEAR, as_fact
 from reliab.stages.binding.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.binding.scope import Scope
@@ -34,6 +35,8 @@ ABOUT = {
 #: How far the hazard's 100-year load may be from 1 before the user hears of it.
 REFERENCE_GAP = 0.05
 RSR_BOUNDS = 0.01, 50.0
+#: Where there is no case any curve serves. This one has its 100-year load at 1.
+_HAZARD_OF_NO_CASE = Hazard.exponential(0.01 * np.exp(10), 0.1)
 
 
 class HazardCurve(Keys):
@@ -173,10 +176,12 @@ def _hazard(stated: HazardCurve, cases: Scope) -> BoundHazard:
         return BoundHazard(Hazard.exponential(*REGIONS[stated.region]))
     if not (stated.A and stated.E0):
         return _hazard_through_points(stated, cases)
-    A, E0 = (
-        quantity(cases, each) if cases.columns_in(each) else cases.number(each)
-        for each in (stated.A, stated.E0)
-    )
+
+    def read(expression: Expression) -> Array | float:
+        follows_the_case = cases.columns_in(expression)
+        return quantity(cases, expression) if follows_the_case else cases.number(expression)
+
+    A, E0 = read(stated.A), read(stated.E0)
     with rows_of(cases.rows):
         return BoundHazard(Hazard.exponential(A, E0))
 
@@ -187,8 +192,8 @@ def _hazard_through_points(stated: HazardCurve, cases: Scope) -> BoundHazard:
     scope = Scope(cases.context, points, passed_over=cases.rows)
     load = quantity(scope, stated.load)
     exceedance = quantity(scope, stated.exceedance, yearly(scope.resolve(stated.exceedance).unit))
-    if not len(cases.rows):  # any curve serves
-        return BoundHazard(Hazard.exponential(*next(iter(REGIONS.values()))))
+    if not len(cases.rows):
+        return BoundHazard(_HAZARD_OF_NO_CASE)
     read = {*scope.columns_in(stated.load), *scope.columns_in(stated.exceedance)}
     for name in sorted(set(points.columns) - read):
         if cases.rows.lookup(name) and len(grouped(points, [name])) > 1:

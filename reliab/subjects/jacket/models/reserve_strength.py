@@ -160,7 +160,7 @@ def _unity_checks(entry: ReserveStrength, states: Table, context: Context) -> Ar
         check_key_units(states, checks, states.keys, context)
         state, check = matches(states, checks, states.keys)
         if (unchecked := state[check < 0]).size:
-            first = replace(states, keys=tuple(states.columns)).describe(int(unchecked[0]))
+            first = states.describe(int(unchecked[0]), by=tuple(states.columns))
             raise InputError(f"{checks.label} has no unity check for the state of {first}")
     if len(checks) and "status" in doubting_columns(checks):
         context.warn(f"the verdicts rest on rows of {checks.label} whose status is not ok")
@@ -175,7 +175,7 @@ def _warn_of_missing_headings(runs: Table, states: Groups, heading: str, context
     gaps = []
     for rows in states.members():
         if absent := [each for each in dict.fromkeys(headings) if each not in headings[rows]]:
-            state = replace(runs, keys=states.names).describe(int(rows[0]))
+            state = runs.describe(int(rows[0]), by=states.names)
             gaps.append(f"{heading} {listed(absent)} at {state}")
     if gaps:
         context.warn(

@@ -27,7 +27,7 @@ MAX_FACTORS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Unknowns:
+class CalibrationProblem:
     """A factor is a constant, or one value of a constant that is solved ``per`` a column."""
 
     designs: Designs
@@ -74,7 +74,7 @@ class _Constant(NamedTuple):
     stated: Array
 
 
-def unknowns(entry: Calibration, designs: Designs) -> Unknowns:
+def problem_of(entry: Calibration, designs: Designs) -> CalibrationProblem:
     table, scope = designs.table, designs.scope
     with at("by"):
         groups = grouped(table, entry.by)
@@ -114,7 +114,9 @@ def unknowns(entry: Calibration, designs: Designs) -> Unknowns:
     )
     portfolio = with_aims(entry, without_aims, scope, list(constants))
     _check_periods(entry, designs, groups)
-    return Unknowns(designs, groups, list(constants), factors, owner, before, portfolio, method)
+    return CalibrationProblem(
+        designs, groups, list(constants), factors, owner, before, portfolio, method
+    )
 
 
 def _constant(name: str, entry: Calibration, designs: Designs) -> _Constant:
