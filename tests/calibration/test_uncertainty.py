@@ -4,7 +4,8 @@ from scipy import stats
 from support import compute
 
 from reliab.methods.result import Result
-from reliab.stages.analyses.beta_intervals import with_interval
+from reliab.stages.analyses.beta_intervals import Spread, with_interval
+from reliab.stages.analyses.settings import Resampling
 
 STUDY = """
     inputs: {{data: data.csv}}
@@ -101,12 +102,13 @@ def test_a_load_bounded_below_the_capacity_leaves_the_lower_end_finite(tmp_path)
 
 
 def test_only_an_unbounded_end_is_empty_without_a_note():
-    spread = np.array([-1, np.nan]), np.array([np.inf, 1])
-    result = with_interval(Result.of(np.array([3.0, 3.0])), spread)
+    spread = Spread(np.array([-1, np.nan]), np.array([np.inf, 1]), unsolved=np.array([0, 0.03]))
+    result = with_interval(Result.of(np.array([3.0, 3.0])), spread, Resampling(500, 0.9))
     assert result.extra["beta_low"] == pytest.approx([2, np.nan], nan_ok=True)
     assert result.extra["beta_high"] == pytest.approx([np.nan, 4], nan_ok=True)
     assert result.note[0] == ""
     assert "beta_low could not be computed" in result.note[1]
+    assert "too wide: 3.0% of the repeats" in result.note[1]
 
 
 @pytest.mark.parametrize("mean", [100, 112], ids=["modes alike", "the fit's mode further"])
@@ -129,3 +131,24 @@ def test_the_interval_counts_both_of_two_modes(tmp_path, mean):
     low, high = np.quantile(betas, [0.05, 0.95])
     assert row.beta_low == pytest.approx(low, abs=0.06)
     assert row.beta_high == pytest.approx(high, abs=0.03)
+
+
+@pytest.mark.parametrize("grid", ["[1]", "[1, 2]"], ids=["a root", "a portfolio"])
+@pytest.mark.parametrize("upper", [16.6, 17.2, 30])
+def test_an_end_does_not_depend_on_the_other_side_s_bound(tmp_path, grid, upper):
+    """An end beyond five times the bounds is empty, and the note says so."""
+    study = f"""
+        fits: {{load: {{summary: {{n: 5, mean: 10, std: 2}}, distributions: normal}}}}
+        analyses:
+          a: {{grid: {{k: {grid}}}, constants: {{z: 16}}, variables: {{Q: {{fit: load}}}}, limit_state: k * (z - Q), methods: form}}
+        calibrations:
+          c: {{analysis: a, solve: {{z: [15.2, {upper}]}}, target_beta: 3, outputs: {{half: z / 2}}, uncertainty: {{bootstrap: 3000}}}}
+    """
+    row = compute(tmp_path, study)["c"].iloc[0]
+    low, high = 10 + 2 * stats.nct.ppf([0.05, 0.95], 4, 3 * np.sqrt(5)) / np.sqrt(5)
+    assert [row.z_low, 2 * row.half_low] == pytest.approx([low, low], abs=0.12)
+    if upper + 4 * (upper - 15.2) > high:
+        assert row.z_high == pytest.approx(high, rel=0.025)
+    else:
+        assert np.isnan(row.z_high)
+        assert "no z, even far beyond its bounds" in row.note

@@ -43,6 +43,7 @@ class Spread(NamedTuple):
 
     low: Array
     high: Array
+    unsolved: Array  # the share of the repeats that have no beta
 
 
 class _Repeated(NamedTuple):
@@ -51,8 +52,10 @@ class _Repeated(NamedTuple):
     as_fitted: Array
     repeats: Array  # by repeat and case
 
-    def ends(self, confidence: float) -> Array:
-        return np.stack(percentiles(self.repeats, confidence)) - self.as_fitted
+    def spread(self, confidence: float) -> Spread:
+        low, high = percentiles(self.repeats, confidence)
+        unsolved = np.isnan(self.repeats).mean(axis=0)
+        return Spread(low - self.as_fitted, high - self.as_fitted, unsolved)
 
 
 def beta_spread(
@@ -64,9 +67,9 @@ def beta_spread(
     beta moves otherwise than FORM's. That is so where two modes of failure compete.
     """
     repeats, confidence = resampling
-    ends = np.full((2, len(analysis.cases)), np.nan)
+    spread = np.full((3, len(analysis.cases)), np.nan)
     if not rows.size:
-        return Spread(*ends)
+        return Spread(*spread)
     bootstrap = Bootstrap.draw(analysis.variables.fitted, repeats, analysis.context.seed)
 
     def repeated(by: Method, cases: Array, which: Array) -> _Repeated:
@@ -81,17 +84,17 @@ def beta_spread(
     for part in chunks(len(rows), _TRIALS_AT_ONCE // repeats):
         cases = rows[part]
         found = repeated(method or Form(), cases, every_repeat)
-        ends[:, cases] = found.ends(confidence)
+        spread[:, cases] = found.spread(confidence)
         if method is not None:
             continue
         checked = _repeats_to_check(found.repeats, confidence)
         by_form = found._replace(repeats=np.take_along_axis(found.repeats, checked, axis=0))
         misled = cases[_move_apart(by_form, repeated(Auto(), cases, checked))]
         if misled.size:
-            ends[:, misled] = repeated(Auto(), misled, every_repeat).ends(confidence)
-    rests_on_unsampled = np.isfinite(ends) & (np.abs(ends) > np.sqrt(_UNSAMPLED))
-    ends[rests_on_unsampled] = np.nan
-    return Spread(*ends)
+            spread[:, misled] = repeated(Auto(), misled, every_repeat).spread(confidence)
+    rests_on_unsampled = np.isfinite(spread) & (np.abs(spread) > np.sqrt(_UNSAMPLED))
+    spread[rests_on_unsampled] = np.nan
+    return Spread(*spread)
 
 
 def _repeats_to_check(betas: Array, confidence: float) -> Array:
@@ -114,11 +117,11 @@ def _move_apart(by_form: _Repeated, by_auto: _Repeated) -> Array:
     return (is_comparable & ~(error <= MOST_ERROR)).any(axis=0)
 
 
-def with_interval(result: Result, spread: Spread) -> Result:
+def with_interval(result: Result, spread: Spread, resampling: Resampling) -> Result:
     """With `beta_low` and `beta_high`. An end is empty if unbounded, or else the note says why."""
     extra = dict(result.extra)
     note = result.note.copy()
-    for name, offset in zip(("beta_low", "beta_high"), spread, strict=True):
+    for name, offset in (("beta_low", spread.low), ("beta_high", spread.high)):
         extra[name] = np.where(np.isinf(offset), np.nan, result.beta + offset)
         add_note(
             note,
@@ -126,6 +129,8 @@ def with_interval(result: Result, spread: Spread) -> Result:
             f"{name} could not be computed, which does not mean unbounded: too many repeats of "
             "the bootstrap have no fit or no beta",
         )
+    has_an_end = ~np.isnan(extra["beta_low"]) | ~np.isnan(extra["beta_high"])
+    resampling.note_unsolved(note, "beta", spread.unsolved * has_an_end)
     return replace(result, extra=extra, note=note)
 
 

@@ -7,17 +7,33 @@ from typing import NamedTuple
 from reliab.errors import InputError, at
 from reliab.methods.method import Method
 from reliab.methods.registry import configured
+from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO
+from reliab.stages.columns import add_note
 from reliab.study.analyses import MethodChoice, Uncertainty
 
 MAX_REPEATS = 100_000
+#: Repeats without a value hardly move an end if they are fewer than this share of those beyond it.
+UNNOTICED_OF_TAIL = 0.2
 
 
 class Resampling(NamedTuple):
     repeats: int
     confidence: float
+
+    def note_unsolved(self, notes: Array, name: str, share: Array) -> None:
+        """Say where so large a ``share`` of the repeats has no value that the ends have moved."""
+        tail = (1 - self.confidence) / 2
+        add_note(
+            notes,
+            share > UNNOTICED_OF_TAIL * tail,
+            lambda row: (
+                f"the interval of {name} is too wide: {share[row]:.1%} of the repeats have no "
+                "value, and count as extreme at both ends"
+            ),
+        )
 
 
 def method_of(choice: MethodChoice, scope: Scope) -> Method:

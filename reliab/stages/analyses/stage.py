@@ -160,7 +160,7 @@ def _solve(batch: Batch) -> list[Result]:
             resampled = method if _solves_repeats_itself(method, analysis.entry) else None
             if resampled not in spreads:
                 spreads[resampled] = beta_spread(analysis, resampled, rows, batch.resampling)
-            result = with_interval(result, spreads[resampled])
+            result = with_interval(result, spreads[resampled], batch.resampling)
         results.append(result)
     return results
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from reliab.calibration.factors import Factors
 from reliab.calibration.portfolio import Portfolio
+from reliab.fitting.resampling import percentiles
 from reliab.probability.arrays import Array
+from reliab.stages.columns import finite_or_missing
 
 
 class Rounded(NamedTuple):
@@ -18,8 +20,16 @@ class Rounded(NamedTuple):
 
 
 class Interval(NamedTuple):
+    """An end is NaN if the repeats do not give it."""
+
     low: Array
     high: Array
+    unsolved: Array  # the share of the repeats that have no value
+
+    @classmethod
+    def of(cls, repeats: Array, confidence: float) -> Interval:
+        low, high = map(finite_or_missing, percentiles(repeats, confidence))
+        return cls(low, high, np.isnan(repeats).mean(axis=0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,19 +50,50 @@ def repeated_solutions(
 def _solved(
     portfolio: Portfolio, start: Array, inside: Array, problem: CalibrationProblem
 ) -> Array:
-    """The bounds say where to look for the solution. They are no limit on how unsure it is."""
+    """The bounds say where to look for the solution. They are no limit on how unsure it is.
+
+    So for the groups whose own solution lies ``inside`` them, a repeat that is held back even by
+    wider ones is infinite, on the side to which it tends.
+    """
     found = calibrate(portfolio, start, problem.factors, near=True)
-    x, held = found.x, inside & np.isin(found.status, ("unreachable", "at_bound"))
+    held = inside & np.isin(found.status, ("unreachable", "at_bound"))
+    x = np.where(held[:, None], _released(found.x, portfolio), found.x)
     for widening in WIDENINGS:
         if not held.any():
-            break
+            return x
         groups = np.flatnonzero(held)
         wider = _widened(portfolio.of_groups(groups), widening)
         again = calibrate(wider, start[groups], problem.factors, near=True)
         solved = np.isin(again.status, (OK, "at_bound"))
-        x[groups[solved]] = again.x[solved]
+        x[groups[solved]] = _released(again.x, wider)[solved]
         held[groups] = again.status != OK
+    has_one_factor = len(problem.factors) == 1
+    misses_target_alone = portfolio.is_root or portfolio.floor is None
+    unsolved = np.flatnonzero(held & np.isnan(x[:, 0]))
+    if has_one_factor and misses_target_alone and unsolved.size:
+        x[unsolved, 0] = _side_of_solution(portfolio.of_groups(unsolved))
     return x
+
+
+def _released(x: Array, portfolio: Portfolio) -> Array:
+    """Infinite where a factor rests on a bound. A lower bound of zero is a true limit."""
+    if portfolio.is_root:
+        return x
+    near = 1e-6 * (portfolio.upper - portfolio.lower)
+    on_upper = x > portfolio.upper - near
+    on_lower = (x < portfolio.lower + near) & (portfolio.lower != 0)
+    return np.select([on_upper, on_lower], [np.inf, -np.inf], x)
+
+
+def _side_of_solution(portfolio: Portfolio) -> Array:
+    """For one factor beyond its bounds: infinite on the side where beta is nearer its goal."""
+    misses = []
+    for share in (0.25, 0.75):  # at a bound itself beta may be undefined
+        x = portfolio.lower + share * (portfolio.upper - portfolio.lower)
+        (beta,) = portfolio.betas(portfolio.values(x)[None])
+        misses.append(np.abs(portfolio.total(beta - portfolio.at(x).aims.goal)))
+    at_lower, at_upper = misses
+    return np.select([at_upper < at_lower, at_lower < at_upper], [np.inf, -np.inf], np.nan)
 
 
 def _widened(portfolio: Portfolio, times: float) -> Portfolio:

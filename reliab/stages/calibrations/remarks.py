@@ -11,6 +11,7 @@ from reliab.methods.auto import Auto
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array
 from reliab.stages.analyses.bound import BEYOND_SAMPLING
+from reliab.stages.analyses.settings import Resampling
 from reliab.stages.calibrations.bound import BoundCalibration
 from reliab.stages.calibrations.calibrated import Calibrated, Rounded
 from reliab.stages.calibrations.problem import CalibrationProblem
@@ -36,8 +37,8 @@ def add_remarks(bound: BoundCalibration, result: Calibrated) -> None:
         _of_gap_to_auto(result.gap(portfolio), solution)
     if result.rounded:
         _of_rounding(portfolio.at(result.rounded.x), result.rounded, solution)
-    if result.intervals:
-        _of_open_intervals(problem, result)
+    if bound.resampling:
+        _of_intervals(problem, result, bound.resampling)
 
 
 def _cases(count: float) -> str:
@@ -117,10 +118,15 @@ def _of_rounding(portfolio: Portfolio, rounded: Rounded, solution: Factors) -> N
         )
 
 
-def _of_open_intervals(problem: CalibrationProblem, result: Calibrated) -> None:
+def _of_intervals(problem: CalibrationProblem, result: Calibrated, resampling: Resampling) -> None:
     solution = result.solution
-    for factor, name in enumerate(problem.factors):
-        low, high = result.intervals[name]
-        is_solved = (solution.status == OK) & problem.portfolio.used[:, factor]
-        is_open = is_solved & (np.isnan(low) | np.isnan(high))
-        add_note(solution.note, is_open, f"some repeats have no {name}, even far beyond its bounds")
+    has_solution = np.isin(solution.status, (OK, "at_bound"))
+    for name, (low, high, unsolved) in result.intervals.items():
+        if name in problem.factors:
+            is_solved = has_solution & problem.portfolio.used[:, problem.factors.index(name)]
+        else:
+            is_solved = has_solution & ~np.isnan(result.outputs[name])
+        is_open = np.isnan(low) | np.isnan(high)
+        words = f"some repeats have no {name}, even far beyond its bounds"
+        add_note(solution.note, is_solved & is_open, words)
+        resampling.note_unsolved(solution.note, name, unsolved * (is_solved & ~is_open))

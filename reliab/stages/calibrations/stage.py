@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from reliab.calibration.factors import Factors, rounded
-from reliab.fitting.resampling import percentiles
 from reliab.methods.auto import Auto
 from reliab.methods.result import texts
 from reliab.probability.arrays import Array
@@ -64,7 +63,7 @@ def _blank(bound: BoundCalibration) -> Calibrated:
     with_interval = [*bound.problem.factors, *bound.outputs] if bound.resampling else []
     return Calibrated(
         Factors(x, by_design, texts(portfolio.groups), texts(portfolio.groups)),
-        intervals=dict.fromkeys(with_interval, Interval(by_group, by_group)),
+        intervals=dict.fromkeys(with_interval, Interval(by_group, by_group, by_group)),
         before=by_design,
         outputs=dict.fromkeys(bound.outputs, by_group),
         rounded=None if bound.steps is None else Rounded(x, by_design),
@@ -81,7 +80,7 @@ def _intervals(
     x = repeated_solutions(bound.problem, solution, correction, repeats)
     values = dict(zip(bound.problem.factors, np.moveaxis(x, -1, 0), strict=True))
     values |= bound.outputs_at(x)
-    return {name: Interval(*percentiles(each, confidence)) for name, each in values.items()}
+    return {name: Interval.of(each, confidence) for name, each in values.items()}
 
 
 def _before(bound: BoundCalibration) -> Array:

@@ -54,7 +54,8 @@ def _solutions(
         if result.rounded and name in problem.factors:
             columns[f"{name}_rounded"] = result.rounded.x[:, problem.factors.index(name)]
         if result.intervals:
-            columns[f"{name}_low"], columns[f"{name}_high"] = result.intervals[name]
+            columns[f"{name}_low"] = result.intervals[name].low
+            columns[f"{name}_high"] = result.intervals[name].high
     return columns
 
 
