@@ -152,3 +152,35 @@ def test_an_end_does_not_depend_on_the_other_side_s_bound(tmp_path, grid, upper)
     else:
         assert np.isnan(row.z_high)
         assert "no z, even far beyond its bounds" in row.note
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fitted_mode_that_seldom_governs_still_widens_the_interval(tmp_path, seed):
+    """FORM's beta is the other mode's in over 95% of the repeats."""
+    study = f"""
+        seed: {seed}
+        fits: {{f: {{summary: {{n: 10, mean: 400, std: 30}}, distributions: normal}}}}
+        analyses:
+          a:
+            variables: {{R: {{fit: f}}, S: {{distribution: normal, mean: 215, std: 21.5}}, T: {{distribution: normal, mean: 3.33, std: 1}}}}
+            limit_state: min(R - S, T)
+            uncertainty: {{bootstrap: 500}}
+    """
+    random = np.random.default_rng(1)
+    stds = 30 * np.sqrt(9 / random.chisquare(9, 200_000))
+    of_mode = (random.normal(400, stds / np.sqrt(10)) - 215) / np.hypot(stds, 21.5)
+    low = np.quantile(stats.norm.ppf(stats.norm.cdf(of_mode) * stats.norm.cdf(3.33)), 0.05)
+    assert compute(tmp_path, study)["a"].beta_low[0] == pytest.approx(low, abs=0.1)
+    assert low < 3.33 - 0.15
+
+
+def test_an_output_has_no_end_where_its_factor_has_none(tmp_path):
+    study = """
+        fits: {load: {summary: {n: 5, mean: 10, std: 2}, distributions: normal}}
+        analyses: {a: {constants: {z: 16}, variables: {Q: {fit: load}}, limit_state: z - Q, methods: form}}
+        calibrations:
+          c: {analysis: a, solve: {z: [15.2, 16.6]}, target_beta: 3, outputs: {inverse: 1 / z}, uncertainty: {bootstrap: 500}}
+    """
+    row = compute(tmp_path, study)["c"].iloc[0]
+    assert np.isnan(row.inverse_low)
+    assert row.inverse_high == pytest.approx(1 / row.z_low, rel=1e-3)

@@ -28,8 +28,7 @@ PROBED_DISTANCES = 3.0, 8.0, 37.0
 _MOST_CORNERS = 256
 _INNER_POINTS = 32
 _TRIALS_AT_ONCE = 200_000
-#: FORM may stand in for a slow method if, in so many repeats, its beta moves as auto's to this.
-CHECKED_REPEATS = 8
+#: FORM may stand in for a slow method if, in the repeats checked, its beta moves as auto's to this.
 MOST_ERROR = 0.05
 #: Ranks a repeat in which no draw failed, though one could: its beta is high, but not known.
 _UNSAMPLED = 1e100
@@ -87,7 +86,9 @@ def beta_spread(
         spread[:, cases] = found.spread(confidence)
         if method is not None:
             continue
-        checked = _repeats_to_check(found.repeats, confidence)
+        # A mode that FORM does not see shows where a fit is furthest off, whatever FORM's rank.
+        at_ends = _repeats_at_ends(found.repeats, confidence)
+        checked = np.vstack([at_ends, bootstrap.extreme_repeats(cases)])
         by_form = found._replace(repeats=np.take_along_axis(found.repeats, checked, axis=0))
         misled = cases[_move_apart(by_form, repeated(Auto(), cases, checked))]
         if misled.size:
@@ -97,15 +98,10 @@ def beta_spread(
     return Spread(*spread)
 
 
-def _repeats_to_check(betas: Array, confidence: float) -> Array:
-    """For each case: the repeats at its interval's ends, and some as they were drawn.
-
-    Those show a change that FORM does not see at all, since its nearest mode has no fit.
-    """
+def _repeats_at_ends(betas: Array, confidence: float) -> Array:
+    """For each case, the two repeats at the ends of its interval."""
     outside = int((1 - confidence) / 2 * len(betas))
-    at_ends = np.argsort(betas, axis=0, kind="stable")[[outside, -1 - outside]]
-    as_drawn, _ = np.indices(betas[: CHECKED_REPEATS - 2].shape)
-    return np.vstack([at_ends, as_drawn])
+    return np.argsort(betas, axis=0, kind="stable")[[outside, -1 - outside]]
 
 
 def _move_apart(by_form: _Repeated, by_auto: _Repeated) -> Array:

@@ -26,6 +26,18 @@ class Bootstrap:
     def draw(cls, fitted: Mapping[str, Fitted], repeats: int, seed: int) -> Bootstrap:
         return cls(fitted, {name: _repeats(each, repeats, seed) for name, each in fitted.items()})
 
+    def extreme_repeats(self, cases: Array) -> Array:
+        """A column for each case: the repeats in which each parameter is least, and greatest."""
+        found = []
+        for name, columns in self.parameters.items():
+            rows = self.fitted[name].row[cases]
+            usable = columns["usable"][rows] == 1
+            for key in self.fitted[name].columns:
+                values = columns[key][rows]
+                found.append(np.where(usable, values, np.inf).argmin(axis=1))
+                found.append(np.where(usable, values, -np.inf).argmax(axis=1))
+        return np.stack(found)
+
     def trials(self, plain: Trials, repeat: Array) -> Trials:
         """The same trials, each with the fits of one repeat."""
         refits = {}

@@ -15,12 +15,7 @@ from reliab.methods.result import Result, texts
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.probability.problem import Problem
-from reliab.stages.analyses.beta_intervals import (
-    CHECKED_REPEATS,
-    Spread,
-    beta_spread,
-    with_interval,
-)
+from reliab.stages.analyses.beta_intervals import Spread, beta_spread, with_interval
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.cases import Cases
 from reliab.stages.analyses.design_values import (
@@ -99,7 +94,9 @@ def shards(entry: Analysis, context: Context) -> int:
     if resampling := _resampling(cases):
         evaluations_per_case += Form().effort() * resampling.repeats
         if not all(_solves_repeats_itself(method, entry) for method in _methods(cases)):
-            evaluations_per_case += Auto().effort() * CHECKED_REPEATS
+            fitted = sum(variable.fit is not None for variable in entry.variables.values())
+            checked_repeats = 2 + 4 * fitted  # the ends, and the extremes of two parameters
+            evaluations_per_case += Auto().effort() * checked_repeats
     evaluations = count * evaluations_per_case * max(len(entry.variables) / 3, 1)
     values = count * len(entry.methods) * max(len(entry.variables), 4)
     by_time = min(evaluations / SHARD_EVALUATIONS, MAX_SHARDS)

@@ -76,13 +76,17 @@ def _solved(
 
 
 def _released(x: Array, portfolio: Portfolio) -> Array:
-    """Infinite where a factor rests on a bound. A lower bound of zero is a true limit."""
+    """Infinite where a factor rests on a bound. A lower bound of zero is a true limit.
+
+    The other factors of that group make up for it, so their values are not known.
+    """
     if portfolio.is_root:
         return x
     near = 1e-6 * (portfolio.upper - portfolio.lower)
     on_upper = x > portfolio.upper - near
     on_lower = (x < portfolio.lower + near) & (portfolio.lower != 0)
-    return np.select([on_upper, on_lower], [np.inf, -np.inf], x)
+    beside_one = (on_upper | on_lower).any(axis=1, keepdims=True)
+    return np.select([on_upper, on_lower, beside_one], [np.inf, -np.inf, np.nan], x)
 
 
 def _side_of_solution(portfolio: Portfolio) -> Array:

@@ -79,7 +79,12 @@ def _intervals(
     repeats, confidence = bound.resampling
     x = repeated_solutions(bound.problem, solution, correction, repeats)
     values = dict(zip(bound.problem.factors, np.moveaxis(x, -1, 0), strict=True))
-    values |= bound.outputs_at(x)
+    is_beyond = np.isinf(x).any(axis=-1)
+    at_solution = bound.outputs_at(solution.x)
+    for name, repeated in bound.outputs_at(x).items():
+        # Of an output at an infinite factor only the side is known, though 1 / z gives a number.
+        sides = [repeated > at_solution[name], repeated < at_solution[name]]
+        values[name] = np.where(is_beyond, np.select(sides, [np.inf, -np.inf], repeated), repeated)
     return {name: Interval.of(each, confidence) for name, each in values.items()}
 
 
