@@ -154,24 +154,25 @@ def test_an_end_does_not_depend_on_the_other_side_s_bound(tmp_path, grid, upper)
         assert "no z, even far beyond its bounds" in row.note
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_fitted_mode_that_seldom_governs_still_widens_the_interval(tmp_path, seed):
-    """FORM's beta is the other mode's in over 95% of the repeats."""
+@pytest.mark.parametrize("limit_state", ["'min(R - S, T)'", "{python: g.py}"])
+def test_a_fitted_mode_that_seldom_governs_still_widens_the_interval(tmp_path, limit_state):
+    """FORM's beta is the other mode's in over 95% of the repeats, and in the worst its own."""
     study = f"""
-        seed: {seed}
         fits: {{f: {{summary: {{n: 10, mean: 400, std: 30}}, distributions: normal}}}}
         analyses:
           a:
-            variables: {{R: {{fit: f}}, S: {{distribution: normal, mean: 215, std: 21.5}}, T: {{distribution: normal, mean: 3.33, std: 1}}}}
-            limit_state: min(R - S, T)
-            uncertainty: {{bootstrap: 500}}
+            grid: {{M: [200, 210, 215]}}
+            variables: {{R: {{fit: f}}, S: {{distribution: normal, mean: M, cov: 0.1}}, T: {{distribution: normal, mean: 3.33, std: 1}}}}
+            limit_state: {limit_state}
+            uncertainty: {{bootstrap: 400}}
     """
-    random = np.random.default_rng(1)
-    stds = 30 * np.sqrt(9 / random.chisquare(9, 200_000))
-    of_mode = (random.normal(400, stds / np.sqrt(10)) - 215) / np.hypot(stds, 21.5)
-    low = np.quantile(stats.norm.ppf(stats.norm.cdf(of_mode) * stats.norm.cdf(3.33)), 0.05)
-    assert compute(tmp_path, study)["a"].beta_low[0] == pytest.approx(low, abs=0.1)
-    assert low < 3.33 - 0.15
+    function = "import numpy\ndef limit_state(R, S, T):\n    return numpy.minimum(R - S, T)\n"
+    a = compute(tmp_path, study, {"g.py": function})["a"]
+    random, M = np.random.default_rng(1), a.M.to_numpy()
+    stds = 30 * np.sqrt(9 / random.chisquare(9, (200_000, 1)))
+    of_mode = (random.normal(400, stds / np.sqrt(10)) - M) / np.hypot(stds, 0.1 * M)
+    betas = stats.norm.ppf(stats.norm.cdf(of_mode) * stats.norm.cdf(3.33))
+    assert (betas < a.beta_low.to_numpy()).mean(axis=0) == pytest.approx(0.05, abs=0.03)
 
 
 def test_an_output_has_no_end_where_its_factor_has_none(tmp_path):

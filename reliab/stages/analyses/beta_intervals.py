@@ -28,6 +28,7 @@ PROBED_DISTANCES = 3.0, 8.0, 37.0
 _MOST_CORNERS = 256
 _INNER_POINTS = 32
 _TRIALS_AT_ONCE = 200_000
+_UNMOVED = 1e-7
 #: FORM may stand in for a slow method if, in the repeats checked, its beta moves as auto's to this.
 MOST_ERROR = 0.05
 #: Ranks a repeat in which no draw failed, though one could: its beta is high, but not known.
@@ -50,6 +51,18 @@ class _Repeated(NamedTuple):
 
     as_fitted: Array
     repeats: Array  # by repeat and case
+    has_note: Array  # likewise
+
+    @property
+    def changes_mode(self) -> Array:
+        """The cases in which FORM meets a second mode of failure in some repeat.
+
+        It then has a note of another design point; or the mode that governs rests on no fit in
+        some repeats, which leaves beta as it was, and on one in others.
+        """
+        unmoved = (np.abs(self.repeats - self.as_fitted) < _UNMOVED).sum(axis=0)
+        partly_unmoved = (unmoved > 1) & (unmoved < np.isfinite(self.repeats).sum(axis=0))
+        return (self.has_note & np.isfinite(self.repeats)).any(axis=0) | partly_unmoved
 
     def spread(self, confidence: float) -> Spread:
         low, high = percentiles(self.repeats, confidence)
@@ -62,8 +75,8 @@ def beta_spread(
 ) -> Spread:
     """For all the cases, of which ``rows`` are solved.
 
-    Without a ``method`` FORM stands in for a slow one, but for the cases in which auto shows that
-    beta moves otherwise than FORM's. That is so where two modes of failure compete.
+    Without a ``method`` FORM stands in for a slow one. Auto takes over the cases in which two
+    modes of failure compete, or in which a few repeats show that its beta moves otherwise.
     """
     repeats, confidence = resampling
     spread = np.full((3, len(analysis.cases)), np.nan)
@@ -77,7 +90,9 @@ def beta_spread(
         trials = bootstrap.trials(Trials(np.tile(cases, len(repeat))), repeat.ravel())
         as_fitted = analysis.beta(Trials(cases), by)
         as_fitted[np.abs(as_fitted) == BEYOND_SAMPLING] = np.nan
-        return _Repeated(as_fitted, _betas(analysis, by, trials).reshape(repeat.shape))
+        betas, notes = analysis.beta_and_note(trials, by)
+        betas = _with_infinities(betas, analysis, trials)
+        return _Repeated(as_fitted, betas.reshape(repeat.shape), notes.reshape(repeat.shape) != "")
 
     every_repeat = np.arange(repeats)[:, None]
     for part in chunks(len(rows), _TRIALS_AT_ONCE // repeats):
@@ -90,7 +105,7 @@ def beta_spread(
         at_ends = _repeats_at_ends(found.repeats, confidence)
         checked = np.vstack([at_ends, bootstrap.extreme_repeats(cases)])
         by_form = found._replace(repeats=np.take_along_axis(found.repeats, checked, axis=0))
-        misled = cases[_move_apart(by_form, repeated(Auto(), cases, checked))]
+        misled = cases[found.changes_mode | _move_apart(by_form, repeated(Auto(), cases, checked))]
         if misled.size:
             spread[:, misled] = repeated(Auto(), misled, every_repeat).spread(confidence)
     rests_on_unsampled = np.isfinite(spread) & (np.abs(spread) > np.sqrt(_UNSAMPLED))
@@ -130,10 +145,9 @@ def with_interval(result: Result, spread: Spread, resampling: Resampling) -> Res
     return replace(result, extra=extra, note=note)
 
 
-def _betas(analysis: BoundAnalysis, method: Method, trials: Trials) -> Array:
+def _with_infinities(betas: Array, analysis: BoundAnalysis, trials: Trials) -> Array:
     """Infinite where failure is impossible or certain, as under a load that is bounded."""
     assert trials.lacks_refit is not None
-    betas = analysis.beta(trials, method)
     unsampled = np.abs(betas) == BEYOND_SAMPLING
     betas[unsampled] = np.sign(betas[unsampled]) * _UNSAMPLED
     unsolved = ~trials.lacks_refit & (np.isnan(betas) | unsampled)

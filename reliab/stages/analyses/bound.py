@@ -11,7 +11,7 @@ import numpy as np
 from reliab.calibration.combination import Combination
 from reliab.errors import Attempts, DataError, InputError, counted
 from reliab.methods.method import Method
-from reliab.methods.result import OK, Result
+from reliab.methods.result import OK, Result, texts
 from reliab.probability.arrays import Array
 from reliab.probability.problem import Problem, problem
 from reliab.stages.analyses.all_variables import BoundVariables, names_of_variables
@@ -132,7 +132,14 @@ class BoundAnalysis:
         """Beta alone, for a search. It is NaN where the free constants make a case impossible,
         and if ``strict`` also where the method is not sure of it.
         """
+        beta, _ = self.beta_and_note(trials, method, strict=strict)
+        return beta
+
+    def beta_and_note(
+        self, trials: Trials, method: Method, *, strict: bool = False
+    ) -> tuple[Array, Array]:
         beta = np.full(len(trials), np.nan)
+        note = texts(len(trials))
         possible = self.usable[trials.cases]
         if trials.lacks_refit is not None:
             possible &= ~trials.lacks_refit
@@ -144,9 +151,11 @@ class BoundAnalysis:
                     raise
                 possible[possible] = False if error.cases is None else ~error.cases
             else:
-                beta[possible] = _for_a_search(method.solve(built, self.context.seed), strict)
+                result = method.solve(built, self.context.seed)
+                beta[possible] = _for_a_search(result, strict)
+                note[possible] = result.note
                 break
-        return beta
+        return beta, note
 
     def rebound(self, free: Collection[str] = ()) -> BoundAnalysis:
         """The same analysis and cases with other constants left free, and without its warnings."""
