@@ -22,6 +22,8 @@ from reliab.study.calibrations import APPROXIMATE
 NOTED_GAP = 0.05
 #: A root whose beta is further from its target than this is not ok.
 MOST_MISSED = 0.05
+#: By a group's status, where the solutions of its repeats are looked for.
+_SEARCHED = {OK: "even far beyond its bounds", "at_bound": "within the bounds"}
 
 
 def add_remarks(bound: BoundCalibration, result: Calibrated) -> None:
@@ -127,6 +129,7 @@ def _of_intervals(problem: CalibrationProblem, result: Calibrated, resampling: R
         else:
             is_solved = has_solution & ~np.isnan(result.outputs[name])
         is_open = np.isnan(low) | np.isnan(high)
-        words = f"some repeats have no {name}, even far beyond its bounds"
-        add_note(solution.note, is_solved & is_open, words)
+        for status, searched in _SEARCHED.items():
+            lacks_an_end = is_solved & is_open & (solution.status == status)
+            add_note(solution.note, lacks_an_end, f"some repeats have no {name}, {searched}")
         resampling.note_unsolved(solution.note, name, unsolved * (is_solved & ~is_open))
