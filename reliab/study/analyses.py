@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, PlainSerializer, PlainValidator, model_serializer
 
-from reliab.errors import Attempts, InputError, suggest
+from reliab.errors import Attempts, InputError, closest, suggest
 from reliab.methods.method import Method
 from reliab.methods.registry import configured, method_named
 from reliab.probability.distributions.families import PARAMETERS, check_keys, family_named
@@ -73,8 +73,8 @@ class Variable(Keys):
                 family_named(self.distribution)
             return
         for key in self.parameters.keys() - PARAMETERS:
-            if "Did you mean" in (hint := suggest(key, type(self).model_fields)):
-                raise InputError(f"unknown key. {hint}", key=(key,))
+            if closest(key, own_keys := type(self).model_fields):
+                raise InputError(f"unknown key. {suggest(key, own_keys)}", key=(key,))
         if not self.distribution:
             raise InputError("give a 'distribution' and its parameters, or a 'fit'")
         check_keys(self.distribution, self.parameters)

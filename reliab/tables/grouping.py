@@ -28,10 +28,6 @@ class Groups:
         order = np.argsort(self.of_row, kind="stable")
         return np.split(order, np.cumsum(np.bincount(self.of_row))[:-1]) if len(self) else []
 
-    def labels(self, table: Table) -> dict[str, pa.ChunkedArray]:
-        """The grouping columns, with one row for each group."""
-        return table.take(self.first).to_dict(self.names)
-
 
 def _but_for_rounding(distinct: Array) -> Array:
     """A code for each number, shared by those that compare as equal, such as 0.1 + 0.2 and 0.3."""

@@ -18,7 +18,7 @@ from reliab.methods.streams import stream
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.problem import Problem
 from reliab.stages.analyses.bootstrap import Bootstrap
-from reliab.stages.analyses.bound import BEYOND_SAMPLING, BoundAnalysis
+from reliab.stages.analyses.bound import BEYOND_SAMPLING, BoundAnalysis, without_stand_ins
 from reliab.stages.analyses.settings import Resampling
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.columns import add_note
@@ -88,8 +88,7 @@ def beta_spread(
         """``which`` holds the repeats to solve: a column for each case, or one for all."""
         repeat = np.broadcast_to(which, (len(which), len(cases)))
         trials = bootstrap.trials(Trials(np.tile(cases, len(repeat))), repeat.ravel())
-        as_fitted = analysis.beta(Trials(cases), by)
-        as_fitted[np.abs(as_fitted) == BEYOND_SAMPLING] = np.nan
+        as_fitted = without_stand_ins(analysis.beta(Trials(cases), by))
         betas, notes = analysis.beta_and_note(trials, by)
         betas = _with_infinities(betas, analysis, trials)
         return _Repeated(as_fitted, betas.reshape(repeat.shape), notes.reshape(repeat.shape) != "")
@@ -101,8 +100,8 @@ def beta_spread(
         spread[:, cases] = found.spread(confidence)
         if method is not None:
             continue
-        # A mode that FORM does not see shows where a fit is furthest off, whatever FORM's rank.
         at_ends = _repeats_at_ends(found.repeats, confidence)
+        # A mode that FORM does not see shows where a fit is furthest off, whatever FORM's rank.
         checked = np.vstack([at_ends, bootstrap.extreme_repeats(cases)])
         by_form = found._replace(repeats=np.take_along_axis(found.repeats, checked, axis=0))
         misled = cases[found.changes_mode | _move_apart(by_form, repeated(Auto(), cases, checked))]

@@ -184,6 +184,11 @@ class BoundAnalysis:
         return f"{self.cases.place(case)} ({on_grid})" if on_grid else self.cases.place(case)
 
 
+def without_stand_ins(beta: Array) -> Array:
+    """What guides a search where no draw fails is no result."""
+    return np.where(np.abs(beta) == BEYOND_SAMPLING, np.nan, beta)
+
+
 def _for_a_search(result: Result, strict: bool) -> Array:
     beta = np.where(result.status == "no_failures", BEYOND_SAMPLING, result.beta)
     beta[result.status == "only_failures"] = -BEYOND_SAMPLING

@@ -90,10 +90,11 @@ def shards(entry: Analysis, context: Context) -> int:
     """Into how many jobs to split the cases. The results do not depend on it."""
     cases = Cases.of(entry, context)
     count = cases.likely_count
-    evaluations_per_case = sum(method.effort() for method in _methods(cases))
+    methods = _methods(cases)
+    evaluations_per_case = sum(method.effort() for method in methods)
     if resampling := _resampling(cases):
         evaluations_per_case += Form().effort() * resampling.repeats
-        if not all(_solves_repeats_itself(method, entry) for method in _methods(cases)):
+        if not all(_solves_repeats_itself(method, entry) for method in methods):
             fitted = sum(variable.fit is not None for variable in entry.variables.values())
             checked_repeats = 2 + 4 * fitted  # the ends, and the extremes of two parameters
             evaluations_per_case += Auto().effort() * checked_repeats
@@ -179,7 +180,7 @@ def _by_method(method: Method, batch: Batch) -> Result:
     extra = dict(result.extra)
     if result.design_point and not analysis.entry.given:
         extra |= partial_factors(analysis, Trials(rows), result.design_point)
-    return replace(result, extra=extra, note=result.note.copy())
+    return replace(result, extra=extra)
 
 
 def _table(batch: Batch, results: list[Result]) -> Table:

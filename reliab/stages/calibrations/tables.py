@@ -8,7 +8,7 @@ from reliab.calibration.factors import Factors
 from reliab.calibration.portfolio import Portfolio
 from reliab.methods.form import Form
 from reliab.probability.arrays import Array
-from reliab.stages.analyses.bound import BEYOND_SAMPLING
+from reliab.stages.analyses.bound import without_stand_ins
 from reliab.stages.analyses.design_values import design_point_columns, partial_factors
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.calibrations.bound import BoundCalibration
@@ -132,16 +132,11 @@ def _of_cases(
         "weight": portfolio.weight,
         "target_beta": portfolio.target,
         **problem.free(portfolio.values(solution.x)),
-        **{name: _without_stand_ins(beta) for name, beta in betas.items()},
+        **{name: without_stand_ins(beta) for name, beta in betas.items()},
         **resistance_columns(entry, problem, result),
         **_design_points(problem, solution),
         "status": solution.status[portfolio.group],
     }
-
-
-def _without_stand_ins(beta: Array) -> Array:
-    """What guides a search where no draw fails is no result."""
-    return np.where(np.abs(beta) == BEYOND_SAMPLING, np.nan, beta)
 
 
 def _design_points(problem: CalibrationProblem, solution: Factors) -> dict[str, Array]:
