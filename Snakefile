@@ -1,11 +1,16 @@
 from snakemake.utils import min_version
 
+from reliab.pipeline.snakefile import hurry_exit, is_launched, open_studies
+
 min_version("9.27")
 
 # `reliab run` has already made a plan, and `--config studies=...` names the studies itself.
-if not {"work", "studies"} & set(config):
+if workflow.modifier.is_main_snakefile() and not is_launched() and "studies" not in config:
 
     configfile: "config/config.yaml"
+
+
+STUDIES = open_studies(workflow, config)
 
 
 include: "workflow/rules/common.smk"
@@ -20,8 +25,14 @@ include: "workflow/rules/report.smk"
 
 
 rule all:
-    default_target: True
+    """Every table and report of the studies."""
     input:
-        reports=ancient(SCHEDULE.targets()),
-        shown=finished_reports(),
+        STUDIES.ask(Schedule.everything),
     localrule: True
+
+
+STUDIES.host.offer_default_target("all")
+
+
+onsuccess:
+    hurry_exit()

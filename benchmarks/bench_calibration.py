@@ -15,6 +15,7 @@ from scipy import optimize
 
 from reliab.pipeline.jobs import run_entry
 from reliab.pipeline.planning import make_plan
+from reliab.pipeline.request import Request
 from reliab.probability.arrays import Array
 
 BOUNDS, START, TARGET = [(0.5, 4.0)] * 3, [1.3, 1.5, 1.5], 3.0
@@ -53,7 +54,7 @@ def calibrated(count: int, more: str = "") -> tuple[float, dict[str, Any]]:
         folder = Path(name)
         pq.write_table(pa.table(portfolio(count)), folder / "members.parquet")
         (folder / "study.yaml").write_text(STUDY.format(more=more))
-        (study,) = make_plan([folder / "study.yaml"], folder).studies
+        (study,) = make_plan(Request([folder / "study.yaml"], folder)).studies
         for entry in ("members", "load"):
             run_entry(study, study.jobs[entry])
         seconds = timed(lambda: run_entry(study, study.jobs["factors"]))[0]

@@ -13,6 +13,7 @@ import pytest
 from reliab.files.artefacts import read_provenance
 from reliab.pipeline import jobs
 from reliab.pipeline.planning import make_plan
+from reliab.pipeline.request import Request
 from reliab.study.mistakes import StudyError
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -57,7 +58,7 @@ def files_in(page):
 
 def compute_file(file, results, *, report=False):
     """Do what the rules do, one job after another."""
-    plan = make_plan([Path(file)], Path(results))
+    plan = make_plan(Request([Path(file)], Path(results)))
     (study,) = plan.studies
     if study.mistakes:
         raise StudyError(study.mistakes)

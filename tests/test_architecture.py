@@ -59,7 +59,7 @@ def test_the_example_s_model_can_be_added_and_run(tmp_path):
 def test_a_study_loads_only_the_subjects_that_it_names():
     script = textwrap.dedent("""
         import pathlib, sys
-        import reliab.pipeline.schedule
+        import reliab.pipeline.snakefile
         from reliab.pipeline.project import Project
         study = "derived: {p: {model: collapse_probability, rsr: 2, hazard: {A: 1, E0: 0.1}}}"
         assert Project.of(study, "", pathlib.Path()).loaded.nodes

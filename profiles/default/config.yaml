@@ -8,5 +8,5 @@ keep-going: true
 # reliab takes its own lock, which a killed run cannot leave behind, and writes atomically.
 nolock: true
 rerun-incomplete: true
-# reliab decides by content what is stale, and tells Snakemake through the markers.
+# reliab decides by content what is stale, and forces those jobs.
 rerun-triggers: mtime

@@ -59,11 +59,20 @@ def run(
     cores: Annotated[
         str, typer.Option("--cores", "-c", metavar="N", help="How many to use; all.")
     ] = "",
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME=VALUE", help="Set a constant of the study for this run."
+        ),
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Say what would run, and why.")
     ] = False,
     strict: Annotated[
-        bool, typer.Option("--strict", help="Exit 1 on any failed check or status but ok.")
+        bool,
+        typer.Option(
+            "--strict", help="Exit 1 on a failed check, a status but ok, or a stale result."
+        ),
     ] = False,
     verbose: Annotated[
         bool, typer.Option("--verbose", "-v", help="Show Snakemake's output.")
@@ -72,8 +81,8 @@ def run(
     """Compute what is out of date, and write the reports. Arguments after -- go to Snakemake."""
     from reliab.cli import running
 
-    options = running.Options(results, cores, dry_run, strict, verbose, context.obj or [])
-    raise typer.Exit(running.run(running.study_files(studies), options))
+    options = running.Options(cores, dry_run, strict, verbose, context.obj or [])
+    raise typer.Exit(running.run(running.request(studies, results, settings or []), options))
 
 
 @app.command()

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-
-
-def visible(text: object) -> str:
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), str(text))
+from reliab.report.text import aligned, visible
 
 
 def say(*lines: object) -> None:
@@ -24,20 +19,8 @@ def complain(*lines: object) -> None:
         print(visible(line), file=sys.stderr, flush=True)
 
 
-def table(rows: Iterable[Sequence[str]], right: Sequence[bool] = (), indent: str = "") -> None:
-    """Aligned columns, never cut short. The first row is the heading."""
-    from rich.cells import cell_len
-
-    cells = [[visible(cell).replace("\n", " ") for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    for row in cells:
-        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
-        flags = right or [False] * len(row)
-        padded = (
-            gap + cell if flag else cell + gap
-            for cell, gap, flag in zip(row, gaps, flags, strict=True)
-        )
-        say((indent + "  ".join(padded)).rstrip())
+def table(rows: Iterable[Sequence[str]], right: Sequence[bool] = ()) -> None:
+    say(*aligned(rows, right))
 
 
 @contextmanager
@@ -50,8 +33,16 @@ def progress_bar(*, shown: bool) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
 
     columns = progress.SpinnerColumn(), progress.BarColumn(), progress.MofNCompleteColumn()
-    with progress.Progress(
+    bar = progress.Progress(
         *columns, "jobs", progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True
-    ) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+    )
+    task = bar.add_task("", total=None)
+
+    def show(done: int, total: int) -> None:
+        bar.start()
+        bar.update(task, completed=done, total=total)
+
+    try:
+        yield show
+    finally:
+        bar.stop()

@@ -30,3 +30,8 @@ def locked(results: Path, studies: Sequence[str], *, create: bool = True) -> Ite
                     "Wait for it to end, or use another results folder."
                 ) from None
         yield
+
+
+def waiting_for(results: Path, shared_file: str) -> FileLock:
+    """For a file that the runs of all the studies in a folder of results write."""
+    return FileLock(results / ".reliab" / f"{shared_file}.lock")

@@ -6,12 +6,12 @@ result only while they match a record: one that was half replaced or edited by h
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from reliab.files import paths
 from reliab.files.artefacts import FORMAT_VERSION, check_version, open_table, write_table
 from reliab.files.atomic import read_json, write_json
 from reliab.files.hashing import file_hash
@@ -35,6 +35,15 @@ class Folder:
     @property
     def report(self) -> Path:
         return self.path / "report.html"
+
+    @property
+    def origin(self) -> Path:
+        """Says where the study file is, and which constants were set for the run."""
+        return self.path / "records" / "study.json"
+
+    @property
+    def study_copy(self) -> Path:
+        return self.path / "records" / "study.yaml"
 
     def table_path(self, section: str, name: str, side: str = "") -> Path:
         return self.path / section / f"{name}{'.' * bool(side)}{side}.parquet"
@@ -69,7 +78,7 @@ class Folder:
         return [path for s in SECTIONS for path in sorted((self.path / s).glob("*.parquet"))]
 
     def relative(self, path: Path) -> str:
-        return Path(os.path.relpath(path, self.path)).as_posix()
+        return paths.relative(path, self.path)
 
     def altered(self, record: Record) -> list[str]:
         """What is wrong with the record's files."""
@@ -86,7 +95,12 @@ class Folder:
         }
 
     def store(
-        self, section: str, name: str, tables: Mapping[str, Table], made_from: Mapping[str, Any]
+        self,
+        section: str,
+        name: str,
+        tables: Mapping[str, Table],
+        made_from: Mapping[str, Any],
+        shards: int,
     ) -> None:
         """Write an entry's tables, remove those that it no longer has, and record them."""
         files = {}
@@ -98,7 +112,8 @@ class Folder:
         for old in (self.record(section, name) or {"files": {}})["files"].keys() - files.keys():
             if (self.path / old).parent == self.path / section:
                 (self.path / old).unlink(missing_ok=True)
-        self.write_record(section, name, {**made_from, "files": files})
+        split = {"shards": shards} if shards > 1 else {}
+        self.write_record(section, name, {**made_from, **split, "files": files})
 
 
 def values_of(record: Record, table: str) -> str | None:

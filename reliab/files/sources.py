@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import glob
-import os
+import importlib.util
 import sys
 import types
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from typing import Any
 
 from reliab.errors import InputError, suggest
 from reliab.files.hashing import file_hash
+from reliab.files.paths import relative
 from reliab.files.reading.decoding import decoded
 from reliab.probability.problem import natural_order
 from reliab.study.document import MAX_BYTES
@@ -35,20 +36,36 @@ def study_text(path: Path, shown: str) -> str:
         raise StudyError([Mistake(shown, 0, (), str(error))]) from None
 
 
+def is_glob(pattern: str) -> bool:
+    return any(character in pattern for character in "*?[")
+
+
+def _found(folder: Path, pattern: str) -> list[str]:
+    if (folder / pattern).is_file():
+        return [pattern]
+    found = glob.glob(pattern, root_dir=folder, recursive=True)
+    return [n for n in found if (folder / n).is_file() and not Path(n).name.startswith("~$")]
+
+
+def is_there(folder: Path, pattern: str) -> bool:
+    return bool(_found(folder, pattern))
+
+
+def stamps(folder: Path, pattern: str) -> dict[str, tuple[int, ...]]:
+    """A quick way to see that the files of a path or glob have not been written to."""
+    statuses = {name: (folder / name).stat() for name in _found(folder, pattern)}
+    return {name: (s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in statuses.items()}
+
+
 def matching(folder: Path, pattern: str) -> list[str]:
     """The files that a path or glob names, relative to the folder and in name order."""
-    if (folder / pattern).is_file():
-        found = [pattern]
-    else:
-        found = glob.glob(pattern, root_dir=folder, recursive=True)
-        found = [n for n in found if (folder / n).is_file() and not Path(n).name.startswith("~$")]
-    if not found:
+    if not (found := _found(folder, pattern)):
         nearby = sorted(p.name for p in (folder / pattern).parent.glob("*") if p.is_file())
         hint = suggest(Path(pattern).name, nearby) if nearby else ""
         raise InputError(
             f"no file matches '{pattern}'. Paths start from the study file's folder. {hint}".strip()
         )
-    return natural_order(Path(os.path.relpath(folder / name, folder)).as_posix() for name in found)
+    return natural_order(relative(folder / name, folder) for name in found)
 
 
 def hashed(folder: Path, pattern: str) -> dict[str, str | None]:
@@ -56,6 +73,14 @@ def hashed(folder: Path, pattern: str) -> dict[str, str | None]:
         return {name: file_hash(folder / name) for name in matching(folder, pattern)}
     except OSError as error:
         raise InputError(f"'{pattern}' cannot be read: {error.strerror}") from None
+
+
+def python_text(path: Path) -> str:
+    """As Python itself reads it, whatever the locale; empty if it cannot."""
+    try:
+        return importlib.util.decode_source(path.read_bytes())
+    except (OSError, SyntaxError, ValueError):  # loading the function gives the message
+        return ""
 
 
 def arguments_of(path: Path, function: str) -> dict[str, bool]:
@@ -77,7 +102,7 @@ def arguments_of(path: Path, function: str) -> dict[str, bool]:
 
 def load_function(path: Path, shown: str, name: str) -> Callable[..., Any]:
     """Run a study's Python file, from its text and never from cached byte code."""
-    module = types.ModuleType(f"reliab_limit_state_{file_hash(path)}")
+    module = types.ModuleType(f"reliab_user_code_{file_hash(path)}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     try:

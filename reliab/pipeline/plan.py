@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import hashlib
-import re
-from collections.abc import Iterator
+import os
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from reliab.errors import listed
 from reliab.files.hashing import file_hash
 from reliab.files.results import Folder
 from reliab.pipeline.project import Project
@@ -20,14 +20,7 @@ from reliab.study.mistakes import Mistake
 State = Literal["current", "stale", "waiting", "blocked"]
 _VERBS = {"stale": "will run", "waiting": "may run", "blocked": "cannot run"}
 MOST_REASONS = 4
-
-
-def slug(name: str) -> str:
-    """A name that is safe as a Snakemake wildcard, in a shell and on any cluster."""
-    if re.fullmatch(r"[A-Za-z0-9_][A-Za-z0-9_-]{0,59}", name):
-        return name
-    digest = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:8]
-    return f"{re.sub(r'[^A-Za-z0-9]+', '_', name)[:40]}_{digest}"
+FORCED = "it was forced"
 
 
 class PlannedJob(BaseModel):
@@ -38,7 +31,10 @@ class PlannedJob(BaseModel):
     state: State = "stale"
     reasons: list[str] = []
     shards: int = 1
-    group: int | None = None  # on a cluster, small jobs with one number are submitted together
+    sides: list[str] = []  # the side tables, as far as they are known before the job
+    #: Its paths whose files a rule makes. Only the job itself can then tell what they hold.
+    awaited: list[str] = []
+    group: str | None = None  # on a cluster, small jobs with one name are submitted together
 
     @property
     def is_current(self) -> bool:
@@ -49,6 +45,11 @@ class PlannedJob(BaseModel):
         """Whether Snakemake is to run it."""
         return self.state in ("stale", "waiting")
 
+    @property
+    def shard_numbers(self) -> range:
+        """Of the jobs between which it is split, if it is."""
+        return range(self.shards if self.shards > 1 else 0)
+
     def block(self, reason: str) -> None:
         self.state = "blocked"
         self.reasons = [reason]
@@ -58,6 +59,8 @@ class StudyPlan(BaseModel):
     file: Path
     shown: str  # the file as the user named it
     text: str
+    in_memory: bool = False  # it was given as a dict, so there is no such file
+    constants: dict[str, str] = {}  # those set for this run
     results: Path
     jobs: dict[str, PlannedJob] = {}  # each after those that it reads
     report: PlannedJob | None = None
@@ -76,15 +79,53 @@ class StudyPlan(BaseModel):
 
     @property
     def project(self) -> Project:
-        return Project.of(self.text, self.shown, self.file.parent)
+        return Project.of(self.text, self.shown, self.file.parent, self.constants)
 
     @property
     def all_jobs(self) -> list[PlannedJob]:
         return [*self.jobs.values(), *([self.report] if self.report else [])]
 
+    @property
+    def origin(self) -> dict[str, Any]:
+        """How the study was given, for the audit commands to find it again."""
+        stated = {"in_memory": self.in_memory, "constants_set": self.constants}
+        given = {key: value for key, value in stated.items() if value}
+        return {"file": self.folder.relative(self.file), **given}
+
+    def locate(self, path: str) -> Path:
+        """Where a path in the study leads."""
+        return Path(os.path.normpath(self.file.parent / path))
+
+    def resting_on(self, names: Collection[str]) -> list[PlannedJob]:
+        """The jobs that read those entries' tables, directly or through others."""
+        reached = set(names)
+        found = []
+        for job in self.all_jobs:
+            if reached.intersection(job.upstream):
+                reached.add(job.name)
+                found.append(job)
+        return found
+
+    def force(self, job: PlannedJob) -> None:
+        """Have a job computed again, though nothing has changed."""
+        if job.state == "blocked":
+            return
+        job.reasons = [*job.reasons, FORCED] if job.state == "stale" else [FORCED]
+        job.state = "stale"
+        for later in self.resting_on([] if job is self.report else [job.name]):
+            if later.is_current:
+                later.state = "waiting"
+                later.reasons = [f"only if {job.name} comes out differently"]
+
     def in_words(self) -> Iterator[str]:
         outdated = [job for job in self.all_jobs if not job.is_current]
-        yield f"{self.name}:" if outdated else f"{self.name}: up to date, nothing to do"
+        awaited = sorted({path for job in self.all_jobs for path in job.awaited})
+        if outdated:
+            yield f"{self.name}:"
+        elif awaited:
+            yield f"{self.name}: up to date, unless a rule changes {listed(awaited, 4)}"
+        else:
+            yield f"{self.name}: up to date, nothing to do"
         for job in outdated:
             what = "report" if job is self.report else f"{job.section}/{job.name}"
             split = f" in {job.shards} shards" if job.shards > 1 else ""
@@ -105,10 +146,17 @@ class StudyPlan(BaseModel):
 class Plan(BaseModel):
     results: Path
     studies: list[StudyPlan]
+    #: Whether Snakemake has set out to run it, and was not only asked about it.
+    begun: bool = False
+    on_cluster: bool = False
+
+    @property
+    def all_jobs(self) -> list[tuple[StudyPlan, PlannedJob]]:
+        return [(study, job) for study in self.studies for job in study.all_jobs]
 
     @property
     def has_work(self) -> bool:
-        return any(job.due for s in self.studies for job in s.all_jobs)
+        return any(job.due for _, job in self.all_jobs)
 
     @property
     def mistakes(self) -> list[Mistake]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from reliab.errors import Attempts, InputError, listed
@@ -12,70 +12,98 @@ from reliab.files import code
 from reliab.files.artefacts import read_provenance
 from reliab.files.hashing import file_hash, json_hash
 from reliab.files.results import Record, values_of
-from reliab.files.sources import study_text
+from reliab.files.sources import is_glob, is_there, study_text
+from reliab.pipeline.groups import group_small_jobs
 from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan
 from reliab.pipeline.reasons import changes
 from reliab.pipeline.rehearsal import rehearse
+from reliab.pipeline.request import Request
 from reliab.study.graph import Node
 from reliab.study.mistakes import Mistake, StudyError
+from reliab.study.overrides import refuse_idle
+from reliab.study.schema import SECTIONS
 from reliab.subjects.registry import FIGURES
 
-SMALL_BYTES = 50_000_000
+#: Whether a rule of the workflow makes the files of a path or a glob.
+IsMade = Callable[[Path], bool]
 
 
-def study_names(files: Sequence[Path]) -> list[str]:
-    """The folder of results for each study file, which no two may share."""
-    seen: dict[str, Path] = {}
-    for file in files:
-        if file.stem.startswith(".") or not file.stem.strip(" .") or file.stem == "index.html":
-            raise StudyError(
-                [Mistake(str(file), 0, (), "this name cannot name a folder of results. Rename it")]
-            )
-        if (other := seen.setdefault(file.stem.casefold(), file)) is not file:
-            message = f"its results would go to the same folder as those of {other}. Rename one"
-            raise StudyError([Mistake(str(file), 0, (), message)])
-    return [file.stem for file in files]
-
-
-def make_plan(files: Sequence[Path], results: Path, scratch: Path | None = None) -> Plan:
+def make_plan(request: Request, scratch: Path | None = None, is_made: IsMade | None = None) -> Plan:
     """Raises StudyError with the mistakes of all the studies. Writes only to ``scratch``.
 
     Without ``scratch``, parsed files are kept beside the results for the run to use.
     """
-    results = Path(os.path.abspath(results))
+    results = Path(os.path.abspath(request.results))
     code.recall(results)
     studies, mistakes = [], list[Mistake]()
-    for file, name in zip(files, study_names(files), strict=True):
+    for file, name in zip(request.files, request.names, strict=True):
         try:
-            text = study_text(file, str(file))
-            study = StudyPlan(
-                file=Path(os.path.abspath(file)), shown=str(file), text=text, results=results / name
-            )
-            _plan_study(study, scratch / name if scratch else study.folder.scratch)
+            study = _unplanned(request, file, results / name)
+            own_scratch = scratch / name if scratch else study.folder.scratch
+            _plan_study(study, own_scratch, _made_elsewhere(study, request.names, is_made))
             studies.append(study)
         except StudyError as error:
             mistakes += error.mistakes
     if mistakes:
         raise StudyError([*mistakes, *(m for study in studies for m in study.mistakes)])
+    _check_constants(request, studies)
     return Plan(results=results, studies=studies)
 
 
-def _plan_study(study: StudyPlan, scratch: Path) -> None:
-    loaded = study.project.loaded
-    attempts = Attempts()
-    records: dict[str, Record | None] = {}
-    for name, node in loaded.nodes.items():
-        if not all(other in study.jobs for other in (*node.upstream, *node.borrowed)):
-            continue  # it rests on an entry with a mistake
-        with attempts.at(node.section, name):
-            recipe = study.project.recipe(node)
-            job = PlannedJob(section=node.section, name=name, recipe=recipe, upstream=node.upstream)
-            records[name] = study.folder.record(node.section, name)
-            _judge(job, node, study, records)
-            study.jobs[name] = job
-    fatal = list(loaded.mistakes)
-    for error in attempts.errors:
-        fatal += loaded.document.located(error)
+def outdated_now(planned: StudyPlan) -> list[str]:
+    """The entries, and the report, that do not follow from the study's files as they are now."""
+    study = planned.model_copy(update={"jobs": {}})
+    try:
+        if not study.in_memory:
+            study.text = study_text(study.file, study.shown)
+        records, mistakes = _judge_entries(study, lambda path: False)
+    except StudyError:
+        return ["report"]
+    lost = [name for name in planned.jobs if name not in study.jobs] if mistakes else []
+    study.obsolete = [] if mistakes else _obsolete(study, records)
+    study.report = _report_job(study)
+    return [*lost, *(job.name for job in study.all_jobs if not job.is_current)]
+
+
+def _unplanned(request: Request, file: Path, results: Path) -> StudyPlan:
+    in_memory = file in request.texts
+    study = StudyPlan(
+        file=Path(os.path.abspath(file)),
+        shown=str(file),
+        text=request.texts[file] if in_memory else study_text(file, str(file)),
+        in_memory=in_memory,
+        results=results,
+    )
+    if request.constants:
+        own = study.project.loaded.study.constants
+        study.constants = {name: text for name, text in request.constants.items() if name in own}
+    return study
+
+
+def _check_constants(request: Request, studies: Sequence[StudyPlan]) -> None:
+    jobs = [job for study in studies for job in study.jobs.values()]
+    used = {name for job in jobs for name in job.recipe["constants"]}
+    for name in request.constants:
+        refuse_idle(name, [study.project.loaded.study for study in studies], used)
+
+
+def _made_elsewhere(study: StudyPlan, names: Sequence[str], is_made: IsMade | None) -> IsMade:
+    """By a rule of the user's, or as a table of another study in the run."""
+
+    def made(path: Path) -> bool:
+        if path.is_relative_to(study.results):
+            return False
+        other_results = [study.results.with_name(name) for name in names]
+        in_section = path.parent.name in SECTIONS and path.parent.parent in other_results
+        if in_section and path.suffix == ".parquet" and not is_glob(path.name):
+            return True
+        return is_made is not None and is_made(path)
+
+    return made
+
+
+def _plan_study(study: StudyPlan, scratch: Path, is_made: IsMade) -> None:
+    records, fatal = _judge_entries(study, is_made)
     fatal += rehearse(study, records, scratch)
     if fatal:
         raise StudyError(fatal + study.mistakes)
@@ -83,7 +111,43 @@ def _plan_study(study: StudyPlan, scratch: Path) -> None:
     _block_readers_of_blocked(study)
     study.obsolete = _obsolete(study, records)
     study.report = _report_job(study)
-    _group_small_jobs(study)
+    group_small_jobs(study)
+
+
+def _judge_entries(
+    study: StudyPlan, is_made: IsMade
+) -> tuple[dict[str, Record | None], list[Mistake]]:
+    """Give the study its jobs. Return their stored records, and the mistakes met."""
+    loaded = study.project.loaded
+    attempts = Attempts()
+    records: dict[str, Record | None] = {}
+    for name, node in loaded.nodes.items():
+        if not all(other in study.jobs for other in (*node.upstream, *node.borrowed)):
+            continue  # it rests on an entry with a mistake
+        with attempts.at(node.section, name):
+            records[name] = study.folder.record(node.section, name)
+            job = _job(node, study, records[name], is_made)
+            _judge(job, node, study, records)
+            study.jobs[name] = job
+    found = [mistake for error in attempts.errors for mistake in loaded.document.located(error)]
+    return records, [*loaded.mistakes, *found]
+
+
+def _job(node: Node, study: StudyPlan, record: Record | None, is_made: IsMade) -> PlannedJob:
+    awaited = [path for path in node.files if is_made(study.locate(path))]
+    absent = [path for path in awaited if not is_there(study.file.parent, path)]
+    recipe = study.project.recipe(node, absent)
+    job = PlannedJob(
+        section=node.section, name=node.name, recipe=recipe, upstream=node.upstream, awaited=awaited
+    )
+    if record:
+        job.shards = record.get("shards", 1)
+        job.sides = [side for file in record["files"].values() if (side := file.get("side"))]
+    if record and absent:
+        # As for any file that a rule has made and Snakemake has cleared away, it stands as it was.
+        recipe["files"] = record["recipe"]["files"] | recipe["files"]
+        job.recipe = recipe
+    return job
 
 
 def _judge(
@@ -126,27 +190,6 @@ def _block_readers_of_blocked(study: StudyPlan) -> None:
             job.block(f"it reads {listed(blocked, 4)}")
 
 
-def _group_small_jobs(study: StudyPlan) -> None:
-    """Number each small job by the large ones that it waits for, so that no groups form a cycle."""
-    large_jobs_up_to: dict[str, int] = {}  # on the longest way to a job, itself included
-    for job in study.all_jobs:
-        large_before = max((large_jobs_up_to[name] for name in job.upstream), default=0)
-        if _is_small(job, study):
-            job.group = large_before
-            large_jobs_up_to[job.name] = large_before
-        else:
-            large_jobs_up_to[job.name] = large_before + 1
-
-
-def _is_small(job: PlannedJob, study: StudyPlan) -> bool:
-    if job.shards > 1 or job.section == "calibrations":
-        return False
-    if job.section == "derived" and job.recipe["entry"]["model"] != "table":
-        return False
-    files = [study.file.parent / name for name in job.recipe.get("files", ())]
-    return sum(file.stat().st_size for file in files) < SMALL_BYTES
-
-
 def _obsolete(study: StudyPlan, records: dict[str, Record | None]) -> list[Path]:
     """What reliab wrote for entries that the study no longer has. Other files are left alone."""
     folder = study.folder
@@ -177,7 +220,8 @@ def report_recipe(study: StudyPlan) -> dict[str, object]:
     drawing_modules = [place.partition(":")[0] for place in FIGURES.values()]
     made_by = code.fingerprint(["reliab.pipeline.reporting", *drawing_modules])
     made_by["code_sha256"] = json_hash([made_by["code_sha256"], *map(file_hash, templates)])
-    return {"study_sha256": hashlib.sha256(study.text.encode()).hexdigest(), **made_by}
+    given = {key: value for key, value in study.origin.items() if key != "file"}
+    return {"study_sha256": hashlib.sha256(study.text.encode()).hexdigest(), **given, **made_by}
 
 
 def _report_job(study: StudyPlan) -> PlannedJob:
@@ -194,6 +238,8 @@ def _report_job(study: StudyPlan) -> PlannedJob:
         job.reasons = ["its tables change"]
     elif record["recipe"].get("study_sha256") != job.recipe["study_sha256"]:
         job.reasons = ["the study's text changed"]
+    elif any(record["recipe"].get(k) != job.recipe.get(k) for k in ("in_memory", "constants_set")):
+        job.reasons = ["the study is given in another way, or with other constants set"]
     else:
         job.reasons = changes(record["recipe"], job.recipe) + study.folder.altered(record)
         job.state = "stale" if job.reasons else "current"

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+import threading
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -25,6 +26,8 @@ from reliab.study.warnings import unmet_arguments, warnings_of
 from reliab.subjects.registry import KINDS
 
 Recipe = dict[str, Any]
+#: pydantic builds a class's checks when it is first used, which is not safe in threads.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,20 +36,23 @@ class Project:
     folder: Path  # from which the study's paths start
 
     @classmethod
-    @lru_cache(maxsize=64)
-    def of(cls, text: str, shown: str, folder: Path) -> Project:
-        return cls(load_study(text, shown, KINDS), folder)
+    def of(
+        cls, text: str, shown: str, folder: Path, constants: Mapping[str, str] | None = None
+    ) -> Project:
+        with _ONE_AT_A_TIME:
+            return cls(_loaded(text, shown, tuple((constants or {}).items())), folder)
 
-    def recipe(self, node: Node) -> Recipe:
+    def recipe(self, node: Node, absent: Collection[str] = ()) -> Recipe:
+        """``absent`` are the entry's paths whose files are still to be made, and are left out."""
         study = self.loaded.study
         attempts = Attempts()
         files: dict[str, str | None] = {}
         for key, pattern in found_in(node.entry, FileName):
             with attempts.at(*key):
-                files |= sources.hashed(self.folder, pattern)
+                files |= {} if pattern in absent else sources.hashed(self.folder, pattern)
         attempts.finish()
         for _, pattern in found_in(list(node.borrowed.values()), FileName):
-            files |= sources.hashed(self.folder, pattern)
+            files |= {} if pattern in absent else sources.hashed(self.folder, pattern)
         constants = node.constants(study, self._texts_naming_arguments(node))
         recipe = {
             "entry": node.entry.resolved(),
@@ -72,12 +78,17 @@ class Project:
 
     def _texts_naming_arguments(self, node: Node) -> Iterator[str]:
         """Text that holds the name of every argument of the entry's Python functions."""
-        for _, stated in found_in(node.parts, PythonLimitState):
-            script = self.folder / stated.python
-            text = script.read_text(errors="replace") if script.is_file() else ""
+        for call in node.python_calls:
+            file, function = call.file_and_function
+            text = sources.python_text(self.folder / file)
             yield text
-            if not re.search(rf"(?m)^def +{re.escape(stated.function)}\b", text):
+            if not re.search(rf"(?m)^def +{re.escape(function)}\b", text):
                 yield from self.loaded.study.constants  # it is made elsewhere, and may take any
+
+
+@lru_cache(maxsize=64)
+def _loaded(text: str, shown: str, constants: tuple[tuple[str, str], ...]) -> Loaded:
+    return load_study(text, shown, KINDS, dict(constants))
 
 
 def fingerprint(node: Node) -> dict[str, Any]:

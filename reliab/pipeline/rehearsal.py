@@ -21,6 +21,7 @@ from types import ModuleType
 
 from reliab.errors import DataError, InputError, at
 from reliab.files.results import Record
+from reliab.files.sources import is_there
 from reliab.pipeline.plan import PlannedJob, StudyPlan
 from reliab.pipeline.stage_call import StageCall, tables_read
 from reliab.stages.context import Context, Tables
@@ -42,6 +43,8 @@ def rehearse(
     tables = _stored_tables_read(study, records)
     mistakes: list[Mistake] = []
     faulty: set[str] = set()
+    awaiting = {name for name, job in study.jobs.items() if job.awaited}
+    unsettled = awaiting | {job.name for job in study.resting_on(awaiting)}
     for job in study.jobs.values():
         if job.is_current:
             continue
@@ -51,7 +54,8 @@ def rehearse(
             continue
         borrows_a_mistake = bool(faulty & set(node.borrowed))
         lacks_a_table = not all(name in tables for name in job.upstream)
-        if borrows_a_mistake or lacks_a_table:
+        lacks_a_file = not all(is_there(study.file.parent, path) for path in job.awaited)
+        if borrows_a_mistake or lacks_a_table or lacks_a_file:
             study.unchecked.append(job.name)
             continue
         call = StageCall(node, job.recipe, study.file.parent, scratch / job.name)
@@ -61,13 +65,16 @@ def rehearse(
         except NotKnownYet:
             study.unchecked.append(job.name)
         except InputError as error:
-            if all(isinstance(each, DataError) for each in (error, *error.others)):
+            if job.name in unsettled:  # the new file may not have the mistake
+                study.unchecked.append(job.name)
+            elif all(isinstance(each, DataError) for each in (error, *error.others)):
                 job.block("its data have a mistake")
                 study.mistakes += loaded.document.located(error)
             else:
                 faulty.add(job.name)
                 mistakes += loaded.document.located(error)
         else:
+            job.sides = sorted({*job.sides, *filter(None, tables[job.name])})
             for table in tables[job.name].values():
                 study.notes += [f"{table.name}: {note}" for note in table.notes]
     return mistakes

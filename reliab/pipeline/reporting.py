@@ -8,8 +8,9 @@ from pathlib import Path
 
 from reliab.files.atomic import write_bytes
 from reliab.files.hashing import file_hash
+from reliab.files.locks import waiting_for
 from reliab.files.results import Folder
-from reliab.pipeline.jobs import planned_record
+from reliab.pipeline.jobs import NEEDLESS, planned_record
 from reliab.pipeline.plan import PlannedJob, StudyPlan
 from reliab.report import drawing, page
 from reliab.report.content import Content, Item
@@ -23,6 +24,8 @@ def run_report(study: StudyPlan, job: PlannedJob) -> str:
     if job.state == "blocked":
         raise StudyError(study.mistakes)
     folder, loaded = study.folder, study.project.loaded
+    if job.state != "stale" and _is_made_from_present_tables(study):
+        return NEEDLESS
     records = {name: planned_record(study, entry) for name, entry in study.jobs.items()}
     tables = {name: folder.tables(record) for name, record in records.items()}
     context = Context(tables, loaded.study.constants, seed=loaded.study.seed, targets=TARGETS)
@@ -31,8 +34,8 @@ def run_report(study: StudyPlan, job: PlannedJob) -> str:
     with drawing.style():
         figures = {item.name: _figures(item) for item in content.items}
     files = {figure.file: figure.svg for drawn in figures.values() for figure in drawn}
-    files["records/study.yaml"] = study.text.encode()
-    html = page.render(content, summary, figures, job.recipe["study_sha256"])
+    files[folder.relative(folder.study_copy)] = study.text.encode()
+    html = page.render(content, summary, figures, job.recipe["study_sha256"], study.constants)
     files[folder.report.name] = html.encode(errors="replace")
     for name, data in files.items():
         write_bytes(folder.path / name, data)
@@ -47,7 +50,16 @@ def run_report(study: StudyPlan, job: PlannedJob) -> str:
         "summary": asdict(summary),
     }
     folder.write_record("report", "report", record)
-    return "written, because " + ("; ".join(job.reasons) or "it was forced")
+    with waiting_for(study.results.parent, "index"):
+        _write_index(study.results.parent)
+    return "written, because " + ("; ".join(job.reasons) or "its tables changed")
+
+
+def _is_made_from_present_tables(study: StudyPlan) -> bool:
+    record = study.folder.record("report", "report")
+    if record is None or study.folder.altered(record):
+        return False
+    return bool(record.get("records") == study.record_hashes())
 
 
 def _figures(item: Item) -> list[page.Figure]:
@@ -62,7 +74,7 @@ def _figures(item: Item) -> list[page.Figure]:
     ]
 
 
-def write_index(results: Path) -> None:
+def _write_index(results: Path) -> None:
     """A page that links the reports of all the studies in a folder of results."""
     records = {
         path.parent.name: Folder(path.parent).record("report", "report")

@@ -1,200 +1,189 @@
-"""A run as the Snakefile sees it.
+"""A plan as the rules see it: the files that each job reads, and the job's work.
 
 Snakemake's own triggers miss changes (new content under an old date, edited imports, an edited
-result), and it deletes a job's outputs before the job starts. So the plan decides what is stale,
-and a rule's declared output is only a marker: present if the entry is current, and absent if
-Snakemake is to run it. The tables themselves are replaced atomically, and only on success.
+result), and fire on others that change nothing. So the plan decides. The jobs that it finds due
+are forced, and the date of a file that it finds settled is hidden with ``ancient()``. A job that
+Snakemake starts for a reason of its own looks at the content, and leaves its tables as they are.
 """
 
 from __future__ import annotations
 
-import atexit
-import gc
 import importlib
-import os
-import shutil
+import subprocess
 import sys
-import threading
-import traceback
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack, suppress
+import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from reliab.files import code
-from reliab.files.atomic import remove_partial_files, write_bytes, write_json
-from reliab.files.hashing import json_hash
-from reliab.files.locks import locked
-from reliab.pipeline import jobs
-from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan, slug
-from reliab.pipeline.planning import make_plan, study_names
-from reliab.study.mistakes import StudyError
+from snakemake.io import ancient
 
-#: Holds the locks of a plain Snakemake run for as long as its process lives.
-_HELD = ExitStack()
-
-
-class JobFailed(Exception):
-    """Its message is all that the user needs; the job's log has any traceback."""
+from reliab.errors import InputError, suggest
+from reliab.pipeline import groups, jobs
+from reliab.pipeline.host import Host
+from reliab.pipeline.made_files import MadeFiles
+from reliab.pipeline.plan import FORCED, Plan, PlannedJob, StudyPlan
+from reliab.pipeline.spelling import Spelling, is_plain
+from reliab.pipeline.workspace import JobFailed, Workspace
 
 
 class Schedule:
-    """A plan, and the folder (relative to Snakemake's) of its markers and logs."""
+    def __init__(self, plan: Plan, spelling: Spelling, host: Host, *, launched: bool) -> None:
+        self.plan = plan
+        self.spelling = spelling
+        self.host = host
+        self.launched = launched
+        self.workspace = Workspace(spelling.workspace)
+        self._studies = {spelling.wildcard(study.name): study for study in plan.studies}
+        self._made = MadeFiles(host, spelling)
+        self._wanted: set[str] = set()  # the outputs whose jobs Snakemake has looked at
+        self._unsettled = {study.name: _unsettled(study) for study in plan.studies}
 
-    def __init__(self, plan: Plan, work: Path) -> None:
-        self.plan, self.work = plan, work
-        self.jobs = {
-            (slug(study.name), job.section, slug(job.name)): (study, job)
-            for study in plan.studies
-            for job in study.all_jobs
-        }
-
-    @classmethod
-    def load(cls, work: Path) -> Schedule:
-        plan = Plan.model_validate_json((work / "plan.json").read_bytes())
-        code.recall(plan.results)
-        return cls(plan, work)
-
-    def pattern(self, section: str, suffix: str) -> str:
-        """A rule's marker or log, with the wildcards ``study`` and ``entry``."""
-        return f"{self.work.as_posix()}/{{study}}/{section}/{{entry}}.{suffix}"
-
-    def path(self, study: StudyPlan, job: PlannedJob, suffix: str = "done") -> str:
-        return self.pattern(job.section, suffix).format(
-            study=slug(study.name), entry=slug(job.name)
-        )
-
-    def targets(self) -> list[str]:
-        return [self.path(study, study.report) for study in self.plan.studies if study.report]
+    def output(self, study: StudyPlan, job: PlannedJob) -> str:
+        if job is study.report:
+            return self.spelling.report(study.name)
+        return self.spelling.table(study.name, job.section, job.name)
 
     def find(self, section: str, wildcards: Any) -> tuple[StudyPlan, PlannedJob]:
-        return self.jobs[wildcards.study, section, wildcards.entry]
+        study = self._studies[wildcards.study]
+        if section == "report":
+            assert study.report is not None
+            return study, study.report
+        names = [name for name, job in study.jobs.items() if job.section == section]
+        if wildcards.entry not in names:
+            missing = f"{study.shown} has no entry '{wildcards.entry}' under '{section}'"
+            raise InputError(f"{missing}. {suggest(wildcards.entry, names)}")
+        return study, study.jobs[wildcards.entry]
 
-    def upstream(self, section: str, wildcards: Any) -> list[str]:
+    def take_up_forced_jobs(self) -> None:
+        for study, job in self.plan.all_jobs:
+            if self.host.is_forced(self.output(study, job)):
+                study.force(job)
+        self._unsettled = {study.name: _unsettled(study) for study in self.plan.studies}
+
+    def force_due_jobs(self) -> None:
+        """A blocked job runs too, to fail with its mistake and stop the rules that read it."""
+        for study, job in self.plan.all_jobs:
+            if not job.is_current:
+                self.host.force([self.output(study, job), *self._shards(study, job)])
+
+    def share_time_in_groups(self) -> None:
+        one_of_each_rule = {job.section: (study, job) for study, job in self.plan.all_jobs}
+        for section, (study, job) in one_of_each_rule.items():
+            self.host.adjust_runtime(self.output(study, job), partial(self._minutes, section))
+
+    def _minutes(self, section: str, wildcards: Any, of_rule: int) -> int:
         study, job = self.find(section, wildcards)
-        return [self.path(study, study.jobs[name]) for name in job.upstream]
+        if job.group is None:
+            return of_rule
+        wanted = [each for each in study.all_jobs if self.output(study, each) in self._wanted]
+        to_run = [each for each in wanted if not each.is_current]
+        return groups.share_of(of_rule, groups.submitted_with(job, to_run))
+
+    def everything(self, wildcards: Any) -> list[str]:
+        """``reliab run`` has told of the blocked jobs. A side table needs no job of its own."""
+        files = []
+        for study, job in self.plan.all_jobs:
+            if self.launched and job.state == "blocked" and not self.host.only_describes:
+                continue
+            files.append(self.output(study, job))
+            for side in job.sides if self.host.only_describes else ():
+                files.append(self.spelling.table(study.name, job.section, f"{job.name}.{side}"))
+        return list(dict.fromkeys(files))
+
+    def raw_files(self, section: str, wildcards: Any) -> list[str]:
+        study, job = self.find(section, wildcards)
+        if job is study.report:
+            return self._settled_files([] if study.in_memory else [study.file])
+        made = [name for path in job.awaited for name in self._made.names(study.locate(path))]
+        files = [study.locate(name) for name in job.recipe["files"]]
+        others = [
+            file
+            for file in files
+            if not file.is_relative_to(study.results) and not self._made.names(file)
+        ]
+        return made + self._settled_files(others)
+
+    def _settled_files(self, files: list[Path]) -> list[str]:
+        """The plan has hashed them, so one that Snakemake cannot name may be left out."""
+        names = []
+        for file in files:
+            ways = self.spelling.ways_to_name(file)
+            if ways and is_plain(file.name) and _has_a_past_date(file):
+                names.append(ancient(ways[0]))
+        return names
+
+    def tables(self, section: str, wildcards: Any) -> list[str]:
+        study, job = self.find(section, wildcards)
+        self._wanted.add(self.output(study, job))
+        if self.host.touches and not job.is_current and job.reasons != [FORCED]:
+            self._refuse_touch(study, job)
+        read = job.upstream if job is study.report else study.project.loaded.nodes[job.name].tables
+        return list(dict.fromkeys(path for name in read for path in self._table(study, name)))
+
+    def _refuse_touch(self, study: StudyPlan, job: PlannedJob) -> None:
+        raise InputError(
+            f"--touch cannot make {self.output(study, job)} current: reliab goes by content, "
+            f"not by date, and {job.reasons[0]}. Run without --touch."
+        )
+
+    def _table(self, study: StudyPlan, name: str) -> list[str]:
+        job = study.jobs[name.partition(".")[0]]
+        path = self.spelling.table(study.name, job.section, name)
+        if job.name in self._unsettled[study.name]:
+            return [path]
+        return [ancient(path)] if _has_a_past_date(Path(path)) else []
+
+    def main_table(self, wildcards: Any) -> list[str]:
+        """The table with which a side table is written."""
+        study, job = self.find(wildcards.section, wildcards)
+        are_known = job.is_current or job.name not in study.unchecked
+        if are_known and wildcards.side not in job.sides and not job.awaited:
+            missing = f"{study.shown}: '{job.name}' has no side table '{wildcards.side}'"
+            raise InputError(f"{missing}. {suggest(wildcards.side, job.sides)}")
+        return self._table(study, job.name)
+
+    def report(self, wildcards: Any) -> list[str]:
+        """The report with which a figure is written."""
+        study, job = self.find("report", wildcards)
+        path = self.output(study, job)
+        return [path if self._unsettled[study.name] or not job.is_current else ancient(path)]
+
+    def shards(self, wildcards: Any) -> list[str]:
+        return self._shards(*self.find("analyses", wildcards))
+
+    def _shards(self, study: StudyPlan, job: PlannedJob) -> list[str]:
+        return [self.spelling.shard(study.name, job.name, i) for i in job.shard_numbers]
 
     def group(self, section: str, wildcards: Any) -> str | None:
         _, job = self.find(section, wildcards)
-        return None if job.group is None else f"small-{wildcards.study}-{job.group}"
+        return job.group and f"small-{job.group}"
 
-    def shards(self, section: str, wildcards: Any) -> list[str]:
-        return self.shard_markers(*self.find(section, wildcards))
-
-    def shard_markers(self, study: StudyPlan, job: PlannedJob) -> list[str]:
-        if job.shards == 1 or not job.due:
-            return []
-        return [self.path(study, job, f"{i}.shard") for i in range(job.shards)]
-
-    def set_markers(self, base: Path = Path()) -> None:
-        """Make the markers agree with the plan, and store the plan for the jobs."""
-        write_bytes(base / self.work / "plan.json", self.plan.model_dump_json().encode())
-        for pattern in ("*.shard", "*.failed"):
-            for path in (base / self.work).rglob(pattern):
-                path.unlink()
-        for study, job in self.jobs.values():
-            marker = base / self.path(study, job)
-            if not job.is_current:
-                marker.unlink(missing_ok=True)
-            elif not marker.exists():
-                marker.parent.mkdir(parents=True, exist_ok=True)
-                marker.touch()
-
-    def begin(self) -> None:
-        """Clear away what earlier runs left, and note where each study file is."""
-        code.remember(self.plan.results)
-        for study in self.plan.studies:
-            for folder in (study.results, study.folder.scratch):
-                remove_partial_files(folder)
-            for path in study.obsolete:
-                path.unlink(missing_ok=True)
-            for path in study.folder.scratch.glob("*"):
-                if path.name not in study.jobs:
-                    shutil.rmtree(path, ignore_errors=True)
-            write_json(
-                study.results / "records" / "study.json",
-                {"file": study.folder.relative(study.file)},
-            )
-
-    def finish(self) -> None:
-        if self.plan.has_work:
-            _reporting().write_index(self.plan.results)
-        # Snakemake's limit on the rate of jobs leaves timers that hold up its exit for a second.
-        for thread in threading.enumerate():
-            if isinstance(thread, threading.Timer):
-                thread.cancel()
-
-    def compute(self, section: str, wildcards: Any) -> None:
-        """The body of a section's rule."""
+    def compute(self, section: str, wildcards: Any, log: str) -> None:
+        """The body of a section's rule, and of the report's."""
         study, job = self.find(section, wildcards)
-        work = _reporting().run_report if job is study.report else jobs.run_entry
-        self.attempt(study, job, "log", lambda: work(study, job))
+        work = jobs.run_entry
+        if job is study.report:
+            # Imported late, since the drawing libraries are slow to load and many jobs need none.
+            work = importlib.import_module("reliab.pipeline.reporting").run_report
+        self.workspace.attempt(study, job, partial(work, study, job), Path(log))
+        if self.spelling.stands_in(study.name):
+            Path(self.output(study, job)).touch()
 
-    def attempt(
-        self, study: StudyPlan, job: PlannedJob, log_suffix: str, work: Callable[[], str]
-    ) -> None:
-        """Do a job's work. On failure, leave the cause where ``reliab run`` will look for it."""
-        log = Path(self.path(study, job, log_suffix))
-        try:
-            outcome = work()
-        except Exception as error:
-            if isinstance(error, StudyError):
-                mistakes, message = error.mistakes, str(error)
-            else:
-                mistakes, message = [], f"{study.name}: {job.section}/{job.name}: {_cause(error)}"
-            failure = {"mistakes": mistakes, "message": message, "log": os.path.abspath(log)}
-            with suppress(OSError):  # the disk may be full
-                write_json(Path(self.path(study, job, "failed")), failure)
-                log.write_text(traceback.format_exc(), errors="replace")
-            raise JobFailed(message) from None
-        log.write_text(outcome + "\n", errors="replace")
+    def compute_shard(self, wildcards: Any, log: str) -> None:
+        study, job = self.find("analyses", wildcards)
+        arguments = [str(self.workspace.path), study.name, job.name, wildcards.shard, log]
+        command = [sys.executable, "-m", "reliab.pipeline.shard", *arguments]
+        if code := subprocess.run(command, stdin=subprocess.DEVNULL).returncode:
+            raise JobFailed(f"shard {wildcards.shard} of {job.name} ended with status {code}")
 
 
-def _reporting() -> Any:
-    """Imported late, since the drawing libraries are slow to load and many runs need none."""
-    return importlib.import_module("reliab.pipeline.reporting")
+def _unsettled(study: StudyPlan) -> set[str]:
+    """The entries whose tables may change in this run."""
+    names = {name for name, job in study.jobs.items() if job.awaited or not job.is_current}
+    return names | {job.name for job in study.resting_on(names) if job is not study.report}
 
 
-def _cause(error: Exception) -> str:
-    if isinstance(error, OSError):
-        return f"{error.strerror or error}. Free some space or check the folder, and run again"
-    if isinstance(error, jobs.Interference):
-        return f"{error}. Run again"
-    return f"{type(error).__name__}: {error}"
-
-
-def work_folder(results: Path, names: list[str]) -> Path:
-    """Runs on different studies or results do not share one."""
-    return Path(".snakemake", "reliab", json_hash([os.path.abspath(results), sorted(names)])[:12])
-
-
-def open_schedule(config: Mapping[str, Any], *, main: bool, dry: bool) -> Schedule:
-    """The run for a Snakefile: planned here, or earlier by ``reliab run`` or the main process."""
-    atexit.register(gc.freeze)  # spares Snakemake a slow collection of all objects at exit
-    if "work" in config:
-        if main:
-            threading.Thread(target=_end_with_parent, daemon=True).start()
-        return Schedule.load(Path(config["work"]))
-    studies = config["studies"]
-    files = [Path(name) for name in ([studies] if isinstance(studies, str) else studies)]
-    results = Path(str(config.get("results", "results")))
-    try:
-        names = study_names(files)
-        work = work_folder(results, names)
-        if not main:
-            return Schedule.load(work)
-        _HELD.enter_context(locked(results, names, create=not dry))
-        schedule = Schedule(make_plan(files, results, work / "scratch" if dry else None), work)
-    except (StudyError, BlockingIOError) as error:
-        print(error, file=sys.stderr)
-        raise SystemExit(2 if isinstance(error, StudyError) else 1) from None
-    shutil.rmtree(work / "scratch", ignore_errors=True)
-    print(*schedule.plan.in_words(), *schedule.plan.mistakes, sep="\n", file=sys.stderr)
-    schedule.set_markers()
-    return schedule
-
-
-def _end_with_parent() -> None:
-    """``reliab run`` holds the locks and the other end of this pipe. Do not write on without it."""
-    os.read(0, 1)
-    os._exit(1)
+def _has_a_past_date(file: Path) -> bool:
+    """Snakemake fails a job if an input's date lies ahead. One that is missing has none."""
+    return not file.exists() or file.stat().st_mtime <= time.time()

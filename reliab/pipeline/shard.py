@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
 from pathlib import Path
 
 from reliab.pipeline import jobs
-from reliab.pipeline.schedule import JobFailed, Schedule
+from reliab.pipeline.workspace import JobFailed, Workspace
 
 
-def main(work: str, study_slug: str, section: str, entry_slug: str, index: str) -> None:
-    schedule = Schedule.load(Path(work))
-    study, job = schedule.jobs[study_slug, section, entry_slug]
+def main(workspace_path: str, study_name: str, entry: str, number: str, log: str) -> None:
+    workspace = Workspace(Path(workspace_path))
+    (study,) = (each for each in workspace.load_plan().studies if each.name == study_name)
+    job, shard = study.jobs[entry], int(number)
     try:
-        schedule.attempt(study, job, f"{index}.log", lambda: jobs.run_shard(study, job, int(index)))
+        workspace.attempt(study, job, partial(jobs.run_shard, study, job, shard), Path(log), shard)
     except JobFailed as error:
         sys.exit(str(error))
 

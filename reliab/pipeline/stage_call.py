@@ -15,8 +15,7 @@ from reliab.files.hashing import json_hash
 from reliab.files.parsed import read_parts
 from reliab.files.sources import load_function
 from reliab.stages.context import Context, Shard, Tables
-from reliab.study.analyses import PythonLimitState
-from reliab.study.entry import Entry, formula, found_in
+from reliab.study.entry import Entry, formula
 from reliab.study.graph import Node
 from reliab.study.inputs import Input
 from reliab.subjects.registry import COLUMN_FACTS, TARGETS
@@ -109,9 +108,9 @@ class StageCall:
 
     def _functions(self) -> dict[tuple[str, str], Callable[..., Any]]:
         functions = {}
-        for _, stated in found_in(self.node.parts, PythonLimitState):
-            file, name = stated.python, stated.function
-            with at("limit_state"):
+        for call in self.node.python_calls:
+            file, name = call.file_and_function
+            with at(call.place):
                 functions[file, name] = load_function(self.folder / file, file, name)
         return functions
 

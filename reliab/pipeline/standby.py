@@ -10,13 +10,17 @@ import importlib
 import json
 import os
 import sys
+import threading
+from contextlib import suppress
+from typing import BinaryIO
 
 
 def main() -> None:
+    from_parent = _take_over_standard_input()
     try:
-        importlib.import_module("snakemake.cli")
-        importlib.import_module("reliab.pipeline.schedule")
-        line = sys.stdin.buffer.readline()
+        with suppress(Exception):  # it comes again below, where the log can take it
+            _load_libraries()
+        line = from_parent.readline()
     except KeyboardInterrupt:
         return
     if not line:
@@ -25,8 +29,32 @@ def main() -> None:
     with open(orders["log"], "wb") as file:
         for descriptor in orders["logged"]:
             os.dup2(file.fileno(), descriptor)
+    _load_libraries()
+    threading.Thread(target=_end_with_parent, args=[from_parent], daemon=True).start()
     sys.argv = ["snakemake", *orders["arguments"]]
     sys.modules["snakemake.cli"].main()
+
+
+def _load_libraries() -> None:
+    importlib.import_module("snakemake.cli")
+    importlib.import_module("reliab.pipeline.snakefile")
+
+
+def _take_over_standard_input() -> BinaryIO:
+    """A copy that no child inherits, with nothing left in its place.
+
+    On Windows a process cannot start, or load some libraries, while a thread waits on its input.
+    """
+    pipe = os.fdopen(os.dup(0), "rb", buffering=0)
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return pipe
+
+
+def _end_with_parent(pipe: BinaryIO) -> None:
+    """``reliab run`` holds the locks and the other end of this pipe. Do not write on without it."""
+    pipe.read(1)
+    os._exit(1)
 
 
 if __name__ == "__main__":

@@ -75,7 +75,11 @@ def templates() -> jinja2.Environment:
 
 
 def render(
-    content: Content, summary: Summary, figures: Mapping[str, Sequence[Figure]], study_hash: str
+    content: Content,
+    summary: Summary,
+    figures: Mapping[str, Sequence[Figure]],
+    study_hash: str,
+    constants_set: Mapping[str, str],
 ) -> str:
     return (
         templates()
@@ -86,6 +90,7 @@ def render(
             summary=summary,
             figures=figures,
             study_hash=study_hash,
+            constants_set=constants_set,
             graph=graph.layout(content),
             titles={item.name: item.entry.title for item in content.items},
             box=graph.BOX,

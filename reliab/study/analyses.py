@@ -13,6 +13,7 @@ from reliab.methods.registry import configured, method_named
 from reliab.probability.distributions.families import PARAMETERS, check_keys, family_named
 from reliab.probability.expressions.tape import Expression
 from reliab.study.entry import (
+    CallsPython,
     Cell,
     Entry,
     File,
@@ -167,12 +168,20 @@ class Characteristic(Keys):
             raise InputError("this applies to a 'fractile'", key=("of",))
 
 
-class PythonLimitState(Keys):
+class PythonLimitState(CallsPython):
     """A vectorised function in a file, which runs as code."""
 
     python: File = Field(description="The file.")
     function: str = Field("limit_state", description="Its function.")
     reads: Several[File] = Field([], description="Other files that it reads, to be hashed too.")
+
+    @property
+    def file_and_function(self) -> tuple[str, str]:
+        return self.python, self.function
+
+    @property
+    def place(self) -> str:
+        return "limit_state"
 
 
 def _limit_state(value: Any) -> Expression | PythonLimitState:

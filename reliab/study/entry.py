@@ -157,6 +157,19 @@ class Keys(BaseModel):
         return [n for n in names if n in self.model_fields_set and getattr(self, n) is not None]
 
 
+class CallsPython(Keys):
+    """Keys that name a function in a Python file of the user's."""
+
+    @property
+    def file_and_function(self) -> tuple[str, str]:
+        raise NotImplementedError
+
+    @property
+    def place(self) -> str:
+        """The entry's key under which a file that fails to load is reported."""
+        return "file"
+
+
 def _misspelt(error: InputError, suggestions: str) -> bool:
     """A missing key needs no message of its own when an unknown one was meant for it."""
     return "is missing" in error.message and f"mean '{error.key[-1]}'?" in suggestions

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from reliab.errors import Attempts, InputError, suggest
 from reliab.probability.expressions.tape import Expression
 from reliab.study.analyses import Analysis, Axis
-from reliab.study.entry import Entry, FileName, LooseText, TableName, found_in
+from reliab.study.entry import CallsPython, Entry, FileName, LooseText, TableName, found_in
 from reliab.study.schema import Study
 from reliab.study.systems import System
 
@@ -40,6 +40,10 @@ class Node:
     @property
     def files(self) -> list[FileName]:
         return sorted({file for _, file in found_in(self.parts, FileName)})
+
+    @property
+    def python_calls(self) -> list[CallsPython]:
+        return [call for _, call in found_in(self.parts, CallsPython)]
 
     @property
     def uses_seed(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from reliab.probability.expressions.tape import number_expression
 from reliab.study.document import Document, read_document
 from reliab.study.graph import Node, dependency_order
 from reliab.study.mistakes import Mistake, StudyError
+from reliab.study.overrides import overridden
 from reliab.study.schema import SECTIONS, Kinds, Study
 from reliab.study.wording import explained
 
@@ -26,9 +28,13 @@ class Loaded:
     mistakes: list[Mistake]
 
 
-def load_study(text: str, file: str, kinds: Kinds) -> Loaded:
+def load_study(
+    text: str, file: str, kinds: Kinds, constants: Mapping[str, str] | None = None
+) -> Loaded:
+    """``constants`` take the place of the study's own values for them."""
     document = read_document(text, file)
-    attempts, broken, data = Attempts(), set[str](), document.data
+    data = overridden(document.data, constants or {})
+    attempts, broken = Attempts(), set[str]()
     if keys := [mistake.key for mistake in document.mistakes]:
         # Where the data are not what was meant, further findings would mislead.
         if min(map(len, keys)) < 2 or not isinstance(data, dict):

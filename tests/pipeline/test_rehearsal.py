@@ -6,6 +6,7 @@ import pytest
 from support import STUDIES, StudyError, cli, write
 
 from reliab.pipeline.planning import make_plan
+from reliab.pipeline.request import Request
 from reliab.study.document import read_document
 
 
@@ -22,7 +23,7 @@ def test_the_columns_of_every_bundled_entry_are_known_in_advance(tmp_path, file)
     }
     write(tmp_path, {"study.yaml": json.dumps(study, default=str)})
     with pytest.raises(StudyError) as caught:
-        make_plan([tmp_path / "study.yaml"], tmp_path / "results")
+        make_plan(Request([tmp_path / "study.yaml"], tmp_path / "results"))
     found = [each for each in caught.value.mistakes if "unknown name 'misspelt'" in each.message]
     assert {mistake.key[1] for mistake in found} == set(study["checks"])
 

@@ -11,6 +11,7 @@ from support import ROOT, compute, compute_file, write
 
 from reliab.files import code, table_format
 from reliab.pipeline.planning import make_plan
+from reliab.pipeline.request import Request
 from reliab.stages.analyses import stage as analyses
 
 
@@ -96,7 +97,7 @@ def test_only_a_new_or_changed_daily_file_is_parsed(folder, monkeypatch):
 
 def test_the_plan_says_what_would_run_and_why(folder):
     write(folder, {"study.yaml": STUDY.replace("dead: 2", "dead: 3"), "days/3.csv": "x\n4\n"})
-    words = "\n".join(make_plan([folder / "study.yaml"], folder / "results").in_words())
+    words = "\n".join(make_plan(Request([folder / "study.yaml"], folder / "results")).in_words())
     assert "inputs/days will run: data added: days/3.csv" in words
     assert "analyses/bending will run: constant dead changed from 2 to 3" in words
     assert "systems/floor may run: only if bending comes out differently" in words
@@ -146,6 +147,10 @@ def test_shards_give_the_same_values(folder, tmp_path_factory, monkeypatch):
     other = tmp_path_factory.mktemp("sharded")
     write(other, {"study.yaml": study, **FILES})
     assert (
-        make_plan([other / "study.yaml"], other / "results").studies[0].jobs["bending"].shards == 7
+        make_plan(Request([other / "study.yaml"], other / "results"))
+        .studies[0]
+        .jobs["bending"]
+        .shards
+        == 7
     )
     assert hashes(other) == whole

@@ -1,30 +1,30 @@
 rule analyses:
-    """Solve the cases, or join their shards, and write analyses/<entry>.parquet."""
+    """Solve a limit state for each case, or join the shards that did."""
     input:
-        upstream=upstream("analyses"),
+        raw=raw_files("analyses"),
+        tables=tables_read("analyses"),
+        shards=STUDIES.ask(Schedule.shards),
     output:
-        done=touch(SCHEDULE.pattern("analyses", "done")),
+        table=update(RESULTS + "{study}/analyses/{entry}.parquet"),
     log:
-        SCHEDULE.pattern("analyses", "log"),
+        WORKSPACE + "/logs/{study}/analyses/{entry}.log",
     group:
         group_of("analyses")
     run:
-        SCHEDULE.compute("analyses", wildcards)
+        STUDIES.schedule.compute("analyses", wildcards, log[0])
 
 
 rule shard:
-    """Solve a part of a large entry's cases, in a process of its own."""
+    """Solve some of a large analysis's cases, in a process of its own.
+
+    The rows go to a cache that outlives a killed run, and the output says that they are there.
+    """
     input:
-        upstream=lambda w: [ancient(marker) for marker in SCHEDULE.upstream(w.section, w)],
+        raw=raw_files("analyses"),
+        tables=tables_read("analyses"),
     output:
-        done=touch(SCHEDULE.pattern("{section}", "{shard}.shard")),
+        solved=temp(touch(WORKSPACE + "/shards/{study}/{entry}.{shard}")),
     log:
-        SCHEDULE.pattern("{section}", "{shard}.log"),
-    conda:
-        "../../envs/environment.yaml"
-    params:
-        python=lambda w: sys.executable,
-        work=lambda w: str(SCHEDULE.work),
-    shell:
-        "{params.python:q} -m reliab.pipeline.shard {params.work:q}"
-        " {wildcards.study} {wildcards.section} {wildcards.entry} {wildcards.shard}"
+        WORKSPACE + "/logs/{study}/analyses/{entry}.{shard}.log",
+    run:
+        STUDIES.schedule.compute_shard(wildcards, log[0])

@@ -1,12 +1,13 @@
 rule calibrations:
-    """Solve constants for a target beta, and write calibrations/<entry>.parquet."""
+    """Solve constants for a target beta."""
     input:
-        upstream=upstream("calibrations"),
+        raw=raw_files("calibrations"),
+        tables=tables_read("calibrations"),
     output:
-        done=touch(SCHEDULE.pattern("calibrations", "done")),
+        table=update(RESULTS + "{study}/calibrations/{entry}.parquet"),
     log:
-        SCHEDULE.pattern("calibrations", "log"),
+        WORKSPACE + "/logs/{study}/calibrations/{entry}.log",
     group:
         group_of("calibrations")
     run:
-        SCHEDULE.compute("calibrations", wildcards)
+        STUDIES.schedule.compute("calibrations", wildcards, log[0])

@@ -1,12 +1,12 @@
 rule checks:
-    """Compare with expected values, and write checks/<entry>.parquet."""
+    """Compare a table with expected values."""
     input:
-        upstream=upstream("checks"),
+        tables=tables_read("checks"),
     output:
-        done=touch(SCHEDULE.pattern("checks", "done")),
+        table=update(RESULTS + "{study}/checks/{entry}.parquet"),
     log:
-        SCHEDULE.pattern("checks", "log"),
+        WORKSPACE + "/logs/{study}/checks/{entry}.log",
     group:
         group_of("checks")
     run:
-        SCHEDULE.compute("checks", wildcards)
+        STUDIES.schedule.compute("checks", wildcards, log[0])

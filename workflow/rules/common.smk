@@ -1,43 +1,41 @@
-# The plan, and what the rules share. reliab/pipeline/schedule.py explains the markers.
+# What the rules share. reliab/pipeline/schedule.py says how a job comes to run.
+#
+# An output is marked update(), so that Snakemake does not delete it before its job: the earlier
+# result stays until the new one is whole.
 
-import re
-import sys
+from reliab.pipeline.schedule import Schedule
 
-from reliab.pipeline.schedule import open_schedule
-
-SCHEDULE = open_schedule(config, main=workflow.is_main_process, dry=workflow.output_settings.dryrun)
+RESULTS = STUDIES.spelling.prefix
+WORKSPACE = STUDIES.workspace.path.as_posix()
 
 
 wildcard_constraints:
-    study=r"[\w-]+",
+    study=STUDIES.constraint,
+    section="inputs|derived|fits|analyses|systems|calibrations|checks",
     entry=r"[\w-]+",
-    section=r"[a-z]+",
+    side=r"[\w-]+",
     shard=r"\d+",
 
 
-onstart:
-    SCHEDULE.begin()
+def raw_files(section):
+    """The files that an entry names: data, and the user's Python."""
+    return STUDIES.ask(Schedule.raw_files, section)
 
 
-onsuccess:
-    SCHEDULE.finish()
-
-
-def upstream(section):
-    """The markers that a job waits for. Their dates mean nothing."""
-    return lambda wildcards: [
-        ancient(marker)
-        for marker in SCHEDULE.upstream(section, wildcards) + SCHEDULE.shards(section, wildcards)
-    ]
+def tables_read(section):
+    """The Parquet files of the tables that an entry names."""
+    return STUDIES.ask(Schedule.tables, section)
 
 
 def group_of(section):
     """On a cluster, small jobs that follow from one another are submitted together."""
-    return lambda wildcards: SCHEDULE.group(section, wildcards)
+    return STUDIES.ask(Schedule.group, section)
 
 
-def finished_reports():
-    """The studies' own reports, for `snakemake --report` to include."""
-    done = [s for s in SCHEDULE.plan.studies if s.report.state == "current"]
-    paths = [str(s.folder.report) for s in done if not re.search("[{}]", str(s.results))]
-    return [report(ancient(path), category="Studies") for path in paths]
+rule side_table:
+    """An entry's job writes its side tables too. This rule leads Snakemake from one to that job."""
+    input:
+        table=STUDIES.ask(Schedule.main_table),
+    output:
+        side_table=update(RESULTS + "{study}/{section}/{entry}.{side}.parquet"),
+    localrule: True

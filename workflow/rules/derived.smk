@@ -1,12 +1,13 @@
 rule derived:
-    """Apply a model, and write derived/<entry>.parquet."""
+    """Apply a model to tables."""
     input:
-        upstream=upstream("derived"),
+        raw=raw_files("derived"),
+        tables=tables_read("derived"),
     output:
-        done=touch(SCHEDULE.pattern("derived", "done")),
+        table=update(RESULTS + "{study}/derived/{entry}.parquet"),
     log:
-        SCHEDULE.pattern("derived", "log"),
+        WORKSPACE + "/logs/{study}/derived/{entry}.log",
     group:
         group_of("derived")
     run:
-        SCHEDULE.compute("derived", wildcards)
+        STUDIES.schedule.compute("derived", wildcards, log[0])

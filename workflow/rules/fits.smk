@@ -1,12 +1,12 @@
 rule fits:
-    """Fit distributions, and write fits/<entry>.parquet."""
+    """Fit distributions to a table's values."""
     input:
-        upstream=upstream("fits"),
+        tables=tables_read("fits"),
     output:
-        done=touch(SCHEDULE.pattern("fits", "done")),
+        table=update(RESULTS + "{study}/fits/{entry}.parquet"),
     log:
-        SCHEDULE.pattern("fits", "log"),
+        WORKSPACE + "/logs/{study}/fits/{entry}.log",
     group:
         group_of("fits")
     run:
-        SCHEDULE.compute("fits", wildcards)
+        STUDIES.schedule.compute("fits", wildcards, log[0])

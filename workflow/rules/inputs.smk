@@ -1,12 +1,13 @@
 rule inputs:
-    """Read an entry's files into inputs/<entry>.parquet."""
+    """Read an entry's raw files into a table."""
     input:
-        upstream=upstream("inputs"),
+        raw=raw_files("inputs"),
+        tables=tables_read("inputs"),
     output:
-        done=touch(SCHEDULE.pattern("inputs", "done")),
+        table=update(RESULTS + "{study}/inputs/{entry}.parquet"),
     log:
-        SCHEDULE.pattern("inputs", "log"),
+        WORKSPACE + "/logs/{study}/inputs/{entry}.log",
     group:
         group_of("inputs")
     run:
-        SCHEDULE.compute("inputs", wildcards)
+        STUDIES.schedule.compute("inputs", wildcards, log[0])

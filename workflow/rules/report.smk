@@ -1,12 +1,22 @@
 rule study_report:
-    """Write report.html from a study's tables."""
+    """Write a study's report, and its figures, from all its tables."""
     input:
-        upstream=upstream("report"),
+        study=raw_files("report"),
+        tables=tables_read("report"),
     output:
-        done=touch(SCHEDULE.pattern("report", "done")),
+        page=report(update(RESULTS + "{study}/report.html"), category="Studies"),
     log:
-        SCHEDULE.pattern("report", "log"),
+        WORKSPACE + "/logs/{study}/report.log",
     group:
         group_of("report")
     run:
-        SCHEDULE.compute("report", wildcards)
+        STUDIES.schedule.compute("report", wildcards, log[0])
+
+
+rule figure:
+    """The report's job writes the figures too. This rule leads Snakemake from one to that job."""
+    input:
+        page=STUDIES.ask(Schedule.report),
+    output:
+        figure=update(RESULTS + "{study}/figures/{figure}.svg"),
+    localrule: True

@@ -1,12 +1,13 @@
 rule systems:
-    """Combine components, and write systems/<entry>.parquet."""
+    """Combine components' probabilities of failure."""
     input:
-        upstream=upstream("systems"),
+        raw=raw_files("systems"),
+        tables=tables_read("systems"),
     output:
-        done=touch(SCHEDULE.pattern("systems", "done")),
+        table=update(RESULTS + "{study}/systems/{entry}.parquet"),
     log:
-        SCHEDULE.pattern("systems", "log"),
+        WORKSPACE + "/logs/{study}/systems/{entry}.log",
     group:
         group_of("systems")
     run:
-        SCHEDULE.compute("systems", wildcards)
+        STUDIES.schedule.compute("systems", wildcards, log[0])

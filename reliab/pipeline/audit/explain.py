@@ -55,6 +55,7 @@ def facts(provenance: Mapping[str, Any], file: Path) -> dict[str, Any]:
         "entry": _as_yaml(recipe["entry"]),
         **{f"uses {name}": _as_yaml(entry) for name, entry in recipe["borrowed"].items()},
         "constants": ", ".join(f"{name} = {value}" for name, value in recipe["constants"].items()),
+        "set for run": ", ".join(provenance.get("constants_set", ())),
         "seed": "not used" if recipe["seed"] is None else recipe["seed"],
         **{
             f"reads {name}": f"values sha256 {digest}"

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from reliab.errors import InputError, listed, suggest
 from reliab.files.atomic import read_json
 from reliab.files.results import Folder, Record
+from reliab.files.sources import study_text
+from reliab.pipeline.project import Project
 from reliab.study.schema import SECTIONS
 
 
@@ -61,8 +63,20 @@ def records_of(folder: Folder) -> dict[str, StoredEntry]:
     }
 
 
-def study_file(folder: Folder) -> Path:
-    """Where the study file was, relative to its results; or failing that, one of its name here."""
-    noted = (read_json(folder.path / "records" / "study.json") or {}).get("file", "study.yaml")
-    beside = folder.path / noted
-    return Path(beside.name) if not beside.is_file() and Path(beside.name).is_file() else beside
+def project_of(folder: Folder, file: Path | None = None) -> tuple[Project, Path | None]:
+    """The study of some results, as it is now and with the constants that were set for them.
+
+    If its file is gone, the stored copy is used, and the file's path is given too.
+    """
+    origin = read_json(folder.origin) or {}
+    noted = folder.path / origin.get("file", "study.yaml")
+    lost = None
+    if file is None and origin.get("in_memory"):
+        file, source = noted, folder.study_copy
+    else:
+        is_here = not noted.is_file() and Path(noted.name).is_file()
+        file = source = file or (Path(noted.name) if is_here else noted)
+        if not file.is_file():
+            source, lost = folder.study_copy, file
+    text = study_text(source, str(source))
+    return Project.of(text, str(source), file.resolve().parent, origin.get("constants_set")), lost

@@ -10,13 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from reliab.errors import InputError
+from reliab.errors import InputError, listed
 from reliab.files.artefacts import read_provenance
+from reliab.files.atomic import read_json
 from reliab.files.hashing import file_hash, values_hash
 from reliab.files.results import Folder, Record, values_of
-from reliab.files.sources import study_text
-from reliab.pipeline.audit.stored import StoredEntry, records_of, study_file
-from reliab.pipeline.project import Project
+from reliab.pipeline.audit.stored import StoredEntry, project_of, records_of
 from reliab.pipeline.reasons import CODE_PARTS, STUDY_PARTS, changes
 from reliab.pipeline.stage_call import StageCall
 from reliab.study.mistakes import StudyError
@@ -42,9 +41,9 @@ def verify(
     for name, (section, record) in records.items():
         verdict.problems += _entry(folder, f"{section}/{name}", record, records)
         verdict.artefacts += len(record["files"])
-    listed = {name for _, record in records.values() for name in record["files"]}
+    recorded = {name for _, record in records.values() for name in record["files"]}
     verdict.problems += [
-        f"{n} has no record" for n in map(folder.relative, folder.stored()) if n not in listed
+        f"{n} has no record" for n in map(folder.relative, folder.stored()) if n not in recorded
     ]
     if report := folder.record("report", "report"):
         verdict.problems += folder.altered(report)
@@ -57,7 +56,7 @@ def verify(
         verdict.problems.append("the report has no record, so the run did not finish")
     if inputs:
         try:
-            _against_study(folder, study or study_file(folder), records, verdict, recompute)
+            _against_study(folder, study, records, verdict, recompute)
         except StudyError as error:
             verdict.problems += map(str, error.mistakes)
     return verdict
@@ -65,12 +64,12 @@ def verify(
 
 def doubts(folder: Folder, section: str, name: str) -> list[str]:
     """A quick look at one entry: whether it was edited, or the study or its data have moved on."""
-    records, file = records_of(folder), study_file(folder)
+    records = records_of(folder)
     if name not in records:
         return []
     found = folder.altered(records[name].record)
     try:
-        project = Project.of(study_text(file, str(file)), str(file), file.resolve().parent)
+        project, _ = project_of(folder)
         waiting, seen = [name], set()
         while waiting:
             seen.add(current := waiting.pop())
@@ -110,19 +109,20 @@ def _entry(
 
 def _against_study(
     folder: Folder,
-    file: Path,
+    file: Path | None,
     records: dict[str, StoredEntry],
     verdict: Verdict,
     recompute: bool,
 ) -> None:
-    source = file
-    if not file.is_file():
-        source = folder.path / "records" / "study.yaml"
-        shown = os.path.normpath(file)
+    project, lost = project_of(folder, file)
+    if lost:
+        shown = os.path.normpath(lost)
         verdict.notes.append(
             f"{shown} is not there, so the stored copy was used. --study names its new place"
         )
-    project = Project.of(study_text(source, str(source)), str(source), file.resolve().parent)
+    if were_set := (read_json(folder.origin) or {}).get("constants_set"):
+        values = listed(f"{name} = {value}" for name, value in were_set.items())
+        verdict.notes.append(f"set for the run, in place of the study's values: {values}")
     if project.loaded.mistakes:
         raise StudyError(project.loaded.mistakes)
     verdict.problems += [

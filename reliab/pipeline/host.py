@@ -1,0 +1,118 @@
+"""The Snakemake that runs the rules. All that reliab needs of its insides is in this module."""
+
+from __future__ import annotations
+
+import fnmatch
+import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+
+class _UntilAnother(str):
+    """A default target that the next rule replaces, since Snakemake finds it false."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
+class Host:
+    """Made while the Snakefile is read. The rest is known only once the jobs are looked for."""
+
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        self._modifier = workflow.modifier
+        self._default_target = workflow.default_target
+        #: False in a process that Snakemake has started for a job.
+        self.is_main: bool = workflow.is_main_process
+        self.imports_us: bool = not self._modifier.is_main_snakefile()
+
+    def moves(self, path: str) -> bool:
+        """Whether a module's prefix, or a storage provider, would put a file elsewhere."""
+        return bool(self._modifier.modify_path(path) != path)
+
+    def offer_default_target(self, rule: str) -> None:
+        """The importing workflow's own first rule is the default, even if it comes later."""
+        name = self._modifier.avail_rulename(rule)
+        if not self.imports_us:
+            self._workflow.default_target = name
+        elif self._default_target or not name:
+            self._workflow.default_target = self._default_target
+        else:
+            self._workflow.default_target = _UntilAnother(name)
+
+    @property
+    def only_describes(self) -> bool:
+        """As for --dag, --summary, --report and --delete-all-output."""
+        return self._workflow.executor_plugin is None
+
+    @property
+    def touches(self) -> bool:
+        return bool(self._workflow.touch)
+
+    @property
+    def runs_jobs(self) -> bool:
+        return not (self.only_describes or self._workflow.dryrun or self.touches)
+
+    @property
+    def submits_jobs(self) -> bool:
+        return self.runs_jobs and not self._workflow.local_exec
+
+    def makes(self, path: str, *, folder: bool = False) -> bool:
+        """Whether some rule has this among its outputs."""
+        outputs = [each for each in self._outputs() if bool(each.is_directory) == folder]
+        return any(output.match(path) for output in outputs)
+
+    def may_make_one_of(self, glob: str) -> bool:
+        patterns = [each for each in self._outputs() if not each.is_directory]
+        as_names = (re.sub(r"\{([^{}]|\{[^{}]*\})*\}", "_", pattern) for pattern in patterns)
+        depth = None if "**" in glob else glob.count("/")
+        same_depth = (name for name in as_names if depth in (None, name.count("/")))
+        return any(fnmatch.fnmatchcase(name, glob.replace("**/", "*")) for name in same_depth)
+
+    def _outputs(self) -> list[Any]:
+        return [output for rule in self._workflow.rules for output in rule.output]
+
+    def is_forced(self, path: str) -> bool:
+        """Whether the user has forced the rule of this output, the output, or its side table."""
+        dag = self._workflow.dag
+        stem = path.removesuffix("parquet")
+        by_file = any(file.startswith(stem) for file in dag.forcefiles)
+        return by_file or any(rule.is_producer(path) for rule in dag.forcerules)
+
+    def force(self, paths: Iterable[str]) -> None:
+        """Have the jobs of these outputs run if they are needed, whatever the files' dates."""
+        self._workflow.dag.forcefiles.update(paths)
+
+    def leave_alone(self, is_ours: Callable[[Path], bool]) -> None:
+        """Keep Snakemake from backing up and restoring these ``update()`` outputs.
+
+        They are replaced atomically, and only on success. Snakemake would copy each in full
+        before its job. After a failure the job's process uses up that copy, and the main process
+        then finds none and deletes the earlier result.
+        """
+        persistence = self._workflow.persistence
+        back_up, restore = persistence.backup_output, persistence.restore_output
+        persistence.backup_output = lambda path: None if is_ours(path) else back_up(path)
+        persistence.restore_output = lambda path: path.exists() if is_ours(path) else restore(path)
+
+    def run_group_to_its_end(self) -> None:
+        """Snakemake passes neither --keep-going nor --force-use-threads on to a group of jobs."""
+        self._workflow.execution_settings.keep_going = True
+        if self._workflow.remote_exec:
+            self._workflow.execution_settings.use_threads = True
+
+    def adjust_runtime(self, path: str, adjusted: Callable[[Any, int], int]) -> None:
+        """Pass the minutes of this output's rule through a function that knows the wildcards."""
+        rule = next(rule for rule in self._workflow.rules if rule.is_producer(path))
+        if (stated := rule.resources.get("runtime")) is None:
+            return
+
+        def runtime(
+            wildcards: Any, input: Any, attempt: int, threads: int, rulename: str, async_run: Any
+        ) -> Any:
+            known = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename}
+            minutes = stated.evaluate(wildcards, async_run=async_run, **known).value
+            return adjusted(wildcards, minutes) if isinstance(minutes, int) else minutes
+
+        rule.resources["runtime"] = type(stated)("runtime", runtime)
