@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 PINS := envs/requirements.txt envs/requirements-test.txt
 INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 
-.PHONY: run test lint format docs test-cluster benchmark pins
+.PHONY: run test lint format docs test-cluster test-oldest benchmark pins
 
 run: $(VENV)/.run
 	$(BIN)/python -m reliab run config/studies
@@ -33,6 +33,13 @@ docs: $(VENV)/.run
 # Needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-cluster: $(VENV)/.test $(VENV)/.slurm
 	unshare --net --mount bash tests/pipeline/cluster/with_slurm.sh $(BIN)/python -m pytest -q -m cluster
+
+# The tests with each dependency at the lower bound in pyproject.toml, in an environment of their own.
+test-oldest:
+	$(PYTHON) -m venv --clear $(VENV)/oldest
+	sed -nE '/^dependencies/,/^]/s/ *"([a-z-]+)[][a-z]*>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(VENV)/oldest/bounds.txt
+	$(VENV)/oldest/bin/python -m pip install --quiet --constraint $(VENV)/oldest/bounds.txt -e '.[test]'
+	$(VENV)/oldest/bin/python -m pytest -q -n auto --dist worksteal
 
 benchmark: $(VENV)/.benchmarks
 	for script in benchmarks/bench_*.py; do $(BIN)/python $$script || exit 1; done

@@ -14,6 +14,7 @@ from reliab.files.artefacts import read_provenance
 from reliab.pipeline import jobs
 from reliab.pipeline.planning import make_plan
 from reliab.pipeline.request import Request
+from reliab.pipeline.tidying import prepare_results
 from reliab.study.mistakes import StudyError
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -36,6 +37,10 @@ class Results:
     def warnings(self, name):
         return "\n".join(read_provenance(self.path(name))["notes"])
 
+    def units(self, name):
+        columns = read_provenance(self.path(name))["columns"]
+        return {column: about["unit"] for column, about in columns.items() if about["unit"]}
+
     @property
     def html(self):
         return (self.folder / "report.html").read_text(encoding="utf-8")
@@ -53,15 +58,16 @@ def write(folder, files):
 def files_in(page):
     """The blocks of a page of the manual whose first line names a file."""
     text = page.read_text(encoding="utf-8")
-    return dict(re.findall(r"```\w+\n# (\S+\.\w+)\n(.*?)```", text, re.S))
+    return dict(re.findall(r"```\w+\n# (\S+\.\w+|Snakefile)\n(.*?)```", text, re.S))
 
 
-def compute_file(file, results, *, report=False):
+def compute_file(file, results, *, report=False, constants=None):
     """Do what the rules do, one job after another."""
-    plan = make_plan(Request([Path(file)], Path(results)))
+    plan = make_plan(Request([Path(file)], Path(results), constants or {}))
     (study,) = plan.studies
     if study.mistakes:
         raise StudyError(study.mistakes)
+    prepare_results(plan)
     due = [job for job in study.jobs.values() if job.state != "current"]
     computed = [job.name for job in due if jobs.run_entry(study, job).startswith("computed")]
     if report:
@@ -97,3 +103,9 @@ def cli(*arguments, cwd, module="reliab", **options):
     return subprocess.run(
         command(*arguments, module=module), cwd=cwd, capture_output=True, text=True, **options
     )
+
+
+def snakemake(*arguments, cwd, config=()):
+    """Plain Snakemake on the study.yaml in a folder."""
+    settings = ["--snakefile", ROOT / "Snakefile", "--config", "studies=[study.yaml]", *config]
+    return cli(*settings, "--cores", "2", *arguments, cwd=cwd, module="snakemake")

@@ -42,7 +42,7 @@ def patched(text, diff):
 
 
 def test_the_example_s_model_can_be_added_and_run(tmp_path):
-    for name in ("reliab", "workflow", "envs", "profiles", "config"):
+    for name in ("reliab", "workflow", "profiles", "config"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
     registry = "reliab/subjects/registry.py"

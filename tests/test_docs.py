@@ -1,6 +1,7 @@
 """The manual's examples run, and its generated pages follow the schema."""
 
 import doctest
+import inspect
 import json
 import re
 
@@ -8,6 +9,7 @@ import jsonschema
 import pytest
 from support import ROOT, STUDIES, compute_file, files_in, write
 
+import reliab
 from reliab.cli import reference
 from reliab.study.document import read_document
 
@@ -15,8 +17,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def studies_in(page):
-    """But for the one that needs a model to be added first, which has a test of its own."""
-    return [name for name in files_in(page) if name.endswith(".yaml") and name != "current.yaml"]
+    """But for those that need a new model or a rule first, which have tests of their own."""
+    names = [name for name in files_in(page) if name.endswith(".yaml")]
+    return [name for name in names if name not in ("current.yaml", "roof.yaml")]
 
 
 def test_every_study_in_the_manual_names_its_file():
@@ -46,11 +49,21 @@ def test_a_study_in_the_manual_runs(tmp_path, page, name):
         assert all(value in shown for value in values), values
 
 
-def test_the_python_examples_run():
+def test_the_python_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     outcome = doctest.testfile(
         str(ROOT / "docs/python-api.md"), module_relative=False, encoding="utf-8"
     )
     assert (outcome.failed, outcome.attempted > 5) == (0, True)
+
+
+@pytest.mark.parametrize("name", sorted(set(reliab.__all__) - {"InputError"}))
+def test_a_public_function_explains_its_parameters_and_has_an_example(name):
+    function = getattr(reliab, name)
+    text = inspect.getdoc(function)
+    headings = re.findall(r"(?m)^\**(\w[\w, ]*)\n    ", text)
+    assert set(inspect.signature(function).parameters) <= set(", ".join(headings).split(", "))
+    assert ">>> " in text
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -37,8 +37,23 @@ def solve_constant(
 ) -> Solution:
     """For each case, the value between the bounds at which beta equals the target.
 
-    A root at which beta jumps past the target by more than ``tolerance`` is no solution.
+    Parameters
+    ----------
+    beta_of
+        Takes the numbers of the cases that are still open and a value for each. Returns betas.
+    target
+        The beta to reach.
+    lower, upper
+        The bounds of the value.
+    tolerance
+        A root at which beta jumps past the target by more than this is no solution.
 
+    Returns
+    -------
+    Arrays ``value``, ``status`` and ``note``.
+
+    Examples
+    --------
     >>> solve_constant(lambda cases, z: z * np.array([1, 2])[cases], [3, 3], 0, 10).value
     array([3. , 1.5])
     """

@@ -13,6 +13,7 @@ from reliab.files.results import Folder
 from reliab.pipeline.audit import diff as differences
 from reliab.pipeline.audit import explain as tracing
 from reliab.pipeline.audit import verify as verification
+from reliab.pipeline.audit.doubts import doubts_of_entry
 from reliab.pipeline.audit.stored import one_study, study_folders, table_file
 from reliab.probability.expressions.parser import parse
 from reliab.report.cells import Excerpt
@@ -26,7 +27,7 @@ def _is_whole_study(path: Path, name: str | None) -> bool:
 
 def _warn_if_doubtful(file: Path) -> None:
     folder = Folder(file.absolute().parent.parent)
-    for problem in verification.doubts(folder, file.parent.name, file.name.partition(".")[0]):
+    for problem in doubts_of_entry(folder, file.name.partition(".")[0]):
         complain(f"warning: {problem}. Run the study again.")
 
 

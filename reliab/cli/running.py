@@ -5,6 +5,7 @@ from __future__ import annotations
 import signal
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -81,11 +82,18 @@ def run(request: Request, options: Options) -> int:
         return _status(conclusion, strict=options.strict, doubts=False)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with terminal.progress_bar(shown=not options.verbose) as progress:
-            conclusion = running.run(request, replace(settings, progress=progress))
+        with ExitStack() as held:
+            with terminal.progress_bar(shown=not options.verbose) as progress:
+                settings = replace(settings, progress=progress)
+                conclusion = held.enter_context(running.finished(request, settings))
+            return _conclude(conclusion, strict=options.strict)
     except KeyboardInterrupt:
         complain("Interrupted. Finished tables are kept, and the same command will do the rest.")
         return 1
+
+
+def _conclude(conclusion: running.Conclusion, *, strict: bool) -> int:
+    """Print each study's main results if they are current, and then what went wrong."""
     complain(*conclusion.plan.mistakes)
     doubts = False
     for study in conclusion.plan.studies:
@@ -98,7 +106,7 @@ def run(request: Request, options: Options) -> int:
             say(*summary_lines(summary, study.folder.report, is_fresh=is_fresh), "")
     complain(*(m for m in conclusion.mistakes if m not in conclusion.plan.mistakes))
     complain(*conclusion.faults, *filter(None, [conclusion.left_undone]))
-    return _status(conclusion, strict=options.strict, doubts=doubts)
+    return _status(conclusion, strict=strict, doubts=doubts)
 
 
 def _status(conclusion: running.Conclusion, *, strict: bool, doubts: bool) -> int:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 from reliab.cli import terminal
@@ -36,5 +38,9 @@ def init(folder: Path, example: str) -> None:
         write_bytes(path, content)
     terminal.say(
         *(f"wrote {path}" for path in files),
-        f"Next: reliab run {shlex.quote(str(folder / source.name))}",
+        f"Next: reliab run {_quoted(str(folder / source.name))}",
     )
+
+
+def _quoted(word: str) -> str:
+    return subprocess.list2cmdline([word]) if sys.platform == "win32" else shlex.quote(word)

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from reliab.errors import InputError
 from reliab.files.atomic import replacing
 from reliab.files.hashing import ValuesHash
-from reliab.tables.table import STRETCH, Column, Stretch, Table
+from reliab.tables.table import STRETCH, Column, InMemory, Store, Stretch, Table
 
 #: Of the provenance and the records. A later release reads every version up to its own.
 FORMAT_VERSION = 1
@@ -89,9 +89,9 @@ class _OnDisk:
         return rows.select(names).slice(start - self.starts[first], stop - start)
 
 
-def _footer(path: Path) -> tuple[pq.FileMetaData, dict[str, Any]]:
+def _footer(path: Path, content: bytes | None = None) -> tuple[pq.FileMetaData, dict[str, Any]]:
     try:
-        footer = pq.read_metadata(path)
+        footer = pq.read_metadata(path if content is None else pa.BufferReader(content))
         provenance = json.loads((footer.metadata or {})[METADATA_KEY])
     except (pa.ArrowException, OSError, ValueError, KeyError):
         raise InputError(f"{path} is not a table that reliab wrote, or it is damaged") from None
@@ -114,10 +114,21 @@ def read_provenance(path: Path) -> dict[str, Any]:
 def open_table(path: Path) -> Table:
     """The table in a file, whose values are read when they are asked for."""
     footer, described = _footer(path)
+    return _described_table(_OnDisk(path, footer), described)
+
+
+def table_in(content: bytes, path: Path) -> Table:
+    """The table in what a file once held."""
+    _, described = _footer(path, content)
+    values = pq.read_table(pa.BufferReader(content)).replace_schema_metadata()
+    return _described_table(InMemory(values), described)
+
+
+def _described_table(store: Store, described: Mapping[str, Any]) -> Table:
     inferred = described.get("inferred_units", {})
     return Table(
-        _OnDisk(path, footer),
-        range(footer.num_rows),
+        store,
+        range(store.num_rows),
         name=described.get("table", ""),
         about={
             name: _read(info, inferred.get(name)) for name, info in described["columns"].items()

@@ -5,12 +5,15 @@ from __future__ import annotations
 import json
 import os
 import secrets
+import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 SUFFIX = ".partial"
+PAUSES = (0.01, 0.1, 0.5, 1.5)  # seconds
 
 
 @contextmanager
@@ -22,9 +25,19 @@ def replacing(path: Path) -> Iterator[Path]:
         yield temporary
         with temporary.open("r+b") as file:
             os.fsync(file.fileno())
-        temporary.replace(path)
+        _move(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _move(temporary: Path, path: Path) -> None:
+    """Windows cannot replace a file that is open. A virus scanner or a reader soon lets go."""
+    for pause in PAUSES if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            temporary.replace(path)
+            return
+        time.sleep(pause)
+    temporary.replace(path)
 
 
 def write_bytes(path: Path, data: bytes) -> None:

@@ -13,6 +13,28 @@ def pipeline_root() -> Path:
     return installed if (installed / "Snakefile").is_file() else _PACKAGE.parent
 
 
+def snakefile() -> str:
+    """The path of reliab's Snakefile, for the ``module`` statement of another workflow.
+
+    It takes no parameters. The module's config has ``studies``, and may have ``results`` and
+    ``constants``.
+
+    Examples
+    --------
+    In a Snakefile::
+
+        module studies:
+            snakefile: reliab.snakefile()
+            config: {"studies": ["roof.yaml"], "results": "results"}
+
+        use rule * from studies as reliab_*
+
+    >>> Path(snakefile()).name
+    'Snakefile'
+    """
+    return (pipeline_root() / "Snakefile").as_posix()
+
+
 def examples() -> dict[str, Path]:
     """Study files by name; ``starter`` is the small one to begin from."""
     config = pipeline_root() / "config"

@@ -89,6 +89,12 @@ class Folder:
             if digest != record["files"][name]["sha256"]
         ]
 
+    def has_records(self, hashes: Mapping[str, str] | None) -> bool:
+        """Whether the records that a report was made from are still the same."""
+        if hashes is None:
+            return False
+        return all(file_hash(self.path / name) == digest for name, digest in hashes.items())
+
     def tables(self, record: Record) -> dict[str, Table]:
         return {
             info["side"]: open_table(self.path / name) for name, info in record["files"].items()

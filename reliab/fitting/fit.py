@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from reliab.fitting.likelihood import by_likelihood
 from reliab.fitting.moments import by_lmoments, by_moments
 from reliab.fitting.paper import PAPERS, by_paper
 from reliab.fitting.sample import Sample
-from reliab.probability.arrays import floats, require
+from reliab.probability.arrays import as_frame, floats, require
 from reliab.probability.distributions.base import Family
 from reliab.probability.distributions.families import FAMILIES, family_named
 
@@ -38,6 +39,22 @@ class Fit:
     aic: float = math.nan
     status: str = "ok"
     note: str = ""
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of one row, with the columns of a study's fit that it has.
+
+        >>> fit("normal", [1, 2, 3, 6]).to_frame()[["distribution", "mean", "status"]]
+          distribution  mean status
+        0       normal   3.0     ok
+        """
+        row: dict[str, Any] = {"distribution": None, "mean": math.nan, "std": math.nan}
+        if (found := self.distribution) is not None:
+            mean, std = found.moments()
+            numbers = {"mean": mean, "std": std, **found.parameters()}
+            row["distribution"] = next(k for k, family in FAMILIES.items() if type(found) is family)
+            row |= {name: floats(value).item() for name, value in numbers.items()}
+        row |= {"loglik": self.loglik, "aic": self.aic, "status": self.status, "note": self.note}
+        return as_frame({name: [value] for name, value in row.items()})
 
 
 def check_choice(distribution: str, method: str, *, censored: bool, threshold: bool) -> None:
@@ -129,10 +146,27 @@ def fit(
     censored: ArrayLike | None = None,
     threshold: float | None = None,
 ) -> Fit:
-    """Fit a distribution to a sample. ``censored`` marks values that are only lower bounds.
+    """Fit a distribution to a sample.
 
-    With a ``threshold``, a gpd or an exponential is fitted to the values above it.
+    Parameters
+    ----------
+    distribution
+        The family's name, such as ``"gumbel"`` or ``"lognormal"``.
+    values
+        The sample.
+    method
+        ``"mle"``, ``"moments"``, ``"lmoments"`` or ``"probability_paper"``.
+    censored
+        A flag for each value, true where it is only a lower bound.
+    threshold
+        A gpd or an exponential is then fitted to the values above it.
 
+    Returns
+    -------
+    The ``distribution``, ``loglik``, ``aic``, ``status`` and ``note``, and ``to_frame()``.
+
+    Examples
+    --------
     >>> found = fit("lognormal", [0.4, 0.5, 0.6, 0.7, 0.8]).distribution
     >>> round(float(found.mu_log), 6)
     -0.540016

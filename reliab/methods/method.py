@@ -32,7 +32,7 @@ TargetCov = Annotated[float, Field(gt=0, lt=1)]
 class Method(BaseModel):
     """The fields are the options that a study file may give."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     #: Whether the result depends on the seed.
     samples_at_random: ClassVar[bool] = False

@@ -55,6 +55,25 @@ def configured(name: str, options: dict[str, Any]) -> Method:
 def analyse(problem: Problem, method: str = "auto", *, seed: int = 0, **options: Any) -> Result:
     """Solve every case of a problem.
 
+    Parameters
+    ----------
+    problem
+        As ``reliab.problem`` gives it.
+    method
+        ``"auto"``, ``"form"``, ``"sorm"``, ``"fosm"``, ``"monte_carlo"``,
+        ``"importance_sampling"``, ``"subset"`` or ``"integration"``.
+    seed
+        Fixes the random numbers.
+    **options
+        The method's keys as in a study file, such as ``cov=0.01``.
+
+    Returns
+    -------
+    Arrays ``beta``, ``pf``, ``log10_pf``, ``pf_cov``, ``evaluations``, ``status`` and ``note``;
+    mappings ``design_point``, ``alpha`` and ``extra``; and ``to_frame()``.
+
+    Examples
+    --------
     >>> from reliab import problem, variable
     >>> R, S = variable("normal", mean=[10, 15], std=3), variable("normal", mean=5, std=4)
     >>> analyse(problem({"R": R, "S": S}, "R - S"), "form").beta.round(6)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliab.probability.arrays import Array, floats
+from reliab.probability.arrays import Array, as_frame, floats
 from reliab.probability.tails import log_complement, normal_from_tails, normal_logcdf
 
 OK = "ok"
@@ -53,6 +53,23 @@ class Result:
     def log_ps(self) -> Array:
         """The logarithm of the probability of survival."""
         return np.where(np.isnan(self.beta), log_complement(self.log_pf), normal_logcdf(self.beta))
+
+    @property
+    def design_point_columns(self) -> dict[str, Array]:
+        values = {f"x_{name}": x for name, x in self.design_point.items()}
+        return values | {f"alpha_{name}": alpha for name, alpha in self.alpha.items()}
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each case, and the columns of a study's analysis.
+
+        >>> Result.of(np.array([3.0, 4.0])).to_frame()[["beta", "status"]]
+           beta status
+        0   3.0     ok
+        1   4.0     ok
+        """
+        names = ("beta", "pf", "log10_pf", "pf_cov", "evaluations", "status", "note")
+        columns = {name: getattr(self, name) for name in names}
+        return as_frame({**columns, **self.extra, **self.design_point_columns})
 
     @classmethod
     def of(

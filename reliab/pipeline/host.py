@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from snakemake.logging import logger
+
 
 class _UntilAnother(str):
     """A default target that the next rule replaces, since Snakemake finds it false."""
@@ -95,6 +97,11 @@ class Host:
         back_up, restore = persistence.backup_output, persistence.restore_output
         persistence.backup_output = lambda path: None if is_ours(path) else back_up(path)
         persistence.restore_output = lambda path: path.exists() if is_ours(path) else restore(path)
+
+    def expect_side_outputs(self) -> None:
+        """Snakemake would warn that a side table or figure is there before its rule has run."""
+        warning = re.compile(r"Warning: the following output files of rule \w*(side_table|figure) ")
+        logger.addFilter(lambda record: not warning.match(str(record.msg)))
 
     def run_group_to_its_end(self) -> None:
         """Snakemake passes neither --keep-going nor --force-use-threads on to a group of jobs."""

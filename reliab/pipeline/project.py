@@ -17,16 +17,16 @@ from typing import Any
 
 from reliab.errors import Attempts
 from reliab.files import code, sources
-from reliab.study.analyses import Analysis, PythonLimitState
+from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
-from reliab.study.entry import FileName, found_in
+from reliab.study.entry import CallsPython, FileName, Keys, found_in
 from reliab.study.graph import Node
 from reliab.study.loading import Loaded, load_study
-from reliab.study.warnings import unmet_arguments, warnings_of
+from reliab.study.warnings import misspelt_arguments, unmet_arguments, warnings_of
 from reliab.subjects.registry import KINDS
 
 Recipe = dict[str, Any]
-#: pydantic builds a class's checks when it is first used, which is not safe in threads.
+#: Loading a study builds classes of keys, which no other thread may use half built.
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -70,11 +70,16 @@ class Project:
         return plain
 
     def _of_arguments(self, node: Node) -> list[str]:
-        entry = node.entry
-        if not isinstance(entry, Analysis) or not isinstance(entry.limit_state, PythonLimitState):
-            return []
-        script, function = self.folder / entry.limit_state.python, entry.limit_state.function
-        return unmet_arguments(entry, sources.arguments_of(script, function), self.loaded.study)
+        entry, study = node.entry, self.loaded.study
+        found = []
+        for _, call in found_in(entry, CallsPython):
+            file, function = call.file_and_function
+            arguments = sources.arguments_of(self.folder / file, function)
+            if isinstance(entry, Analysis):
+                found += unmet_arguments(entry, arguments, study)
+            else:
+                found += misspelt_arguments(arguments, study.constants)
+        return found
 
     def _texts_naming_arguments(self, node: Node) -> Iterator[str]:
         """Text that holds the name of every argument of the entry's Python functions."""
@@ -88,7 +93,9 @@ class Project:
 
 @lru_cache(maxsize=64)
 def _loaded(text: str, shown: str, constants: tuple[tuple[str, str], ...]) -> Loaded:
-    return load_study(text, shown, KINDS, dict(constants))
+    loaded = load_study(text, shown, KINDS, dict(constants))
+    Keys.build_all()
+    return loaded
 
 
 def fingerprint(node: Node) -> dict[str, Any]:

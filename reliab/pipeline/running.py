@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,12 +13,16 @@ from reliab.files import sources
 from reliab.files.locks import locked
 from reliab.pipeline.forwarding import asks_for_dry_run
 from reliab.pipeline.jobs import NEEDLESS
-from reliab.pipeline.launch import Ending, Settings, launch, standing_by
+from reliab.pipeline.launch import Ending, Process, Settings, launch, standing_by
 from reliab.pipeline.plan import Plan, StudyPlan
 from reliab.pipeline.planning import make_plan, outdated_now
 from reliab.pipeline.request import Request
+from reliab.pipeline.tidying import note_origins
 from reliab.pipeline.workspace import run_name
 from reliab.study.mistakes import Mistake
+
+#: Snakemake's status if it, or the Snakefile, has refused an argument with a one-line message.
+REFUSED = 2
 
 
 @dataclass
@@ -50,14 +56,13 @@ class Conclusion:
         found = [mistake for failure in failures for mistake in failure.mistakes]
         self.mistakes = list(dict.fromkeys([*self.mistakes, *found]))
         self.faults += [f"{f.message} (log: {f.log})" for f in failures if not f.mistakes]
-        if ending.code and not failures:
+        if failures or not ending.code:
+            return
+        if ending.code == REFUSED:
+            self.mistakes.append(Mistake("", 0, (), ending.last_words()[-1]))
+        else:
             words = [f"  {line}" for line in ending.last_words()]
-            self.faults.append(
-                "\n".join(["Snakemake stopped.", *words, f"Its log is {ending.log}"])
-            )
-            if ending.code == 2:  # the status of a refusal, whose message is all there is to say
-                self.faults.pop()
-                self.mistakes.append(Mistake("", 0, (), ending.last_words()[-1]))
+            self.faults += ["Snakemake stopped.", *words, f"Its log is {ending.log}"]
 
 
 def dry_run(request: Request, settings: Settings) -> Conclusion:
@@ -76,26 +81,38 @@ def dry_run(request: Request, settings: Settings) -> Conclusion:
     return conclusion
 
 
-def run(request: Request, settings: Settings) -> Conclusion:
-    with locked(request.results, request.names), standing_by() as process:
-        plan = make_plan(request)
-        conclusion = Conclusion(plan, list(plan.mistakes))
-        conclusion.outdated = {study.name: _not_current(study) for study in plan.studies}
-        if not (plan.has_work or settings.arguments):
-            return conclusion
-        stamps = [_stamps(study) for study in plan.studies]
-        folder = plan.results / ".reliab" / "runs" / run_name(plan.results, request.names)
-        ending = launch(process, plan, folder, settings)
-        conclusion.ran = ending.plan.begun
+@contextmanager
+def finished(request: Request, settings: Settings) -> Iterator[Conclusion]:
+    """Run the studies. Their results stay locked while the caller reads them."""
+    with locked(request.results, request.names):
+        with standing_by() as process:
+            conclusion = _run(make_plan(request), settings, process)
+        yield conclusion
+
+
+def _run(plan: Plan, settings: Settings, process: Process) -> Conclusion:
+    conclusion = Conclusion(plan, list(plan.mistakes))
+    conclusion.outdated = {study.name: _not_current(study) for study in plan.studies}
+    if not (plan.has_work or settings.arguments):
+        if not plan.mistakes:
+            note_origins(plan)
+        return conclusion
+    stamps = [_stamps(study) for study in plan.studies]
+    names = [study.name for study in plan.studies]
+    folder = plan.results / ".reliab" / "runs" / run_name(plan.results, names)
+    ending = launch(process, plan, folder, settings)
+    conclusion.ran = ending.plan.begun
+    conclusion.hear(ending)
+    while rest := _held_up_by_groups(ending):
+        with standing_by() as next_process:
+            ending = launch(next_process, rest, folder, settings)
         conclusion.hear(ending)
-        while rest := _held_up_by_groups(ending):
-            with standing_by() as next_process:
-                ending = launch(next_process, rest, folder, settings)
-            conclusion.hear(ending)
-        for study, before in zip(plan.studies, stamps, strict=True):
-            went_to_plan = not (ending.code or settings.arguments or conclusion.mistakes)
-            is_current = went_to_plan and _stamps(study) == before and _has_ended(study, ending)
-            conclusion.outdated[study.name] = [] if is_current else outdated_now(study)
+    went_to_plan = not (
+        ending.code or settings.arguments or conclusion.mistakes or conclusion.faults
+    )
+    for study, before in zip(plan.studies, stamps, strict=True):
+        is_current = went_to_plan and _stamps(study) == before and _has_ended(study, ending)
+        conclusion.outdated[study.name] = [] if is_current else outdated_now(study)
     return conclusion
 
 

@@ -121,9 +121,12 @@ class Studies:
         schedule.force_due_jobs()
         if planned_here:
             print(*plan.in_words(), *plan.mistakes, sep="\n", file=sys.stderr)
+        if planned_here and plan.has_work and host.imports_us:
+            print("Of these, only those run that the workflow's targets need.", file=sys.stderr)
         if host.submits_jobs:
             schedule.share_time_in_groups()
         if host.runs_jobs:
+            host.expect_side_outputs()
             prepare_results(plan)
             self.workspace.forget_outcomes()
         if host.runs_jobs or self.launched:

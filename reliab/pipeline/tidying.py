@@ -20,4 +20,10 @@ def prepare_results(plan: Plan) -> None:
         for path in study.folder.scratch.glob("*"):
             if path.name not in study.jobs:
                 shutil.rmtree(path, ignore_errors=True)
+    note_origins(plan)
+
+
+def note_origins(plan: Plan) -> None:
+    """Also after a run with nothing to do, since the study file may have been moved."""
+    for study in plan.studies:
         write_json(study.folder.origin, study.origin)

@@ -6,7 +6,8 @@ Sums over variables run in a fixed order, so a case's result never depends on it
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import importlib
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,14 @@ from reliab.errors import InputError
 
 Array = NDArray[Any]
 Index = Array | slice | int
+
+
+def as_frame(columns: Mapping[str, Any]) -> Any:
+    """A pandas DataFrame, for a user who asks for one.
+
+    No result rests on pandas, so it is loaded by name, and its version stays out of the recipes.
+    """
+    return importlib.import_module("pandas").DataFrame(dict(columns))
 
 
 def floats(values: ArrayLike) -> Array:

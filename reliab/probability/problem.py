@@ -138,9 +138,33 @@ def problem(
 ) -> Problem:
     """State a batch of problems. Failure is ``limit_state <= 0``.
 
-    The limit state is an expression, or a vectorised function whose arguments are named after
-    variables and constants. Correlations are Pearson's, in physical space. ``given`` makes the
-    probability conditional on an observation. Every array must have one element for each case.
+    Every array must have one element for each case.
+
+    Parameters
+    ----------
+    variables
+        By name, as ``reliab.variable`` gives them.
+    limit_state
+        An expression, or a vectorised function whose arguments are named after variables and
+        constants.
+    constants
+        Other named values.
+    correlation
+        Triples of two names and Pearson's coefficient, in physical space.
+    given
+        An observed condition, such as ``"R > 12"``, on which the probability is conditional.
+
+    Returns
+    -------
+    The batch, for ``reliab.analyse``.
+
+    Examples
+    --------
+    >>> from reliab import analyse, variable
+    >>> load = variable("normal", mean=5, std=2)
+    >>> beams = problem({"S": load}, "r - S", constants={"r": [11, 13]})
+    >>> analyse(beams, "form").beta.round(6)
+    array([3., 4.])
     """
     if not variables:
         raise InputError("state at least one random variable", key=("variables",))

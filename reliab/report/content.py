@@ -42,6 +42,11 @@ class Item:
         return str(getattr(self.entry, "model", self.node.section))
 
     @property
+    def is_own_step(self) -> bool:
+        """Whether the user made its columns, so that they say nothing by their names."""
+        return self.node.section == "derived" and self.kind in ("table", "python")
+
+    @property
     def synthetic(self) -> bool:
         return bool(self.table.facts.get("synthetic"))
 

@@ -16,6 +16,7 @@ from pyarrow import csv
 
 from reliab.errors import InputError
 from reliab.tables.table import STRETCH, Table
+from reliab.tables.zones import as_text
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_576, 16_384
 #: Text that a spreadsheet would take for a formula when it opens a CSV file.
@@ -34,7 +35,7 @@ def write_csv(path: Path, table: Table) -> None:
         kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
         if kind not in (pa.string(), pa.large_string(), pa.string_view()):
             return column
-        text = column.cast(pa.string())
+        text = as_text(column)
         marked = pc.replace_substring_regex(text, _FORMULA, r"'\1")
         return pc.if_else(pc.match_substring_regex(text, _HARMLESS), text, marked)
 

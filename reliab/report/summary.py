@@ -64,7 +64,7 @@ def summarise(content: Content) -> Summary:
         if section == "checks":
             checks += statuses
             found += failed_checks(table, statuses["failed"])
-        elif section != "derived" or item.kind != "table":
+        elif not item.is_own_step:
             summary.unanswered += sum(n for status, n in statuses.items() if status != "ok")
             found += remarks(table, statuses, selected_only=section == "fits")
         if section in ("analyses", "systems") or _judges(item):
@@ -82,7 +82,7 @@ def summarise(content: Content) -> Summary:
 
 def _judges(item: Item) -> bool:
     """Whether a model's table sets a beta against a target."""
-    computes_beta = item.node.section == "derived" and item.kind != "table"
+    computes_beta = item.node.section == "derived" and not item.is_own_step
     return computes_beta and {"beta", "pf", "meets_target"} <= set(item.table.columns)
 
 

@@ -21,6 +21,7 @@ from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
 from reliab.study.checks import Check
 from reliab.tables.table import Column, Table
+from reliab.tables.zones import as_text
 
 MEANINGS = {
     "row": "The matched row's number in its table, from 0",
@@ -131,7 +132,7 @@ def _tolerance(entry: Check, expected: Array, scope: Scope) -> Array:
 
 def _labels(table: Table) -> pa.ChunkedArray | Array:
     parts = [
-        pc.binary_join_element_wise(name, column.cast(pa.string()).fill_null(""), " ")
+        pc.binary_join_element_wise(name, as_text(column).fill_null(""), " ")
         for name, column in table.to_dict(table.keys).items()
     ]
     return pc.binary_join_element_wise(*parts, ", ") if parts else texts(len(table))

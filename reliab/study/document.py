@@ -67,9 +67,11 @@ def read_document(text: str, file: str) -> Document:
 
 
 def _scalar(event: yaml.ScalarEvent) -> Any:
-    text = event.value
-    if event.style or event.tag:
-        return text
+    return event.value if event.style or event.tag else unquoted(event.value)
+
+
+def unquoted(text: str) -> Any:
+    """The value that some text has if it stands without quotes."""
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if _INTEGER.fullmatch(text):

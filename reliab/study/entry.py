@@ -149,6 +149,13 @@ class Keys(BaseModel):
             full["type"] = ["object", "string", "number", "boolean", "array"]  # the short ways
         return reference
 
+    @classmethod
+    def build_all(cls) -> None:
+        """pydantic builds a class's checks when it is first used, which is not safe in threads."""
+        for subclass in cls.__subclasses__():
+            subclass.model_rebuild()
+            subclass.build_all()
+
     def check(self) -> None:
         """Refuse keys that do not go together."""
 
@@ -178,7 +185,7 @@ def _misspelt(error: InputError, suggestions: str) -> bool:
 class Period(BaseModel):
     """A length of time whose amount may be an expression."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True)
 
     amount: Formula
     unit: str

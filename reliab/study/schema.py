@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pkgutil
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
@@ -48,6 +49,10 @@ def _entry_name(name: str) -> str:
         raise InputError(
             "an entry's name becomes a file's, so use up to 100 letters, digits, '_' and '-'. "
             "Put other words in its 'title'"
+        )
+    if sys.platform == "win32" and re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)[1-9]", name):
+        raise InputError(
+            f"an entry's name becomes a file's, and Windows keeps '{name}' for a device"
         )
     return name
 

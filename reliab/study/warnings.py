@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from reliab.errors import listed
 from reliab.probability.expressions.tape import Expression
@@ -75,11 +75,16 @@ def unmet_arguments(analysis: Analysis, arguments: Mapping[str, bool], study: St
         f"the function does not take {name}, and has a default for {listed(defaults)}. "
         "If they are one quantity, give them one name"
         for name in idle
-    ] + [
+    ] + misspelt_arguments(arguments, known)
+
+
+def misspelt_arguments(arguments: Mapping[str, bool], known: Collection[str]) -> list[str]:
+    """Those that keep their default, though the study has a name that differs only a little."""
+    return [
         f"the function's argument {argument} has a default, and does not take {name}. If they are "
         "one quantity, give them one spelling"
         for argument, has_default in arguments.items()
-        for name in sorted(known - set(arguments))
+        for name in sorted(set(known) - set(arguments))
         if has_default and argument not in known and len(name) > 1
         if _loosely(name) == _loosely(argument)
     ]

@@ -13,7 +13,10 @@ T = TypeVar("T")
 
 _EVERY_STUDY = Subject(
     formats={"table": "reliab.files.table_format:TableInput"},
-    models={"table": "reliab.stages.derived.keys:TableModel"},
+    models={
+        "table": "reliab.stages.derived.keys:TableModel",
+        "python": "reliab.stages.derived.python_keys:PythonModel",
+    },
     figures={
         section: f"reliab.report.figures.{section}:figures"
         for section in ("fits", "analyses", "systems", "calibrations")

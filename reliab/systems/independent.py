@@ -150,8 +150,21 @@ def _decided(gate: Gate, component: int, failed: bool) -> Gate:
 
 
 def system(structure: Any, pf: Mapping[str, ArrayLike]) -> Result:
-    """The failure probability of independent components, whose ``pf`` may be arrays of cases.
+    """The failure probability of a system of independent components.
 
+    Parameters
+    ----------
+    structure
+        ``"series"``, ``"parallel"``, or a nested mapping as in a study file.
+    pf
+        Each component's probability of failure by name, which may be an array of cases.
+
+    Returns
+    -------
+    The same as ``reliab.analyse``.
+
+    Examples
+    --------
     >>> system({"parallel": [{"series": ["a", "b"]}, "c"]}, {"a": 0.1, "b": 0.2, "c": 0.5}).pf
     array([0.14])
     """

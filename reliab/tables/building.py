@@ -28,6 +28,17 @@ def cells(values: Sequence[Any]) -> pa.Array:
     return pa.array(numbers, pa.int64() if whole else pa.float64(), from_pandas=True)
 
 
+def plain_type(kind: pa.DataType) -> pa.DataType:
+    """The type in which a table holds a column that another program has made."""
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        return pa.float64()
+    if pa.types.is_date(kind):
+        return pa.timestamp("us")
+    is_text = pa.types.is_large_string(kind) or pa.types.is_string_view(kind)
+    return pa.string() if is_text or pa.types.is_time(kind) else kind
+
+
 def from_rows(rows: Sequence[Mapping[str, Any]], **rest: Any) -> Table:
     names = dict.fromkeys(name for row in rows for name in row)
     return Table.of({name: cells([row.get(name) for row in rows]) for name in names}, **rest)

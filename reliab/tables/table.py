@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from reliab.errors import DataError, InputError, counted, suggest
 from reliab.probability.arrays import Array
+from reliab.tables.zones import as_text
 
 #: Rows that are read or written at a time.
 STRETCH = 1 << 17
@@ -242,7 +243,7 @@ class Table:
 
     def texts(self, name: str) -> Array:
         """A column as Python strings, with "" for a missing value."""
-        text = self.column(name).cast(pa.string()).fill_null("")
+        text = as_text(self.column(name)).fill_null("")
         return np.asarray(text.to_numpy(zero_copy_only=False), dtype=object)
 
     def numbers(self, name: str, *, missing: bool | None = None) -> Array:
@@ -254,7 +255,7 @@ class Table:
         name = self.find(name)
         column = self.column(name)
         if not self.is_numeric(name):
-            column = column.cast(pa.string())
+            column = as_text(column)
             wrong = pc.invert(pc.match_substring_regex(column, NUMBER)).fill_null(False)
             if (rows := np.flatnonzero(wrong.to_numpy())).size:
                 problem = f"column '{name}' holds '{column[int(rows[0])]}', which is not a number"

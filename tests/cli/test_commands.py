@@ -10,7 +10,8 @@ import time
 
 import pytest
 from pipeline.sample import ALL, FILES, STUDY, snapshot
-from support import ROOT, Results, cli, command, compute, environment, write
+from scipy.stats import norm
+from support import ROOT, Results, cli, command, compute, environment, snakemake, write
 
 SMALL = """
 constants: {b: 3}
@@ -32,18 +33,13 @@ GATED = {
     """,
     "hold": "",
 }
-
-
-def snakemake(*arguments, cwd):
-    settings = (
-        "--snakefile",
-        ROOT / "Snakefile",
-        "--config",
-        "studies=[study.yaml]",
-        "--cores",
-        "2",
-    )
-    return cli(*settings, *arguments, cwd=cwd, module="snakemake")
+ONLY_A_MODULE = """
+import reliab
+module studies:
+    snakefile: reliab.snakefile()
+    config: {"studies": ["study.yaml"]}
+use rule * from studies as reliab_*
+"""
 
 
 def wait_for(condition):
@@ -88,6 +84,57 @@ def test_plain_snakemake_is_never_stale(tmp_path):
     assert [path.name for path in (results.folder / "checks").iterdir()] == ["mine.parquet"]
     assert snakemake("--report", "all.html", cwd=tmp_path).returncode == 0
     assert "report.html" in (tmp_path / "all.html").read_text()
+
+
+def test_a_part_of_a_study_is_never_taken_for_the_whole(tmp_path):
+    compute(tmp_path, STUDY, FILES, report=True)
+    write(tmp_path, {"study.yaml": STUDY.replace("dead: 2", "dead: 7")})
+    os.utime(tmp_path / "beams.csv", (time.time() + 9999,) * 2)
+    target = "results/study/systems/floor.components.parquet"
+    done = cli("run", "study.yaml", "--strict", "--", target, "--config", "mine=1", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "Not computed: study/first, study/needed, study/report." in done.stderr
+    assert Results(tmp_path / "results/study")["floor.components"].pf[0] == pytest.approx(
+        norm.sf(1)
+    )
+
+    touched = cli("run", "study.yaml", "--", "--touch", cwd=tmp_path)
+    assert (touched.returncode, "--touch cannot make" in touched.stderr) == (2, True)
+
+    forced = cli("run", "study.yaml", "--", "--forcerun", "fits", "-n", cwd=tmp_path).stdout
+    assert "fits/load will run: it was forced" in forced
+    assert "analyses/bending may run: only if load comes out differently" in forced
+    assert "sampled will run" not in forced
+
+    deleted = cli("run", "study.yaml", "--", "--delete-all-output", cwd=tmp_path)
+    assert (deleted.returncode, snapshot(tmp_path), deleted.stdout) == (0, {}, "")
+
+
+def test_a_config_that_would_change_nothing_is_refused(tmp_path):
+    write(tmp_path, {"study.yaml": SMALL})
+    done = snakemake("-n", config=["bb=4", "seed=2"], cwd=tmp_path)
+    assert (done.returncode, "'seed' does not reach the study" in done.stderr) == (2, True)
+
+
+def test_a_failure_of_snakemake_shows_its_cause(tmp_path):
+    write(tmp_path, {"study.yaml": SMALL, "home": "a file, so that nothing can be made in it"})
+    homeless = environment(HOME=str(tmp_path / "home"), XDG_CACHE_HOME="")
+    done = cli("run", "study.yaml", cwd=tmp_path, env=homeless)
+    assert (done.returncode, f"Not a directory: '{tmp_path}/home" in done.stderr) == (1, True)
+
+
+def test_a_file_that_is_edited_during_the_run_is_named(tmp_path):
+    editing = """
+        import pathlib
+
+        def edit(rows):
+            pathlib.Path(__file__).with_name("rows.csv").write_text("x\\n2\\n")
+            return rows
+    """
+    study = "{inputs: {rows: rows.csv}, derived: {step: {model: python, file: e.py, function: edit, tables: rows}}}"
+    write(tmp_path, {"study.yaml": study, "rows.csv": "x\n1\n", "e.py": editing})
+    done = cli("run", "study.yaml", "--strict", cwd=tmp_path)
+    assert (done.returncode, "Not computed: study/report, study/rows" in done.stderr) == (1, True)
 
 
 def test_a_mistake_exits_2_and_earlier_results_stay_whole(tmp_path):
@@ -218,5 +265,10 @@ def test_installed_outside_the_checkout(tmp_path, source):
     assert (done.returncode, "report: results/study/report.html" in done.stdout) == (0, True), (
         done.stderr
     )
+    if source == "wheel":
+        write(work, {"Snakefile": ONLY_A_MODULE})
+        listed = cli("--summary", cwd=work, env=outside, module="snakemake")
+        assert "results/study/calibrations/needed.cases.parquet" in listed.stdout, listed.stderr
+        assert "update pending" not in listed.stdout
     assert cli("init", work, "--example", "jacket", cwd=tmp_path, env=outside).returncode == 0
     assert (work / "data/jacket_members.csv").is_file()

@@ -23,10 +23,9 @@ from reliab.files.reading.decoding import decoded, plain_text, unpacked, utf8_na
 from reliab.files.reading.direct import typed_body
 from reliab.files.reading.layout import Layout, find_layout
 from reliab.files.reading.remarks import is_marked
-from reliab.files.reading.times import TIMESTAMP
 from reliab.files.reading.workbook import is_workbook, sheet_rows
 from reliab.study.inputs import Input
-from reliab.tables.building import stretches
+from reliab.tables.building import plain_type, stretches
 from reliab.tables.table import Column, InMemory, Table
 from reliab.tables.units import factor
 
@@ -80,17 +79,7 @@ def _parquet(data: bytes, name: str) -> Table:
         raise InputError(f"it is a damaged Parquet file ({error}). Get a new copy") from None
     columns = {}
     for heading, column in zip(headings, stored.columns, strict=True):
-        kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
-        if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
-            kind = pa.float64()
-        elif pa.types.is_date(kind):
-            kind = TIMESTAMP
-        elif (
-            pa.types.is_large_string(kind)
-            or pa.types.is_string_view(kind)
-            or pa.types.is_time(kind)
-        ):
-            kind = pa.string()
+        kind = plain_type(column.type)
         if not pa.types.is_nested(kind) and not heading.startswith("__index_level_"):
             columns[heading.strip()] = column.cast(kind)
     return Table.of(columns, origin=stretches(name, np.arange(1, stored.num_rows + 1)))

@@ -14,9 +14,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from reliab.errors import InputError
+from reliab.errors import InputError, at
 from reliab.files.reading.spellings import without_missing
 from reliab.probability.arrays import Array
+from reliab.tables.zones import as_text, on_clock_of
 
 TIMESTAMP, _UTC = pa.timestamp("us"), pa.timestamp("us", "UTC")
 _MONTHS = (  # the first letters in English, Indonesian, Dutch and German
@@ -75,7 +76,7 @@ def read_times(
 ) -> pa.ChunkedArray:
     """Timestamps without a zone. A cell that is no date, or that could be two, is refused."""
     if pa.types.is_timestamp(column.type) and column.type.tz:
-        column = column.cast(pa.string())
+        column = as_text(column)
     try:
         if not pa.types.is_string(column.type):
             return column.cast(TIMESTAMP, safe=False)
@@ -147,7 +148,7 @@ def first_offset(column: pa.ChunkedArray) -> float | None:
 
 
 def _first_zone(column: pa.ChunkedArray) -> str | None:
-    first = column[:1000].drop_null()[:1].cast(pa.string()).to_pylist()
+    first = as_text(column[:1000].drop_null()[:1]).to_pylist()
     match = re.match(_PATTERN, first[0][:80]) if first else None
     return match["zone"] if match else None
 
@@ -156,8 +157,5 @@ def _on_clock(utc: pa.ChunkedArray, timezone: str | None, first_offset: float) -
     hours = _hours(timezone) if timezone else first_offset
     if not np.isnan(hours):
         return pc.add(utc, pa.scalar(round(hours * 3.6e9), pa.duration("us")))
-    try:
-        return pc.local_timestamp(utc.cast(pa.timestamp("us", timezone)))
-    except pa.ArrowInvalid:
-        message = f"'{timezone}' is no time zone. Write it like +07:00 or Asia/Jakarta"
-        raise InputError(message, key=("timezone",)) from None
+    with at("timezone"):
+        return on_clock_of(utc, str(timezone))

@@ -63,10 +63,13 @@ def records_of(folder: Folder) -> dict[str, StoredEntry]:
     }
 
 
-def project_of(folder: Folder, file: Path | None = None) -> tuple[Project, Path | None]:
+def project_of(
+    folder: Folder, file: Path | None = None, text: str | None = None
+) -> tuple[Project, Path | None]:
     """The study of some results, as it is now and with the constants that were set for them.
 
     If its file is gone, the stored copy is used, and the file's path is given too.
+    ``text`` takes the place of either.
     """
     origin = read_json(folder.origin) or {}
     noted = folder.path / origin.get("file", "study.yaml")
@@ -78,5 +81,5 @@ def project_of(folder: Folder, file: Path | None = None) -> tuple[Project, Path 
         file = source = file or (Path(noted.name) if is_here else noted)
         if not file.is_file():
             source, lost = folder.study_copy, file
-    text = study_text(source, str(source))
+    text = text or study_text(source, str(source))
     return Project.of(text, str(source), file.resolve().parent, origin.get("constants_set")), lost

@@ -62,32 +62,6 @@ def verify(
     return verdict
 
 
-def doubts(folder: Folder, section: str, name: str) -> list[str]:
-    """A quick look at one entry: whether it was edited, or the study or its data have moved on."""
-    records = records_of(folder)
-    if name not in records:
-        return []
-    found = folder.altered(records[name].record)
-    try:
-        project, _ = project_of(folder)
-        waiting, seen = [name], set()
-        while waiting:
-            seen.add(current := waiting.pop())
-            record, node = records[current].record, project.loaded.nodes[current]
-            reasons = changes(record["recipe"], project.recipe(node), STUDY_PARTS)
-            reasons += [
-                f"table {t} changed"
-                for t, v in record["tables"].items()
-                if values_of(records[t.partition(".")[0]].record, t) != v
-            ]
-            if reasons:
-                return [*found, f"{section}/{name} is out of date: {reasons[0]}"]
-            waiting += set(node.upstream) - seen
-    except (StudyError, InputError, KeyError):  # an archive, say; 'verify' gives the full account
-        pass
-    return found
-
-
 def _entry(
     folder: Folder, label: str, record: Record, records: dict[str, StoredEntry]
 ) -> Iterator[str]:

@@ -129,10 +129,24 @@ def variable(
 ) -> Distribution:
     """A random variable, stated as in a study file. Any parameter may be an array of cases.
 
-    The parameters describe the distribution before it is truncated to ``truncate`` and then
-    raised to the maximum of ``blocks`` values. A zero spread gives a constant. ``truncate`` holds
-    ``lower``, ``upper`` or both, or is the pair of them.
+    Parameters
+    ----------
+    distribution
+        The family's name, such as ``"normal"`` or ``"gumbel"``.
+    truncate
+        A mapping with ``lower``, ``upper`` or both, or the pair of them.
+    blocks
+        The variable is then the largest of so many values, taken after any truncation.
+    **parameters
+        ``mean`` with ``std`` or ``cov``, or the family's own. They describe the distribution
+        before ``truncate`` and ``blocks``. A zero spread gives a constant.
 
+    Returns
+    -------
+    A distribution with ``cdf``, ``sf``, ``ppf``, ``isf`` and ``moments()``.
+
+    Examples
+    --------
     >>> round(float(variable("gumbel", loc=10, scale=2).sf(20)), 6)
     0.006715
     """

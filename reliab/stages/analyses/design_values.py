@@ -7,7 +7,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from reliab.errors import at
-from reliab.methods.result import Result
 from reliab.probability.arrays import Array, require
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.trials import Trials
@@ -26,11 +25,6 @@ def about_design_values(analysis: BoundAnalysis) -> dict[str, Column]:
         column = Column(stated_unit) if stated_unit else inferred_column(variable.unit)
         about |= {key: column.meaning_as(meaning(key)) for key in (f"x_{name}", f"xk_{name}")}
     return about
-
-
-def design_point_columns(result: Result) -> dict[str, Array]:
-    values = {f"x_{name}": x for name, x in result.design_point.items()}
-    return values | {f"alpha_{name}": alpha for name, alpha in result.alpha.items()}
 
 
 def partial_factors(

@@ -20,7 +20,6 @@ from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.cases import Cases
 from reliab.stages.analyses.design_values import (
     about_design_values,
-    design_point_columns,
     partial_factors,
 )
 from reliab.stages.analyses.period import period_of_cases
@@ -217,7 +216,7 @@ def _columns(method: str, result: Result, numbers: range) -> dict[str, Array]:
         "evaluations": result.evaluations,
         "status": result.status,
         "note": result.note,
-        **design_point_columns(result),
+        **result.design_point_columns,
         **result.extra,
     }
 

@@ -9,7 +9,7 @@ from reliab.calibration.portfolio import Portfolio
 from reliab.methods.form import Form
 from reliab.probability.arrays import Array
 from reliab.stages.analyses.bound import without_stand_ins
-from reliab.stages.analyses.design_values import design_point_columns, partial_factors
+from reliab.stages.analyses.design_values import partial_factors
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.calibrations.bound import BoundCalibration
 from reliab.stages.calibrations.calibrated import Calibrated
@@ -148,4 +148,4 @@ def _design_points(problem: CalibrationProblem, solution: Factors) -> dict[str, 
     values = problem.portfolio.values(solution.x)
     trials = Trials(np.flatnonzero(solved), problem.free(values[:, solved]))
     form = Form().solve(designs.analysis.problem(trials)).spread(solved, "", "")
-    return design_point_columns(form) | partial_factors(designs.analysis, trials, form.design_point)
+    return form.design_point_columns | partial_factors(designs.analysis, trials, form.design_point)

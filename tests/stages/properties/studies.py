@@ -330,6 +330,10 @@ derived:
 
 SCRIPTED = """
 constants: {myFactor: ~1.5}
+inputs:
+  myRows: {rows: [{member: a, span: ~4}, {member: b, span: ~6}], units: {span: m}}
+derived:
+  myStep: {model: python, file: margin.py, function: shares, tables: [myRows], reads: [], units: {}}
 analyses:
   myScript:
     variables: {R: {distribution: normal, mean: ~10, std: 1}}
@@ -337,7 +341,10 @@ analyses:
     limit_state: {python: margin.py, function: margin, reads: []}
     methods: form
 """
-FILES = {"margin.py": "def margin(R, load):\n    return R - load\n"}
+FILES = {
+    "margin.py": "def margin(R, load):\n    return R - load\n"
+    "def shares(rows):\n    return rows.assign(share=rows.span / rows.span.sum())\n"
+}
 
 
 def _rows(generator):

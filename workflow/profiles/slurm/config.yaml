@@ -12,7 +12,8 @@ default-resources:
   # slurm_account: ...
   # slurm_partition: ...
 
-# A group of small jobs asks for the sum of their times.
+# The times are for a job on its own. The jobs of a group share about twice their rule's time,
+# with at least a minute for each.
 set-resources:
   inputs: {mem_mb: 4000, runtime: 20}
   derived: {mem_mb: 4000, runtime: 20}

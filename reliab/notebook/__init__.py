@@ -1,0 +1,1 @@
+"""Whole studies from Python: running them, and their tables as DataFrames."""

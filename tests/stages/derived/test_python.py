@@ -1,0 +1,90 @@
+"""``model: python``."""
+
+import pytest
+from support import compute, refusal
+
+STUDY = """
+constants: {limit: 100, other: 1}
+inputs:
+  loads: {rows: [{day: a, P: 40, L: 2000}, {day: a, P: 55, L: 2000}, {day: b, P: 999, L: 3000}], units: {P: kN, L: mm}, synthetic: true}
+  days: {rows: [{day: a, factor: 2}, {day: b, factor: 3}]}
+derived:
+  step: {model: python, file: steps.py, function: step, tables: [loads]}
+"""
+TWO_TABLES = STUDY.replace("[loads]", "[loads, days]")
+
+
+def files(body, arguments="loads"):
+    return {"steps.py": f"import pandas as pd\ndef step({arguments}):\n    {body}\n"}
+
+
+def test_it_is_rerun_like_any_entry(tmp_path):
+    below = files("return loads[loads.P < limit]", "loads, limit")
+    assert compute(tmp_path, STUDY, below, report=True)["step"].P.tolist() == [40, 55]
+    assert compute(tmp_path, STUDY.replace("other: 1", "other: 2")).computed == set()
+    lower = compute(tmp_path, STUDY.replace("limit: 100", "limit: 50"))
+    assert (lower.computed, lower["step"].P.tolist()) == ({"step"}, [40])
+    assert compute(tmp_path, STUDY, files("return loads.tail(1)"))["step"].P.tolist() == [999]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "left", "right"),
+    [("days, loads", "loads", "days"), ("limit, x, y, z=0", "x", "y"), ("days, *, x", "x", "days")],
+)
+def test_tables_go_by_name_and_then_by_order(tmp_path, arguments, left, right):
+    body = f"return {left}.merge({right}).eval('F = P * factor')[[*{left}.columns[:2], 'F']]"
+    table = compute(tmp_path, TWO_TABLES, files(body, arguments))["step"]
+    assert (table.P.tolist(), table.F.tolist()) == ([40, 55, 999], [80, 110, 2997])
+
+
+def test_a_column_keeps_its_unit_only_with_its_values(tmp_path):
+    body = "return loads.groupby('day').max().assign(L=lambda t: t.L / 1000, **{'h (m)': 1})"
+    later = "  after: {model: table, from: step, add: {Q: P}}\n"
+    results = compute(tmp_path, STUDY + later, files(body))
+    assert results["step"].columns.tolist() == ["day", "P", "L", "h"]
+    assert results.units("step") == {"P": "kN", "h": "m"}
+    assert "'L' was in mm, but has new values and so no unit" in results.warnings("step")
+    stated = compute(tmp_path, STUDY.replace("[loads]", "[loads], units: {L: m}"))
+    assert (stated.units("step")["L"], stated.warnings("step")) == ("m", "")
+
+
+def test_a_beta_keeps_its_period_and_a_lost_status_is_warned_of(tmp_path):
+    study = """
+    analyses:
+      loads:
+        grid: {r: [30, 1e9]}
+        variables: {S: {distribution: gumbel, mean: 10, std: 3, block: 1 year, maximum_over: 1 year}}
+        limit_state: r - S
+        methods: [{monte_carlo: {samples: 100000}}]
+    derived:
+      step: {model: python, file: steps.py, function: step, tables: [loads]}
+      judged: {model: table, from: step, where: beta < en1990_rc2_50_years}
+    """
+    results = compute(tmp_path, study, files("return loads[['r', 'beta']]"))
+    assert "differ in status" in results.warnings("step")
+    assert "but beta here is for 1 year" in results.warnings("judged")
+
+
+def test_a_default_beside_a_constant_of_nearly_its_name_is_warned_of(tmp_path):
+    results = compute(tmp_path, STUDY, files("return loads", "loads, Limit=5"))
+    assert "does not take limit" in results.warnings("step")
+
+
+@pytest.mark.parametrize(
+    ("body", "arguments", "words"),
+    [
+        ("return loads.nothing", "loads", "steps.py, line 3, raised AttributeError"),
+        ("raise SystemExit(0)", "loads", "raised SystemExit"),
+        ("pass", "loads", "it returned nothing"),
+        ("return loads.P", "loads", "it returned a Series"),
+        ("return loads", "loads, unknown", "nothing gives the argument 'unknown'"),
+        ("return pd.DataFrame()", "limit", "has no argument for 'loads'"),
+        ("return loads.assign(x=loads.P / 0)", "loads", "'x' that it returned is infinite"),
+        ("return loads.assign(x=[1, 'a', 2])", "loads", "column 'x' cannot be stored"),
+        ("return loads.assign(x=pd.cut(loads.P, 2))", "loads", "column 'x'"),
+        ("return loads[['P', 'P']]", "loads", "two columns called 'P'"),
+        ("return loads.groupby('day').agg(['min'])", "loads", "several levels"),
+    ],
+)
+def test_mistakes_are_named(tmp_path, body, arguments, words):
+    assert words in refusal(tmp_path, STUDY, files(body, arguments))
