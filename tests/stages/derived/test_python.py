@@ -60,7 +60,7 @@ def test_a_beta_keeps_its_period_and_a_lost_status_is_warned_of(tmp_path):
       step: {model: python, file: steps.py, function: step, tables: [loads]}
       judged: {model: table, from: step, where: beta < en1990_rc2_50_years}
     """
-    results = compute(tmp_path, study, files("return loads[['r', 'beta']]"))
+    results = compute(tmp_path, study, files("return loads[['r', 'beta']].dropna()"))
     assert "differ in status" in results.warnings("step")
     assert "but beta here is for 1 year" in results.warnings("judged")
 
