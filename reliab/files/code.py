@@ -25,7 +25,8 @@ _REMEMBERED = Path(".reliab", "code.json")
 _DISTRIBUTIONS = {"yaml": "PyYAML"}
 #: For the hash of a source file's bytes: the hash of its syntax, and the modules that it imports.
 _parsed: dict[str, tuple[str, list[str]]] = {}
-_lock = threading.Lock()
+#: The parser of Python 3.11 is not safe in threads.
+PARSING = threading.Lock()
 
 
 def recall(results: Path) -> None:
@@ -49,7 +50,7 @@ def _module(name: str) -> tuple[str, list[str]] | None:
     source = path.read_bytes()
     key = hashlib.sha256(platform.python_version().encode() + source).hexdigest()
     if key not in _parsed:
-        with _lock:  # the parser of Python 3.11 is not safe in threads
+        with PARSING:
             tree, imports = ast.parse(source), set[str]()
         for node in ast.walk(tree):
             if isinstance(node, ast.Import):

@@ -1,15 +1,9 @@
-"""The files that a study names: finding them, and loading the study itself and its Python."""
+"""The files that a study names: finding them, and loading the study itself."""
 
 from __future__ import annotations
 
-import ast
 import glob
-import importlib.util
-import sys
-import types
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from reliab.errors import InputError, suggest
 from reliab.files.hashing import file_hash
@@ -73,45 +67,3 @@ def hashed(folder: Path, pattern: str) -> dict[str, str | None]:
         return {name: file_hash(folder / name) for name in matching(folder, pattern)}
     except OSError as error:
         raise InputError(f"'{pattern}' cannot be read: {error.strerror}") from None
-
-
-def python_text(path: Path) -> str:
-    """As Python itself reads it, whatever the locale; empty if it cannot."""
-    try:
-        return importlib.util.decode_source(path.read_bytes())
-    except (OSError, SyntaxError, ValueError):  # loading the function gives the message
-        return ""
-
-
-def arguments_of(path: Path, function: str) -> dict[str, bool]:
-    """A function's arguments, and whether each has a default, as far as the file's text shows."""
-    try:
-        statements = ast.parse(path.read_bytes()).body
-    except (OSError, SyntaxError, ValueError):  # loading the function gives the message
-        return {}
-    found = [s.args for s in statements if isinstance(s, ast.FunctionDef) and s.name == function]
-    if not found:
-        return {}
-    stated = found[-1]
-    required = len(stated.args) - len(stated.defaults)
-    by_keyword = zip(stated.kwonlyargs, stated.kw_defaults, strict=True)
-    return {each.arg: i >= required for i, each in enumerate(stated.args)} | {
-        each.arg: default is not None for each, default in by_keyword
-    }
-
-
-def load_function(path: Path, shown: str, name: str) -> Callable[..., Any]:
-    """Run a study's Python file, from its text and never from cached byte code."""
-    module = types.ModuleType(f"reliab_user_code_{file_hash(path)}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    try:
-        exec(compile(path.read_bytes(), shown, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{shown} raised {type(error).__name__}: {error}") from error
-    if not callable(function := getattr(module, name, None)):
-        defined = [
-            key for key, value in vars(module).items() if isinstance(value, types.FunctionType)
-        ]
-        raise InputError(f"{shown} has no function '{name}'. {suggest(name, defined)}")
-    return function

@@ -153,7 +153,7 @@ def fit(
     distribution
         The family's name, such as ``"gumbel"`` or ``"lognormal"``.
     values
-        The sample.
+        The sample. All the values of a table or a 2-d array are taken as one sample.
     method
         ``"mle"``, ``"moments"``, ``"lmoments"`` or ``"probability_paper"``.
     censored

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from reliab.errors import InputError, Key, at
+from reliab.errors import InputError, Key, at, listed
 from reliab.study.document import MAX_BYTES, MAX_DEPTH, unquoted
 from reliab.tables.frames import from_frame
 
@@ -53,6 +53,19 @@ def _input(name: str, entry: Any) -> Any:
             raise InputError(f"'rows' hold no times, as in '{times[0]}'. Write the data to a file")
     units = {column: table.unit(column) for column in table.columns if table.unit(column)}
     units |= entry.get("units") or {}
+    # pandas keeps a DataFrame's attrs through arithmetic, so they may no longer be true.
+    had_units = [column for column in frame.attrs.get("units", ()) if column in table.columns]
+    if unstated := [column for column in had_units if column not in units]:
+        raise InputError(
+            f"it comes from a table with units for {listed(unstated)}. State those that hold now: "
+            "{'rows': frame, 'units': frame.attrs['units']} takes them as they were",
+            key=("inputs", name),
+        )
+    units = {
+        k: unit
+        for k, unit in units.items()
+        if k in table.columns or k not in frame.attrs.get("units", ())
+    }
     return {**entry, "rows": table.arrow().to_pylist(), **({"units": units} if units else {})}
 
 

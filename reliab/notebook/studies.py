@@ -66,7 +66,9 @@ def run(
     >>> results["beams"].beta.min()  # doctest: +SKIP
     3.91
     """
-    request = _request(study, Path(results), as_expressions(constants or {}), name)
+    request = _request(
+        study, Path(results), as_expressions({} if constants is None else constants), name
+    )
     settings = Settings(checked_cores("" if cores is None else str(cores)))
     try:
         with running.finished(request, settings) as conclusion:

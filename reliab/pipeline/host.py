@@ -10,6 +10,11 @@ from typing import Any
 
 from snakemake.logging import logger
 
+from reliab.files.bundled import pipeline_root
+
+#: A rule such as {name} from {name}.gz matches its own input without end.
+MOST_REPEATS = 3
+
 
 class _UntilAnother(str):
     """A default target that the next rule replaces, since Snakemake finds it false."""
@@ -64,6 +69,24 @@ class Host:
         """Whether some rule has this among its outputs."""
         outputs = [each for each in self._outputs() if bool(each.is_directory) == folder]
         return any(output.match(path) for output in outputs)
+
+    def can_make(self, path: str, used: tuple[Any, ...] = ()) -> bool:
+        """Whether such a rule also has its inputs. ``used`` are the rules on the way to it."""
+        for rule in self._workflow.rules:
+            if used.count(rule) >= MOST_REPEATS or not any(o.match(path) for o in rule.output):
+                continue
+            if Path(rule.snakefile).is_relative_to(
+                pipeline_root() / "workflow"
+            ):  # ours, whose inputs would need the plan
+                return True
+            try:
+                inputs, *_ = rule.expand_input(rule.get_wildcards(path))
+            except Exception:  # Snakemake will say what is wrong with the rule
+                return True
+            missing = [file for file in inputs if not (file.is_storage or Path(file).exists())]
+            if all(self.can_make(file, (*used, rule)) for file in missing):
+                return True
+        return False
 
     def may_make_one_of(self, glob: str) -> bool:
         patterns = [each for each in self._outputs() if not each.is_directory]

@@ -30,8 +30,7 @@ class RunningJob:
     """A planned job that has started, with the records of the tables that it reads."""
 
     def __init__(self, study: StudyPlan, job: PlannedJob) -> None:
-        if job.state == "blocked":
-            raise StudyError(study.mistakes)
+        refuse_if_blocked(study, job)
         self.study = study
         self.job = job
         node = study.project.loaded.nodes[job.name]
@@ -87,6 +86,11 @@ class RunningJob:
     def version(self) -> str:
         """Names the shards that were computed from these very inputs."""
         return json_hash([self.recipe, self.hashes_read])
+
+
+def refuse_if_blocked(study: StudyPlan, job: PlannedJob) -> None:
+    if job.state == "blocked":
+        raise StudyError(study.mistakes) if study.mistakes else Interference(job.reasons[0])
 
 
 def planned_record(study: StudyPlan, job: PlannedJob) -> Record:

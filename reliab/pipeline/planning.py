@@ -144,10 +144,20 @@ def _job(node: Node, study: StudyPlan, record: Record | None, is_made: IsMade) -
         job.shards = record.get("shards", 1)
         job.sides = [side for file in record["files"].values() if (side := file.get("side"))]
     if record and absent:
-        # As for any file that a rule has made and Snakemake has cleared away, it stands as it was.
-        recipe["files"] = record["recipe"]["files"] | recipe["files"]
-        job.recipe = recipe
+        job.recipe["files"] = _cleared_away(record, study) | recipe["files"]
     return job
+
+
+def _cleared_away(record: Record, study: StudyPlan) -> dict[str, str | None]:
+    """A made file that is gone stands as it was, unless another entry has read it differently."""
+    files = dict(record["recipe"]["files"])
+    for entry in study.folder.recorded():
+        other = study.folder.record(*entry)
+        read_there = other["recipe"]["files"] if other else {}
+        for name in files.keys() & read_there.keys():
+            if read_there[name] != record["recipe"]["files"][name]:
+                files[name] = None
+    return files
 
 
 def _judge(

@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from reliab.errors import Attempts
-from reliab.files import code, sources
+from reliab.files import code, sources, user_code
+from reliab.files.paths import relative
 from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
 from reliab.study.entry import CallsPython, FileName, Keys, found_in
@@ -62,19 +63,41 @@ class Project:
             "files": files,
             **fingerprint(node),
         }
-        if warnings := warnings_of(node, self.loaded.nodes, study) + self._of_arguments(node):
+        warnings = warnings_of(node, self.loaded.nodes, study, self._arguments_of)
+        warnings += self._of_arguments(node) + self._of_imports(node, files)
+        if warnings:
             recipe["warnings"] = warnings
         if isinstance(node.entry, Calibration) and len(node.entry.solve) > 1:
             recipe["row_order"] = list(node.entry.solve)  # of the side table of factors
         plain: Recipe = json.loads(json.dumps(recipe))  # as it comes back from a record
         return plain
 
+    def _arguments_of(self, node: Node) -> list[str]:
+        calls = [call.file_and_function for call in node.python_calls]
+        return [
+            name
+            for file, function in calls
+            for name in user_code.arguments_of(self.folder / file, function)
+        ]
+
+    def _of_imports(self, node: Node, files: Collection[str]) -> list[str]:
+        if not any(found_in(node.entry, CallsPython)):
+            return []
+        return [
+            f"{script} imports {neighbour.stem}, but {name} is not under 'reads', so a change to "
+            "it would go unseen. List it there"
+            for script in files
+            if script.endswith(".py")
+            for neighbour in user_code.neighbours_imported(self.folder / script)
+            if (name := relative(neighbour, self.folder)) not in files
+        ]
+
     def _of_arguments(self, node: Node) -> list[str]:
         entry, study = node.entry, self.loaded.study
         found = []
         for _, call in found_in(entry, CallsPython):
             file, function = call.file_and_function
-            arguments = sources.arguments_of(self.folder / file, function)
+            arguments = user_code.arguments_of(self.folder / file, function)
             if isinstance(entry, Analysis):
                 found += unmet_arguments(entry, arguments, study)
             else:
@@ -85,7 +108,7 @@ class Project:
         """Text that holds the name of every argument of the entry's Python functions."""
         for call in node.python_calls:
             file, function = call.file_and_function
-            text = sources.python_text(self.folder / file)
+            text = user_code.python_text(self.folder / file)
             yield text
             if not re.search(rf"(?m)^def +{re.escape(function)}\b", text):
                 yield from self.loaded.study.constants  # it is made elsewhere, and may take any

@@ -74,7 +74,7 @@ def rehearse(
                 faulty.add(job.name)
                 mistakes += loaded.document.located(error)
         else:
-            job.sides = sorted({*job.sides, *filter(None, tables[job.name])})
+            job.sides = [side for side in tables[job.name] if side]
             for table in tables[job.name].values():
                 study.notes += [f"{table.name}: {note}" for note in table.notes]
     return mistakes

@@ -10,19 +10,17 @@ from reliab.files.atomic import write_bytes
 from reliab.files.hashing import file_hash
 from reliab.files.locks import waiting_for
 from reliab.files.results import Folder
-from reliab.pipeline.jobs import NEEDLESS, planned_record
+from reliab.pipeline.jobs import NEEDLESS, planned_record, refuse_if_blocked
 from reliab.pipeline.plan import PlannedJob, StudyPlan
 from reliab.report import drawing, page
 from reliab.report.content import Content, Item
 from reliab.report.summary import summarise
 from reliab.stages.context import Context
-from reliab.study.mistakes import StudyError
 from reliab.subjects.registry import FIGURES, TARGETS
 
 
 def run_report(study: StudyPlan, job: PlannedJob) -> str:
-    if job.state == "blocked":
-        raise StudyError(study.mistakes)
+    refuse_if_blocked(study, job)
     folder, loaded = study.folder, study.project.loaded
     if job.state != "stale" and _is_made_from_present_tables(study):
         return NEEDLESS

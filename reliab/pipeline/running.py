@@ -41,6 +41,8 @@ class Conclusion:
         names = [f"{study}/{name}" for study, each in self.outdated.items() for name in each]
         if not names:
             return ""
+        if not self.ran:
+            return f"Missing or out of date: {listed(sorted(names))}."
         return (
             f"Not computed: {listed(sorted(names))}. "
             "Any earlier results of these are kept, but are out of date."

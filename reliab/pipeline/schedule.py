@@ -147,7 +147,13 @@ class Schedule:
         """The report with which a figure is written."""
         study, job = self.find("report", wildcards)
         path = self.output(study, job)
-        return [path if self._unsettled[study.name] or not job.is_current else ancient(path)]
+        if self._unsettled[study.name] or not job.is_current:
+            return [path]
+        figures = [file.stem for file in (study.results / "figures").glob("*.svg")]
+        if wildcards.figure not in figures:
+            missing = f"{study.shown} has no figure '{wildcards.figure}'"
+            raise InputError(f"{missing}. {suggest(wildcards.figure, figures)}")
+        return [ancient(path)]
 
     def shards(self, wildcards: Any) -> list[str]:
         return self._shards(*self.find("analyses", wildcards))

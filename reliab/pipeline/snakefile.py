@@ -36,7 +36,7 @@ from reliab.study.mistakes import StudyError
 #: Holds the locks of a plain Snakemake run for as long as its process lives.
 _HELD = ExitStack()
 #: Each ``use rule`` reads the Snakefile again, and must find the same plan and lock.
-_OPENED: list[tuple[Any, Request, Studies]] = []
+_OPENED: list[tuple[Any, Studies]] = []
 
 
 def is_launched() -> bool:
@@ -54,12 +54,21 @@ def open_studies(workflow: Any, config: Mapping[str, Any]) -> Studies:
         else:
             request = configuration.request_in(config)
         studies = Studies(request, config, host)
-    for other_workflow, other_request, opened in _OPENED:
-        if other_workflow is workflow and other_request == request:
-            opened.host = host
-            return opened
-    _OPENED.append((workflow, request, studies))
+        for opened in (each for owner, each in _OPENED if owner is workflow):
+            if opened.request == request:
+                opened.host = host
+                return opened
+            _refuse_shared_results(opened.request, request)
+    _OPENED.append((workflow, studies))
     return studies
+
+
+def _refuse_shared_results(first: Request, second: Request) -> None:
+    if first.results.resolve() == second.results.resolve():
+        for name in set(first.names) & set(second.names):
+            raise InputError(
+                f"Two modules would write {first.results / name}. Give each its own 'results'."
+            )
 
 
 class Studies:

@@ -13,7 +13,7 @@ from reliab.errors import at
 from reliab.files.cache import keep, kept
 from reliab.files.hashing import json_hash
 from reliab.files.parsed import read_parts
-from reliab.files.sources import load_function
+from reliab.files.user_code import load_function
 from reliab.stages.context import Context, Shard, Tables
 from reliab.study.entry import Entry, formula
 from reliab.study.graph import Node
@@ -111,7 +111,7 @@ class StageCall:
         for call in self.node.python_calls:
             file, name = call.file_and_function
             with at(call.place):
-                functions[file, name] = load_function(self.folder / file, file, name)
+                functions[file, name] = load_function(self.folder, file, name, self.recipe["files"])
         return functions
 
     def _file_parts(self) -> list[Tables]:

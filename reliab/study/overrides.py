@@ -12,15 +12,18 @@ from reliab.study.schema import Study
 
 def as_expressions(constants: Any) -> dict[str, str]:
     """Each value as the text of its expression, which is how it is recorded."""
-    if not isinstance(constants, Mapping):
+    if not hasattr(constants, "items"):  # as a dict and a row of a DataFrame have
         raise InputError("'constants' takes names with their values, such as {'snow': 1.5}")
     texts = {}
     for name, value in constants.items():
         is_numpy_scalar = getattr(value, "shape", None) == ()
         try:
-            texts[str(name)] = str(formula(value.item() if is_numpy_scalar else value))
+            expression = formula(value.item() if is_numpy_scalar else value)
         except InputError as error:
             raise InputError(f"{name} cannot be set: {error.message}") from None
+        if name in expression.names:
+            raise InputError(f"{name} cannot be set from its own value. Give the number")
+        texts[str(name)] = str(expression)
     return dict(sorted(texts.items()))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from reliab.errors import listed
 from reliab.probability.expressions.tape import Expression
@@ -15,6 +15,8 @@ from reliab.study.system_warnings import system_warnings
 from reliab.study.systems import System
 
 OWN, STUDYS = "the entry's own value", "the study's constant"
+#: The names that an entry's Python functions take.
+ArgumentsOf = Callable[[Node], Iterable[str]]
 
 
 def hiding(name: str, used: str, hidden: str) -> str:
@@ -25,7 +27,9 @@ def not_used(what: str, name: str) -> str:
     return f"{what} {name} is not used here. Give '{name}: {name}' to use it"
 
 
-def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str]:
+def warnings_of(
+    node: Node, nodes: Mapping[str, Node], study: Study, arguments_of: ArgumentsOf
+) -> list[str]:
     entry = node.entry
     found = [not_used("the study's constant", name) for name in entry.overlooks(study.constants)]
     if isinstance(entry, Analysis):
@@ -36,12 +40,12 @@ def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str
         found += [
             f"{name} has its own value here, but {users} took the study's constant. Move those "
             "expressions into 'define', or rename one"
-            for name, users in _used_earlier(replaced, node, nodes, study)
+            for name, users in _used_earlier(replaced, node, nodes, study, arguments_of)
         ]
         varied = set(node.constants(study)) - replaced if entry.sensitivities else ()
         found += [
             f"dbeta_d_{name} leaves out that {name} is also used by {users}"
-            for name, users in _used_earlier(varied, node, nodes, study)
+            for name, users in _used_earlier(varied, node, nodes, study, arguments_of)
         ]
     if isinstance(entry, Calibration):
         analyses = [part for part in node.parts if isinstance(part, Analysis)]
@@ -52,7 +56,7 @@ def warnings_of(node: Node, nodes: Mapping[str, Node], study: Study) -> list[str
             f"{name} is also used by {users}, where it keeps its stated value. So the study will "
             "not give these betas with the solution put in. Move those expressions into the "
             "analysis's 'define'"
-            for name, users in _used_earlier(of_study, node, nodes, study)
+            for name, users in _used_earlier(of_study, node, nodes, study, arguments_of)
         ]
     met_earlier = set().union(*(_conflicts_behind(nodes[name], nodes) for name in node.upstream))
     found += sorted(_conflicts_behind(node, nodes) - met_earlier)
@@ -110,13 +114,21 @@ def _in_another_spelling(analysis: Analysis, node: Node, study: Study) -> Iterat
 
 
 def _used_earlier(
-    constants: Iterable[str], node: Node, nodes: Mapping[str, Node], study: Study
+    constants: Iterable[str],
+    node: Node,
+    nodes: Mapping[str, Node],
+    study: Study,
+    arguments_of: ArgumentsOf,
 ) -> Iterator[tuple[str, str]]:
     """The study's constants that also made the tables which an analysis reads, and their users."""
     analyses = [part for part in node.parts if isinstance(part, Analysis)]
     earlier = _behind([table.entry for each in analyses for _, table in each.references()], nodes)
     for constant in sorted(constants):
-        users = sorted(name for name in earlier if constant in nodes[name].constants(study))
+        users = sorted(
+            name
+            for name in earlier
+            if constant in nodes[name].constants(study, arguments_of(nodes[name]))
+        )
         if users:
             yield constant, listed(users)
 

@@ -39,18 +39,20 @@ def from_frame(frame: Any) -> Table:
     """A heading such as ``M (kNm)`` gives a unit, as it does in a file."""
     columns, about = {}, {}
     for heading, values in with_labels_as_columns(frame).items():
-        name, unit = split_heading(str(heading).strip())
+        heading = str(heading).strip()
+        name, unit = split_heading(heading)
         if name in columns:
             raise InputError(f"it has two columns called '{name}'. Rename one")
         columns[name] = _column(name, values)
-        about[name] = Column(unit)
+        if name != heading:
+            about[name] = Column(unit)
     if not columns:
         raise InputError("it has no columns")
     return Table.of(columns, about=about)
 
 
 def _column(name: str, values: Any) -> pa.Array:
-    remedy = "Give it numbers, text, flags or times, and only one of those"
+    remedy = "Give it numbers, text, flags or times, and only one of those, as with astype(str)"
     try:
         column = pa.array(values, from_pandas=True)
         kind = plain_type(column.type)
@@ -59,4 +61,4 @@ def _column(name: str, values: Any) -> pa.Array:
             return column.cast(kind)
     except (pa.ArrowException, OverflowError, TypeError) as error:
         raise InputError(f"its column '{name}' cannot be stored ({error}). {remedy}") from None
-    raise InputError(f"its column '{name}' holds {values.dtype} values. {remedy}")
+    raise InputError(f"its column '{name}' holds {values.dropna().iloc[:1].tolist()}. {remedy}")

@@ -85,6 +85,7 @@ def test_load_warns_of_results_that_are_out_of_date(tmp_path):
         (BEAM | {"seed": print}, {}, "seed: a study holds numbers"),
         (BEAM, {"constants": {"lod": 1}}, "Did you mean 'load'"),
         (BEAM, {"constants": {"load": [1, 2]}}, "load cannot be set"),
+        (BEAM, {"constants": pd.Series({"load": "2 * load"})}, "from its own value"),
         (BEAM, {"cores": 0}, "above zero"),
         (BEAM, {"name": "../a"}, "one folder"),
         (["a.yaml"], {}, "one study"),
@@ -105,6 +106,17 @@ def test_a_dict_reads_back_as_it_was_given():
         "rows": [{"beam": "a", "M": 1.5}, {"beam": "b", "M": None}],
         "units": {"M": "kNm"},
     }
+
+
+def test_a_table_of_results_does_not_lose_its_units_as_an_input(tmp_path):
+    compute(tmp_path, "inputs: {t: {rows: [{V: 2, L: 3}], units: {V: '%', L: m}}}", report=True)
+    frame = reliab.load("results/study")["t"][["V"]]
+    with pytest.raises(reliab.InputError, match="t: it comes from a table with units for V"):
+        study_as_text({"inputs": {"t": frame}})
+    text = study_as_text({"inputs": {"t": {"rows": frame, "units": frame.attrs["units"]}}})
+    assert compute(tmp_path / "next", text).units("t") == {"V": "%"}
+    from_file = "inputs: {t: {path: ../results/study/inputs/t.parquet, units: {L: m}}}"
+    assert "units: {V: '%'}" in compute(tmp_path / "next", from_file).warnings("t")
 
 
 def test_the_results_of_analyse_and_fit_as_frames():

@@ -49,10 +49,13 @@ def test_a_job_that_fails_in_its_own_process_keeps_its_table_and_stays_stale(tmp
         ("Snakefile", "    config:", '    prefix: "a"\n    config:', "takes no 'prefix'"),
         ("roof.yaml", "bending:", "shear:", "has no entry 'bending'"),
         ("roof.yaml", "beams.csv", "b*.csv", "a rule makes files that match 'b*.csv'"),
+        ("roof.yaml", "beams.csv", "old/beams.csv", "no file matches 'old/beams.csv'"),
     ],
 )
 def test_what_would_go_stale_is_refused(tmp_path, file, old, new, words):
     earlier = {"results/roof/analyses/bending.parquet": "", "lowest.txt": ""}
-    write(tmp_path, MANUAL | {file: MANUAL[file].replace(old, new)} | earlier)
+    unusable_rule = 'rule convert:\n input: "old/{n}.xlsx"\n output: "old/{n}.csv"\n shell: ""\n'
+    files = MANUAL | {"Snakefile": MANUAL["Snakefile"] + unusable_rule}
+    write(tmp_path, files | {file: files[file].replace(old, new)} | earlier)
     code, said = run(tmp_path)
     assert (code != 0, words in said, "Traceback" in said) == (True, True, False), said

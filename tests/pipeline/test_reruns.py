@@ -10,6 +10,7 @@ from pipeline.sample import AFTER_BENDING, ALL, FILES, STUDY, snapshot
 from support import ROOT, compute, compute_file, write
 
 from reliab.files import code, table_format
+from reliab.pipeline import jobs
 from reliab.pipeline.planning import make_plan
 from reliab.pipeline.request import Request
 from reliab.stages.analyses import stage as analyses
@@ -154,3 +155,18 @@ def test_shards_give_the_same_values(folder, tmp_path_factory, monkeypatch):
         == 7
     )
     assert hashes(other) == whole
+
+
+def test_a_made_file_that_is_gone_stands_as_it_was_unless_entries_disagree_on_it(tmp_path):
+    def stale_without_the_file():
+        (tmp_path / "beams.csv").unlink()
+        request = Request([tmp_path / "study.yaml"], tmp_path / "results")
+        (study,) = make_plan(request, None, lambda path: True).studies
+        return {name for name, job in study.jobs.items() if job.due}
+
+    compute(tmp_path, "inputs: {a: beams.csv, b: beams.csv}", FILES)
+    assert stale_without_the_file() == set()
+    write(tmp_path, {"beams.csv": "strength\n1\n"})
+    (study,) = make_plan(Request([tmp_path / "study.yaml"], tmp_path / "results")).studies
+    jobs.run_entry(study, study.jobs["b"])
+    assert stale_without_the_file() == {"a", "b"}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import itertools
 import re
 from collections.abc import Iterator
@@ -10,10 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from reliab.errors import InputError, at, counted, listed
 from reliab.files.reading import body
@@ -22,10 +18,11 @@ from reliab.files.reading.column_types import with_types
 from reliab.files.reading.decoding import decoded, plain_text, unpacked, utf8_name
 from reliab.files.reading.direct import typed_body
 from reliab.files.reading.layout import Layout, find_layout
+from reliab.files.reading.parquet import not_taken_over, read_parquet
 from reliab.files.reading.remarks import is_marked
 from reliab.files.reading.workbook import is_workbook, sheet_rows
 from reliab.study.inputs import Input
-from reliab.tables.building import plain_type, stretches
+from reliab.tables.building import stretches
 from reliab.tables.table import Column, InMemory, Table
 from reliab.tables.units import factor
 
@@ -65,24 +62,11 @@ def read_table(data: bytes, name: str, options: Input) -> Table:
     """The table in a text, workbook or Parquet file, which may be gzipped."""
     with in_file(name):
         data = unpacked(data)
-        table = _parquet(data, name) if data.startswith(b"PAR1") else _texts(data, name, options)
-        table = _named(table, options)
-        return table if data.startswith(b"PAR1") else with_types(table, name, options)
-
-
-def _parquet(data: bytes, name: str) -> Table:
-    try:
-        stored = pq.read_table(io.BytesIO(data))
-        stored.validate(full=True)
-        headings = stored.column_names
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise InputError(f"it is a damaged Parquet file ({error}). Get a new copy") from None
-    columns = {}
-    for heading, column in zip(headings, stored.columns, strict=True):
-        kind = plain_type(column.type)
-        if not pa.types.is_nested(kind) and not heading.startswith("__index_level_"):
-            columns[heading.strip()] = column.cast(kind)
-    return Table.of(columns, origin=stretches(name, np.arange(1, stored.num_rows + 1)))
+        if not data.startswith(b"PAR1"):
+            return with_types(_named(_texts(data, name, options), options), name, options)
+        stored, provenance = read_parquet(data, name)
+        table = _named(stored, options)
+        return replace(table, notes=tuple(not_taken_over(provenance, stored, table, options)))
 
 
 def _texts(data: bytes, name: str, options: Input) -> Table:

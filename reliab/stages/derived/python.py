@@ -15,19 +15,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from reliab.errors import InputError, at, listed, suggest
+from reliab.methods.result import OK
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.binding.names import relabelled
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
 from reliab.stages.derived.python_keys import PythonModel
 from reliab.stages.doubts import doubting_columns
-from reliab.stages.facts import METHODS, PERIOD
+from reliab.stages.facts import FIT_BLOCK, METHODS, PERIOD
 from reliab.tables.dimensions import Unit
 from reliab.tables.frames import from_frame, to_frame
 from reliab.tables.table import ONE_CASE, Column, NotKnownYet, Table
 
 #: What is known of a table still holds if one of these columns has kept its values.
-_FACTS = {METHODS: ("method",), PERIOD: ("beta", "pf")}
+_FACTS = {METHODS: ("method",), FIT_BLOCK: ("distribution", "mean"), PERIOD: ("beta", "pf")}
 _PARAMETER = inspect.Parameter
 
 
@@ -157,29 +158,46 @@ def _about(
     context: Context,
 ) -> dict[str, Column]:
     """A column keeps its unit only with its values, since the function may have converted it."""
-    stated = {name: table.unit(name) for name in table.columns if table.unit(name)}
+    stated = {name: column.unit for name, column in table.about.items()}
     with at("units"):
-        stated |= {table.find(name): unit for name, unit in entry.units.items()}
+        stated |= {
+            table.find(name): unit if unit != "-" else "" for name, unit in entry.units.items()
+        }
     about = {}
     for name in table.columns:
         kept = source_of[name].column_about(name) if name in source_of else Column()
         about[name] = Column(stated[name], kept.meaning) if name in stated else kept
-        earlier_units = [unit for source in sources if (unit := source.unit(name))]
-        if name in stated:
-            if kept.unit and Unit(kept.unit).surely_differs(Unit(stated[name])):
-                context.warn(relabelled(f"'{name}'", kept.unit, stated[name]))
-        elif name not in source_of and earlier_units:
-            context.warn(
-                f"'{name}' was in {earlier_units[0]}, but has new values and so no unit. State "
-                f"it, as with 'units: {{{name}: {earlier_units[0]}}}'"
-            )
+        if kept.unit and stated.get(name) and Unit(kept.unit).surely_differs(Unit(stated[name])):
+            context.warn(relabelled(f"'{name}'", kept.unit, stated[name]))
+    unknown = [name for name in table.columns if name not in stated and name not in source_of]
+    amounts = [name for name in unknown if table.is_numeric(name) and not _is_flag(table, name)]
+    if amounts and any(source.unit(name) for source in sources for name in source.columns):
+        context.warn(
+            f"columns with units went in, but no unit is known for the new values of "
+            f"{listed(amounts)}, so they will not be converted or checked. State each under "
+            "'units', with '-' for a pure number"
+        )
     return about
+
+
+def _is_flag(table: Table, name: str) -> bool:
+    return bool(pa.types.is_boolean(table.store.schema.field(name).type))
 
 
 def _warn_of_lost_doubts(table: Table, sources: Sequence[Table], context: Context) -> None:
     for source in sources:
-        if lost := [name for name in doubting_columns(source) if name not in table.columns]:
+        doubting = doubting_columns(source)
+        if lost := [name for name in doubting if name not in table.columns]:
             context.warn(
                 f"the rows of {source.name} differ in {listed(lost)}, which this table does not "
                 "show. Keep that column, or choose the rows by it first with 'model: table'"
             )
+        elif "status" in doubting and _count_not_ok(table) < _count_not_ok(source):
+            context.warn(
+                f"rows of {source.name} whose status is not ok are left out, and may be the worst. "
+                "If that is meant, leave them out first with 'model: table'"
+            )
+
+
+def _count_not_ok(table: Table) -> int:
+    return int(np.count_nonzero(~np.isin(table.texts("status"), (OK, ""))))

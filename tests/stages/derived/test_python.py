@@ -1,7 +1,7 @@
 """``model: python``."""
 
 import pytest
-from support import compute, refusal
+from support import compute, refusal, write
 
 STUDY = """
 constants: {limit: 100, other: 1}
@@ -43,7 +43,7 @@ def test_a_column_keeps_its_unit_only_with_its_values(tmp_path):
     results = compute(tmp_path, STUDY + later, files(body))
     assert results["step"].columns.tolist() == ["day", "P", "L", "h"]
     assert results.units("step") == {"P": "kN", "h": "m"}
-    assert "'L' was in mm, but has new values and so no unit" in results.warnings("step")
+    assert "no unit is known for the new values of L," in results.warnings("step")
     stated = compute(tmp_path, STUDY.replace("[loads]", "[loads], units: {L: m}"))
     assert (stated.units("step")["L"], stated.warnings("step")) == ("m", "")
 
@@ -63,6 +63,8 @@ def test_a_beta_keeps_its_period_and_a_lost_status_is_warned_of(tmp_path):
     results = compute(tmp_path, study, files("return loads[['r', 'beta']].dropna()"))
     assert "differ in status" in results.warnings("step")
     assert "but beta here is for 1 year" in results.warnings("judged")
+    results = compute(tmp_path, study, files("return loads[loads.beta < 9]"))
+    assert "whose status is not ok are left out" in results.warnings("step")
 
 
 def test_a_default_beside_a_constant_of_nearly_its_name_is_warned_of(tmp_path):
@@ -88,3 +90,39 @@ def test_a_default_beside_a_constant_of_nearly_its_name_is_warned_of(tmp_path):
 )
 def test_mistakes_are_named(tmp_path, body, arguments, words):
     assert words in refusal(tmp_path, STUDY, files(body, arguments))
+
+
+def test_an_import_gives_the_file_that_is_hashed(tmp_path, monkeypatch):
+    write(tmp_path, {"elsewhere/own_factors.py": "F = 7"})
+    monkeypatch.syspath_prepend(tmp_path / "elsewhere")
+    step = files("import own_factors; return pd.DataFrame({'F (-)': [own_factors.F]})")
+    listed = STUDY.replace("[loads]", "[loads], reads: own_factors.py")
+    for factor in (1, 2):
+        results = compute(tmp_path, listed, step | {"own_factors.py": f"F = {factor}"})
+        assert (results["step"].F[0], results.warnings("step")) == (factor, "")
+    assert "own_factors.py is not under 'reads'" in compute(tmp_path, STUDY).warnings("step")
+
+
+@pytest.mark.parametrize(
+    "statement",
+    ["from own.factors import F", "from own import F", "import own.factors; F = own.factors.F"],
+)
+def test_so_does_an_import_from_a_package(tmp_path, statement):
+    step = files(f"{statement}; return pd.DataFrame({{'F (-)': [F]}})")
+    study = STUDY.replace("[loads]", "[loads], reads: own/*.py")
+    for factor in (1, 2):
+        package = {"own/__init__.py": "from .factors import F", "own/factors.py": f"F = {factor}"}
+        assert compute(tmp_path, study, step | package)["step"].F[0] == factor
+
+
+def test_solving_a_constant_that_a_step_has_used_is_warned_of(tmp_path):
+    later = """\
+analyses:
+  a: {cases: step, variables: {S: {distribution: normal, mean: 0, std: 1}}, limit_state: other * n - S, methods: form}
+calibrations:
+  c: {analysis: a, solve: {other: [0.1, 9]}, target_beta: 3, check_with_auto: false}
+"""
+    results = compute(
+        tmp_path, STUDY + later, files("return loads.assign(n=other)", "loads, other")
+    )
+    assert "other is also used by step" in results.warnings("c")
