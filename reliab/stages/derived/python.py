@@ -11,24 +11,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from reliab.errors import InputError, at, listed, suggest
-from reliab.methods.result import OK
 from reliab.probability.expressions.tape import name_expression
-from reliab.stages.binding.names import relabelled
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
+from reliab.stages.derived.carried_over import CarriedOver
 from reliab.stages.derived.python_keys import PythonModel
-from reliab.stages.doubts import doubting_columns
-from reliab.stages.facts import FIT_BLOCK, METHODS, PERIOD
-from reliab.tables.dimensions import Unit
 from reliab.tables.frames import from_frame, to_frame
-from reliab.tables.table import ONE_CASE, Column, NotKnownYet, Table
+from reliab.tables.table import NUMBER, ONE_CASE, NotKnownYet, Table
+from reliab.tables.zones import as_text
 
-#: What is known of a table still holds if one of these columns has kept its values.
-_FACTS = {METHODS: ("method",), FIT_BLOCK: ("distribution", "mean"), PERIOD: ("beta", "pf")}
 _PARAMETER = inspect.Parameter
 
 
@@ -44,24 +38,20 @@ def run(entry: PythonModel, context: Context) -> Tables:
     with at("function"):
         table = _table_from(_call(entry, context.functions[entry.file_and_function], frames))
     sources = [context.table(name) for name in entry.tables]
-    source_of = {name: found for name in table.columns if (found := _source(name, table, sources))}
+    carried = CarriedOver(table, sources, context)
     with at("function"):
-        _refuse_infinities(table, [name for name in table.columns if name not in source_of])
-    _warn_of_lost_doubts(table, sources, context)
-    facts = {
-        fact: source_of[name].facts[fact]
-        for fact, names in _FACTS.items()
-        for name in names
-        if name in source_of and fact in source_of[name].facts
-    }
-    earlier_keys = dict.fromkeys(key for source in sources for key in source.keys)
-    labels = [name for name in table.columns if not table.is_numeric(name)][:1]
+        _refuse_infinities(table, [name for name in table.columns if name not in carried.source_of])
+    with at("units"):
+        stated = {table.find(name): unit for name, unit in entry.units.items()}
+    carried.warn_of_lost_doubts()
+    for source in sources:
+        _warn_of_numbers_as_text(source, context)
     result = replace(
         table,
-        about=_about(entry, table, source_of, sources, context),
-        keys=tuple([key for key in earlier_keys if key in table.columns] or labels),
+        about=carried.about(stated),
+        keys=carried.keys(),
         notes=() if len(table) else ("no row is left",),
-        facts=facts,
+        facts=carried.facts(),
     )
     return {"": result}
 
@@ -125,22 +115,6 @@ def _table_from(returned: Any) -> Table:
         raise InputError(f"the DataFrame that it returned is no table: {error.message}") from None
 
 
-def _source(name: str, table: Table, sources: Sequence[Table]) -> Table | None:
-    """The table that has a column of this name with all these values, so perhaps in other rows."""
-    values = table.column(name).drop_null()
-    for source in sources:
-        if name not in source.columns:
-            continue
-        earlier = source.column(name)
-        try:
-            found = pc.is_in(values.cast(earlier.type), earlier.combine_chunks())
-        except pa.ArrowException:
-            continue
-        if pc.all(found, min_count=0).as_py():
-            return source
-    return None
-
-
 def _refuse_infinities(table: Table, names: Sequence[str]) -> None:
     for name in filter(table.is_numeric, names):
         if (rows := np.flatnonzero(np.isinf(table.numbers(name, missing=True)))).size:
@@ -150,54 +124,16 @@ def _refuse_infinities(table: Table, names: Sequence[str]) -> None:
             )
 
 
-def _about(
-    entry: PythonModel,
-    table: Table,
-    source_of: Mapping[str, Table],
-    sources: Sequence[Table],
-    context: Context,
-) -> dict[str, Column]:
-    """A column keeps its unit only with its values, since the function may have converted it."""
-    stated = {name: column.unit for name, column in table.about.items()}
-    with at("units"):
-        stated |= {
-            table.find(name): unit if unit != "-" else "" for name, unit in entry.units.items()
-        }
-    about = {}
+def _warn_of_numbers_as_text(table: Table, context: Context) -> None:
+    """One bad cell makes a column text, in which pandas finds 9 greater than 10."""
     for name in table.columns:
-        kept = source_of[name].column_about(name) if name in source_of else Column()
-        about[name] = Column(stated[name], kept.meaning) if name in stated else kept
-        if kept.unit and stated.get(name) and Unit(kept.unit).surely_differs(Unit(stated[name])):
-            context.warn(relabelled(f"'{name}'", kept.unit, stated[name]))
-    unknown = [name for name in table.columns if name not in stated and name not in source_of]
-    amounts = [name for name in unknown if table.is_numeric(name) and not _is_flag(table, name)]
-    if amounts and any(source.unit(name) for source in sources for name in source.columns):
-        context.warn(
-            f"columns with units went in, but no unit is known for the new values of "
-            f"{listed(amounts)}, so they will not be converted or checked. State each under "
-            "'units', with '-' for a pure number"
-        )
-    return about
-
-
-def _is_flag(table: Table, name: str) -> bool:
-    return bool(pa.types.is_boolean(table.store.schema.field(name).type))
-
-
-def _warn_of_lost_doubts(table: Table, sources: Sequence[Table], context: Context) -> None:
-    for source in sources:
-        doubting = doubting_columns(source)
-        if lost := [name for name in doubting if name not in table.columns]:
+        if table.is_numeric(name) or table.is_time(name) or table.is_result(name):
+            continue
+        is_number = pc.match_substring_regex(as_text(table.column(name)), NUMBER)
+        others = np.flatnonzero(pc.invert(is_number).fill_null(False).to_numpy())
+        if 0 < 2 * len(others) <= (pc.sum(is_number).as_py() or 0):
+            row = int(others[0])
             context.warn(
-                f"the rows of {source.name} differ in {listed(lost)}, which this table does not "
-                "show. Keep that column, or choose the rows by it first with 'model: table'"
+                f"the function gets '{name}' as text, though most of it is numbers: "
+                f"{table.place(row)} holds '{table.texts(name)[row]}'. Correct that if it is a slip"
             )
-        elif "status" in doubting and _count_not_ok(table) < _count_not_ok(source):
-            context.warn(
-                f"rows of {source.name} whose status is not ok are left out, and may be the worst. "
-                "If that is meant, leave them out first with 'model: table'"
-            )
-
-
-def _count_not_ok(table: Table) -> int:
-    return int(np.count_nonzero(~np.isin(table.texts("status"), (OK, ""))))

@@ -126,3 +126,9 @@ calibrations:
         tmp_path, STUDY + later, files("return loads.assign(n=other)", "loads, other")
     )
     assert "other is also used by step" in results.warnings("c")
+
+
+def test_a_bad_cell_that_makes_numbers_text_is_warned_of(tmp_path):
+    study = STUDY.replace("P: 999", "P: 9x9")
+    results = compute(tmp_path, study, files("return loads[['P']].max().to_frame().T"))
+    assert "gets 'P' as text" in results.warnings("step")
