@@ -12,6 +12,7 @@ run: $(VENV)/.run
 	$(BIN)/python -m reliab run config/studies
 
 test: lint
+	$(BIN)/python -m compileall -q reliab  # once, and not in each process that a test starts
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: $(VENV)/.test
@@ -37,7 +38,7 @@ test-cluster: $(VENV)/.test $(VENV)/.slurm
 # The tests with each dependency at the lower bound in pyproject.toml, in an environment of their own.
 test-oldest:
 	$(PYTHON) -m venv --clear $(VENV)/oldest
-	sed -nE '/^dependencies/,/^]/s/ *"([a-z-]+)[][a-z]*>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(VENV)/oldest/bounds.txt
+	sed -nE '/^dependencies/,/^]/s/ *"([a-z0-9-]+)[][a-z]*>=([0-9.]+).*/\1==\2/p' pyproject.toml > $(VENV)/oldest/bounds.txt
 	$(VENV)/oldest/bin/python -m pip install --quiet --constraint $(VENV)/oldest/bounds.txt -e '.[test]'
 	$(VENV)/oldest/bin/python -m pytest -q -n auto --dist worksteal
 

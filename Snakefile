@@ -21,6 +21,7 @@ include: "workflow/rules/analyses.smk"
 include: "workflow/rules/systems.smk"
 include: "workflow/rules/calibrations.smk"
 include: "workflow/rules/checks.smk"
+include: "workflow/rules/side_tables.smk"
 include: "workflow/rules/report.smk"
 
 

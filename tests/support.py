@@ -14,7 +14,7 @@ from reliab.files.artefacts import read_provenance
 from reliab.pipeline import jobs
 from reliab.pipeline.planning import make_plan
 from reliab.pipeline.request import Request
-from reliab.pipeline.tidying import prepare_results
+from reliab.pipeline.tidying import prepare_results, remove_former_entries
 from reliab.study.mistakes import StudyError
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -68,6 +68,7 @@ def compute_file(file, results, *, report=False, constants=None):
     if study.mistakes:
         raise StudyError(study.mistakes)
     prepare_results(plan)
+    remove_former_entries(study)
     due = [job for job in study.jobs.values() if job.state != "current"]
     computed = [job.name for job in due if jobs.run_entry(study, job).startswith("computed")]
     if report:

@@ -73,7 +73,9 @@ def test_an_entry_cannot_have_a_device_s_name(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("unit", ["s", "us", "ns"])
-@pytest.mark.parametrize("zone", ["UTC", "Europe/Berlin", "Australia/Lord_Howe", "-03:30"])
+@pytest.mark.parametrize(
+    "zone", ["UTC", "Europe/Berlin", "Australia/Lord_Howe", "America/St_Johns"]
+)
 def test_time_zones_agree_with_arrow_s_own_database(zone, unit):
     start = int(datetime.fromisoformat("2024-03-30T00:00Z").timestamp())
     seconds = pa.array([*range(start, start + 9 * 86400, 599), None], pa.timestamp("s"))
@@ -82,3 +84,8 @@ def test_time_zones_agree_with_arrow_s_own_database(zone, unit):
     assert as_text(zoned).to_pylist() == zoned.cast(pa.string()).to_pylist()
     clock = [time and time.replace(tzinfo=None) for time in zoned.to_pylist()]
     assert on_clock_of(utc, zone).to_pylist() == clock
+
+
+def test_a_zone_may_be_an_offset():
+    zoned = pa.chunked_array([pa.array([0], pa.timestamp("s", "-03:30"))])
+    assert as_text(zoned).to_pylist() == ["1969-12-31 20:30:00-0330"]

@@ -7,6 +7,7 @@ loaded for another study or before a rule made it anew.
 from __future__ import annotations
 
 import builtins
+import importlib.machinery
 import importlib.util
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -20,18 +21,24 @@ from reliab.files.hashing import file_hash
 class Importer:
     def __init__(self, main: Path, hashed: Iterable[Path]) -> None:
         self._modules: dict[str, ModuleType] = {}
-        #: The folder in which each of the user's top-level modules and packages lies.
-        self._folders: dict[str, Path] = {}
-        scripts = [file for file in hashed if file.suffix == ".py" and file != main]
-        for script in scripts:
-            top = script.with_suffix("")
-            while (top.parent / "__init__.py").is_file() and top.parent != main.parent:
-                top = top.parent
-            self._folders[top.name] = top.parent
-        for script in scripts:  # those below the main file come first, as for any script
-            if script.is_relative_to(main.parent):
-                first = script.relative_to(main.parent).parts[0]
-                self._folders[first.removesuffix(".py")] = main.parent
+        self._main_folder = main.parent
+        self._scripts = [file.resolve() for file in hashed if file.suffix == ".py" and file != main]
+        self._names = {part.removesuffix(".py") for file in self._scripts for part in file.parts}
+
+    def _folder_of(self, top: str) -> Path | None:
+        """Where a top-level name leads to a hashed file: beside the main file, or on sys.path."""
+        if top not in self._names:
+            return None
+        on_path = [] if top in sys.stdlib_module_names else sys.path
+        folders = {Path(folder).resolve() for folder in (str(self._main_folder), *on_path)}
+        holding = sorted(folder for folder in folders if self._holds_script(folder / top))
+        if len(holding) > 1:
+            raise ImportError(f"'{top}' is both in {holding[0]} and in {holding[1]}. Rename one")
+        return holding[0] if holding else None
+
+    def _holds_script(self, place: Path) -> bool:
+        module, package = place.with_suffix(".py").resolve(), place.resolve()
+        return any(file == module or file.is_relative_to(package) for file in self._scripts)
 
     def run(self, file: Path, shown: str, name: str = "") -> ModuleType:
         """``name`` is that by which the user's code imports it. A folder is an empty package."""
@@ -54,9 +61,15 @@ class Importer:
         level: int = 0,
     ) -> ModuleType:
         if level and globals:
+            if not globals["__package__"]:
+                raise ImportError(
+                    "this file is in no package, so leave out the dots in its imports"
+                )
             name = importlib.util.resolve_name("." * level + name, globals["__package__"])
         if (module := self._module(name)) is None:
             return builtins.__import__(name, fromlist=fromlist)
+        if isinstance(fromlist, list):  # as from pickle, which then looks the name up itself
+            sys.modules[name] = module
         for item in fromlist or ():
             if not hasattr(module, item):
                 self._module(f"{name}.{item}")
@@ -67,14 +80,24 @@ class Importer:
         if name in self._modules:
             return self._modules[name]
         parts = name.split(".")
-        if parts[0] not in self._folders:
+        if (folder := self._folder_of(parts[0])) is None:
             return None
-        place = self._folders[parts[0]].joinpath(*parts)
+        place = folder.joinpath(*parts)
         candidates = (place / "__init__.py", place.with_suffix(".py"), place)
         if (file := next(filter(Path.exists, candidates), None)) is None:
+            return None
+        if file.is_dir() and len(parts) == 1 and _is_installed(name):
             return None
         package = self._module(".".join(parts[:-1])) if len(parts) > 1 else None
         module = self._modules.get(name) or self.run(file, str(file), name)  # its package may have
         if package is not None:
             setattr(package, parts[-1], module)
         return module
+
+
+def _is_installed(name: str) -> bool:
+    """As in Python, a folder without __init__.py hides no library of its name."""
+    if name in sys.stdlib_module_names:
+        return True
+    found = importlib.machinery.PathFinder.find_spec(name)
+    return found is not None and found.origin is not None

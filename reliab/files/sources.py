@@ -56,6 +56,8 @@ def matching(folder: Path, pattern: str) -> list[str]:
     if not (found := _found(folder, pattern)):
         nearby = sorted(p.name for p in (folder / pattern).parent.glob("*") if p.is_file())
         hint = suggest(Path(pattern).name, nearby) if nearby else ""
+        if (folder / pattern).is_dir():
+            hint = f"For the files in that folder, give a glob such as '{pattern.rstrip('/')}/*'."
         raise InputError(
             f"no file matches '{pattern}'. Paths start from the study file's folder. {hint}".strip()
         )

@@ -44,16 +44,23 @@ def arguments_of(path: Path, function: str) -> dict[str, bool]:
     }
 
 
-def neighbours_imported(path: Path) -> list[Path]:
-    """The Python files beside this one that have the name of a module which it imports."""
-    modules: set[str] = set()
-    for node in ast.walk(_syntax(path)):
+def own_files_imported(script: Path, main_folder: Path) -> list[Path]:
+    """The files that a script's imports lead to, from the folder of the entry's main file."""
+    places = []
+    for node in ast.walk(_syntax(script)):
         if isinstance(node, ast.Import):
-            modules.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            modules.add(node.module)
-    neighbours = (path.with_name(f"{module}.py") for module in sorted(modules))
-    return [file for file in neighbours if file.is_file() and file != path]
+            places += [(main_folder, alias.name) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            start = (
+                script.parent.joinpath(*[".."] * (node.level - 1)) if node.level else main_folder
+            )
+            places += [(start, f"{node.module or ''}.{alias.name}") for alias in node.names]
+    files = set()
+    for place, dotted in places:
+        for part in filter(None, dotted.split(".")):
+            place = place / part
+            files |= {place / "__init__.py", place.with_name(f"{part}.py")}
+    return sorted(file for file in files if file.is_file())
 
 
 def load_function(folder: Path, file: str, name: str, hashed: Iterable[str]) -> Callable[..., Any]:

@@ -138,5 +138,5 @@ def load(results: Place | Mapping[str, Any]) -> Results:
     else:
         raise InputError(f"give a folder of results, not a {type(results).__name__}")
     for doubt in doubts:
-        warnings.warn(f"{doubt}. Run the study again.", stacklevel=2)
+        warnings.warn(f"{doubt}. Run the whole study again.", stacklevel=2)
     return Results(Folder(folder.path.absolute()), doubts)

@@ -81,16 +81,18 @@ class Project:
         ]
 
     def _of_imports(self, node: Node, files: Collection[str]) -> list[str]:
-        if not any(found_in(node.entry, CallsPython)):
-            return []
-        return [
-            f"{script} imports {neighbour.stem}, but {name} is not under 'reads', so a change to "
-            "it would go unseen. List it there"
-            for script in files
-            if script.endswith(".py")
-            for neighbour in user_code.neighbours_imported(self.folder / script)
-            if (name := relative(neighbour, self.folder)) not in files
-        ]
+        found = []
+        for _, call in found_in(node.entry, CallsPython):
+            main = self.folder / call.file_and_function[0]
+            for script in (name for name in files if name.endswith(".py")):
+                imported = user_code.own_files_imported(self.folder / script, main.parent)
+                found += [
+                    f"{script} imports {name}, which is not under 'reads', so a change to it "
+                    "would go unseen. List it there"
+                    for file in imported
+                    if (name := relative(file, self.folder)) not in files
+                ]
+        return found
 
     def _of_arguments(self, node: Node) -> list[str]:
         entry, study = node.entry, self.loaded.study

@@ -24,6 +24,7 @@ from reliab.pipeline.host import Host
 from reliab.pipeline.made_files import MadeFiles
 from reliab.pipeline.plan import FORCED, Plan, PlannedJob, StudyPlan
 from reliab.pipeline.spelling import Spelling, is_plain
+from reliab.pipeline.tidying import remove_former_entries
 from reliab.pipeline.workspace import JobFailed, Workspace
 
 
@@ -168,6 +169,7 @@ class Schedule:
     def compute(self, section: str, wildcards: Any, log: str) -> None:
         """The body of a section's rule, and of the report's."""
         study, job = self.find(section, wildcards)
+        remove_former_entries(study)
         work = jobs.run_entry
         if job is study.report:
             # Imported late, since the drawing libraries are slow to load and many jobs need none.

@@ -27,15 +27,13 @@ class Spelling:
     results: Path  # as the user wrote it
     workspace: Path
 
-    @property
-    def root(self) -> str:
-        """The folder of results, at the start of each rule's output."""
-        folder = self.results if self._can_name_results else self.workspace
-        return Path(os.path.normpath(folder)).as_posix()
+    def in_results(self, path: str) -> str:
+        if not self._can_name_results:
+            return self.in_workspace(path)
+        return Path(os.path.normpath(self.results), path).as_posix()
 
-    @property
-    def prefix(self) -> str:
-        return "" if self.root == "." else f"{self.root}/"
+    def in_workspace(self, path: str) -> str:
+        return (self.workspace / path).as_posix()
 
     @property
     def _can_name_results(self) -> bool:
@@ -52,13 +50,13 @@ class Spelling:
         """``name`` is an entry's, or a side table's as ``<entry>.<what>``."""
         if self.stands_in(study):
             name = name.partition(".")[0]
-        return f"{self.prefix}{self.wildcard(study)}/{section}/{name}.parquet"
+        return self.in_results(f"{self.wildcard(study)}/{section}/{name}.parquet")
 
     def report(self, study: str) -> str:
-        return f"{self.prefix}{self.wildcard(study)}/report.html"
+        return self.in_results(f"{self.wildcard(study)}/report.html")
 
     def shard(self, study: str, entry: str, number: int) -> str:
-        return f"{self.workspace.as_posix()}/shards/{self.wildcard(study)}/{entry}.{number}"
+        return self.in_workspace(f"shards/{self.wildcard(study)}/{entry}.{number}")
 
     def ways_to_name(self, file: Path) -> list[str]:
         """A raw file from the working directory and in full; first in the manner of the results."""

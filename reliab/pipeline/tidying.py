@@ -1,12 +1,13 @@
-"""What is done to the results before the first job of a run."""
+"""Clearing from the results what no longer belongs there."""
 
 from __future__ import annotations
 
 import shutil
+from pathlib import Path
 
 from reliab.files import code
 from reliab.files.atomic import remove_partial_files, write_json
-from reliab.pipeline.plan import Plan
+from reliab.pipeline.plan import Plan, StudyPlan
 
 
 def prepare_results(plan: Plan) -> None:
@@ -16,11 +17,24 @@ def prepare_results(plan: Plan) -> None:
         for folder in (study.results, study.folder.scratch):
             remove_partial_files(folder)
         for path in study.obsolete:
-            path.unlink(missing_ok=True)
+            if _owner_is_in(study, path):  # a side table that a killed job did not record
+                path.unlink(missing_ok=True)
         for path in study.folder.scratch.glob("*"):
             if path.name not in study.jobs:
                 shutil.rmtree(path, ignore_errors=True)
     note_origins(plan)
+
+
+def remove_former_entries(study: StudyPlan) -> None:
+    """Left to the jobs, so that a run which is refused removes no result."""
+    for path in study.obsolete:
+        if not _owner_is_in(study, path):
+            path.unlink(missing_ok=True)
+
+
+def _owner_is_in(study: StudyPlan, path: Path) -> bool:
+    job = study.jobs.get(path.name.partition(".")[0])
+    return job is not None and job.section == path.parent.name
 
 
 def note_origins(plan: Plan) -> None:

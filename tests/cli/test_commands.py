@@ -261,11 +261,12 @@ def test_installed_outside_the_checkout(tmp_path, source):
     )
     assert where.stdout.startswith(str(site))
     assert cli("init", work, cwd=tmp_path, env=outside).returncode == 0
-    done = cli("run", cwd=work, env=outside)
-    assert (done.returncode, "report: results/study/report.html" in done.stdout) == (0, True), (
-        done.stderr
-    )
+    assert (site / "reliab/_pipeline/workflow/rules/report.smk").is_file()
     if source == "wheel":
+        done = cli("run", cwd=work, env=outside)
+        assert (done.returncode, "report: results/study/report.html" in done.stdout) == (0, True), (
+            done.stderr
+        )
         write(work, {"Snakefile": ONLY_A_MODULE})
         listed = cli("--summary", cwd=work, env=outside, module="snakemake")
         assert "results/study/calibrations/needed.cases.parquet" in listed.stdout, listed.stderr

@@ -75,6 +75,17 @@ def test_load_warns_of_results_that_are_out_of_date(tmp_path):
         UserWarning, match="beams, bending, floor, needed, first, since data changed"
     ):
         assert "out of date" in repr(reliab.load("study.yaml"))
+    (tmp_path / "beams.csv").unlink()
+    write(
+        tmp_path,
+        {
+            "study.yaml": STUDY.replace(
+                "beams: beams.csv", "beams: {path: beams.csv, header_row: 2}"
+            )
+        },
+    )
+    with pytest.warns(UserWarning, match="since header_row was added"):
+        reliab.load("study.yaml")
 
 
 @pytest.mark.parametrize(

@@ -54,8 +54,10 @@ def test_a_job_that_fails_in_its_own_process_keeps_its_table_and_stays_stale(tmp
 )
 def test_what_would_go_stale_is_refused(tmp_path, file, old, new, words):
     earlier = {"results/roof/analyses/bending.parquet": "", "lowest.txt": ""}
+    earlier["results/roof/records/analyses/bending.json"] = ""
     unusable_rule = 'rule convert:\n input: "old/{n}.xlsx"\n output: "old/{n}.csv"\n shell: ""\n'
     files = MANUAL | {"Snakefile": MANUAL["Snakefile"] + unusable_rule}
     write(tmp_path, files | {file: files[file].replace(old, new)} | earlier)
     code, said = run(tmp_path)
     assert (code != 0, words in said, "Traceback" in said) == (True, True, False), said
+    assert all((tmp_path / name).exists() for name in earlier)

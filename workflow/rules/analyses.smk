@@ -5,9 +5,9 @@ rule analyses:
         tables=tables_read("analyses"),
         shards=STUDIES.ask(Schedule.shards),
     output:
-        table=update(RESULTS + "{study}/analyses/{entry}.parquet"),
+        table=update(in_results("{study}/analyses/{entry}.parquet")),
     log:
-        WORKSPACE + "/logs/{study}/analyses/{entry}.log",
+        in_workspace("logs/{study}/analyses/{entry}.log"),
     group:
         group_of("analyses")
     run:
@@ -23,8 +23,8 @@ rule shard:
         raw=raw_files("analyses"),
         tables=tables_read("analyses"),
     output:
-        solved=temp(touch(WORKSPACE + "/shards/{study}/{entry}.{shard}")),
+        solved=temp(touch(in_workspace("shards/{study}/{entry}.{shard}"))),
     log:
-        WORKSPACE + "/logs/{study}/analyses/{entry}.{shard}.log",
+        in_workspace("logs/{study}/analyses/{entry}.{shard}.log"),
     run:
         STUDIES.schedule.compute_shard(wildcards, log[0])

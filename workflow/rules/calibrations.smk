@@ -4,9 +4,9 @@ rule calibrations:
         raw=raw_files("calibrations"),
         tables=tables_read("calibrations"),
     output:
-        table=update(RESULTS + "{study}/calibrations/{entry}.parquet"),
+        table=update(in_results("{study}/calibrations/{entry}.parquet")),
     log:
-        WORKSPACE + "/logs/{study}/calibrations/{entry}.log",
+        in_workspace("logs/{study}/calibrations/{entry}.log"),
     group:
         group_of("calibrations")
     run:

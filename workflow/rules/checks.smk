@@ -3,9 +3,9 @@ rule checks:
     input:
         tables=tables_read("checks"),
     output:
-        table=update(RESULTS + "{study}/checks/{entry}.parquet"),
+        table=update(in_results("{study}/checks/{entry}.parquet")),
     log:
-        WORKSPACE + "/logs/{study}/checks/{entry}.log",
+        in_workspace("logs/{study}/checks/{entry}.log"),
     group:
         group_of("checks")
     run:

@@ -5,8 +5,8 @@
 
 from reliab.pipeline.schedule import Schedule
 
-RESULTS = STUDIES.spelling.prefix
-WORKSPACE = STUDIES.workspace.path.as_posix()
+in_results = STUDIES.spelling.in_results
+in_workspace = STUDIES.spelling.in_workspace
 
 
 wildcard_constraints:
@@ -30,12 +30,3 @@ def tables_read(section):
 def group_of(section):
     """On a cluster, small jobs that follow from one another are submitted together."""
     return STUDIES.ask(Schedule.group, section)
-
-
-rule side_table:
-    """An entry's job writes its side tables too. This rule leads Snakemake from one to that job."""
-    input:
-        table=STUDIES.ask(Schedule.main_table),
-    output:
-        side_table=update(RESULTS + "{study}/{section}/{entry}.{side}.parquet"),
-    localrule: True

@@ -4,9 +4,9 @@ rule derived:
         raw=raw_files("derived"),
         tables=tables_read("derived"),
     output:
-        table=update(RESULTS + "{study}/derived/{entry}.parquet"),
+        table=update(in_results("{study}/derived/{entry}.parquet")),
     log:
-        WORKSPACE + "/logs/{study}/derived/{entry}.log",
+        in_workspace("logs/{study}/derived/{entry}.log"),
     group:
         group_of("derived")
     run:

@@ -3,9 +3,9 @@ rule fits:
     input:
         tables=tables_read("fits"),
     output:
-        table=update(RESULTS + "{study}/fits/{entry}.parquet"),
+        table=update(in_results("{study}/fits/{entry}.parquet")),
     log:
-        WORKSPACE + "/logs/{study}/fits/{entry}.log",
+        in_workspace("logs/{study}/fits/{entry}.log"),
     group:
         group_of("fits")
     run:

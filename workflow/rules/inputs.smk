@@ -4,9 +4,9 @@ rule inputs:
         raw=raw_files("inputs"),
         tables=tables_read("inputs"),
     output:
-        table=update(RESULTS + "{study}/inputs/{entry}.parquet"),
+        table=update(in_results("{study}/inputs/{entry}.parquet")),
     log:
-        WORKSPACE + "/logs/{study}/inputs/{entry}.log",
+        in_workspace("logs/{study}/inputs/{entry}.log"),
     group:
         group_of("inputs")
     run:

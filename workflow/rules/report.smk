@@ -4,9 +4,9 @@ rule study_report:
         study=raw_files("report"),
         tables=tables_read("report"),
     output:
-        page=report(update(RESULTS + "{study}/report.html"), category="Studies"),
+        page=report(update(in_results("{study}/report.html")), category="Studies"),
     log:
-        WORKSPACE + "/logs/{study}/report.log",
+        in_workspace("logs/{study}/report.log"),
     group:
         group_of("report")
     run:
@@ -18,5 +18,5 @@ rule figure:
     input:
         page=STUDIES.ask(Schedule.report),
     output:
-        figure=update(RESULTS + "{study}/figures/{figure}.svg"),
+        figure=update(in_results("{study}/figures/{figure}.svg")),
     localrule: True

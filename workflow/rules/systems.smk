@@ -4,9 +4,9 @@ rule systems:
         raw=raw_files("systems"),
         tables=tables_read("systems"),
     output:
-        table=update(RESULTS + "{study}/systems/{entry}.parquet"),
+        table=update(in_results("{study}/systems/{entry}.parquet")),
     log:
-        WORKSPACE + "/logs/{study}/systems/{entry}.log",
+        in_workspace("logs/{study}/systems/{entry}.log"),
     group:
         group_of("systems")
     run:

@@ -8,8 +8,9 @@ from contextlib import suppress
 from reliab.errors import InputError, listed
 from reliab.files.results import Folder, values_of
 from reliab.pipeline.audit.stored import StoredEntry, project_of, records_of
-from reliab.pipeline.project import Project
+from reliab.pipeline.project import Project, Recipe
 from reliab.pipeline.reasons import STUDY_PARTS, changes
+from reliab.study.graph import Node
 from reliab.study.mistakes import StudyError
 
 
@@ -36,7 +37,7 @@ def doubts_of_study(folder: Folder, text: str | None = None) -> list[str]:
         found.append(f"not computed: {listed(missing)}")
     report = folder.record("report", "report") or {}
     if not found and not folder.has_records(report.get("records")):
-        found.append("the last run did not get as far as the report")
+        found.append("the last run did not make the report, as it failed or was not asked to")
     return found
 
 
@@ -70,13 +71,20 @@ def _own_reasons(
 ) -> Iterator[str]:
     record = records[name].record
     if project and name in project.loaded.nodes:
-        with suppress(InputError):  # an archive without its data
-            yield from changes(
-                record["recipe"], project.recipe(project.loaded.nodes[name]), STUDY_PARTS
-            )
+        yield from _changes(record["recipe"], project, project.loaded.nodes[name])
     elif project:
         yield "the study no longer has it, or has a mistake in it"
     for table, digest in record["tables"].items():
         upstream = records.get(table.partition(".")[0])
         if upstream is None or values_of(upstream.record, table) != digest:
             yield f"table {table} changed"
+
+
+def _changes(stored: Recipe, project: Project, node: Node) -> list[str]:
+    try:
+        return changes(stored, project.recipe(node), STUDY_PARTS)
+    except InputError:  # an archive without its files, of which only the study can be compared
+        constants = project.loaded.study.constants
+        now = project.recipe(node, absent=node.files)
+        now["constants"] = {k: str(constants[k]) for k in stored["constants"] if k in constants}
+        return changes(stored, now | {"files": stored["files"]}, STUDY_PARTS)

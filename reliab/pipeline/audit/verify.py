@@ -53,7 +53,9 @@ def verify(
         ]
         verdict.problems += [f"the report was not made from the present {name}" for name in changed]
     else:
-        verdict.problems.append("the report has no record, so the run did not finish")
+        verdict.problems.append(
+            "the report has no record, so the run did not finish or was not asked for it"
+        )
     if inputs:
         try:
             _against_study(folder, study, records, verdict, recompute)

@@ -100,7 +100,7 @@ def test_an_import_gives_the_file_that_is_hashed(tmp_path, monkeypatch):
     for factor in (1, 2):
         results = compute(tmp_path, listed, step | {"own_factors.py": f"F = {factor}"})
         assert (results["step"].F[0], results.warnings("step")) == (factor, "")
-    assert "own_factors.py is not under 'reads'" in compute(tmp_path, STUDY).warnings("step")
+    assert "own_factors.py, which is not under 'reads'" in compute(tmp_path, STUDY).warnings("step")
 
 
 @pytest.mark.parametrize(
@@ -113,6 +113,28 @@ def test_so_does_an_import_from_a_package(tmp_path, statement):
     for factor in (1, 2):
         package = {"own/__init__.py": "from .factors import F", "own/factors.py": f"F = {factor}"}
         assert compute(tmp_path, study, step | package)["step"].F[0] == factor
+    partly = compute(tmp_path, study.replace("*", "factors"))
+    assert "imports own/__init__.py, which is not under 'reads'" in partly.warnings("step")
+
+
+def test_a_file_in_a_folder_has_its_bare_name_only_through_the_path(tmp_path, monkeypatch):
+    listed = {
+        "steel/own.py": "F = 4",
+        "timber/own.py": "F = 9",
+        "steel/math.py": "sqrt = abs",
+        "pandas/x.py": "",
+    }
+    monkeypatch.syspath_prepend(tmp_path / "steel")
+    step = files("import math, own; return pd.DataFrame({'F (-)': [math.sqrt(own.F)]})")
+    results = compute(tmp_path, STUDY.replace("[loads]", "[loads], reads: '*/*.py'"), listed | step)
+    assert results["step"].F[0] == 2
+
+
+def test_an_object_of_a_listed_module_can_be_unpickled(tmp_path):
+    step = files("import pickle; return pickle.loads(b'cown_surrogate\\ntable\\n.')")
+    listed = {"own_surrogate.py": "import pandas\ntable = pandas.DataFrame({'F (-)': [3]})"}
+    study = STUDY.replace("[loads]", "[loads], reads: own_surrogate.py")
+    assert compute(tmp_path, study, listed | step)["step"].F[0] == 3
 
 
 def test_solving_a_constant_that_a_step_has_used_is_warned_of(tmp_path):

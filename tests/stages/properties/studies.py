@@ -333,7 +333,7 @@ constants: {myFactor: ~1.5}
 inputs:
   myRows: {rows: [{member: a, span: ~4}, {member: b, span: ~6}], units: {span: m}}
 derived:
-  myStep: {model: python, file: margin.py, function: shares, tables: [myRows], reads: [], units: {}}
+  myStep: {model: python, file: margin.py, function: shares, tables: [myRows], reads: [], units: {share: "-"}}
 analyses:
   myScript:
     variables: {R: {distribution: normal, mean: ~10, std: 1}}
