@@ -9,27 +9,53 @@ from __future__ import annotations
 import builtins
 import importlib.machinery
 import importlib.util
+import site
 import sys
+import sysconfig
+import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from reliab.files.hashing import file_hash
+from reliab.files.code import PACKAGE
+
+#: A module in one of these is a library's, and no file of the user's.
+_LIBRARIES = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+_INSTALLED = [PACKAGE, *(Path(folder).resolve() for folder in _LIBRARIES)]
 
 
 class Importer:
-    def __init__(self, main: Path, hashed: Iterable[Path]) -> None:
+    """``unhashed`` collects the user's other files that the code imports, then or later."""
+
+    def __init__(self, main: Path, hashed: Iterable[Path], unhashed: set[Path]) -> None:
         self._modules: dict[str, ModuleType] = {}
+        self._main = main.resolve()
         self._main_folder = main.parent
-        self._scripts = [file.resolve() for file in hashed if file.suffix == ".py" and file != main]
+        self._scripts = [file.resolve() for file in hashed if file.suffix == ".py"]
         self._names = {part.removesuffix(".py") for file in self._scripts for part in file.parts}
+        self._unhashed = unhashed
+        self._seen: set[str] = set()
+
+    def _note(self, file: str | Path | None) -> None:
+        if file is None or str(file) in self._seen:
+            return
+        self._seen.add(str(file))
+        path = Path(file).resolve()
+        is_library = "site-packages" in path.parts or any(map(path.is_relative_to, _INSTALLED))
+        if path.suffix == ".py" and path not in self._scripts and not is_library:
+            self._unhashed.add(path)
 
     def _folder_of(self, top: str) -> Path | None:
         """Where a top-level name leads to a hashed file: beside the main file, or on sys.path."""
         if top not in self._names:
             return None
         on_path = [] if top in sys.stdlib_module_names else sys.path
+        if (
+            top == self._main_folder.name
+            and not (self._main_folder / top).with_suffix(".py").exists()
+        ):
+            on_path = [*on_path, str(self._main_folder.parent)]  # the main file's own package
         folders = {Path(folder).resolve() for folder in (str(self._main_folder), *on_path)}
         holding = sorted(folder for folder in folders if self._holds_script(folder / top))
         if len(holding) > 1:
@@ -42,7 +68,8 @@ class Importer:
 
     def run(self, file: Path, shown: str, name: str = "") -> ModuleType:
         """``name`` is that by which the user's code imports it. A folder is an empty package."""
-        module = self._modules[name] = ModuleType(f"reliab_user_code_{file_hash(file)}")
+        module = self._modules[name] = ModuleType(f"reliab_user_code_{uuid.uuid4().hex}")
+        self._note(file)
         is_package = file.name == "__init__.py" or file.is_dir()
         module.__file__ = str(file)
         module.__package__ = name if is_package else name.rpartition(".")[0]
@@ -67,7 +94,10 @@ class Importer:
                 )
             name = importlib.util.resolve_name("." * level + name, globals["__package__"])
         if (module := self._module(name)) is None:
-            return builtins.__import__(name, fromlist=fromlist)
+            found = builtins.__import__(name, fromlist=fromlist)
+            for each in (name, *(f"{name}.{item}" for item in fromlist or ())):
+                self._note(getattr(sys.modules.get(each), "__file__", None))
+            return found
         if isinstance(fromlist, list):  # as from pickle, which then looks the name up itself
             sys.modules[name] = module
         for item in fromlist or ():
@@ -88,6 +118,8 @@ class Importer:
             return None
         if file.is_dir() and len(parts) == 1 and _is_installed(name):
             return None
+        if file.resolve() == self._main:
+            self._modules[name] = self._modules[""]
         package = self._module(".".join(parts[:-1])) if len(parts) > 1 else None
         module = self._modules.get(name) or self.run(file, str(file), name)  # its package may have
         if package is not None:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import ast
 import importlib.util
+import os
 import types
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -44,29 +46,31 @@ def arguments_of(path: Path, function: str) -> dict[str, bool]:
     }
 
 
-def own_files_imported(script: Path, main_folder: Path) -> list[Path]:
-    """The files that a script's imports lead to, from the folder of the entry's main file."""
-    places = []
-    for node in ast.walk(_syntax(script)):
-        if isinstance(node, ast.Import):
-            places += [(main_folder, alias.name) for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            start = (
-                script.parent.joinpath(*[".."] * (node.level - 1)) if node.level else main_folder
-            )
-            places += [(start, f"{node.module or ''}.{alias.name}") for alias in node.names]
-    files = set()
-    for place, dotted in places:
-        for part in filter(None, dotted.split(".")):
-            place = place / part
-            files |= {place / "__init__.py", place.with_name(f"{part}.py")}
-    return sorted(file for file in files if file.is_file())
-
-
-def load_function(folder: Path, file: str, name: str, hashed: Iterable[str]) -> Callable[..., Any]:
-    """``hashed`` are the entry's files. All paths start from the folder."""
+@contextmanager
+def staying_put() -> Iterator[None]:
+    """All jobs may share one process, and so one working directory."""
+    before = os.getcwd()
     try:
-        module = Importer(folder / file, [folder / each for each in hashed]).run(
+        yield
+    finally:
+        if moved := os.getcwd() != before:
+            os.chdir(before)
+    if moved:
+        raise InputError(
+            "your Python code changes the working directory, which reliab's other jobs share. "
+            "Remove chdir, and open files as Path(__file__).parent / name"
+        )
+
+
+def load_function(
+    folder: Path, file: str, name: str, hashed: Iterable[str], unhashed: set[Path]
+) -> Callable[..., Any]:
+    """``hashed`` are the entry's files. All paths start from the folder.
+
+    The user's other files that the code imports are added to ``unhashed``.
+    """
+    try:
+        module = Importer(folder / file, [folder / each for each in hashed], unhashed).run(
             folder / file, file
         )
     except (Exception, SystemExit) as error:

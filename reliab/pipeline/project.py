@@ -17,7 +17,6 @@ from typing import Any
 
 from reliab.errors import Attempts
 from reliab.files import code, sources, user_code
-from reliab.files.paths import relative
 from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
 from reliab.study.entry import CallsPython, FileName, Keys, found_in
@@ -64,7 +63,7 @@ class Project:
             **fingerprint(node),
         }
         warnings = warnings_of(node, self.loaded.nodes, study, self._arguments_of)
-        warnings += self._of_arguments(node) + self._of_imports(node, files)
+        warnings += self._of_arguments(node)
         if warnings:
             recipe["warnings"] = warnings
         if isinstance(node.entry, Calibration) and len(node.entry.solve) > 1:
@@ -79,20 +78,6 @@ class Project:
             for file, function in calls
             for name in user_code.arguments_of(self.folder / file, function)
         ]
-
-    def _of_imports(self, node: Node, files: Collection[str]) -> list[str]:
-        found = []
-        for _, call in found_in(node.entry, CallsPython):
-            main = self.folder / call.file_and_function[0]
-            for script in (name for name in files if name.endswith(".py")):
-                imported = user_code.own_files_imported(self.folder / script, main.parent)
-                found += [
-                    f"{script} imports {name}, which is not under 'reads', so a change to it "
-                    "would go unseen. List it there"
-                    for file in imported
-                    if (name := relative(file, self.folder)) not in files
-                ]
-        return found
 
     def _of_arguments(self, node: Node) -> list[str]:
         entry, study = node.entry, self.loaded.study

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -13,7 +14,8 @@ from reliab.errors import at
 from reliab.files.cache import keep, kept
 from reliab.files.hashing import json_hash
 from reliab.files.parsed import read_parts
-from reliab.files.user_code import load_function
+from reliab.files.paths import relative
+from reliab.files.user_code import load_function, staying_put
 from reliab.stages.context import Context, Shard, Tables
 from reliab.study.entry import Entry, formula
 from reliab.study.graph import Node
@@ -33,6 +35,8 @@ class StageCall:
     recipe: Mapping[str, Any]
     folder: Path  # of the study file
     cache: Path  # for an input's parsed files, and for shards
+    #: The user's Python files that the entry's code has imported, though it does not list them.
+    _unhashed: set[Path] = field(default_factory=set)
 
     @property
     def stage(self) -> ModuleType:
@@ -66,7 +70,14 @@ class StageCall:
         They get their names and the warnings, and are labelled synthetic if any data are.
         """
         context = replace(context, warnings=list(self.recipe.get("warnings", ())))
-        tables = (function or self.stage.run)(self.node.entry, context)
+        with staying_put() if self.node.python_calls else nullcontext():
+            tables = (function or self.stage.run)(self.node.entry, context)
+        for file in self._unhashed:
+            name = relative(file, self.folder.resolve())
+            context.warn(
+                f"{name} is imported, but is not under 'reads'. A change to it goes unseen, and "
+                "another study's module of its name may be taken. List it"
+            )
         # Sorted, since they arise in the order of the study's keys, which must change nothing.
         tables[""] = replace(tables[""], notes=(*sorted(context.warnings), *tables[""].notes))
         label = {"synthetic": True} if self._is_synthetic(context) else {}
@@ -110,8 +121,10 @@ class StageCall:
         functions = {}
         for call in self.node.python_calls:
             file, name = call.file_and_function
-            with at(call.place):
-                functions[file, name] = load_function(self.folder, file, name, self.recipe["files"])
+            with at(call.place), staying_put():
+                functions[file, name] = load_function(
+                    self.folder, file, name, self.recipe["files"], self._unhashed
+                )
         return functions
 
     def _file_parts(self) -> list[Tables]:

@@ -16,6 +16,8 @@ from typing import BinaryIO
 
 
 def main() -> None:
+    if not sys.flags.safe_path:  # so that a user's platform.py here hides no library
+        sys.path.append(sys.path.pop(0))
     from_parent = _take_over_standard_input()
     try:
         with suppress(Exception):  # it comes again below, where the log can take it

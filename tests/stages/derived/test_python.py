@@ -77,6 +77,7 @@ def test_a_default_beside_a_constant_of_nearly_its_name_is_warned_of(tmp_path):
     [
         ("return loads.nothing", "loads", "steps.py, line 3, raised AttributeError"),
         ("raise SystemExit(0)", "loads", "raised SystemExit"),
+        ("import os; os.chdir(os.path.dirname(__file__)); return loads", "loads", "Remove chdir"),
         ("pass", "loads", "it returned nothing"),
         ("return loads.P", "loads", "it returned a Series"),
         ("return loads", "loads, unknown", "nothing gives the argument 'unknown'"),
@@ -100,7 +101,9 @@ def test_an_import_gives_the_file_that_is_hashed(tmp_path, monkeypatch):
     for factor in (1, 2):
         results = compute(tmp_path, listed, step | {"own_factors.py": f"F = {factor}"})
         assert (results["step"].F[0], results.warnings("step")) == (factor, "")
-    assert "own_factors.py, which is not under 'reads'" in compute(tmp_path, STUDY).warnings("step")
+    assert "elsewhere/own_factors.py is imported, but is not under 'reads'" in compute(
+        tmp_path, STUDY
+    ).warnings("step")
 
 
 @pytest.mark.parametrize(
@@ -114,7 +117,7 @@ def test_so_does_an_import_from_a_package(tmp_path, statement):
         package = {"own/__init__.py": "from .factors import F", "own/factors.py": f"F = {factor}"}
         assert compute(tmp_path, study, step | package)["step"].F[0] == factor
     partly = compute(tmp_path, study.replace("*", "factors"))
-    assert "imports own/__init__.py, which is not under 'reads'" in partly.warnings("step")
+    assert "own/__init__.py is imported" in partly.warnings("step")
 
 
 def test_a_file_in_a_folder_has_its_bare_name_only_through_the_path(tmp_path, monkeypatch):
@@ -128,6 +131,17 @@ def test_a_file_in_a_folder_has_its_bare_name_only_through_the_path(tmp_path, mo
     step = files("import math, own; return pd.DataFrame({'F (-)': [math.sqrt(own.F)]})")
     results = compute(tmp_path, STUDY.replace("[loads]", "[loads], reads: '*/*.py'"), listed | step)
     assert results["step"].F[0] == 2
+
+
+def test_the_named_file_can_import_its_own_package_and_itself(tmp_path):
+    step = files(
+        "from own import factors, steps; return steps.pd.DataFrame({'F (-)': [factors.F]})"
+    )
+    study = STUDY.replace("steps.py", "own/steps.py, reads: own/*.py")
+    results = compute(
+        tmp_path, study, {"own/steps.py": step["steps.py"], "own/factors.py": "F = 3"}
+    )
+    assert (results["step"].F[0], results.warnings("step")) == (3, "")
 
 
 def test_an_object_of_a_listed_module_can_be_unpickled(tmp_path):
