@@ -1,11 +1,12 @@
 from snakemake.utils import min_version
 
+from reliab.pipeline.host import Host
 from reliab.pipeline.snakefile import hurry_exit, is_launched, open_studies
 
 min_version("9.27")
 
 # `reliab run` has already made a plan, and `--config studies=...` names the studies itself.
-if workflow.modifier.is_main_snakefile() and not is_launched() and "studies" not in config:
+if not (Host(workflow).imports_us or is_launched() or "studies" in config):
 
     configfile: "config/config.yaml"
 

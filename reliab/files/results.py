@@ -42,6 +42,10 @@ class Folder:
         return self.path / "records" / "study.json"
 
     @property
+    def constants_set(self) -> dict[str, str]:
+        return (read_json(self.origin) or {}).get("constants_set", {})
+
+    @property
     def study_copy(self) -> Path:
         return self.path / "records" / "study.yaml"
 
@@ -89,11 +93,10 @@ class Folder:
             if digest != record["files"][name]["sha256"]
         ]
 
-    def has_records(self, hashes: Mapping[str, str] | None) -> bool:
-        """Whether the records that a report was made from are still the same."""
-        if hashes is None:
-            return False
-        return all(file_hash(self.path / name) == digest for name, digest in hashes.items())
+    def changed_since(self, report: Record) -> list[str]:
+        """Those of the records that a report was made from which are no longer the same."""
+        made_from = report.get("records", {})
+        return [name for name, digest in made_from.items() if file_hash(self.path / name) != digest]
 
     def tables(self, record: Record) -> dict[str, Table]:
         return {

@@ -7,7 +7,6 @@ from typing import Any
 
 from reliab.errors import InputError, listed, suggest
 from reliab.files.artefacts import open_table, table_in
-from reliab.files.atomic import read_json
 from reliab.files.hashing import file_hash
 from reliab.files.paths import shortest
 from reliab.files.results import Folder
@@ -55,7 +54,7 @@ class Results(Mapping[str, Any]):
                 self._hashes[name] = file_hash(file)
         tables = {name: open_table(file) for name, file in self._files.items()}
         self._sizes = {name: (len(table), len(table.columns)) for name, table in tables.items()}
-        self._constants_set = (read_json(folder.origin) or {}).get("constants_set", {})
+        self._constants_set = folder.constants_set
         report = None if doubts else folder.record("report", "report")
         self._summary = report and report["summary"]
         notes = [(name, note) for name, table in tables.items() for note in table.notes]

@@ -16,13 +16,11 @@ def group_small_jobs(study: StudyPlan) -> None:
 
     Outside lie the large jobs, the rule that stands for a side table, and the user's rules.
     """
-    nodes = study.project.loaded.nodes
     waits: dict[str, int] = {}  # on the longest way to a job's table
     awaited: dict[str, set[str]] = {}
     for job in study.all_jobs:
-        read = job.upstream if job is study.report else nodes[job.name].tables
         waits_before = 0
-        for table in read:
+        for table in study.tables_read(job):
             entry, _, side = table.partition(".")
             waits_before = max(waits_before, waits[entry] + bool(side))
         awaited_before = set(job.awaited).union(*(awaited[name] for name in job.upstream))

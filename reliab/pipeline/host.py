@@ -75,9 +75,8 @@ class Host:
         for rule in self._workflow.rules:
             if used.count(rule) >= MOST_REPEATS or not any(o.match(path) for o in rule.output):
                 continue
-            if Path(rule.snakefile).is_relative_to(
-                pipeline_root() / "workflow"
-            ):  # ours, whose inputs would need the plan
+            is_ours = Path(rule.snakefile).is_relative_to(pipeline_root() / "workflow")
+            if is_ours:  # its inputs would need the plan
                 return True
             try:
                 inputs, *_ = rule.expand_input(rule.get_wildcards(path))

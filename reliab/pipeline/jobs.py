@@ -55,9 +55,11 @@ class RunningJob:
             return ["it has no result yet"]
         read_before = record.get("tables", {})
         changed = [name for name, now in self.hashes_read.items() if read_before.get(name) != now]
-        found = changes(record["recipe"], self.recipe) + folder.altered(record)
+        found = changes(record["recipe"], self.recipe)
         found += [f"table {name} changed" for name in changed]
-        return found or [FORCED] * (FORCED in self.job.reasons)
+        if found or self.job.state != "stale":  # the plan has found such a job's tables whole
+            return found
+        return [FORCED] if FORCED in self.job.reasons else folder.altered(record)
 
     @contextmanager
     def _placing_mistakes(self) -> Iterator[None]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -86,11 +86,14 @@ class StudyPlan(BaseModel):
         return [*self.jobs.values(), *([self.report] if self.report else [])]
 
     @property
-    def origin(self) -> dict[str, Any]:
-        """How the study was given, for the audit commands to find it again."""
+    def how_given(self) -> dict[str, Any]:
+        """All that sets the run apart from one of the study's file as it stands."""
         stated = {"in_memory": self.in_memory, "constants_set": self.constants}
-        given = {key: value for key, value in stated.items() if value}
-        return {"file": self.folder.relative(self.file), **given}
+        return {key: value for key, value in stated.items() if value}
+
+    def tables_read(self, job: PlannedJob) -> Sequence[str]:
+        """Side tables too, as the study names them. The report reads every entry."""
+        return job.upstream if job is self.report else self.project.loaded.nodes[job.name].tables
 
     def locate(self, path: str) -> Path:
         """Where a path in the study leads."""
@@ -105,6 +108,10 @@ class StudyPlan(BaseModel):
                 reached.add(job.name)
                 found.append(job)
         return found
+
+    def with_readers(self, names: Collection[str]) -> set[str]:
+        """Those entries, and the entries that rest on them."""
+        return {*names, *(job.name for job in self.resting_on(names) if job is not self.report)}
 
     def force(self, job: PlannedJob) -> None:
         """Have a job computed again, though nothing has changed."""

@@ -230,8 +230,8 @@ def report_recipe(study: StudyPlan) -> dict[str, object]:
     drawing_modules = [place.partition(":")[0] for place in FIGURES.values()]
     made_by = code.fingerprint(["reliab.pipeline.reporting", *drawing_modules])
     made_by["code_sha256"] = json_hash([made_by["code_sha256"], *map(file_hash, templates)])
-    given = {key: value for key, value in study.origin.items() if key != "file"}
-    return {"study_sha256": hashlib.sha256(study.text.encode()).hexdigest(), **given, **made_by}
+    text_hash = hashlib.sha256(study.text.encode()).hexdigest()
+    return {"study_sha256": text_hash, **study.how_given, **made_by}
 
 
 def _report_job(study: StudyPlan) -> PlannedJob:

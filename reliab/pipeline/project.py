@@ -62,8 +62,8 @@ class Project:
             "files": files,
             **fingerprint(node),
         }
-        warnings = warnings_of(node, self.loaded.nodes, study, self._arguments_of)
-        warnings += self._of_arguments(node)
+        warnings = warnings_of(node, self.loaded.nodes, study, self._names_taken)
+        warnings += self._argument_warnings(node)
         if warnings:
             recipe["warnings"] = warnings
         if isinstance(node.entry, Calibration) and len(node.entry.solve) > 1:
@@ -71,20 +71,18 @@ class Project:
         plain: Recipe = json.loads(json.dumps(recipe))  # as it comes back from a record
         return plain
 
-    def _arguments_of(self, node: Node) -> list[str]:
-        calls = [call.file_and_function for call in node.python_calls]
-        return [
-            name
-            for file, function in calls
-            for name in user_code.arguments_of(self.folder / file, function)
-        ]
+    def _arguments(self, call: CallsPython) -> dict[str, bool]:
+        file, function = call.file_and_function
+        return user_code.arguments_of(self.folder / file, function)
 
-    def _of_arguments(self, node: Node) -> list[str]:
+    def _names_taken(self, node: Node) -> list[str]:
+        return [name for call in node.python_calls for name in self._arguments(call)]
+
+    def _argument_warnings(self, node: Node) -> list[str]:
         entry, study = node.entry, self.loaded.study
         found = []
         for _, call in found_in(entry, CallsPython):
-            file, function = call.file_and_function
-            arguments = user_code.arguments_of(self.folder / file, function)
+            arguments = self._arguments(call)
             if isinstance(entry, Analysis):
                 found += unmet_arguments(entry, arguments, study)
             else:

@@ -43,8 +43,7 @@ def rehearse(
     tables = _stored_tables_read(study, records)
     mistakes: list[Mistake] = []
     faulty: set[str] = set()
-    awaiting = {name for name, job in study.jobs.items() if job.awaited}
-    unsettled = awaiting | {job.name for job in study.resting_on(awaiting)}
+    unsettled = study.with_readers([name for name, job in study.jobs.items() if job.awaited])
     for job in study.jobs.values():
         if job.is_current:
             continue

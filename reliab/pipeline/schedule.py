@@ -12,7 +12,7 @@ import importlib
 import subprocess
 import sys
 import time
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from reliab.errors import InputError, suggest
 from reliab.pipeline import groups, jobs
 from reliab.pipeline.host import Host
 from reliab.pipeline.made_files import MadeFiles
-from reliab.pipeline.plan import FORCED, Plan, PlannedJob, StudyPlan
+from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan
 from reliab.pipeline.spelling import Spelling, is_plain
 from reliab.pipeline.tidying import remove_former_entries
 from reliab.pipeline.workspace import JobFailed, Workspace
@@ -38,7 +38,16 @@ class Schedule:
         self._studies = {spelling.wildcard(study.name): study for study in plan.studies}
         self._made = MadeFiles(host, spelling)
         self._wanted: set[str] = set()  # the outputs whose jobs Snakemake has looked at
-        self._unsettled = {study.name: _unsettled(study) for study in plan.studies}
+
+    @cached_property
+    def _unsettled(self) -> dict[str, set[str]]:
+        """By study, the entries whose tables may change in this run, once jobs are forced."""
+        return {
+            study.name: study.with_readers(
+                [name for name, job in study.jobs.items() if job.awaited or not job.is_current]
+            )
+            for study in self.plan.studies
+        }
 
     def output(self, study: StudyPlan, job: PlannedJob) -> str:
         if job is study.report:
@@ -60,7 +69,6 @@ class Schedule:
         for study, job in self.plan.all_jobs:
             if self.host.is_forced(self.output(study, job)):
                 study.force(job)
-        self._unsettled = {study.name: _unsettled(study) for study in self.plan.studies}
 
     def force_due_jobs(self) -> None:
         """A blocked job runs too, to fail with its mistake and stop the rules that read it."""
@@ -117,9 +125,9 @@ class Schedule:
     def tables(self, section: str, wildcards: Any) -> list[str]:
         study, job = self.find(section, wildcards)
         self._wanted.add(self.output(study, job))
-        if self.host.touches and not job.is_current and job.reasons != [FORCED]:
+        if self.host.touches and not job.is_current:
             self._refuse_touch(study, job)
-        read = job.upstream if job is study.report else study.project.loaded.nodes[job.name].tables
+        read = study.tables_read(job)
         return list(dict.fromkeys(path for name in read for path in self._table(study, name)))
 
     def _refuse_touch(self, study: StudyPlan, job: PlannedJob) -> None:
@@ -184,12 +192,6 @@ class Schedule:
         command = [sys.executable, "-m", "reliab.pipeline.shard", *arguments]
         if code := subprocess.run(command, stdin=subprocess.DEVNULL).returncode:
             raise JobFailed(f"shard {wildcards.shard} of {job.name} ended with status {code}")
-
-
-def _unsettled(study: StudyPlan) -> set[str]:
-    """The entries whose tables may change in this run."""
-    names = {name for name, job in study.jobs.items() if job.awaited or not job.is_current}
-    return names | {job.name for job in study.resting_on(names) if job is not study.report}
 
 
 def _has_a_past_date(file: Path) -> bool:

@@ -40,7 +40,7 @@ _OPENED: list[tuple[Any, Studies]] = []
 
 
 def is_launched() -> bool:
-    return (LAUNCHED / "plan.json").is_file()
+    return Workspace(LAUNCHED).plan_file.is_file()
 
 
 def open_studies(workflow: Any, config: Mapping[str, Any]) -> Studies:
@@ -126,7 +126,8 @@ class Studies:
             return schedule
         if not host.imports_us:
             configuration.refuse_values_for_studies(self.config, plan)
-        schedule.take_up_forced_jobs()
+        if not host.touches:  # which computes nothing, forced or not
+            schedule.take_up_forced_jobs()
         schedule.force_due_jobs()
         if planned_here:
             print(*plan.in_words(), *plan.mistakes, sep="\n", file=sys.stderr)

@@ -40,4 +40,5 @@ def _owner_is_in(study: StudyPlan, path: Path) -> bool:
 def note_origins(plan: Plan) -> None:
     """Also after a run with nothing to do, since the study file may have been moved."""
     for study in plan.studies:
-        write_json(study.folder.origin, study.origin)
+        origin = {"file": study.folder.relative(study.file), **study.how_given}
+        write_json(study.folder.origin, origin)

@@ -44,11 +44,15 @@ def run_name(results: Path, studies: list[str]) -> str:
 class Workspace:
     path: Path
 
+    @property
+    def plan_file(self) -> Path:
+        return self.path / "plan.json"
+
     def save_plan(self, plan: Plan) -> None:
-        write_bytes(self.path / "plan.json", plan.model_dump_json().encode())
+        write_bytes(self.plan_file, plan.model_dump_json().encode())
 
     def load_plan(self) -> Plan:
-        plan = Plan.model_validate_json((self.path / "plan.json").read_bytes())
+        plan = Plan.model_validate_json(self.plan_file.read_bytes())
         code.recall(plan.results)
         return plan
 

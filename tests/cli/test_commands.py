@@ -82,6 +82,7 @@ def test_plain_snakemake_is_never_stale(tmp_path):
     assert results["bending"].beta[0] == pytest.approx(1)
     assert snapshot(tmp_path)["sampled.parquet"] == before["sampled.parquet"]
     assert [path.name for path in (results.folder / "checks").iterdir()] == ["mine.parquet"]
+    assert snakemake("--touch", "--forcerun", "fits", cwd=tmp_path).returncode == 0
     assert snakemake("--report", "all.html", cwd=tmp_path).returncode == 0
     assert "report.html" in (tmp_path / "all.html").read_text()
 

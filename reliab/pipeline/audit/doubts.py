@@ -35,8 +35,8 @@ def doubts_of_study(folder: Folder, text: str | None = None) -> list[str]:
     found += [f"out of date: {listed(names)}, since {why}" for why, names in by_reason.items()]
     if project and (missing := [name for name in project.loaded.nodes if name not in records]):
         found.append(f"not computed: {listed(missing)}")
-    report = folder.record("report", "report") or {}
-    if not found and not folder.has_records(report.get("records")):
+    report = folder.record("report", "report")
+    if not found and (report is None or folder.changed_since(report)):
         found.append("the last run did not make the report, as it failed or was not asked to")
     return found
 

@@ -12,8 +12,7 @@ import numpy as np
 
 from reliab.errors import InputError, listed
 from reliab.files.artefacts import read_provenance
-from reliab.files.atomic import read_json
-from reliab.files.hashing import file_hash, values_hash
+from reliab.files.hashing import values_hash
 from reliab.files.results import Folder, Record, values_of
 from reliab.pipeline.audit.stored import StoredEntry, project_of, records_of
 from reliab.pipeline.reasons import CODE_PARTS, STUDY_PARTS, changes
@@ -48,9 +47,7 @@ def verify(
     if report := folder.record("report", "report"):
         verdict.problems += folder.altered(report)
         verdict.artefacts += len(report["files"])
-        changed = [
-            n for n, digest in report["records"].items() if file_hash(folder.path / n) != digest
-        ]
+        changed = folder.changed_since(report)
         verdict.problems += [f"the report was not made from the present {name}" for name in changed]
     else:
         verdict.problems.append(
@@ -96,7 +93,7 @@ def _against_study(
         verdict.notes.append(
             f"{shown} is not there, so the stored copy was used. --study names its new place"
         )
-    if were_set := (read_json(folder.origin) or {}).get("constants_set"):
+    if were_set := folder.constants_set:
         values = listed(f"{name} = {value}" for name, value in were_set.items())
         verdict.notes.append(f"set for the run, in place of the study's values: {values}")
     if project.loaded.mistakes:
