@@ -14,6 +14,7 @@ import numpy as np
 
 from reliab.calibration.portfolio import Portfolio
 from reliab.probability.arrays import Array
+from reliab.probability.work import one_by_one
 
 FLOOR_TOLERANCE = 1e-6
 _ITERATIONS = 80
@@ -33,7 +34,7 @@ def slopes(portfolio: Portfolio, x: Array, beta: Array, wanted: Array | None = N
             / np.maximum(ahead - behind, 1e-300)
         )
     step = np.where(values + 1e-6 * span <= high, 1e-6, -1e-6)
-    return (portfolio.betas(values + unit * step * span, wanted) - beta) / step
+    return portfolio.changes(values, values + unit * step * span, beta, wanted) / step
 
 
 def aim_slopes(portfolio: Portfolio, x: Array) -> tuple[Array | float, Array | float]:
@@ -167,7 +168,7 @@ class Descent:
     def descend(self, wanted: Array, *, roughly: bool = False) -> None:
         p, active, stalled = self.portfolio, wanted.copy(), np.zeros_like(wanted)
         damping, small = np.full(p.groups, 1e-6), 1e-4 if p.noisy or roughly else 1e-7
-        for _ in range(8 if roughly else _ITERATIONS):
+        for _ in one_by_one(range(8 if roughly else _ITERATIONS), "steps at most"):
             gradient, matrix = self.quadratic(active)
             step = _damped_step(gradient, matrix, np.full(p.groups, 1e-7))
             promised = -np.sum(gradient * step, axis=1)
@@ -195,7 +196,7 @@ class Descent:
         p, size = self.portfolio, self.x.shape[1]
         generator = np.random.default_rng(0)
         reach, active, drift = np.full(p.groups, 1e-2), wanted.copy(), np.zeros(self.x.shape)
-        for _ in range(150):
+        for _ in one_by_one(range(150), "further steps at most"):
             gradient, matrix = self.quadratic(active)
             scales, axes = np.linalg.eigh(matrix)
             # Directions are drawn from the penalty's own ellipsoid, so they follow its valleys.

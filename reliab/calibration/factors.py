@@ -65,7 +65,7 @@ def _best_start(p: Portfolio, stated: Array) -> tuple[Array, Array]:
     starts = np.concatenate(
         [[stated], p.lower + (0.05 + 0.9 * spread[:, None]) * (p.upper - p.lower)]
     )
-    copies = p.repeated(len(starts), lambda cases, values, _: p.beta_of(cases, values))
+    copies = p.repeated(len(starts))
     x = starts.reshape(-1, stated.shape[1])
     descent = Descent(copies, x, copies.betas(copies.values(x)[None])[0])
     merit: Array = descent.merit(descent.beta).reshape(len(starts), -1)

@@ -50,6 +50,9 @@ class Portfolio:
     kinked: bool = False  # the design switches between expressions, as with max(6.10a, 6.10b)
     #: Like ``beta_of``, if the aims depend on the constants. ``at`` then gives the current ones.
     aims_of: Callable[[Array, Array], Aims] | None = None
+    #: changes_of(cases, values, moved) is beta's change to each set of slightly moved values, if
+    #: that can be had for less than beta itself.
+    changes_of: Callable[[Array, Array, Array], Array] | None = None
 
     @property
     def groups(self) -> int:
@@ -108,6 +111,15 @@ class Portfolio:
         beta[trial, case] = self.beta_of(case, values[trial, :, case].T)
         return beta
 
+    def changes(self, values: Array, moved: Array, beta: Array, wanted: Array | None) -> Array:
+        """From ``beta`` at the values to beta at each set of slightly ``moved`` ones."""
+        if self.changes_of is None:
+            return self.betas(moved, wanted) - beta
+        cases = np.flatnonzero(~np.isnan(beta) & (True if wanted is None else wanted[self.group]))
+        changes = np.full((len(moved), len(beta)), np.nan)
+        changes[:, cases] = self.changes_of(cases, values[:, cases], moved[:, :, cases])
+        return changes
+
     def total(self, of_cases: Array) -> Array:
         return np.bincount(self.group, of_cases, self.groups)
 
@@ -130,12 +142,10 @@ class Portfolio:
             return np.zeros(self.groups)
         return np.maximum(-self.least(beta - self.floor), 0)
 
-    def repeated(self, times: int, beta_of: Callable[[Array, Array, Array], Array]) -> Portfolio:
-        """So many copies as one portfolio, for ``beta_of(cases, values, copy)``."""
-        size = len(self.group)
+    def repeated(self, times: int) -> Portfolio:
+        """So many copies as one portfolio."""
         return replace(
-            self._of_cases(np.tile(np.arange(size), times)),
-            beta_of=lambda cases, values: beta_of(cases % size, values, cases // size),
+            self._of_cases(np.tile(np.arange(len(self.group)), times)),
             group=(self.group + self.groups * np.arange(times)[:, None]).ravel(),
             lower=np.tile(self.lower, (times, 1)),
             upper=np.tile(self.upper, (times, 1)),
@@ -153,11 +163,12 @@ class Portfolio:
 
     def _of_cases(self, chosen: Array) -> Portfolio:
         """With all that is given by case taken for these, which may repeat, but for the groups."""
-        aims_of = self.aims_of
+        aims_of, changes_of = self.aims_of, self.changes_of
         return replace(
             self,
             beta_of=lambda cases, values: self.beta_of(chosen[cases], values),
             aims_of=aims_of and (lambda cases, values: aims_of(chosen[cases], values)),
+            changes_of=changes_of and (lambda cases, *values: changes_of(chosen[cases], *values)),
             slot=self.slot[:, chosen],
             target=self.target[chosen],
             weight=self.weight[chosen],

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reliab.cli import terminal
+from reliab.cli import progress
 from reliab.cli.terminal import complain, say
 from reliab.errors import InputError, counted, listed
 from reliab.pipeline import running
@@ -83,8 +83,8 @@ def run(request: Request, options: Options) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with ExitStack() as held:
-            with terminal.progress_bar(shown=not options.verbose) as progress:
-                settings = replace(settings, progress=progress)
+            with progress.shown(verbose=options.verbose) as show:
+                settings = replace(settings, progress=show)
                 conclusion = held.enter_context(running.finished(request, settings))
             return _conclude(conclusion, strict=options.strict)
     except KeyboardInterrupt:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 
 from reliab.report.text import aligned, visible
 
@@ -21,28 +20,3 @@ def complain(*lines: object) -> None:
 
 def table(rows: Iterable[Sequence[str]], right: Sequence[bool] = ()) -> None:
     say(*aligned(rows, right))
-
-
-@contextmanager
-def progress_bar(*, shown: bool) -> Iterator[Callable[[int, int], None]]:
-    """A function to call with the jobs done and their total. It draws only on a terminal."""
-    if not (shown and sys.stderr.isatty()):
-        yield lambda done, total: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = progress.SpinnerColumn(), progress.BarColumn(), progress.MofNCompleteColumn()
-    bar = progress.Progress(
-        *columns, "jobs", progress.TimeElapsedColumn(), console=Console(stderr=True), transient=True
-    )
-    task = bar.add_task("", total=None)
-
-    def show(done: int, total: int) -> None:
-        bar.start()
-        bar.update(task, completed=done, total=total)
-
-    try:
-        yield show
-    finally:
-        bar.stop()

@@ -29,6 +29,7 @@ _parsed: dict[str, tuple[str, list[str]]] = {}
 PARSING = threading.Lock()
 
 
+@cache
 def recall(results: Path) -> None:
     """Take up what an earlier run parsed, which saves most of the time."""
     _parsed.update(read_json(results / _REMEMBERED) or {})

@@ -12,13 +12,14 @@ from reliab.fitting.charts import free_parameters
 from reliab.fitting.fit import ESTIMATORS
 from reliab.fitting.sample import Sample, lowest
 from reliab.fitting.secant import Search
-from reliab.probability.arrays import Array, chunks, floats
+from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Family
 from reliab.probability.distributions.bounded import Uniform
 from reliab.probability.distributions.extreme import GEV, Frechet
 from reliab.probability.distributions.gamma import Gamma
 from reliab.probability.distributions.hazard import GPD, Exponential, Rayleigh, Weibull
 from reliab.probability.distributions.normal import Lognormal
+from reliab.probability.work import in_parts
 
 #: A larger sample is stood in for by one of this size, whose scatter is then scaled down.
 MAX_SIMULATED = 2_000
@@ -51,7 +52,7 @@ def plausible(
         return fitted.unchecked(**{name: np.full(repeats, np.nan) for name in own})
     parts = []
     with np.errstate(all="ignore"):
-        for part in chunks(repeats, 100_000 // size):
+        for part in in_parts(repeats, 100_000 // size, "repeats"):
             variates = generator.standard_normal((part.stop - part.start, size)).T
             refit = partial(_refit, np.sort(variates, axis=0), kept, method)
             if n <= MOST_FOR_SHAPE_SEARCH and _error_depends_on_shape(fitted, method, censored):

@@ -51,17 +51,17 @@ class Auto(Method):
         return 16 / self.cov**2
 
     def chunk_size(self, problem: Problem) -> int:
-        return importance.search_chunk_size(problem)
+        return min(importance.search_chunk_size(problem), importance.SAMPLED_TOGETHER)
 
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         points = importance.search_widely(problem)
-        trusted = problem.dimension <= SCOUTED_DIMENSIONS or problem.limit_state.is_linear()
+        trusted = points.foreseen | (problem.dimension <= SCOUTED_DIMENSIONS)
         outcomes, routes = [], []
         for case in range(problem.size):
             generator = stream(seed, "auto")
             event, frequency = rarer_side(problem.take(case), generator)
             route = _Route(event, generator, self.cov, self.budget)
-            outcomes.append(route.follow(frequency, *points.distinct(case), trusted))
+            outcomes.append(route.follow(frequency, *points.distinct(case), trusted[case]))
             routes.append(" > ".join(route.steps))
         result = collect(outcomes, points.evaluations)
         result = replace(result, extra={"route": texts(problem.size, routes)})

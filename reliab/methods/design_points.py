@@ -9,8 +9,10 @@ import numpy as np
 from reliab.methods.conditions import search_conditions
 from reliab.methods.method import CACHE_ELEMENTS
 from reliab.methods.noise import noise_of
+from reliab.methods.product_starts import product_starts
 from reliab.methods.search import (
     NUDGE,
+    Known,
     Search,
     corner_search,
     rackwitz_fiessler,
@@ -22,6 +24,9 @@ from reliab.probability.problem import Problem
 
 #: Two points closer than this, in standard deviations, are one design point.
 SAME_POINT = 0.2
+#: A further search ends once it heads for a point this near the first design point. A sum of
+#: products has no folds in which it could still turn away.
+JOINED, JOINED_IN_PRODUCTS = 0.02, 0.4
 #: A function is probed on each axis at these multiples of beta, up to so many standard deviations.
 FAR_PROBES, FARTHEST = (1.5, 2.25, 3.4), 12.0
 
@@ -38,6 +43,7 @@ class DesignPoints:
     beta: Array
     on_surface: Array
     evaluations: Array  # for each case
+    foreseen: Array  # for each case: whether the form of g has shown all the places to look
 
     def nearest(self) -> tuple[Array, Array]:
         """The nearest design point and its beta, NaN where there is none."""
@@ -67,30 +73,42 @@ def find_design_points(
 
     A linear g can have several design points only through the variables' tails, one for each
     variable that can fail it alone. So there a further search is made only where a probe along
-    an axis fails. With ``corners``, cases with a search that did not converge get a corner search.
-    Conditions and branches are also searched jointly, in every way in which they can turn out.
+    an axis fails. A sum of products has starts of its own, in place of the axes.
+
+    With ``corners``, cases with a search that did not converge get a corner search. Conditions
+    and branches are also searched jointly, in every way in which they can turn out.
     """
     k, size = problem.dimension, problem.size
 
-    def search(of: Problem, start: Array, wanted: Array | None = None) -> Search:
-        return _search_all(of, start, wanted, tolerance, iterations)
-
     nudge = np.repeat(NUDGE * scattered(k)[:, None, None], size, axis=2)
     origin = np.broadcast_to(problem.g(np.zeros((k, 1))), size)
-    ends = [search(problem, nudge)]
+    ends = [_search_all(problem, nudge, None, tolerance, iterations)]
+    first = ends[0]
+    first_point = np.where(first.beta[0] * origin > 0, first.u[:, 0], np.nan)
+
+    def search(start: Array, wanted: Array | None = None, within: float = JOINED) -> Search:
+        known = Known(first_point, first.beta[0], within)
+        return _search_all(problem, start, wanted, tolerance, iterations, known)
+
     spent = np.ones(size, int)
+    foreseen = np.full(size, problem.limit_state.is_linear())
     if axes and problem.limit_state.is_linear():
-        starts, fails = _probe_axes(problem, ends[0], origin, axes)
+        starts, fails = _probe_axes(problem, first, origin, axes)
         spent += len(fails)
         if fails.any():
-            ends.append(search(problem, starts, fails))
+            ends.append(search(starts, fails))
     elif axes:
-        ends.append(search(problem, _axis_starts(ends[0], axes) + 100 * nudge))
+        if of_products := product_starts(problem, first.beta[0], origin):
+            foreseen = of_products.suffice
+            ends.append(search(of_products.u, of_products.wanted, JOINED_IN_PRODUCTS))
+        if not foreseen.all():
+            starts = _axis_starts(first, axes) + 100 * nudge
+            ends.append(search(starts, np.broadcast_to(~foreseen, starts.shape[1:])))
         if problem.limit_state.noise() is not None:
-            starts, fails, probes = _probe_far(problem, ends[0], origin, axes)
+            starts, fails, probes = _probe_far(problem, first, origin, axes)
             spent += probes
             if fails.any():
-                ends.append(search(problem, starts, fails))
+                ends.append(search(starts, fails))
         for piece in problem.limit_state.pieces(jumps=corners):
             # Many pieces are never zero, so their searches are kept short.
             on_piece = _search_all(problem.on_piece(piece), nudge, None, 1e-3, 20)
@@ -100,7 +118,7 @@ def find_design_points(
             if np.isnan(on_piece.beta).all():
                 continue
             # Just beyond the piece's design point, to land on the failing side of a step in g.
-            ends.append(search(problem, on_piece.u * 1.01, np.isfinite(on_piece.beta)))
+            ends.append(search(on_piece.u * 1.01, np.isfinite(on_piece.beta)))
             ends[-1] = _mark_steps(problem, ends[-1], on_piece, origin)
     if corners:
         lost = [(np.isnan(end.beta) & (end.evaluations > 0)).any(axis=0) for end in ends]
@@ -110,14 +128,14 @@ def find_design_points(
     if axes and problem.limit_state.count_ways() > 1:
         entries = search_conditions(problem, origin, widely=corners)
         ends.append(_unserved(problem, entries, ends, origin))
-        ends.append(search(problem, entries.u[:, :1], ends[-1].gap[:1] == 0))  # from the nearest
+        ends.append(search(entries.u[:, :1], ends[-1].gap[:1] == 0))  # from the nearest
     beta, gap = np.concatenate([e.beta for e in ends]), np.concatenate([e.gap for e in ends])
     # A point on the far side of a band of failure has the wrong sign, and is no design point.
     clear_of_zero = np.abs(beta) > 10 * np.maximum(tolerance, noise_of(problem))
     beta[(beta * origin < 0) & clear_of_zero] = np.nan
     spent += sum(end.evaluations.sum(axis=0) for end in ends)
     u = np.concatenate([end.u for end in ends], axis=1)
-    return DesignPoints(u, beta, np.abs(gap) < 0.02, spent)
+    return DesignPoints(u, beta, np.abs(gap) < 0.02, spent, foreseen)
 
 
 def _corners(
@@ -150,17 +168,23 @@ def _unserved(problem: Problem, entries: Search, ends: list[Search], origin: Arr
 
 
 def _search_all(
-    problem: Problem, starts: Array, wanted: Array | None, tolerance: float, iterations: int
+    problem: Problem,
+    starts: Array,
+    wanted: Array | None,
+    tolerance: float,
+    iterations: int,
+    known: Known | None = None,
 ) -> Search:
     """Run each wanted (start, case) as a case of its own."""
     if wanted is None and starts.shape[1] == 1:
-        end = rackwitz_fiessler(problem, starts[:, 0], tolerance, iterations)
+        end = rackwitz_fiessler(problem, starts[:, 0], tolerance, iterations, known)
         return Search(end.u[:, None], end.beta[None], end.gap[None], end.evaluations[None])
     ends = Search.blank(starts.shape)
     start, case = np.nonzero(np.ones(starts.shape[1:]) if wanted is None else wanted)
     for part in chunks(len(case), max(CACHE_ELEMENTS // problem.dimension, 2048)):
         u = np.ascontiguousarray(starts[:, start[part], case[part]])
-        end = rackwitz_fiessler(problem.take(case[part]), u, tolerance, iterations)
+        known_here = known and known.take(case[part])
+        end = rackwitz_fiessler(problem.take(case[part]), u, tolerance, iterations, known_here)
         ends.put(start[part], case[part], end)
     return ends
 

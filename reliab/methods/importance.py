@@ -21,6 +21,8 @@ from reliab.probability.problem import Problem
 
 BLOCK = 4096
 _MAX_SCOUTED = 24
+#: So many cases are enough to share their searches, and few enough to share out between cores.
+SAMPLED_TOGETHER = 50
 
 
 class ImportanceSampling(Method):
@@ -37,7 +39,7 @@ class ImportanceSampling(Method):
         return self.samples or 30_000
 
     def chunk_size(self, problem: Problem) -> int:
-        return search_chunk_size(problem)
+        return min(search_chunk_size(problem), SAMPLED_TOGETHER)
 
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         points = search_widely(problem)

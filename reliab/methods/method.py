@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -14,10 +16,10 @@ from reliab.methods.noise import measured, noise_in_words, noise_of
 from reliab.methods.result import OK, Result
 from reliab.methods.slips import with_slips_said
 from reliab.methods.undefined import with_places
-from reliab.probability.arrays import chunks
 from reliab.probability.functions import Function
 from reliab.probability.limit_states import Observed
 from reliab.probability.problem import Problem
+from reliab.probability.work import shared_out
 
 #: Elements in a working array. Several such arrays fit in a core's cache.
 CACHE_ELEMENTS = 24_576
@@ -63,10 +65,16 @@ class Method(BaseModel):
 
     def solve(self, problem: Problem, seed: int = 0) -> Result:
         self.check(problem)
-        parts = list(chunks(problem.size, self.chunk_size(problem))) or [slice(0, 0)]
-        with np.errstate(all="ignore"):
-            return Result.join([self._solve_logged(problem.take(part), seed) for part in parts])
 
+        def task_of(part: slice) -> Callable[[], Result]:
+            return partial(self._solve_logged, problem.take(part), seed)
+
+        # A user's function may keep files or state of its own, so it stays in one process.
+        movable = not isinstance(problem.limit_state, Function)
+        parts = shared_out(task_of, problem.size, self.chunk_size(problem), movable=movable)
+        return Result.join(parts)
+
+    @np.errstate(all="ignore")
     def _solve_logged(self, problem: Problem, seed: int) -> Result:
         """Solve a chunk, and add to its result what the logbook tells."""
         problem = self.prepared(problem.logged())

@@ -16,6 +16,7 @@ from reliab.methods.streams import block_size, stream
 from reliab.methods.undefined import UNDEFINED_DRAWS, is_noticed
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.problem import Problem
+from reliab.probability.work import in_parts
 
 #: A block of samples: it gives the variables' values in some cases.
 Block = Callable[[Problem], dict[str, Array]]
@@ -45,11 +46,13 @@ class MonteCarlo(Method):
         total += -total % groups
         failures = np.zeros((problem.size, groups), dtype=np.int64)
         drawn, undefined = np.zeros((2, problem.size), dtype=np.int64)
-        active, count = np.arange(problem.size), 0
+        active = np.arange(problem.size)
         blocks = _sobol if self.quasi else _direct if problem.cholesky is None else _pseudo_random
         values, batches = blocks(problem.dimension, seed), _batches(problem, active)
-        while active.size and count < total:
-            of_batch, size = next(values), min(block_size(problem.dimension), total - count)
+        for part in in_parts(total, block_size(problem.dimension), "samples"):
+            if not active.size:
+                break
+            of_batch, size = next(values), part.stop - part.start
             for cases, batch in batches:
                 x = {name: _first(size, block) for name, block in of_batch(batch).items()}
                 g = np.broadcast_to(batch.limit_state.value(x), (len(cases), size))
@@ -59,7 +62,7 @@ class MonteCarlo(Method):
                     undefined[cases] += np.isnan(g).sum(axis=1)
                     if batch.log:
                         batch.log.note_undefined(batch.normal_point(x), g)
-            count += size
+            count = part.stop
             drawn[active] = count
             if self.cov and not (self.quasi and count & (count - 1)):  # Sobol: powers of two
                 going = ~(_precision(failures[active], drawn[active]) <= self.cov)

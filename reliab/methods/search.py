@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.probability.arrays import Array, dot, length
+from reliab.probability.arrays import Array, dot, floats, length
 from reliab.probability.functions import difference_step
 from reliab.probability.problem import Problem
 
@@ -42,7 +42,21 @@ class Search:
             whole[..., start, case] = part
 
 
-def rackwitz_fiessler(problem: Problem, start: Array, tolerance: float, iterations: int) -> Search:
+@dataclass(frozen=True, eq=False)
+class Known:
+    """Each case's design point, or NaN. A search that aims ``within`` so many stds of it ends."""
+
+    u: Array
+    beta: Array
+    within: float
+
+    def take(self, cases: Array) -> Known:
+        return Known(self.u.take(cases, axis=1), self.beta[cases], self.within)
+
+
+def rackwitz_fiessler(
+    problem: Problem, start: Array, tolerance: float, iterations: int, known: Known | None = None
+) -> Search:
     """Search from ``start``, of shape (variables, cases), in all cases at once.
 
     Each step goes to the nearest point of the linearised surface (Hasofer and Lind 1974,
@@ -68,6 +82,9 @@ def rackwitz_fiessler(problem: Problem, start: Array, tolerance: float, iteratio
         if noise is not None:
             converged |= point.within_noise(noise, tolerance, leeway=np.where(stalled, 3, 1))
         done = converged | stalled | ~np.isfinite(point.residual) | (iteration == iterations)
+        if known:
+            joins = ~done & (length(point.aim - known.u) < known.within)
+            done |= joins
         # An expression costs less to evaluate again than to take apart; a function may not.
         leaving = done.any() if noise is not None else done.sum() * 8 > len(done)
         if done.all() or leaving or stalled.any() or iteration > 20:
@@ -75,9 +92,13 @@ def rackwitz_fiessler(problem: Problem, start: Array, tolerance: float, iteratio
             found.u[:, finished], found.gap[finished] = point.u[:, done], point.gap[done]
             found.beta[finished] = np.where(converged, point.along + point.gap, np.nan)[done]
             found.evaluations[finished] = used[done]
+            if known:
+                found.u[:, cases[joins]], found.gap[cases[joins]] = known.u[:, joins], 0.0
+                found.beta[cases[joins]] = known.beta[joins]
             if done.all():
                 break
             left = np.flatnonzero(~done)
+            known = known and known.take(left)
             problem, point = problem.take(left), point.take(left)
             cases, used, relaxation, best = cases[left], used[left], relaxation[left], best[left]
             done = done[left]
@@ -109,6 +130,11 @@ class _Point:
         along, gap = dot(alpha, u), g / slope
         across = u - along * alpha
         return cls(u, g, slope, alpha, along, across, gap, gap * gap + dot(across, across))
+
+    @property
+    def aim(self) -> Array:
+        """The nearest point of the linearised surface."""
+        return floats((self.along + self.gap) * self.alpha)
 
     def close(self, tolerance: float) -> Array:
         return (np.abs(self.gap) < 10 * tolerance) & (self.residual < tolerance)

@@ -33,6 +33,9 @@ class Subset(Method):
     def effort(self) -> float:
         return 5 * (self.samples or 40_000)
 
+    def chunk_size(self, problem: Problem) -> int:
+        return 4  # the cases share nothing
+
     def prepared(self, problem: Problem) -> Problem:
         return problem  # no gradient is taken
 

@@ -65,6 +65,12 @@ class Host:
     def submits_jobs(self) -> bool:
         return self.runs_jobs and not self._workflow.local_exec
 
+    @property
+    def cores_of_our_own(self) -> int:
+        """Those of this machine for which only reliab's jobs compete: none, or all of the run's."""
+        is_alone = self.is_main and self._workflow.local_exec and not self.imports_us
+        return int(self._workflow.cores) if is_alone else 0
+
     def makes(self, path: str, *, folder: bool = False) -> bool:
         """Whether some rule has this among its outputs."""
         outputs = [each for each in self._outputs() if bool(each.is_directory) == folder]

@@ -8,7 +8,6 @@ import re
 import signal
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -18,6 +17,7 @@ from reliab.errors import InputError
 from reliab.files.bundled import pipeline_root
 from reliab.pipeline.forwarding import forwarded
 from reliab.pipeline.plan import Plan
+from reliab.pipeline.progress import Progress, lines_in
 from reliab.pipeline.workspace import LAUNCHED, Workspace
 
 #: Seconds that Snakemake gets to cancel its jobs after Ctrl-C.
@@ -33,8 +33,7 @@ class Settings:
     cores: str = ""
     arguments: Sequence[str] = ()  # for Snakemake
     verbose: bool = False
-    #: Is called with the number of jobs done, and their total.
-    progress: Callable[[int, int], None] = lambda done, total: None
+    progress: Callable[[Progress], None] = lambda progress: None
 
 
 @dataclass(frozen=True)
@@ -94,8 +93,10 @@ def launch(process: Process, plan: Plan, folder: Path, settings: Settings) -> En
         with suppress(OSError):  # it has failed to start, and has said why
             process.stdin.write(json.dumps(orders).encode() + b"\n")
         while process.poll() is None:
-            settings.progress(sum(file.exists() for file in outcomes), len(outcomes))
-            time.sleep(0.05)
+            done = sum(file.exists() for file in outcomes)
+            settings.progress(Progress(done, len(outcomes), lines_in(workspace.notes())))
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.1)
     except KeyboardInterrupt:
         _stop(process, patient=bool(settings.arguments))
         raise

@@ -8,10 +8,8 @@ Snakemake starts for a reason of its own looks at the content, and leaves its ta
 
 from __future__ import annotations
 
-import importlib
-import subprocess
-import sys
 import time
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -19,13 +17,14 @@ from typing import Any
 from snakemake.io import ancient
 
 from reliab.errors import InputError, suggest
-from reliab.pipeline import groups, jobs
+from reliab.pipeline import groups
 from reliab.pipeline.host import Host
 from reliab.pipeline.made_files import MadeFiles
 from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan
 from reliab.pipeline.spelling import Spelling, is_plain
 from reliab.pipeline.tidying import remove_former_entries
-from reliab.pipeline.workspace import JobFailed, Workspace
+from reliab.pipeline.turns import Turn
+from reliab.pipeline.workspace import Workspace
 
 
 class Schedule:
@@ -174,24 +173,20 @@ class Schedule:
         _, job = self.find(section, wildcards)
         return job.group and f"small-{job.group}"
 
-    def compute(self, section: str, wildcards: Any, log: str) -> None:
+    def compute(self, section: str, wildcards: Any, log: str, threads: int) -> None:
         """The body of a section's rule, and of the report's."""
         study, job = self.find(section, wildcards)
         remove_former_entries(study)
-        work = jobs.run_entry
-        if job is study.report:
-            # Imported late, since the drawing libraries are slow to load and many jobs need none.
-            work = importlib.import_module("reliab.pipeline.reporting").run_report
-        self.workspace.attempt(study, job, partial(work, study, job), Path(log))
+        self._turn(study, job, log, threads).take()
         if self.spelling.stands_in(study.name):
             Path(self.output(study, job)).touch()
 
-    def compute_shard(self, wildcards: Any, log: str) -> None:
-        study, job = self.find("analyses", wildcards)
-        arguments = [str(self.workspace.path), study.name, job.name, wildcards.shard, log]
-        command = [sys.executable, "-m", "reliab.pipeline.shard", *arguments]
-        if code := subprocess.run(command, stdin=subprocess.DEVNULL).returncode:
-            raise JobFailed(f"shard {wildcards.shard} of {job.name} ended with status {code}")
+    def compute_shard(self, wildcards: Any, log: str, threads: int) -> None:
+        turn = self._turn(*self.find("analyses", wildcards), log, threads)
+        replace(turn, shard=int(wildcards.shard)).take()
+
+    def _turn(self, study: StudyPlan, job: PlannedJob, log: str, threads: int) -> Turn:
+        return Turn(self.workspace, study, job, Path(log), threads, self.host.cores_of_our_own)
 
 
 def _has_a_past_date(file: Path) -> bool:

@@ -12,13 +12,13 @@ import os
 import sys
 import threading
 from contextlib import suppress
+from io import FileIO
 from typing import BinaryIO
 
 
 def main() -> None:
-    if not sys.flags.safe_path:  # so that a user's platform.py here hides no library
-        sys.path.append(sys.path.pop(0))
-    from_parent = _take_over_standard_input()
+    put_own_folder_last()
+    from_parent = take_over_standard_input()
     try:
         with suppress(Exception):  # it comes again below, where the log can take it
             _load_libraries()
@@ -42,7 +42,13 @@ def _load_libraries() -> None:
     importlib.import_module("reliab.pipeline.snakefile")
 
 
-def _take_over_standard_input() -> BinaryIO:
+def put_own_folder_last() -> None:
+    """So that a user's platform.py in the working directory hides no library."""
+    if not sys.flags.safe_path:
+        sys.path.append(sys.path.pop(0))
+
+
+def take_over_standard_input() -> FileIO:
     """A copy that no child inherits, with nothing left in its place.
 
     On Windows a process cannot start, or load some libraries, while a thread waits on its input.

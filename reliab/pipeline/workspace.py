@@ -18,6 +18,7 @@ from reliab.files.atomic import read_json, write_bytes
 from reliab.files.hashing import json_hash
 from reliab.pipeline.jobs import Interference
 from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan
+from reliab.pipeline.worker import WorkerLost
 from reliab.study.mistakes import Mistake, StudyError
 
 #: In Snakemake's working directory, this folder says that ``reliab run`` has made the plan.
@@ -63,6 +64,13 @@ class Workspace:
         name = json_hash([study.name, job.section, job.name, shard])[:16]
         return self.path / "outcomes" / f"{name}.json"
 
+    def note_file(self, study: StudyPlan, job: PlannedJob, shard: int | None = None) -> Path:
+        """Where a job that is running says how far it has come."""
+        return self.path / "outcomes" / "running" / self.outcome_file(study, job, shard).stem
+
+    def notes(self) -> list[Path]:
+        return list((self.path / "outcomes" / "running").glob("*"))
+
     def outcome(
         self, study: StudyPlan, job: PlannedJob, shard: int | None = None
     ) -> Outcome | None:
@@ -82,7 +90,7 @@ class Workspace:
         work: Callable[[], str],
         log: Path,
         shard: int | None = None,
-    ) -> None:
+    ) -> Outcome:
         """Do a job's work, and note how it ended."""
         try:
             outcome = Outcome(message=work())
@@ -98,8 +106,7 @@ class Workspace:
             noted = json.dumps(outcome.model_dump()).encode()
             write_bytes(self.outcome_file(study, job, shard), noted)
             log.write_text(logged, encoding="utf-8", errors="replace")
-        if outcome.failed:
-            raise JobFailed(outcome.message)
+        return outcome
 
 
 def _cause(error: Exception) -> str:
@@ -107,6 +114,6 @@ def _cause(error: Exception) -> str:
         return f"{error}. Close any program that has the file open or check the folder's rights"
     if isinstance(error, OSError):
         return f"{error.strerror or error}. Free some space or check the folder, and run again"
-    if isinstance(error, Interference):
+    if isinstance(error, Interference | WorkerLost):
         return f"{error}. Run again"
     return f"{type(error).__name__}: {error}"

@@ -16,6 +16,7 @@ import numpy as np
 
 from reliab.errors import InputError
 from reliab.probability.arrays import Array, Index, floats, pick
+from reliab.probability.expressions.products import Products, multiplied_out
 from reliab.probability.expressions.structure import branches, edges, hoist, is_linear
 from reliab.probability.expressions.tape import Differentiator, Expression, is_text
 from reliab.probability.expressions.ways import SWITCHES, Ways, ways_through
@@ -54,6 +55,10 @@ class LimitState(ABC):
     def is_linear(self) -> bool:
         """True only if g is known to be linear in the variables."""
         return False
+
+    def products(self) -> Products | None:
+        """The terms of g, if it is known to be a sum of products of the variables."""
+        return None
 
     def has_corners(self) -> bool:
         """True only if g is known to switch between branches."""
@@ -115,6 +120,11 @@ class Formula(LimitState):
 
     def is_linear(self) -> bool:
         return is_linear(self.differentiate.expression, self.differentiate.names)
+
+    def products(self) -> Products | None:
+        if any(map(is_text, self.fixed.values())):
+            return None
+        return multiplied_out(self.differentiate.expression, self.differentiate.names, self.fixed)
 
     def has_corners(self) -> bool:
         return self.differentiate.branches

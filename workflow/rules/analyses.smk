@@ -11,7 +11,7 @@ rule analyses:
     group:
         group_of("analyses")
     run:
-        STUDIES.schedule.compute("analyses", wildcards, log[0])
+        STUDIES.schedule.compute("analyses", wildcards, log[0], threads)
 
 
 rule shard:
@@ -27,4 +27,4 @@ rule shard:
     log:
         in_workspace("logs/{study}/analyses/{entry}.{shard}.log"),
     run:
-        STUDIES.schedule.compute_shard(wildcards, log[0])
+        STUDIES.schedule.compute_shard(wildcards, log[0], threads)

@@ -10,4 +10,4 @@ rule calibrations:
     group:
         group_of("calibrations")
     run:
-        STUDIES.schedule.compute("calibrations", wildcards, log[0])
+        STUDIES.schedule.compute("calibrations", wildcards, log[0], threads)

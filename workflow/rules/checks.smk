@@ -9,4 +9,4 @@ rule checks:
     group:
         group_of("checks")
     run:
-        STUDIES.schedule.compute("checks", wildcards, log[0])
+        STUDIES.schedule.compute("checks", wildcards, log[0], threads)

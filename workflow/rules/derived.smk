@@ -10,4 +10,4 @@ rule derived:
     group:
         group_of("derived")
     run:
-        STUDIES.schedule.compute("derived", wildcards, log[0])
+        STUDIES.schedule.compute("derived", wildcards, log[0], threads)

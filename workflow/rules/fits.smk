@@ -9,4 +9,4 @@ rule fits:
     group:
         group_of("fits")
     run:
-        STUDIES.schedule.compute("fits", wildcards, log[0])
+        STUDIES.schedule.compute("fits", wildcards, log[0], threads)

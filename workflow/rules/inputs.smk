@@ -10,4 +10,4 @@ rule inputs:
     group:
         group_of("inputs")
     run:
-        STUDIES.schedule.compute("inputs", wildcards, log[0])
+        STUDIES.schedule.compute("inputs", wildcards, log[0], threads)

@@ -10,7 +10,7 @@ rule study_report:
     group:
         group_of("report")
     run:
-        STUDIES.schedule.compute("report", wildcards, log[0])
+        STUDIES.schedule.compute("report", wildcards, log[0], threads)
 
 
 rule figure:

@@ -10,4 +10,4 @@ rule systems:
     group:
         group_of("systems")
     run:
-        STUDIES.schedule.compute("systems", wildcards, log[0])
+        STUDIES.schedule.compute("systems", wildcards, log[0], threads)

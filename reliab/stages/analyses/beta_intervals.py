@@ -15,8 +15,9 @@ from reliab.methods.form import Form
 from reliab.methods.method import Method
 from reliab.methods.result import Result
 from reliab.methods.streams import stream
-from reliab.probability.arrays import Array, chunks
+from reliab.probability.arrays import Array
 from reliab.probability.problem import Problem
+from reliab.probability.work import in_parts
 from reliab.stages.analyses.bootstrap import Bootstrap
 from reliab.stages.analyses.bound import BEYOND_SAMPLING, BoundAnalysis, without_stand_ins
 from reliab.stages.analyses.settings import Resampling
@@ -94,7 +95,7 @@ def beta_spread(
         return _Repeated(as_fitted, betas.reshape(repeat.shape), notes.reshape(repeat.shape) != "")
 
     every_repeat = np.arange(repeats)[:, None]
-    for part in chunks(len(rows), _TRIALS_AT_ONCE // repeats):
+    for part in in_parts(len(rows), _TRIALS_AT_ONCE // repeats, "cases resampled"):
         cases = rows[part]
         found = repeated(method or Form(), cases, every_repeat)
         spread[:, cases] = found.spread(confidence)

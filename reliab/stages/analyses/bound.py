@@ -140,22 +140,26 @@ class BoundAnalysis:
     ) -> tuple[Array, Array]:
         beta = np.full(len(trials), np.nan)
         note = texts(len(trials))
+        built, possible = self.problem_of_possible(trials)
+        if built is not None:
+            result = method.solve(built, self.context.seed)
+            beta[possible] = _for_a_search(result, strict)
+            note[possible] = result.note
+        return beta, note
+
+    def problem_of_possible(self, trials: Trials) -> tuple[Problem | None, Array]:
+        """The problem of the trials whose values make one, if any do, and which those are."""
         possible = self.usable[trials.cases]
         if trials.lacks_refit is not None:
             possible &= ~trials.lacks_refit
         while possible.any():
             try:
-                built = self.problem(trials.take(possible))
+                return self.problem(trials.take(possible)), possible
             except InputError as error:  # leave out the trials that it names, and try again
                 if error.cases is None and possible.sum() > 1:
                     raise
                 possible[possible] = False if error.cases is None else ~error.cases
-            else:
-                result = method.solve(built, self.context.seed)
-                beta[possible] = _for_a_search(result, strict)
-                note[possible] = result.note
-                break
-        return beta, note
+        return None, possible
 
     def rebound(self, free: Collection[str] = ()) -> BoundAnalysis:
         """The same analysis and cases with other constants left free, and without its warnings."""

@@ -136,14 +136,21 @@ class OfCases(Designs):
         *,
         strict: bool = False,
     ) -> Array:
-        together = self.together
-        cases = (rows[:, None] * together + np.arange(together)).ravel()
-        trials = Trials(cases, {name: np.repeat(values, together) for name, values in free.items()})
+        trials = self.trials(rows, free)
         if repeats:
             (bootstrap,) = repeats.bootstraps
-            trials = bootstrap.trials(trials, np.repeat(repeats.number, together))
-        betas = self.analysis.beta(trials, method, strict=strict)
-        return betas.reshape(-1, together).min(axis=1)
+            trials = bootstrap.trials(trials, np.repeat(repeats.number, self.together))
+        return self.governing(self.analysis.beta(trials, method, strict=strict))
+
+    def trials(self, rows: Array, free: Mapping[str, Array]) -> Trials:
+        """The cases of these designs."""
+        together = self.together
+        cases = (rows[:, None] * together + np.arange(together)).ravel()
+        return Trials(cases, {name: np.repeat(values, together) for name, values in free.items()})
+
+    def governing(self, betas: Array) -> Array:
+        """Each design's beta, from those of its cases."""
+        return betas.reshape(-1, self.together).min(axis=1)
 
 
 def _without_solved_axes(cases: Cases, entry: Calibration) -> Cases:

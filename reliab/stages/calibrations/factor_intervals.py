@@ -10,7 +10,8 @@ import numpy as np
 from reliab.calibration.factors import Factors, calibrate
 from reliab.calibration.portfolio import Portfolio
 from reliab.methods.result import OK
-from reliab.probability.arrays import Array, chunks
+from reliab.probability.arrays import Array
+from reliab.probability.work import in_parts
 from reliab.stages.analyses.bootstrap import Bootstrap
 from reliab.stages.calibrations.designs import Repeats
 from reliab.stages.calibrations.problem import CalibrationProblem
@@ -31,13 +32,14 @@ def repeated_solutions(
     seed = problem.scope.context.seed
     drawn = [Bootstrap.draw(each.variables.fitted, repeats, seed) for each in designs.analyses]
 
-    def beta_of(first_repeat: int, rows: Array, values: Array, copy: Array) -> Array:
+    def beta_of(first_repeat: int, cases: Array, values: Array) -> Array:
+        copy, rows = np.divmod(cases, len(portfolio.group))
         taken = Repeats(drawn, first_repeat + copy)
         return designs.beta(rows, problem.free(values), problem.method, taken) + correction[rows]
 
-    for part in chunks(repeats, _DESIGNS_AT_ONCE // len(portfolio.group)):
+    for part in in_parts(repeats, _DESIGNS_AT_ONCE // len(portfolio.group), "repeats"):
         copies = part.stop - part.start
-        repeated = portfolio.repeated(copies, partial(beta_of, part.start))
+        repeated = replace(portfolio.repeated(copies), beta_of=partial(beta_of, part.start))
         start = np.tile(solution.x, (copies, 1))
         inside_bounds = np.tile(solution.status == OK, copies)
         x[part] = _solved(repeated, start, inside_bounds, problem).reshape(

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.calibration.factors import Factors, calibrate
+from reliab.calibration.factors import Factors, calibrate, rounded
 from reliab.calibration.portfolio import Portfolio
 from reliab.methods.noise import is_noisy
 from reliab.probability.arrays import Array
+from reliab.stages.calibrations.calibrated import Rounded
+from reliab.stages.calibrations.following import following, gone_astray
 from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.study.calibrations import APPROXIMATE, Calibration
 
@@ -32,7 +34,7 @@ def solve(entry: Calibration, problem: CalibrationProblem) -> tuple[Factors, Arr
     """
     portfolio, start = problem.portfolio, problem.of_factors(problem.before)
     correction = np.zeros(len(portfolio.group))
-    solution = calibrate(portfolio, start, problem.factors)
+    solution = _searched(problem, start)
     if not takes_systems_own(entry, problem):
         return solution, correction
     most_corrections = 0 if entry.method.name in APPROXIMATE else MOST_CORRECTIONS
@@ -49,6 +51,37 @@ def solve(entry: Calibration, problem: CalibrationProblem) -> tuple[Factors, Arr
         reported = problem.reported(portfolio.values(solution.x))
         previous = current
     return replace(solution, beta=reported), correction
+
+
+def _searched(problem: CalibrationProblem, start: Array) -> Factors:
+    """By following the design points. A group in which they go astray is solved without that."""
+    portfolio, quick = problem.portfolio, following(problem)
+    if quick is None:
+        return calibrate(portfolio, start, problem.factors)
+    solution = calibrate(quick, start, problem.factors)
+    beta = problem.reported(portfolio.values(solution.x))
+    if (groups := gone_astray(portfolio, solution.beta, beta)).size:
+        again = calibrate(portfolio.of_groups(groups), start[groups], problem.factors)
+        solution.x[groups] = again.x
+        solution.status[groups], solution.note[groups] = again.status, again.note
+        beta[np.isin(portfolio.group, groups)] = again.beta
+    return replace(solution, beta=beta)
+
+
+def rounded_to(
+    steps: Array, x: Array, entry: Calibration, problem: CalibrationProblem, correction: Array
+) -> Rounded:
+    portfolio = problem.portfolio
+    if quick := following(problem):
+        best, followed_beta = rounded(quick, x, steps)
+        beta = problem.reported(portfolio.values(best))
+        astray = gone_astray(portfolio, followed_beta, beta)
+        if np.isnan(x[astray]).all():  # which have no solution to round
+            return Rounded(best, beta)
+    best, beta = rounded(corrected(portfolio, correction), x, steps)
+    if takes_systems_own(entry, problem):
+        beta = problem.reported(portfolio.values(best))
+    return Rounded(best, beta)
 
 
 def takes_systems_own(entry: Calibration, problem: CalibrationProblem) -> bool:

@@ -6,17 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliab.calibration.factors import Factors, rounded
+from reliab.calibration.factors import Factors
 from reliab.methods.auto import Auto
 from reliab.methods.result import texts
 from reliab.probability.arrays import Array
+from reliab.probability.work import step
 from reliab.stages.calibrations.bound import BoundCalibration, bind
 from reliab.stages.calibrations.calibrated import Calibrated, Interval, Rounded
 from reliab.stages.calibrations.factor_intervals import repeated_solutions
 from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.stages.calibrations.remarks import add_remarks
 from reliab.stages.calibrations.solving import (
-    corrected,
+    rounded_to,
     solve,
     takes_systems_own,
     with_noise_measured,
@@ -43,7 +44,8 @@ def outline(entry: Calibration, context: Context) -> Tables:
 
 
 def _calibrate(bound: BoundCalibration) -> Calibrated:
-    solution, correction = solve(bound.entry, bound.problem)
+    with step("searching"):
+        solution, correction = solve(bound.entry, bound.problem)
     return Calibrated(
         solution,
         intervals=_intervals(bound, solution, correction),
@@ -99,11 +101,8 @@ def _before(bound: BoundCalibration) -> Array:
 def _rounded(bound: BoundCalibration, solution: Factors, correction: Array) -> Rounded | None:
     if bound.steps is None:
         return None
-    problem = bound.problem
-    x, beta = rounded(corrected(problem.portfolio, correction), solution.x, bound.steps)
-    if takes_systems_own(bound.entry, problem):
-        beta = problem.reported(problem.portfolio.values(x))
-    return Rounded(x, beta)
+    with step("rounding"):
+        return rounded_to(bound.steps, solution.x, bound.entry, bound.problem, correction)
 
 
 def _checked(problem: CalibrationProblem, solution: Factors) -> Array:
@@ -116,5 +115,6 @@ def _checked(problem: CalibrationProblem, solution: Factors) -> Array:
         chosen = np.union1d(chosen[:LOWEST_CHECKED], chosen[spread])
     free = problem.free(problem.portfolio.values(solution.x)[:, chosen])
     checked = np.full(len(solution.beta), np.nan)
-    checked[chosen] = problem.designs.checked(chosen, free, Auto())
+    with step("checking by auto"):
+        checked[chosen] = problem.designs.checked(chosen, free, Auto())
     return checked

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliab.errors import InputError, suggest
-from reliab.probability.arrays import Array, chunks
+from reliab.probability.arrays import Array
 from reliab.probability.durations import YEAR
+from reliab.probability.work import in_parts
 from reliab.subjects.fatigue.formulas.curves import SNCurve
 from reliab.subjects.fatigue.formulas.ranges import COUNTING, ratio
 from reliab.subjects.fatigue.formulas.response import Response, Transfer
@@ -58,7 +59,7 @@ def yearly_damage(
     growth, cycles, power = np.zeros((3, count))
     for hotspots, heading, transfer in response.parts:
         time = seconds[heading]
-        for chunk in chunks(len(hotspots), SPECTRA // len(time)):
+        for chunk in in_parts(len(hotspots), SPECTRA // len(time), "hot spots"):
             rows = hotspots[chunk]
             moments = Transfer(transfer.frequency, transfer.stress[chunk]).moments(seas)
             moments = np.ascontiguousarray(moments * gain[rows, None])
