@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reliab.calibration.bracket import Points, root_between
 from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array, floats, require
 
@@ -69,8 +70,6 @@ def scan_and_solve(
     scan: Array,
 ) -> Solution:
     """Bracket the first root among trials at these shares of the way, and close in on it."""
-    from scipy.optimize import elementwise  # slow to import
-
     target, lower, upper = np.broadcast_arrays(
         *map(np.atleast_1d, map(floats, (target, lower, upper)))
     )
@@ -89,17 +88,12 @@ def scan_and_solve(
         low, span = lower[found], (upper - lower)[found]
 
         def miss(share: Array, i: Array) -> Array:
-            i = i.astype(int)
             return floats(beta_of(found[i], low[i] + share * span[i]) - target[found[i]])
 
-        bracket = scan[last[first[found], found]], scan[first[found] + 1]
-        root = elementwise.find_root(
-            miss,
-            bracket,
-            args=(np.arange(len(found)),),
-            tolerances={"xatol": tolerance**2 / 100, "fatol": tolerance**2 / 100},
-        )
-        met = np.abs(root.f_x) <= tolerance
+        ends = last[first[found], found], first[found] + 1
+        before_root, after_root = (Points(scan[end], misses[end, found]) for end in ends)
+        root = root_between(miss, before_root, after_root, tolerance=tolerance**2 / 100)
+        met = np.abs(root.f) <= tolerance
         value[found[met]] = (low + root.x * span)[met]
         status[found[~met]] = "not_converged"
         note[found[~met]] = "beta jumps past the target, or has no value near it"

@@ -15,6 +15,7 @@ import typer
 from reliab import __version__
 from reliab.cli.terminal import complain, say
 from reliab.errors import InputError
+from reliab.pipeline.standby import loading_quickly, standing_by
 from reliab.study.mistakes import StudyError
 
 app = typer.Typer(
@@ -79,10 +80,14 @@ def run(
     ] = False,
 ) -> None:
     """Compute what is out of date, and write the reports. Arguments after -- go to Snakemake."""
-    from reliab.cli import running
+    with standing_by(writes_reports=not verbose) as standby:
+        with loading_quickly():
+            from reliab.cli import running
 
-    options = running.Options(cores, dry_run, strict, verbose, context.obj or [])
-    raise typer.Exit(running.run(running.request(studies, results, settings or []), options))
+        request = running.request(studies, results, settings or [])
+        options = running.Options(cores, dry_run, strict, verbose, context.obj or [])
+        status = running.run(request, options, standby)
+    raise typer.Exit(status)
 
 
 @app.command()

@@ -17,6 +17,7 @@ from reliab.pipeline.forwarding import asks_for_dry_run
 from reliab.pipeline.launch import Settings, checked_cores
 from reliab.pipeline.planning import make_plan
 from reliab.pipeline.request import Request
+from reliab.pipeline.standby import Standby
 from reliab.report.text import summary_lines
 from reliab.study.mistakes import StudyError
 from reliab.study.overrides import as_expressions
@@ -72,11 +73,11 @@ def check(files: list[Path]) -> None:
         say(*(f"  note: {note}" for note in study.notes))
 
 
-def run(request: Request, options: Options) -> int:
+def run(request: Request, options: Options, standby: Standby) -> int:
     """The exit status."""
     settings = Settings(checked_cores(options.cores), options.forwarded, options.verbose)
     if options.dry_run or asks_for_dry_run(options.forwarded):
-        conclusion = running.dry_run(request, settings)
+        conclusion = running.dry_run(request, settings, standby)
         say(*conclusion.plan.in_words())
         complain(*conclusion.mistakes, *conclusion.faults)
         return _status(conclusion, strict=options.strict, doubts=False)
@@ -85,7 +86,7 @@ def run(request: Request, options: Options) -> int:
         with ExitStack() as held:
             with progress.shown(verbose=options.verbose) as show:
                 settings = replace(settings, progress=show)
-                conclusion = held.enter_context(running.finished(request, settings))
+                conclusion = held.enter_context(running.finished(request, settings, standby))
             return _conclude(conclusion, strict=options.strict)
     except KeyboardInterrupt:
         complain("Interrupted. Finished tables are kept, and the same command will do the rest.")

@@ -17,6 +17,7 @@ from reliab.pipeline.audit.doubts import doubts_of_study
 from reliab.pipeline.audit.stored import one_study
 from reliab.pipeline.launch import Settings, checked_cores
 from reliab.pipeline.request import Request
+from reliab.pipeline.standby import standing_by
 from reliab.study.mistakes import StudyError
 from reliab.study.overrides import as_expressions
 
@@ -71,7 +72,7 @@ def run(
     )
     settings = Settings(checked_cores("" if cores is None else str(cores)))
     try:
-        with running.finished(request, settings) as conclusion:
+        with standing_by() as standby, running.finished(request, settings, standby) as conclusion:
             if conclusion.faults:
                 raise RuntimeError("\n".join([*conclusion.faults, *map(str, conclusion.mistakes)]))
             if conclusion.mistakes:

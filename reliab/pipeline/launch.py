@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
-import os
 import re
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from reliab.files.bundled import pipeline_root
 from reliab.pipeline.forwarding import forwarded
 from reliab.pipeline.plan import Plan
 from reliab.pipeline.progress import Progress, lines_in
+from reliab.pipeline.standby import Standby
 from reliab.pipeline.workspace import LAUNCHED, Workspace
 
 #: Seconds that Snakemake gets to cancel its jobs after Ctrl-C.
@@ -25,7 +25,6 @@ GRACE = 3.0
 #: Of its log, shown when Snakemake itself fails.
 LAST_LINES = 12
 _STDOUT, _STDERR = 1, 2
-Process = subprocess.Popen[bytes]
 
 
 @dataclass(frozen=True)
@@ -58,19 +57,7 @@ def checked_cores(cores: str) -> str:
     return cores
 
 
-@contextmanager
-def standing_by() -> Iterator[Process]:
-    """A process that is ready to become Snakemake, and is ended if it is not needed."""
-    command = [sys.executable, "-m", "reliab.pipeline.standby"]
-    environment = os.environ | {"PYTHONIOENCODING": "utf-8:backslashreplace"}  # of the log
-    with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, env=environment) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def launch(process: Process, plan: Plan, folder: Path, settings: Settings) -> Ending:
+def launch(standby: Standby, plan: Plan, folder: Path, settings: Settings) -> Ending:
     """Run the plan, with Snakemake working in ``folder``. The caller holds the locks."""
     workspace = Workspace(folder / LAUNCHED)
     workspace.forget_outcomes()
@@ -81,7 +68,13 @@ def launch(process: Process, plan: Plan, folder: Path, settings: Settings) -> En
         *("--snakefile", str(pipeline_root() / "Snakefile"), "--directory", str(folder)),
         *forwarded(settings.arguments, plan.results, settings.cores),
     ]
-    orders = {"arguments": arguments, "log": str(log), "logged": _logged_streams(settings)}
+    process, launcher = standby.process, standby.launcher
+    orders = {
+        "arguments": arguments,
+        "log": str(log),
+        "logged": _logged_streams(settings),
+        "launcher": launcher and launcher.far_ends,
+    }
     outcomes = [
         workspace.outcome_file(study, job, shard)
         for study, job in plan.all_jobs
@@ -92,6 +85,8 @@ def launch(process: Process, plan: Plan, folder: Path, settings: Settings) -> En
         assert process.stdin is not None
         with suppress(OSError):  # it has failed to start, and has said why
             process.stdin.write(json.dumps(orders).encode() + b"\n")
+        if launcher:
+            launcher.start()
         while process.poll() is None:
             done = sum(file.exists() for file in outcomes)
             settings.progress(Progress(done, len(outcomes), lines_in(workspace.notes())))
@@ -110,7 +105,7 @@ def _logged_streams(settings: Settings) -> list[int]:
     return [_STDERR] if settings.arguments else [_STDOUT, _STDERR]
 
 
-def _stop(process: Process, *, patient: bool) -> None:
+def _stop(process: subprocess.Popen[bytes], *, patient: bool) -> None:
     """Let Snakemake cancel cluster jobs. Local ones can be cut short, as all writes are atomic."""
     if sys.platform != "win32":  # which has no such signal, but gives Ctrl-C to the whole console
         process.send_signal(signal.SIGINT)

@@ -42,10 +42,12 @@ class Pace:
 
 
 @contextmanager
-def watched(crew: Crew, name: str, note: Path, log: Path) -> Iterator[None]:
+def watched(crew: Crew, name: str, note: Path, log: Path, *, aloud: bool) -> Iterator[None]:
     """The ``note`` exists for as long as the job runs."""
     ended = threading.Event()
-    watcher = threading.Thread(target=_watch, args=[crew, name, note, log, ended], daemon=True)
+    watcher = threading.Thread(
+        target=_watch, args=[crew, name, note, log, aloud, ended], daemon=True
+    )
     with suppress(OSError):  # the disk may be full
         note.parent.mkdir(parents=True, exist_ok=True)
         note.touch()
@@ -59,17 +61,22 @@ def watched(crew: Crew, name: str, note: Path, log: Path) -> Iterator[None]:
         note.unlink(missing_ok=True)
 
 
-def _watch(crew: Crew, name: str, note: Path, log: Path, ended: threading.Event) -> None:
+def _watch(
+    crew: Crew, name: str, note: Path, log: Path, aloud: bool, ended: threading.Event
+) -> None:
     pace, earlier = Pace(), list[Step]()
     while not ended.wait(LOOK):
         steps = list(crew.steps)
         lasting = [str(step) for step in steps if step in earlier and step.total != 1]
         earlier = steps
         line = ": ".join([f"{name} ({pace.seconds:.0f} s)", *lasting])
+        if pace.seconds < 1:
+            continue
         with suppress(OSError):
             note.write_text(line, encoding="utf-8", errors="replace")
             if pace.is_due():
-                print(line, file=sys.stderr, flush=True)
+                if aloud:
+                    print(line, file=sys.stderr, flush=True)
                 with log.open("a", encoding="utf-8", errors="replace") as file:
                     print(line, file=file)
 

@@ -19,6 +19,14 @@ from reliab.stages.context import Context
 from reliab.subjects.registry import FIGURES, TARGETS
 
 
+def warm_up() -> None:
+    """Load what the first report would otherwise have to."""
+    for template in ("report", "entry", "base", "index"):
+        page.templates().get_template(f"{template}.html.jinja")
+    with drawing.style():
+        drawing.svg(drawing.Drawn("", "", drawing.canvas()[0]), synthetic=False)
+
+
 def run_report(study: StudyPlan, job: PlannedJob) -> str:
     refuse_if_blocked(study, job)
     folder, loaded = study.folder, study.project.loaded

@@ -9,14 +9,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reliab.errors import listed
-from reliab.files import sources
+from reliab.files import code, sources
 from reliab.files.locks import locked
 from reliab.pipeline.forwarding import asks_for_dry_run
 from reliab.pipeline.jobs import NEEDLESS
-from reliab.pipeline.launch import Ending, Process, Settings, launch, standing_by
+from reliab.pipeline.launch import Ending, Settings, launch
 from reliab.pipeline.plan import Plan, StudyPlan
 from reliab.pipeline.planning import make_plan, outdated_now
 from reliab.pipeline.request import Request
+from reliab.pipeline.standby import Standby, standing_by
 from reliab.pipeline.tidying import note_origins
 from reliab.pipeline.workspace import run_name
 from reliab.study.mistakes import Mistake
@@ -67,7 +68,7 @@ class Conclusion:
             self.faults += ["Snakemake stopped.", *words, f"Its log is {ending.log}"]
 
 
-def dry_run(request: Request, settings: Settings) -> Conclusion:
+def dry_run(request: Request, settings: Settings, standby: Standby) -> Conclusion:
     """Snakemake is asked too if it has arguments, since those may force jobs."""
     with tempfile.TemporaryDirectory() as scratch:
         plan = make_plan(request, Path(scratch, "parsed"))
@@ -75,8 +76,7 @@ def dry_run(request: Request, settings: Settings) -> Conclusion:
         if settings.arguments:
             is_dry = asks_for_dry_run(settings.arguments)
             settings = replace(settings, arguments=[*settings.arguments, *["-n"] * (not is_dry)])
-            with standing_by() as process:
-                ending = launch(process, plan, Path(scratch), settings)
+            ending = launch(standby, plan, Path(scratch), settings)
             conclusion.plan = ending.plan
             conclusion.hear(ending)
     conclusion.outdated = {study.name: _not_current(study) for study in plan.studies}
@@ -84,15 +84,17 @@ def dry_run(request: Request, settings: Settings) -> Conclusion:
 
 
 @contextmanager
-def finished(request: Request, settings: Settings) -> Iterator[Conclusion]:
+def finished(request: Request, settings: Settings, standby: Standby) -> Iterator[Conclusion]:
     """Run the studies. Their results stay locked while the caller reads them."""
     with locked(request.results, request.names):
-        with standing_by() as process:
-            conclusion = _run(make_plan(request), settings, process)
+        try:
+            conclusion = _run(make_plan(request), settings, standby)
+        finally:
+            standby.process.kill()  # it must not write on once the locks are gone
         yield conclusion
 
 
-def _run(plan: Plan, settings: Settings, process: Process) -> Conclusion:
+def _run(plan: Plan, settings: Settings, standby: Standby) -> Conclusion:
     conclusion = Conclusion(plan, list(plan.mistakes))
     conclusion.outdated = {study.name: _not_current(study) for study in plan.studies}
     if not (plan.has_work or settings.arguments):
@@ -102,12 +104,13 @@ def _run(plan: Plan, settings: Settings, process: Process) -> Conclusion:
     stamps = [_stamps(study) for study in plan.studies]
     names = [study.name for study in plan.studies]
     folder = plan.results / ".reliab" / "runs" / run_name(plan.results, names)
-    ending = launch(process, plan, folder, settings)
+    code.remember(plan.results)  # which spares every job the parsing
+    ending = launch(standby, plan, folder, settings)
     conclusion.ran = ending.plan.begun
     conclusion.hear(ending)
     while rest := _held_up_by_groups(ending):
-        with standing_by() as next_process:
-            ending = launch(next_process, rest, folder, settings)
+        with standing_by() as next_standby:
+            ending = launch(next_standby, rest, folder, settings)
         conclusion.hear(ending)
     went_to_plan = not (
         ending.code or settings.arguments or conclusion.mistakes or conclusion.faults

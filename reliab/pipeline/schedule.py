@@ -186,7 +186,12 @@ class Schedule:
         replace(turn, shard=int(wildcards.shard)).take()
 
     def _turn(self, study: StudyPlan, job: PlannedJob, log: str, threads: int) -> Turn:
-        return Turn(self.workspace, study, job, Path(log), threads, self.host.cores_of_our_own)
+        workspace = Workspace(
+            self.workspace.path.absolute()
+        )  # the launcher works in another folder
+        return Turn(
+            workspace, study, job, Path(log).absolute(), threads, self.host.cores_of_our_own
+        )
 
 
 def _has_a_past_date(file: Path) -> bool:

@@ -1,19 +1,54 @@
 """Snakemake's process. It loads its libraries while the plan is made, then waits for its orders.
 
-The orders are one line of JSON on standard input: the arguments, the log, and the file
-descriptors that go to the log.
+The orders are one line of JSON on standard input: the arguments, the log, the file descriptors
+that go to the log, and those that lead to the launcher. This module loads nothing slow, so that
+the process starts early.
 """
 
 from __future__ import annotations
 
+import gc
 import importlib
 import json
 import os
+import subprocess
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from io import FileIO
 from typing import BinaryIO
+
+from reliab.pipeline.launcher import Launcher, connect
+
+
+@dataclass(frozen=True)
+class Standby:
+    process: subprocess.Popen[bytes]
+    launcher: Launcher | None
+
+
+@contextmanager
+def standing_by(*, writes_reports: bool = False) -> Iterator[Standby]:
+    """A process that is ready to become Snakemake, and is ended if it is not needed.
+
+    With ``writes_reports``, the calling process offers to do that for it.
+    """
+    launcher = Launcher() if writes_reports and sys.platform != "win32" else None
+    command = [sys.executable, "-m", "reliab.pipeline.standby"]
+    environment = os.environ | {"PYTHONIOENCODING": "utf-8:backslashreplace"}  # of the log
+    ends = launcher.far_ends if launcher else ()
+    process = subprocess.Popen(
+        command, stdin=subprocess.PIPE, bufsize=0, env=environment, pass_fds=ends
+    )
+    for end in ends:
+        os.close(end)
+    with process:
+        try:
+            yield Standby(process, launcher)
+        finally:
+            process.kill()
 
 
 def main() -> None:
@@ -32,14 +67,28 @@ def main() -> None:
         for descriptor in orders["logged"]:
             os.dup2(file.fileno(), descriptor)
     _load_libraries()
+    if orders["launcher"]:
+        connect(*orders["launcher"])
     threading.Thread(target=_end_with_parent, args=[from_parent], daemon=True).start()
     sys.argv = ["snakemake", *orders["arguments"]]
     sys.modules["snakemake.cli"].main()
 
 
 def _load_libraries() -> None:
-    importlib.import_module("snakemake.cli")
-    importlib.import_module("reliab.pipeline.snakefile")
+    with loading_quickly():
+        importlib.import_module("snakemake.cli")
+        importlib.import_module("reliab.pipeline.snakefile")
+
+
+@contextmanager
+def loading_quickly() -> Iterator[None]:
+    """Libraries leave next to no garbage as they load, so looking for it only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def put_own_folder_last() -> None:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
 from reliab.files import code
 from reliab.pipeline import jobs
+from reliab.pipeline.calls import NoAnswer
 from reliab.pipeline.cores import Places
 from reliab.pipeline.helpers import Helpers
+from reliab.pipeline.launcher import launcher_if_idle
 from reliab.pipeline.plan import PlannedJob, StudyPlan
 from reliab.pipeline.progress import watched
-from reliab.pipeline.worker import WorkerLost
 from reliab.pipeline.workspace import JobFailed, Outcome, Workspace
 
 _FOR_ENTRIES = Places(__name__, here_too=True)
@@ -31,17 +32,25 @@ class Turn:
     threads: int  # that Snakemake has set aside for it
     shared_cores: int  # that only reliab's jobs use, so that it may take an equal share
     shard: int | None = None
+    aloud: bool = True  # whether its progress goes to standard error too
 
     def take(self) -> None:
         try:
-            with (_FOR_ENTRIES if self.shard is None else _FOR_SHARDS).one() as place:
-                outcome = place.call(self._attempt)
-        except WorkerLost as error:
+            outcome = self._attempt_somewhere()
+        except NoAnswer as error:
             self._note.unlink(missing_ok=True)
             failing = partial(_raise, error)
             outcome = self.workspace.attempt(self.study, self.job, failing, self.log, self.shard)
         if outcome.failed:
             raise JobFailed(outcome.message)
+
+    def _attempt_somewhere(self) -> Outcome:
+        if self.job.section == "report":
+            with launcher_if_idle() as launcher:
+                if launcher:
+                    return launcher.call(replace(self, aloud=False)._attempt)
+        with (_FOR_ENTRIES if self.shard is None else _FOR_SHARDS).one() as place:
+            return place.call(self._attempt)
 
     @property
     def _note(self) -> Path:
@@ -53,7 +62,7 @@ class Turn:
             name += f", shard {self.shard + 1} of {self.job.shards}"
 
         def work() -> str:
-            with watched(Helpers(self._cores), name, self._note, self.log):
+            with watched(Helpers(self._cores), name, self._note, self.log, aloud=self.aloud):
                 return self._work()
 
         return self.workspace.attempt(self.study, self.job, work, self.log, self.shard)

@@ -16,9 +16,9 @@ from pydantic import BaseModel
 from reliab.files import code
 from reliab.files.atomic import read_json, write_bytes
 from reliab.files.hashing import json_hash
+from reliab.pipeline.calls import NoAnswer
 from reliab.pipeline.jobs import Interference
 from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan
-from reliab.pipeline.worker import WorkerLost
 from reliab.study.mistakes import Mistake, StudyError
 
 #: In Snakemake's working directory, this folder says that ``reliab run`` has made the plan.
@@ -114,6 +114,6 @@ def _cause(error: Exception) -> str:
         return f"{error}. Close any program that has the file open or check the folder's rights"
     if isinstance(error, OSError):
         return f"{error.strerror or error}. Free some space or check the folder, and run again"
-    if isinstance(error, Interference | WorkerLost):
+    if isinstance(error, Interference | NoAnswer):
         return f"{error}. Run again"
     return f"{type(error).__name__}: {error}"

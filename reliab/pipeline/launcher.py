@@ -1,0 +1,51 @@
+"""The process of ``reliab run`` writes reports for Snakemake's.
+
+It has nothing else to do once the plan is made, and so can load the drawing libraries, which take
+longer than a small study's jobs, while Snakemake is still starting.
+"""
+
+from __future__ import annotations
+
+import importlib
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from reliab.pipeline.calls import Line, answer, messages
+
+#: In Snakemake's process: the line to its launcher, if it has one, while no job uses it.
+_IDLE: list[Line] = []
+
+
+class Launcher:
+    def __init__(self) -> None:
+        self._calls, far_calls = os.pipe()
+        far_answers, self._answers = os.pipe()
+        self.far_ends = far_calls, far_answers
+
+    def start(self) -> None:
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def _serve(self) -> None:
+        with suppress(Exception):  # the report's job will tell of it
+            importlib.import_module("reliab.pipeline.turns")
+            importlib.import_module("reliab.pipeline.reporting").warm_up()
+        with suppress(BrokenPipeError), os.fdopen(self._calls, "rb") as calls:
+            answer(messages(calls), os.fdopen(self._answers, "wb"))
+
+
+def connect(calls: int, answers: int) -> None:
+    _IDLE.append(Line(os.fdopen(calls, "wb"), os.fdopen(answers, "rb")))
+
+
+@contextmanager
+def launcher_if_idle() -> Iterator[Line | None]:
+    line = None
+    with suppress(IndexError):
+        line = _IDLE.pop()
+    try:
+        yield line
+    finally:
+        if line and line.is_open:
+            _IDLE.append(line)
