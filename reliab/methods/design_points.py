@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reliab.methods.conditions import search_conditions
 from reliab.methods.method import CACHE_ELEMENTS
@@ -18,7 +19,7 @@ from reliab.methods.search import (
     rackwitz_fiessler,
     scattered,
 )
-from reliab.probability.arrays import Array, chunks, dot, length
+from reliab.probability.arrays import Array, chunks, dot, floats, length
 from reliab.probability.limit_states import LimitState
 from reliab.probability.problem import Problem
 
@@ -73,7 +74,7 @@ def find_design_points(
 
     A linear g can have several design points only through the variables' tails, one for each
     variable that can fail it alone. So there a further search is made only where a probe along
-    an axis fails. A sum of products has starts of its own, in place of the axes.
+    an axis fails. A sum of products has starts of its own, which may spare the axes.
 
     With ``corners``, cases with a search that did not converge get a corner search. Conditions
     and branches are also searched jointly, in every way in which they can turn out.
@@ -86,8 +87,8 @@ def find_design_points(
     first = ends[0]
     first_point = np.where(first.beta[0] * origin > 0, first.u[:, 0], np.nan)
 
-    def search(start: Array, wanted: Array | None = None, within: float = JOINED) -> Search:
-        known = Known(first_point, first.beta[0], within)
+    def search(start: Array, wanted: Array | None = None, within: ArrayLike = JOINED) -> Search:
+        known = Known(first_point, first.beta[0], floats(within))
         return _search_all(problem, start, wanted, tolerance, iterations, known)
 
     spent = np.ones(size, int)
@@ -100,7 +101,8 @@ def find_design_points(
     elif axes:
         if of_products := product_starts(problem, first.beta[0], origin):
             foreseen = of_products.suffice
-            ends.append(search(of_products.u, of_products.wanted, JOINED_IN_PRODUCTS))
+            within = np.where(foreseen, JOINED_IN_PRODUCTS, JOINED)
+            ends.append(search(of_products.u, of_products.wanted, within))
         if not foreseen.all():
             starts = _axis_starts(first, axes) + 100 * nudge
             ends.append(search(starts, np.broadcast_to(~foreseen, starts.shape[1:])))

@@ -1,14 +1,14 @@
 """Where the other design points of a sum of products can lie.
 
-Most limit states of codes have this form, such as theta_R R - theta_E (G + theta_Q Q). While no
-factor changes its sign, each term moves g one way, and its logarithm is a sum over its factors.
+Most limit states of codes have this form, such as theta_R R - theta_E (G + theta_Q Q). If no
+factor changes its sign, and none is both a load and a resistance, each variable moves g one way.
 A further design point then has one of two causes:
 
 - another term takes the lead. A search finds that from where the term pushes g hardest;
 - one factor's tail takes the lead in its term. A search finds that from the factor's own axis.
   A lognormal factor has no such tail, as its logarithm is straight in normal space.
 
-So these few starts serve better than both ends of every axis. From an axis no search sees a
+Then these few starts serve better than both ends of every axis. From an axis no search sees a
 product of many factors that is small until all of them are large.
 """
 
@@ -30,7 +30,7 @@ BEYOND_BETA = 12
 class Starts(NamedTuple):
     u: Array  # (variables, starts, cases)
     wanted: Array  # (starts, cases)
-    suffice: Array  # for each case, whether the reasoning above holds
+    suffice: Array  # for each case, whether the conditions above hold
 
 
 def product_starts(problem: Problem, beta: Array, origin: Array) -> Starts | None:
@@ -48,16 +48,22 @@ def product_starts(problem: Problem, beta: Array, origin: Array) -> Starts | Non
     place = {name: i for i, name in enumerate(problem.variables)}
     at_origin = {name: each.linearise(np.zeros(())) for name, each in problem.variables.items()}
     directions = []
+    pushes_up, pushes_down = np.zeros((2, problem.dimension, problem.size), bool)
     for names, coefficient in products.items():
         push = np.zeros((problem.dimension, problem.size))  # the term's slope towards failure
         for name in names:
             others = math.prod(at_origin[other][0] for other in sorted(names - {name}))
             push[place[name]] = -np.sign(origin) * coefficient * others * at_origin[name][1]
+        pushes_up |= push > 0
+        pushes_down |= push < 0
         directions += [push] * bool(names)
         for name in sorted(names) if len(names) > 1 else ():
             if not isinstance(problem.variables[name], Lognormal):
                 directions.append(push * np.eye(problem.dimension)[:, place[name], None])
 
+    if not directions:
+        return None
+    suffice &= ~(pushes_up & pushes_down).any(axis=0)
     u = np.stack(directions, axis=1)
     u *= reach / length(u)
-    return Starts(u, np.isfinite(u).all(axis=0) & suffice, suffice)
+    return Starts(u, np.isfinite(u).all(axis=0), suffice)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.probability.arrays import Array, dot, floats, length
+from reliab.probability.arrays import Array, dot, floats, length, pick
 from reliab.probability.functions import difference_step
 from reliab.probability.problem import Problem
 
@@ -48,10 +48,10 @@ class Known:
 
     u: Array
     beta: Array
-    within: float
+    within: Array
 
     def take(self, cases: Array) -> Known:
-        return Known(self.u.take(cases, axis=1), self.beta[cases], self.within)
+        return Known(self.u.take(cases, axis=1), self.beta[cases], pick(self.within, cases))
 
 
 def rackwitz_fiessler(
