@@ -1,6 +1,7 @@
 # The studies that `make run` and plain `snakemake` compute, and where their results go.
 results: results
 studies:
+  - config/studies/eurocode.yaml
   - config/studies/truss_bridge.yaml
   - config/studies/jacket.yaml
   - config/studies/joint_fatigue.yaml

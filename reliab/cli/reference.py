@@ -10,8 +10,9 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from reliab.methods.registry import METHODS
-from reliab.study.entry import Entry, Keys
+from reliab.study.entry import Entry
 from reliab.study.inputs import Input
+from reliab.study.keys import Keys
 from reliab.study.schema import SECTIONS, Study, entry_class
 from reliab.subjects.registry import KINDS
 
@@ -22,7 +23,7 @@ Every key, generated from the schema by `make docs`. [study-file.md](study-file.
 they fit together. `reliab schema` prints the same as JSON Schema, for an editor to check a file
 against; a copy is [study.schema.json](study.schema.json).
 
-A key in **bold** is required. Every entry also takes a `title` and a `description` for the report.
+A key in **bold** is required.
 """
 
 
@@ -67,6 +68,7 @@ def json_schema() -> str:
 def manual_page() -> str:
     seen: set[type[BaseModel]] = set()
     lines = [_INTRODUCTION, "## The study", *_table(Study, set(), seen, nested=False)]
+    lines += ["## Every entry", *_table(Entry, set(), seen)]
     for section in SECTIONS:
         lines.append(f"## `{section}`")
         if section == "inputs":

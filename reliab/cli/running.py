@@ -18,7 +18,7 @@ from reliab.pipeline.launch import Settings, checked_cores
 from reliab.pipeline.planning import make_plan
 from reliab.pipeline.request import Request
 from reliab.pipeline.standby import Standby
-from reliab.report.text import summary_lines
+from reliab.report.text import closing_lines, summary_lines
 from reliab.study.mistakes import StudyError
 from reliab.study.overrides import as_expressions
 
@@ -97,6 +97,7 @@ def _conclude(conclusion: running.Conclusion, *, strict: bool) -> int:
     """Print each study's main results if they are current, and then what went wrong."""
     complain(*conclusion.plan.mistakes)
     doubts = False
+    summaries = {}
     for study in conclusion.plan.studies:
         if conclusion.outdated[study.name]:
             continue
@@ -105,6 +106,9 @@ def _conclude(conclusion: running.Conclusion, *, strict: bool) -> int:
         if conclusion.ran:
             is_fresh = study.name in conclusion.renewed
             say(*summary_lines(summary, study.folder.report, is_fresh=is_fresh), "")
+            summaries[study.name] = summary
+    if len(summaries) > 1:
+        say(*closing_lines(summaries, conclusion.plan.results / "index.html"))
     complain(*(m for m in conclusion.mistakes if m not in conclusion.plan.mistakes))
     complain(*conclusion.faults, *filter(None, [conclusion.left_undone]))
     return _status(conclusion, strict=strict, doubts=doubts)

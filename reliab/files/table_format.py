@@ -11,8 +11,8 @@ from pydantic import Field
 
 from reliab.errors import InputError, at, counted
 from reliab.files.reading.reader import read_table
-from reliab.study.entry import Cell, Several, Text
 from reliab.study.inputs import Input
+from reliab.study.keys import Cell, Several, Text
 from reliab.tables.building import from_rows, renumbered, with_columns
 from reliab.tables.table import Column, Table
 from reliab.tables.units import numbers_in

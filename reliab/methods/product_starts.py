@@ -66,4 +66,4 @@ def product_starts(problem: Problem, beta: Array, origin: Array) -> Starts | Non
     suffice &= ~(pushes_up & pushes_down).any(axis=0)
     u = np.stack(directions, axis=1)
     u *= reach / length(u)
-    return Starts(u, np.isfinite(u).all(axis=0), suffice)
+    return Starts(u, np.asarray(np.isfinite(u).all(axis=0)), suffice)

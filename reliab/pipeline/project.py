@@ -19,8 +19,8 @@ from reliab.errors import Attempts
 from reliab.files import code, sources, user_code
 from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
-from reliab.study.entry import CallsPython, FileName, Keys, found_in
 from reliab.study.graph import Node
+from reliab.study.keys import CallsPython, FileName, Keys, found_in
 from reliab.study.loading import Loaded, load_study
 from reliab.study.warnings import misspelt_arguments, unmet_arguments, warnings_of
 from reliab.subjects.registry import KINDS

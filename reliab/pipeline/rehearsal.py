@@ -24,9 +24,12 @@ from reliab.files.results import Record
 from reliab.files.sources import is_there
 from reliab.pipeline.plan import PlannedJob, StudyPlan
 from reliab.pipeline.stage_call import StageCall, tables_read
+from reliab.report.checking import check_show
+from reliab.report.content import Item
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry
 from reliab.study.mistakes import Mistake
+from reliab.subjects.registry import TARGETS
 from reliab.tables.table import NotKnownYet, Table
 
 #: An input of more bytes than this is left to its own job, apart from its first file.
@@ -76,14 +79,31 @@ def rehearse(
             job.sides = [side for side in tables[job.name] if side]
             for table in tables[job.name].values():
                 study.notes += [f"{table.name}: {note}" for note in table.notes]
+    return mistakes + _mistakes_in_show(study, tables)
+
+
+def _mistakes_in_show(study: StudyPlan, tables: Mapping[str, Tables]) -> list[Mistake]:
+    """Of the current entries too, since a change under ``show`` leaves them so."""
+    loaded = study.project.loaded
+    context = Context(constants=loaded.study.constants, targets=TARGETS)
+    mistakes = []
+    for name, own_tables in tables.items():
+        node = loaded.nodes[name]
+        try:
+            with at(node.section, name):
+                check_show(Item(node, own_tables, {}, context))
+        except InputError as error:
+            mistakes += loaded.document.located(error)
     return mistakes
 
 
 def _stored_tables_read(
     study: StudyPlan, records: Mapping[str, Record | None]
 ) -> dict[str, Tables]:
-    """Those of the current entries that the others read."""
+    """Those of the current entries that the others read, or that say what to show."""
     read = {name for job in study.jobs.values() if not job.is_current for name in job.upstream}
+    nodes = study.project.loaded.nodes
+    read |= {name for name in study.jobs if nodes[name].entry.show.model_fields_set}
     return {
         name: study.folder.tables(record)
         for name in read

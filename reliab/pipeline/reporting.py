@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
+import itertools
 import pkgutil
 from dataclasses import asdict
 from pathlib import Path
 
+from reliab.errors import InputError, at
 from reliab.files.atomic import write_bytes
 from reliab.files.hashing import file_hash
 from reliab.files.locks import waiting_for
 from reliab.files.results import Folder
 from reliab.pipeline.jobs import NEEDLESS, planned_record, refuse_if_blocked
 from reliab.pipeline.plan import PlannedJob, StudyPlan
+from reliab.probability.work import one_by_one
 from reliab.report import drawing, page
+from reliab.report.checking import check_show
 from reliab.report.content import Content, Item
+from reliab.report.figures import plots
 from reliab.report.summary import summarise
 from reliab.stages.context import Context
+from reliab.study.mistakes import StudyError
 from reliab.subjects.registry import FIGURES, TARGETS
 
 
 def warm_up() -> None:
     """Load what the first report would otherwise have to."""
-    for template in ("report", "entry", "base", "index"):
+    for template in ("report", "answer", "entry", "base", "index"):
         page.templates().get_template(f"{template}.html.jinja")
     with drawing.style():
         drawing.svg(drawing.Drawn("", "", drawing.canvas()[0]), synthetic=False)
@@ -36,9 +42,15 @@ def run_report(study: StudyPlan, job: PlannedJob) -> str:
     tables = {name: folder.tables(record) for name, record in records.items()}
     context = Context(tables, loaded.study.constants, seed=loaded.study.seed, targets=TARGETS)
     content = Content.of(study.name, loaded, study.text, context, records)
+    for item in content.items:  # the plan may not have known every table's columns
+        try:
+            with at(item.node.section, item.name):
+                check_show(item)
+        except InputError as error:
+            raise StudyError(loaded.document.located(error)) from error
     summary = summarise(content)
     with drawing.style():
-        figures = {item.name: _figures(item) for item in content.items}
+        figures = {item.name: _figures(item) for item in one_by_one(content.items, "entries drawn")}
     files = {figure.file: figure.svg for drawn in figures.values() for figure in drawn}
     files[folder.relative(folder.study_copy)] = study.text.encode()
     html = page.render(content, summary, figures, job.recipe["study_sha256"], study.constants)
@@ -69,14 +81,14 @@ def _is_made_from_present_tables(study: StudyPlan) -> bool:
 
 
 def _figures(item: Item) -> list[page.Figure]:
-    drawn = pkgutil.resolve_name(FIGURES[item.kind])(item) if item.kind in FIGURES else ()
+    usual = pkgutil.resolve_name(FIGURES[item.kind])(item) if item.kind in FIGURES else ()
     return [
         page.Figure(
             f"figures/{item.name}.{each.name}.svg",
             each.caption,
             drawing.svg(each, synthetic=item.synthetic),
         )
-        for each in drawn
+        for each in itertools.chain(plots.figures(item), usual)
     ]
 
 

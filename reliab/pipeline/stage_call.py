@@ -6,6 +6,7 @@ import importlib
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,9 +18,10 @@ from reliab.files.parsed import read_parts
 from reliab.files.paths import relative
 from reliab.files.user_code import load_function, staying_put
 from reliab.stages.context import Context, Shard, Tables
-from reliab.study.entry import Entry, formula
+from reliab.study.entry import Entry
 from reliab.study.graph import Node
 from reliab.study.inputs import Input
+from reliab.study.keys import formula
 from reliab.subjects.registry import COLUMN_FACTS, TARGETS
 from reliab.tables.building import joined
 from reliab.tables.table import Table
@@ -60,7 +62,7 @@ class StageCall:
         )
 
     def shards(self, context: Context) -> int:
-        """A stage that can split its work has ``shards(entry, context)`` beside its ``run``."""
+        """A stage that can split its work has ``shards`` and ``with_sides`` beside its ``run``."""
         count = getattr(self.stage, "shards", None)
         return int(count(self.node.entry, context)) if count else 1
 
@@ -104,7 +106,9 @@ class StageCall:
         if count == 1:
             return self.run(context)
         shards = [self.run_shard(context, Shard(i, count), version) for i in range(count)]
-        return {side: joined([shard[side] for shard in shards]) for side in shards[0]}
+        table = joined([shard[""] for shard in shards])
+        with_sides = self.run(context, partial(self.stage.with_sides, table=table))
+        return {**with_sides, "": table}  # which has its warnings already
 
     def _declared(self, upstream: Mapping[str, Tables]) -> dict[str, Tables]:
         """Only the tables that the entry names, since a change in no other makes it stale."""

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import datetime
+import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from reliab.probability.arrays import Array
+from reliab.report.headings import heading_in
 from reliab.tables.table import Column, Table
 
+#: A longer text is broken into lines.
+WRAPPED = 24
+MOST_KEYS = 3
 _INDEX = re.compile(
-    r"(target_)?beta(_(min|mean|max|low|high|form|before|after|checked|rounded))*|alpha_.*"
+    r"(target_)?beta(_(min|mean|std|max|low|high|form|before|after|checked|rounded))*|alpha_.*"
 )
 _PROBABILITY = re.compile(r"pf(_(?!cov)\w+)?")
 
@@ -61,6 +67,15 @@ def cell(column: str, row: Mapping[str, Any]) -> str:
     )
 
 
+def group_name(table: Table, row: int, columns: Sequence[str]) -> str:
+    """As a heading. A word speaks for itself, and a number needs its name."""
+    (values,) = table.take(slice(row, row + 1)).arrow(columns).to_pylist() if columns else [{}]
+    return ", ".join(
+        f"{heading_in(table, name)} = " * table.is_numeric(name) + cell(name, values)
+        for name in columns
+    )
+
+
 def _explained(column: Column) -> str:
     """An inferred unit is not put in the heading, since a factor may have converted the values."""
     inferred = f"From values in {column.inferred}" if column.inferred else ""
@@ -73,10 +88,12 @@ class Excerpt:
 
     columns: list[str]
     units: list[str]
+    headings: list[str]  # with those units
     meanings: list[str]
     numeric: list[bool]
     rows: list[list[str]]
     flagged: list[bool]  # rows whose status is not ok
+    keys: int  # so many columns at the left say what a row is
 
     @classmethod
     def of(
@@ -96,6 +113,7 @@ class Excerpt:
         return cls(
             names,
             [table.unit(name) for name in names],
+            [heading_in(table, name) for name in names],
             [_explained(table.column_about(name)) for name in names],
             [table.is_numeric(name) for name in names],
             [[cell(name, row) for name in names] for row in data],
@@ -103,4 +121,30 @@ class Excerpt:
                 row.get("status") not in (None, "ok", "known_difference") and not table.is_raw
                 for row in data
             ],
+            keys=len(list(itertools.takewhile(table.keys.__contains__, names))),
         )
+
+    def blocks(self, most_characters: int) -> list[list[int]]:
+        """The columns in sets that fit across a page, each of which repeats the keys."""
+        widths = self._widths
+        keys = list(range(min(max(self.keys, 1), MOST_KEYS, len(widths))))
+        blocks = [keys.copy()]
+        for column in range(len(keys), len(widths)):
+            is_full = self.width_of([*blocks[-1], column]) > most_characters
+            if is_full and len(blocks[-1]) > len(keys):
+                blocks.append(keys.copy())
+            blocks[-1].append(column)
+        return blocks
+
+    def width_of(self, columns: Sequence[int]) -> int:
+        return sum(self._widths[column] for column in columns)
+
+    @cached_property
+    def _widths(self) -> list[int]:
+        return [self._width(column) for column in range(len(self.columns))]
+
+    def _width(self, column: int) -> int:
+        """In characters. A heading and a long text are broken between their words."""
+        cells = (min(len(row[column]), WRAPPED) for row in self.rows)
+        words = (min(len(word), WRAPPED) for word in re.split(r"\s", self.headings[column]))
+        return max(*cells, *words, 0) + 2

@@ -15,13 +15,15 @@ import matplotlib
 from cycler import cycler
 from matplotlib.figure import Figure
 
+from reliab.report.headings import SUBSCRIPT, heading_in
 from reliab.tables.table import Table
 
 #: Okabe and Ito's colours, which readers with any colour vision can tell apart.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C"]
 BLUE, RED, GREEN = COLOURS[:3]
 GREY = COLOURS[-1]
-BETA = "reliability index \u03b2"
+BETA = "Reliability index \u03b2"
+WIDTH = 7.2  # inches
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -58,7 +60,7 @@ def style() -> Iterator[None]:
         yield
 
 
-def canvas(panels: int = 1, height: float = 3.0, width: float = 7.2) -> tuple[Figure, Any]:
+def canvas(panels: int = 1, height: float = 3.0, width: float = WIDTH) -> tuple[Figure, Any]:
     """A figure and its axes, or an array of them if there are several panels."""
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(1, panels)
@@ -72,8 +74,17 @@ def plain(text: object, most: int = 60) -> str:
 
 
 def axis_label(table: Table, column: str) -> str:
-    unit = table.unit(column)
-    return plain(f"{column} ({unit})" if unit else column)
+    return label(heading_in(table, column))
+
+
+def label(heading: str) -> str:
+    """Matplotlib sets a subscript as mathematics, in which only these characters are safe."""
+
+    def subscript(match: re.Match[str]) -> str:
+        is_safe = re.fullmatch("[A-Za-z0-9,]+", match[1])
+        return rf"$_\mathrm{{{match[1]}}}$" if is_safe else f" {match[1]}"
+
+    return SUBSCRIPT.sub(subscript, plain(heading))
 
 
 def svg(drawn: Drawn, *, synthetic: bool) -> bytes:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -15,29 +16,14 @@ import numpy as np
 from reliab import __version__
 from reliab.probability.expressions.tape import Expression
 from reliab.report import graph
-from reliab.report.cells import Excerpt
+from reliab.report.cells import WRAPPED, Excerpt
 from reliab.report.content import Content, Item
-from reliab.report.rows import lowest_rows
+from reliab.report.excerpts import excerpts
+from reliab.report.headings import as_html, heading
+from reliab.report.pivots import pivots
 from reliab.report.summary import Summary
 from reliab.report.typeset import equation, symbol
 from reliab.study.analyses import Variable
-from reliab.tables.table import Column, Table
-
-#: A table with more rows than the first is cut to the second.
-WHOLE_ROWS, CUT_ROWS = 40, 12
-MOST_COLUMNS = 13
-_ALWAYS = (
-    "beta",
-    "beta_before",
-    "pf",
-    "meets_target",
-    "n_censored",
-    "n_incomplete",
-    "status",
-    "note",
-)
-#: Columns that the Parquet file keeps, but that would crowd a page.
-_CROWDING = ("case", "evaluations", "log10_pf", "route", "loglik", "kolmogorov_smirnov", "blocks")
 
 
 @dataclass(frozen=True)
@@ -51,15 +37,6 @@ class Figure:
         return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()
 
 
-@dataclass(frozen=True)
-class Shown:
-    """A table's excerpt, and what it leaves out."""
-
-    name: str
-    excerpt: Excerpt
-    remark: str
-
-
 @cache
 def templates() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -70,6 +47,7 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(equation=equation, symbol=symbol, version=__version__)
+    environment.filters.update(heading=heading, typeset=as_html)
     environment.tests["formula"] = lambda value: isinstance(value, Expression)
     return environment
 
@@ -92,9 +70,11 @@ def render(
             study_hash=study_hash,
             constants_set=constants_set,
             graph=graph.layout(content),
-            titles={item.name: item.entry.title for item in content.items},
+            titles={item.name: _title(item) for item in content.items},
             box=graph.BOX,
-            shown=_shown,
+            shown=lambda item: [*pivots(item), *excerpts(item)],
+            main=_main_figure(content, figures),
+            wrapped=WRAPPED,
             parameters=_parameters,
             settings=_settings,
             check_rows=_check_rows,
@@ -105,77 +85,21 @@ def render(
     )
 
 
-def _shown(item: Item) -> list[Shown]:
-    hidden = ["diagram"] * (item.node.section == "systems")
-    if item.node.section == "calibrations" and len(item.table.facts["solved"]) <= 2:
-        hidden = ["factors"]  # the main table has room for them
-    return [
-        _excerpt(item, table)
-        for side, table in item.tables.items()
-        if side not in hidden and (len(table) or not side)
-    ]
+def _title(item: Item) -> str:
+    """A name such as ``daily_maxima`` is written as words, and one such as ``c8_12`` is left."""
+    in_words = re.fullmatch(r"[a-z]{3,}(_[a-z]+)*", item.name)
+    return str(
+        item.entry.title or (item.name.replace("_", " ").capitalize() if in_words else item.name)
+    )
 
 
-def _excerpt(item: Item, table: Table) -> Shown:
-    answers = item.node.section == "fits" or (table is item.table and "beta" in table.columns)
-    whole = WHOLE_ROWS if answers else 2 * CUT_ROWS
-    rows: Any = slice(None)
-    remarks = []
-    if len(table) > whole:
-        if "beta" in table.columns and item.node.section in ("analyses", "systems", "calibrations"):
-            rows, which = lowest_rows(table, CUT_ROWS), "worst"
-        elif "importance" in table.columns and item.node.section == "systems":
-            rows, which = (
-                np.argsort(-table.numbers("importance"), kind="stable")[:CUT_ROWS],
-                "most important",
-            )
-        else:
-            rows, which = (
-                slice(CUT_ROWS // 2 if item.node.section == "inputs" else CUT_ROWS),
-                "first",
-            )
-        remarks.append(f"the {which} {len(table.take(rows))} of {len(table):,} rows")
-    columns = _columns(item, table)
-    if len(columns) < len(table.columns):
-        remarks.append(f"{len(columns)} of {len(table.columns)} columns")
-    return Shown(table.name, Excerpt.of(table, rows, columns), "; ".join(remarks))
-
-
-def _columns(item: Item, table: Table) -> list[str]:
-    columns = table.columns
-    if item.node.section not in ("inputs", "derived"):
-        columns = [name for name in columns if name not in _CROWDING and not name.startswith("se_")]
-        columns = [n for n in columns if not n.startswith("n_") or table.numbers(n).any()]
-    if item.node.section == "analyses":
-        own = table.columns[: table.columns.index("case")]
-        columns = [
-            name for name in columns if name in table.keys or name not in own or len(own) <= 3
-        ]
-        if not set(table.keys) - {"method"} and len(table) > len(table.facts["methods"]):
-            columns.insert(0, "case")
-    if item.node.section in ("analyses", "calibrations") and len(table) > 1:
-        for prefix in ("dbeta_", "alpha_", "xk_", "x_"):
-            if len(columns) > MOST_COLUMNS:
-                columns = [name for name in columns if not name.startswith(prefix)]
-    if (
-        item.node.section == "calibrations"
-        and table is item.table
-        and len(table.facts["solved"]) > 2
-    ):
-        solved = tuple(table.facts["solved"])  # the side table of factors sets them out
-        columns = [name for name in columns if not name.startswith(solved) or name in table.keys]
-    if item.node.section == "calibrations" and len(item.tables["cases"]) == len(item.table):
-        same = ("beta_mean", "beta_max", "penalty", "weight")  # with one case in each group
-        columns = [name for name in columns if not name.startswith(same)]
-    # Where there are too many, a model's own results go before the columns that it was given.
-    given = [
-        name
-        for name in columns
-        if name not in table.keys and not table.about.get(name, Column()).meaning
-    ]
-    spare = [*given[::-1], *(n for n in columns[::-1] if n not in (*given, *table.keys, *_ALWAYS))]
-    dropped = spare[: max(len(columns) - (MOST_COLUMNS if len(table) > 1 else 3 * MOST_COLUMNS), 0)]
-    return [name for name in columns if name not in dropped]
+def _main_figure(
+    content: Content, figures: Mapping[str, Sequence[Figure]]
+) -> tuple[str, Figure] | None:
+    """The first figure of the kind of entry that comes last in the chain, and that entry."""
+    sections = ("calibrations", "systems", "analyses", "derived", "fits", "inputs")
+    names = (item.name for section in sections for item in content.section(section))
+    return next(((name, figures[name][0]) for name in names if figures[name]), None)
 
 
 def _parameters(variable: Variable) -> str:
@@ -193,7 +117,17 @@ def _parameters(variable: Variable) -> str:
 
 def _settings(item: Item) -> list[tuple[str, str]]:
     """The keys that the study states and that the page does not set out in another way."""
-    apart = {"title", "description", "variables", "define", "limit_state", "given", "rows", "add"}
+    apart = {
+        "title",
+        "description",
+        "variables",
+        "define",
+        "limit_state",
+        "given",
+        "rows",
+        "add",
+        "show",
+    }
     stated = item.entry.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude=apart)
     settings = [(key, _flow(value, top=True)[:600]) for key, value in stated.items()]
     return [*settings, *item.table.details.items()] if item.kind == "table" else settings

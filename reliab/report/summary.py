@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from reliab.errors import counted
 from reliab.report.attention import failed_checks, form_gaps, remarks, side_remarks
 from reliab.report.cells import cell, number
+from reliab.report.comparison import Comparison, comparisons
 from reliab.report.content import Content, Item
 from reliab.report.rows import by_method, count_values, governing_row
-
-MOST_GROUPS = 6
+from reliab.report.solutions import solutions
 
 
 @dataclass(frozen=True)
@@ -31,12 +29,18 @@ class Reliability:
 
 
 @dataclass(frozen=True)
-class Factor:
+class Portfolio:
+    """An analysis with weights, by one method."""
+
     entry: str
-    group: str
-    values: list[str]
-    target: str  # empty if it differs by case
-    status: str
+    method: str
+    cases: str
+    mean: str
+    std: str
+    lowest: str
+    highest: str
+    target: str
+    below: str  # the share of the weight that misses the target
 
 
 @dataclass
@@ -44,7 +48,8 @@ class Summary:
     title: str
     synthetic: bool
     reliabilities: list[Reliability] = field(default_factory=list)
-    factors: list[Factor] = field(default_factory=list)
+    portfolios: list[Portfolio] = field(default_factory=list)
+    comparisons: list[Comparison] = field(default_factory=list)
     attention: list[tuple[str, str]] = field(default_factory=list)  # entry, message
     checks: dict[str, int] = field(default_factory=dict)  # rows by status
     unanswered: int = 0  # rows whose status is not ok
@@ -73,10 +78,13 @@ def summarise(content: Content) -> Summary:
             found += side_remarks(item.tables)
         if section == "analyses":
             found += form_gaps(table)
-        if section == "calibrations":
-            summary.factors += _factors(item)
+        if section == "analyses" and item.entry.weight:
+            summary.portfolios += _portfolios(item)
+            found += [note for note in item.tables["summary"].texts("note") if note]
         summary.attention += [(item.name, message) for message in dict.fromkeys(found)]
     summary.checks = dict(checks)
+    solved = [each for item in content.section("calibrations") for each in solutions(item)]
+    summary.comparisons = comparisons(solved)
     return summary
 
 
@@ -114,50 +122,26 @@ def _governing(item: Item) -> Reliability:
     )
 
 
-def _factors(item: Item) -> list[Factor]:
-    table = item.table
-    names = [*table.facts["solved"], *item.entry.outputs]
-    targets = np.unique(item.tables["cases"].numbers("target_beta", missing=True))
-    target = number(targets[0]) if len(targets) == 1 and np.isfinite(targets[0]) else ""
-
-    def shown(name: str, row: dict[str, float]) -> str:
-        ends = [row.get(f"{name}_{end}") for end in ("low", "high")]
-        low, high = (number(end, 4) if end is not None else "?" for end in ends)
-        interval = (
-            f" ({table.facts['confidence']:.0%}: {low} to {high})" if ends != [None, None] else ""
-        )
-        if row.get(f"{name}_rounded") is not None:
-            interval += f", rounded {number(row[f'{name}_rounded'])}"
-        return (
-            f"{name} = {number(row[name], 4 if interval else 5)}{interval}"
-            if row[name] is not None
-            else ""
-        )
-
-    if len(table) > MOST_GROUPS:
-        columns = {name: table.numbers(name) for name in names if table.is_numeric(name)}
-        ranges = [
-            f"{k} from {number(np.nanmin(v))} to {number(np.nanmax(v))}"
-            for k, v in columns.items()
-            if not np.isnan(v).all()
-        ]
-        unsolved = len(table) - count_values(table, "status")["ok"]
-        return [
-            Factor(
-                item.name,
-                counted(len(table), "group"),
-                ranges,
-                target,
-                f"{unsolved:,} not ok" if unsolved else "ok",
-            )
-        ]
-    return [
-        Factor(
+def _portfolios(item: Item) -> Iterator[Portfolio]:
+    summary = item.tables["summary"]
+    targets = (
+        item.table.column("target_beta").unique().to_pylist() if item.entry.target_beta else []
+    )
+    target = (
+        "by case"
+        if len(targets) > 1
+        else "".join(number(each) for each in targets if each is not None)
+    )
+    for row in summary.arrow().to_pylist():
+        below = row.get("share_below_target")
+        yield Portfolio(
             item.name,
-            table.describe(i),
-            list(filter(None, (shown(n, row) for n in names))),
-            target,
-            row["status"],
+            row["method"],
+            cases=f"{row['cases']:,}",
+            mean=cell("beta_mean", row),
+            std=cell("beta_std", row),
+            lowest=cell("beta_min", row),
+            highest=cell("beta_max", row),
+            target=target,
+            below="" if below is None else f"{below:.1%}",
         )
-        for i, row in enumerate(table.arrow().to_pylist())
-    ]

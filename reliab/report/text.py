@@ -11,6 +11,29 @@ from reliab.errors import counted
 from reliab.files.paths import shortest
 
 MOST_LINES = 12
+_OF_PORTFOLIOS = {
+    "entry": "entry",
+    "method": "method",
+    "mean": "weighted mean beta",
+    "std": "std",
+    "lowest": "lowest",
+    "highest": "highest",
+    "target": "target",
+    "below": "weight below it",
+}
+_OF_RELIABILITIES = {
+    **{key: key for key in ("entry", "method", "beta", "pf", "target", "verdict")},
+    "case": "governing case",
+}
+_WORDS = ("entry", "method", "verdict", "case")
+_MEASURES = {
+    "target_beta": "target beta",
+    "beta": "beta",
+    "beta_mean": "mean beta",
+    "beta_std": "std of beta",
+    "beta_min": "lowest beta",
+    "resistance_change": "resistance",
+}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -38,35 +61,66 @@ def summary_lines(summary: Mapping[str, Any], report: Path, *, is_fresh: bool) -
     """``summary`` is as the report's record holds it."""
     synthetic = " (has synthetic data)" if summary["synthetic"] else ""
     yield summary["title"] + synthetic + ("" if is_fresh else " (up to date)")
-    yield from (f"  {line}" for line in _reliabilities(summary["reliabilities"][:MOST_LINES]))
-    for row in summary["factors"][:MOST_LINES]:
-        yield f"  {_solution(row)}"
+    tables = [
+        _rows(summary["portfolios"][:MOST_LINES], _OF_PORTFOLIOS),
+        _rows(summary["reliabilities"][:MOST_LINES], _OF_RELIABILITIES),
+        *map(_comparison, summary["comparisons"][:MOST_LINES]),
+    ]
+    for i, lines in enumerate(filter(None, tables)):
+        yield from [""] * bool(i) + [f"  {line}" for line in lines]
     for entry, message in summary["attention"][:MOST_LINES]:
         yield f"  ! {entry}: {message}"
-    if any(len(summary[part]) > MOST_LINES for part in ("reliabilities", "factors", "attention")):
+    parts = ("portfolios", "reliabilities", "comparisons", "attention")
+    if any(len(summary[part]) > MOST_LINES for part in parts):
         yield "  ... and more in the report"
     if summary["unanswered"]:
         cases = counted(summary["unanswered"], "case")
         yield f"  {cases} without a reliable answer: see the column 'status'"
     if checks := summary["checks"]:
-        counts = (f"{count} {status.replace('_', ' ')}" for status, count in checks.items())
-        yield f"  checks: {', '.join(counts)}"
+        yield f"  checks: {_counts(checks)}"
     yield f"  report: {shortest(report)}"
 
 
-def _reliabilities(rows: Sequence[Mapping[str, Any]]) -> Iterable[str]:
+def closing_lines(summaries: Mapping[str, Mapping[str, Any]], index: Path) -> Iterator[str]:
+    """A line for each of several studies, and the page that links their reports."""
+    rows = [
+        [name, _counts(summary["checks"]), str(len(summary["attention"]) or "")]
+        for name, summary in summaries.items()
+    ]
+    yield f"{counted(len(rows), 'study', 'studies')}:"
+    yield from (f"  {line}" for line in aligned([["study", "checks", "warnings"], *rows]))
+    yield f"Open {shortest(index)}"
+
+
+def _counts(by_status: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {status.replace('_', ' ')}" for status, count in by_status.items())
+
+
+def _rows(rows: Sequence[Mapping[str, Any]], headings: Mapping[str, str]) -> list[str]:
     if not rows:
-        return ()
-    columns = ("entry", "method", "beta", "pf", "target", "verdict", "case")
-    keys = [key for key in columns if any(row[key] for row in rows)]
-    heading = ["governing case" if key == "case" else key for key in keys]
+        return []
+    keys = [key for key in headings if any(row[key] for row in rows)]
     cells = [[row[key] for key in keys] for row in rows]
-    return aligned([heading, *cells], [key in ("beta", "pf", "target") for key in keys])
+    return list(
+        aligned([[headings[key] for key in keys], *cells], [key not in _WORDS for key in keys])
+    )
 
 
-def _solution(row: Mapping[str, Any]) -> str:
-    """Such as ``factor, steel: gamma = 1.5 (target beta 3.8) [at_bound]``."""
-    name = ", ".join(filter(None, (row["entry"], row["group"])))
-    target = f"(target beta {row['target']})" if row.get("target") else ""
-    status = "" if row["status"] == "ok" else f"[{row['status']}]"
-    return " ".join(filter(None, (f"{name}:", "; ".join(row["values"]), target, status)))
+def _comparison(comparison: Mapping[str, Any]) -> list[str]:
+    names, states, statuses = [""], [""], ["status"]
+    for column in comparison["columns"]:
+        for state in column["states"]:
+            is_first = state == "solved"
+            names.append(", ".join(filter(None, (column["entry"], column["group"]))) * is_first)
+            states.append(f"{column['confidence']} interval" if state == "interval" else state)
+            statuses.append(column["status"] * is_first)
+    lines = [[_line_name(line), *line["cells"]] for line in comparison["lines"]]
+    is_sound = set(statuses[1:]) <= {"", "ok"}
+    rows = [names, states, *lines, *[statuses] * (not is_sound)]
+    return list(aligned(rows, [False, *[True] * len(names[1:])]))
+
+
+def _line_name(line: Mapping[str, Any]) -> str:
+    if not line["is_factor"]:
+        return _MEASURES[line["name"]]
+    return f"{line['name']} ({line['unit']})" if line["unit"] else str(line["name"])

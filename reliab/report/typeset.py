@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 
 from markupsafe import Markup, escape
 
 from reliab.probability.expressions.tape import Expression
+from reliab.report.headings import greek
 
 _ATOM, _POWER, _PRODUCT, _SUM, _RELATION = 9, 8, 6, 5, 4
 _SIGNS = {"-": "\u2212", "<=": "\u2264", ">=": "\u2265", "!=": "\u2260", "==": "="}
@@ -19,13 +19,7 @@ MAX_STEPS = 60
 def symbol(name: str) -> Markup:
     """``gamma_L`` is a gamma with the subscript L."""
     base, _, subscript = name.partition("_")
-    try:
-        case = "CAPITAL" if base[:1].isupper() else "SMALL"
-        letter = unicodedata.lookup(
-            f"GREEK {case} LETTER {base.upper().replace('LAMBDA', 'LAMDA')}"
-        )
-    except KeyError:
-        letter = base
+    letter = greek(base)
     if not (base and subscript) or len(letter) > 2:  # a name in words stays whole
         return Markup("<mi>{}</mi>").format(letter if base == name else name)
     return Markup("<msub><mi>{}</mi><mtext>{}</mtext></msub>").format(

@@ -15,6 +15,7 @@ from reliab.tables.table import Column, InMemory, Table
 
 #: By these meanings a column of alternatives is still known after it has been renamed.
 METHOD, CODE = "The reliability method", "The design code"
+WEIGHT = "The case's weight"
 SELECTED = "Whether this is the group's fit with the lowest AIC"
 MEANINGS = {
     "case": "The case's number, from 0",

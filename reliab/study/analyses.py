@@ -12,10 +12,10 @@ from reliab.methods.method import Method
 from reliab.methods.registry import configured, method_named
 from reliab.probability.distributions.families import PARAMETERS, check_keys, family_named
 from reliab.probability.expressions.tape import Expression
-from reliab.study.entry import (
+from reliab.study.entry import Entry
+from reliab.study.keys import (
     CallsPython,
     Cell,
-    Entry,
     File,
     Formula,
     Keys,
@@ -86,7 +86,7 @@ class Variable(Keys):
 
 
 class Axis(Keys):
-    """A list of values, or a range."""
+    """A list of values, or a range. A range may read the columns of the cases."""
 
     values: Several[Cell] | None = Field(
         None, min_length=1, description="Numbers, expressions of constants, or text."
@@ -94,15 +94,17 @@ class Axis(Keys):
     start: Formula | None = Field(None, alias="from", description="The first value.")
     to: Formula | None = Field(None, description="The last value, included.")
     step: Formula | None = Field(None, description="Between values; 1.")
+    count: Formula | None = Field(None, description="Or the number of values, evenly spaced.")
 
     @classmethod
     def expand(cls, data: Any) -> Any:
         return data if isinstance(data, dict) else {"values": data}
 
     def check(self) -> None:
-        stated = self.stated("values", "start", "to", "step")
-        if stated not in (["values"], ["start", "to"], ["start", "to", "step"]):
-            raise InputError("give a list of values, or {from, to, step}")
+        stated = self.stated("values", "start", "to", "step", "count")
+        ranges = [["start", "to", *spacing] for spacing in ([], ["step"], ["count"])]
+        if stated not in (["values"], *ranges):
+            raise InputError("give a list of values, or {from, to, step}, or {from, to, count}")
 
 
 class MethodChoice(Keys):
@@ -218,6 +220,9 @@ class Analysis(Entry):
         description="Each gives a row for each case; `[auto]`.",
     )
     target_beta: Formula | None = Field(None, description="Adds `target_beta` and `meets_target`.")
+    weight: Formula | None = Field(
+        None, description="Of each case. Adds the side table `summary`, with the mean of beta."
+    )
     sensitivities: bool = Field(False, description="Adds the derivatives of FORM's beta.")
     combination: Literal["turkstra", "ferry_borges_castanheta"] | None = Field(
         None, description="Solve each case for each combination of the loads that vary in time."
@@ -310,4 +315,6 @@ class Analysis(Entry):
         return bool(self.uncertainty) or any(c.method.samples_at_random for c in self.methods)
 
     def as_borrowed(self) -> Analysis:
-        return self.model_copy(update={"methods": [], "target_beta": None, "sensitivities": False})
+        return self.model_copy(
+            update={"methods": [], "target_beta": None, "weight": None, "sensitivities": False}
+        )

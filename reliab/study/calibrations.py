@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainSerializer, PlainValidator
 
 from reliab.errors import InputError, Key, suggest
-from reliab.study.analyses import MethodChoice, Uncertainty
-from reliab.study.entry import Entry, Formula, Keys, Several, Text, formula
+from reliab.study.analyses import Analysis, MethodChoice, Uncertainty
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Keys, Several, Text, formula
 
 #: Results of these methods are checked by auto at the solution.
 APPROXIMATE = ("form", "sorm", "fosm")
@@ -60,7 +61,9 @@ class Calibration(Entry):
     solve: dict[str, Unknown] = Field(min_length=1, description="The constants, with their bounds.")
     target_beta: Formula = Field(description="It may differ by case.")
     by: Several[Text] = Field([], description="One solution for each group of these columns.")
-    weight: Formula = Field(default_factory=lambda: formula(1), description="Of each case; 1.")
+    weight: Formula = Field(
+        default_factory=lambda: formula(1), description="Of each case; the analysis's, or 1."
+    )
     objective: Literal["least_squares", "asymmetric"] = Field(
         "least_squares", description="The penalty on missing the target."
     )
@@ -118,6 +121,12 @@ class Calibration(Entry):
             if self.analysis
             else (("system",), "systems", self.source)
         )
+
+    def completed_from(self, others: Mapping[str, Entry]) -> Calibration:
+        source = others[self.source]
+        if isinstance(source, Analysis) and source.weight and not self.stated("weight"):
+            return self.model_copy(update={"weight": source.weight})
+        return self
 
     def uses_seed(self) -> bool:
         return self.method.method.samples_at_random or self.is_checked or bool(self.uncertainty)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from pydantic import Field
 
 from reliab.errors import InputError
-from reliab.study.entry import ColumnOrFormula, Entry, Formula, Reference, Several, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import ColumnOrFormula, Formula, Reference, Several, Text
 
 
 class Check(Entry):

@@ -8,7 +8,8 @@ from pydantic import Field
 
 from reliab.errors import Attempts, InputError
 from reliab.fitting.fit import check_choice
-from reliab.study.entry import ColumnOrFormula, Entry, Formula, Keys, Reference, Several, Text, Time
+from reliab.study.entry import Entry
+from reliab.study.keys import ColumnOrFormula, Formula, Keys, Reference, Several, Text, Time
 
 
 class Summary(Keys):

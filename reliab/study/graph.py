@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from reliab.errors import Attempts, InputError, suggest
 from reliab.probability.expressions.tape import Expression
 from reliab.study.analyses import Analysis, Axis
-from reliab.study.entry import CallsPython, Entry, FileName, LooseText, TableName, found_in
+from reliab.study.entry import Entry
+from reliab.study.keys import CallsPython, FileName, LooseText, TableName, found_in
 from reliab.study.schema import Study
 from reliab.study.systems import System
 
@@ -88,7 +89,8 @@ def dependency_order(study: Study, broken: Collection[str], attempts: Attempts) 
     for name, (section, entry) in entries.items():
         with attempts.at(section, name):
             if (borrowed := _check_references(entry, entries, broken)) is not None:
-                nodes[name] = Node(section, name, entry, borrowed)
+                lenders = {other: entries[other][1] for other in borrowed}
+                nodes[name] = Node(section, name, entry.completed_from(lenders), borrowed)
     while True:
         try:
             graph = {name: [*node.upstream, *node.borrowed] for name, node in nodes.items()}

@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from reliab.study.entry import Entry, File, Several, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import File, Several, Text
 
 
 class Input(Entry):

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from reliab.errors import InputError, suggest
-from reliab.study.entry import formula
+from reliab.study.keys import formula
 from reliab.study.schema import Study
 
 

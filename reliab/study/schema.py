@@ -14,9 +14,10 @@ from reliab.errors import InputError, suggest
 from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
 from reliab.study.checks import Check
-from reliab.study.entry import Entry, Formula, Keys, Text
+from reliab.study.entry import Entry
 from reliab.study.fits import FitEntry
 from reliab.study.inputs import Input
+from reliab.study.keys import Formula, Keys, Text
 from reliab.study.systems import System
 
 SECTIONS = ("inputs", "derived", "fits", "analyses", "systems", "calibrations", "checks")

@@ -8,7 +8,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainSerializer
 
 from reliab.errors import InputError, Key
-from reliab.study.entry import Entry, Formula, Reference, Several, Text, formula
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Reference, Several, Text, formula
 
 
 def with_counts(structure: Any, count: Callable[[Any], Any]) -> Any:

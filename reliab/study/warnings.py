@@ -8,8 +8,8 @@ from reliab.errors import listed
 from reliab.probability.expressions.tape import Expression
 from reliab.study.analyses import Analysis, PythonLimitState
 from reliab.study.calibrations import Calibration
-from reliab.study.entry import found_in
 from reliab.study.graph import Node
+from reliab.study.keys import found_in
 from reliab.study.schema import Study
 from reliab.study.system_warnings import system_warnings
 from reliab.study.systems import System

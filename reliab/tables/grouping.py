@@ -28,6 +28,29 @@ class Groups:
         order = np.argsort(self.of_row, kind="stable")
         return np.split(order, np.cumsum(np.bincount(self.of_row))[:-1]) if len(self) else []
 
+    def total(self, of_rows: Array) -> Array:
+        return np.bincount(self.of_row, of_rows, len(self))
+
+    def extreme(self, pick: np.ufunc, values: Array) -> Array:
+        """By ``np.minimum`` or ``np.maximum``, so NaN in a group in which a value is."""
+        extremes = values[self.first].astype(float)
+        with np.errstate(invalid="ignore"):
+            pick.at(extremes, self.of_row, values)
+        return extremes
+
+    def weighted_total(self, values: Array, weights: Array) -> Array:
+        """A row without weight counts for nothing, even if it has no value."""
+        return self.total(np.where(weights == 0, 0, values) * weights)
+
+    def mean(self, values: Array, weights: Array) -> Array:
+        with np.errstate(invalid="ignore"):
+            return np.asarray(self.weighted_total(values, weights) / self.total(weights))
+
+    def spread(self, values: Array, weights: Array) -> Array:
+        """The std of the rows as a whole population, each in its share."""
+        squares = (values - self.mean(values, weights)[self.of_row]) ** 2
+        return np.asarray(np.sqrt(self.mean(squares, weights)))
+
 
 def _but_for_rounding(distinct: Array) -> Array:
     """A code for each number, shared by those that compare as equal, such as 0.1 + 0.2 and 0.3."""

@@ -7,9 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from reliab.report.content import Item
-from reliab.report.drawing import BETA, BLUE, RED, Drawn, canvas, plain
-from reliab.report.figures import sweeps
+from reliab.report.drawing import BETA, BLUE, RED, Drawn, canvas, label
+from reliab.report.figures import lines, portfolios, sweeps
+from reliab.report.headings import written
 from reliab.report.rows import by_method, governing_row
+from reliab.report.views import without_alternatives
+from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 
 MOST_VARIABLES = 12
@@ -18,7 +21,7 @@ MOST_VARIABLES = 12
 def figures(item: Item) -> Iterator[Drawn]:
     table, methods = item.table, item.table.facts["methods"]
     if len(table) > len(methods) and governing_row(by_method(table)) is not None:
-        yield _beta(item, table, methods)
+        yield _of_portfolio(item) or _beta(item, table, methods)
     for method in reversed(methods):
         rows = by_method(table, method)
         if len(item.entry.variables) > 1 and (row := governing_row(rows)) is not None:
@@ -27,6 +30,29 @@ def figures(item: Item) -> Iterator[Drawn]:
             if None not in alpha.values():
                 yield _importance(alpha, rows.describe(row) if len(rows) > 1 else "")
                 return
+
+
+def _of_portfolio(item: Item) -> Drawn | None:
+    """For labelled cases that are too many to have a line each."""
+    if len(item.table) > portfolios.MOST_ROWS:
+        return None
+    rows = without_alternatives(item, item.table, ())
+    layout = portfolios.layout_of(rows.table, item.entry.grid)
+    if not (layout and layout.by):
+        return None
+    x, by, panels = layout
+    if x in item.table.keys and _has_few_lines(item.table, x):
+        return None
+    figure = lines.plot(lines.panels_by(rows, panels, ["beta"]), rows.table, x, by, BETA)
+    return Drawn("beta", lines.caption("Beta", rows, x, by, panels), figure)
+
+
+def _has_few_lines(table: Table, swept: str) -> bool:
+    """Whether each series of cases, by each method, can have a line of its own."""
+    if len(table) > sweeps.MOST_LINES * sweeps.MOST_POINTS:
+        return False
+    series = grouped(table, [key for key in table.keys if key != swept])
+    return len(series) <= sweeps.MOST_LINES and len(grouped(table, table.keys)) == len(table)
 
 
 def _beta(item: Item, table: Table, methods: list[str]) -> Drawn:
@@ -38,8 +64,7 @@ def _beta(item: Item, table: Table, methods: list[str]) -> Drawn:
     )
     if swept:
         figure, axes = canvas()
-        lines = len(table) / len(np.unique(last.take(slice(1 << 20)).numbers(swept, missing=True)))
-        every = lines <= sweeps.MOST_LINES and len(table) <= sweeps.MOST_LINES * sweeps.MOST_POINTS
+        every = _has_few_lines(table, swept)
         sweeps.against(axes, table if every else last, swept, "beta", table.keys)
         axes.set_ylabel(BETA)
         caption = f"Beta against {swept}" + (
@@ -54,7 +79,7 @@ def _beta(item: Item, table: Table, methods: list[str]) -> Drawn:
         figure, axes = canvas()
         beta = last.numbers("beta")
         axes.stairs(*np.histogram(beta[np.isfinite(beta)], bins=40), fill=True, color=BLUE)
-        axes.set(xlabel=BETA, ylabel="cases")
+        axes.set(xlabel=BETA, ylabel="Cases")
         caption = f"Beta in the {len(last):,} cases, by {methods[-1]}"
     sweeps.target_lines(axes, last, vertical=not swept)
     sweeps.legend(axes)
@@ -69,10 +94,10 @@ def _importance(alpha: dict[str, float], case: str) -> Drawn:
         range(len(names)), values, 0.6, color=[RED if value > 0 else BLUE for value in values]
     )
     axes.bar_label(bars, [f"{value:.2f} ({value**2:.0%})" for value in values], padding=3, size=8)
-    axes.set_yticks(range(len(names)), [plain(name, 24) for name in names])
+    axes.set_yticks(range(len(names)), [label(written(name[:24])) for name in names])
     axes.set_xticks([-1, -0.5, 0, 0.5, 1])
     axes.set(xlim=(-1.55, 1.55), ylim=(len(names) - 0.5, -0.5))
-    axes.set_xlabel("sensitivity factor \u03b1 (and its share, \u03b1\u00b2)")
+    axes.set_xlabel("Sensitivity factor \u03b1 (and its share, \u03b1\u00b2)")
     axes.grid(axis="y", visible=False)
     where = f" in the governing case ({case})" if case else ""
     return Drawn(

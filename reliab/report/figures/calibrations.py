@@ -7,8 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from reliab.report.content import Item
-from reliab.report.drawing import BETA, BLUE, GREEN, GREY, Drawn, axis_label, canvas
-from reliab.report.figures import sweeps
+from reliab.report.definitions import analysis_of
+from reliab.report.drawing import BETA, BLUE, GREEN, GREY, Drawn, axis_label, canvas, label
+from reliab.report.figures import lines, portfolios, sweeps
+from reliab.report.headings import written
+from reliab.report.views import Rows
 from reliab.tables.table import Table
 
 _STATES = {
@@ -20,6 +23,8 @@ _STATES = {
 
 def figures(item: Item) -> Iterator[Drawn]:
     table, cases = item.table, item.tables["cases"]
+    if len(cases) > len(table) and np.isfinite(cases.numbers("beta")).any():
+        yield _against_sweep(item, cases) or _before_and_after(cases)
     if swept := sweeps.swept_column(table, table.keys):
         names = [*item.entry.outputs][:1] or table.facts["solved"][:3]
         for i, name in enumerate(n for n in names if np.isfinite(table.numbers(n)).any()):
@@ -34,13 +39,28 @@ def figures(item: Item) -> Iterator[Drawn]:
         and np.isfinite(factors.numbers("value")).any()
     ):
         yield _factors(factors)
-    if len(cases) > len(table) and np.isfinite(cases.numbers("beta")).any():
-        yield _before_and_after(cases)
+
+
+def _against_sweep(item: Item, cases: Table) -> Drawn | None:
+    analysis = analysis_of(item, "cases")
+    layout = portfolios.layout_of(cases, analysis.grid) if analysis else None
+    if layout is None:
+        return None
+    x, by, _ = layout
+    rows = Rows(cases)
+    panels = [
+        lines.Panel("Before", rows, ["beta_before"]),
+        lines.Panel("Calibrated", rows, ["beta"]),
+    ]
+    caption = lines.caption("Beta before and after calibration,", rows, x, by, [])
+    return Drawn("before_after", caption, lines.plot(panels, cases, x, by, BETA))
 
 
 def _factors(factors: Table) -> Drawn:
     figure, axes = canvas(height=1.1 + 0.2 * len(factors))
     sweeps.by_label(axes, {"": factors}, "value", factors.keys)
+    if len(factors.keys) == 1:
+        axes.set_yticklabels([label(written(name)) for name in factors.texts("factor")])
     axes.lines[0].set_label("calibrated")
     axes.plot(
         factors.numbers("before"), range(len(factors)), "|", color=GREY, ms=10, label="before"
@@ -48,7 +68,7 @@ def _factors(factors: Table) -> Drawn:
     if "value_low" in factors.columns:
         ends = (factors.numbers(f"value_{end}") for end in ("low", "high"))
         axes.hlines(range(len(factors)), *ends, color=BLUE, alpha=0.3, lw=4, label="interval")
-    axes.set_xlabel("value")
+    axes.set_xlabel("Value")
     sweeps.legend(axes)
     return Drawn("factors", "The solved constants, beside those that the analysis states.", figure)
 
@@ -58,7 +78,7 @@ def _before_and_after(cases: Table) -> Drawn:
     figure, axes = canvas()
     weight, target = cases.numbers("weight"), cases.numbers("target_beta")
     several = np.ptp(target) > 0  # then the miss is what can be compared
-    for column, (label, colour) in _STATES.items():
+    for column, (state, colour) in _STATES.items():
         if (
             column in cases.columns
             and (known := np.isfinite(beta := cases.numbers(column) - several * target)).any()
@@ -72,11 +92,11 @@ def _before_and_after(cases: Table) -> Drawn:
                 baseline=None,
                 color=colour,
                 lw=1.6,
-                label=label,
+                label=state,
             )
     axes.axhline(0 if several else target[0], color="black", ls="--", lw=1, label="target")
     axes.set(
-        xlabel="share of the portfolio, by weight (%)",
+        xlabel="Share of the portfolio, by weight (%)",
         ylabel=BETA + " less its target" * bool(several),
     )
     sweeps.legend(axes)

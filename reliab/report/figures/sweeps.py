@@ -46,11 +46,11 @@ def against(axes: Any, table: Table, x: str, y: str, series: Sequence[str]) -> N
                 ends = (table.numbers(f"{y}_{end}")[rows] for end in ("low", "high"))
                 axes.fill_between(xs[rows], *ends, color=line.get_color(), alpha=0.15, lw=0)
     else:
-        _envelope(axes, xs, ys)
+        envelope(axes, xs, ys)
     axes.set_xlabel(axis_label(table, x))
 
 
-def _envelope(axes: Any, x: Array, y: Array) -> None:
+def envelope(axes: Any, x: Array, y: Array) -> None:
     known = np.isfinite(x) & np.isfinite(y)
     x, y = x[known], y[known]
     places = np.unique(x[: 1 << 20])

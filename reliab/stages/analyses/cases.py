@@ -13,8 +13,9 @@ from reliab.calibration.combination import Combination
 from reliab.errors import DataError, InputError, at
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.expressions.tape import Expression
-from reliab.stages.analyses.grid import Grid
+from reliab.stages.analyses.grid import Grid, Values
 from reliab.stages.analyses.loads import combinations
+from reliab.stages.analyses.ranges import Ranges
 from reliab.stages.binding.rows import BATCH, picking_scope, rows_where, warn_of_undecided
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Shard
@@ -35,9 +36,9 @@ class Cases:
     analysis: Analysis
     context: Context
     source: Table | None
-    axes: dict[str, pa.Array]
+    axes: dict[str, Values]
     combinations: list[Combination] = field(default_factory=list)  # they change fastest of all
-    kept: Array | None = None  # the crossings of rows and axes that 'where' leaves, if not all
+    kept: Array | None = None  # the crossings of rows and axes that are cases, if not all are
     read_by_axes: Mapping[str, Collection[str]] = field(default_factory=dict)
 
     @classmethod
@@ -56,6 +57,7 @@ class Cases:
         grid = Grid(analysis, source, context)
         cases = cls(analysis, context, source, grid.axes(), read_by_axes=grid.names_read)
         _check_count(cases.count)
+        cases = cases._within_ranges()
         if analysis.where and picks_from_grid:
             with at("where"):
                 cases = cases._where(analysis.where)
@@ -128,7 +130,13 @@ class Cases:
         place_on_axis = {}
         for name in sorted(self.axes, reverse=True):
             crossing, place_on_axis[name] = np.divmod(crossing, len(self.axes[name]))
-        grid = {name: values.take(place_on_axis[name]) for name, values in self.axes.items()}
+        row = crossing  # what is left of it, with the axes divided out
+        grid = {
+            name: axis.values(row, place_on_axis[name])
+            if isinstance(axis, Ranges)
+            else axis.take(place_on_axis[name])
+            for name, axis in self.axes.items()
+        }
         keys = tuple(sorted(grid))
         if self.combinations:
             grid["combination"] = pa.array([c.label for c in self.combinations]).take(combination)
@@ -136,9 +144,26 @@ class Cases:
             keys += ("combination",)
         if self.source is None:
             return Table.of(grid, length=len(numbers), keys=keys, name="grid")
-        rows = self.source.take(crossing)  # what is left of it, with the axes divided out
+        rows = self.source.take(row)
         keys = (*rows.keys, *keys)
         return Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
+
+    @property
+    def uneven_axes(self) -> dict[str, Ranges]:
+        """Those that have more values in some rows than in others."""
+        ranges = {name: axis for name, axis in self.axes.items() if isinstance(axis, Ranges)}
+        return {name: axis for name, axis in ranges.items() if np.ptp(axis.count)}
+
+    def _within_ranges(self) -> Cases:
+        """Without the places on an axis that lie beyond the end of a row's own range."""
+        if not self.uneven_axes:
+            return self
+        row, *places = np.indices(self._shape, sparse=True)
+        place_on_axis = dict(zip(sorted(self.axes), places, strict=True))
+        is_case = np.ones(self._shape, bool)
+        for name, ranges in self.uneven_axes.items():
+            is_case &= place_on_axis[name] < ranges.count[row]
+        return replace(self, kept=np.flatnonzero(is_case))
 
     def _where(self, condition: Expression) -> Cases:
         columns = self.table(range(0))
@@ -153,7 +178,7 @@ class Cases:
             warn_of_undecided(condition, len(undecided), first.place(0), self.context)
         if not (kept := np.flatnonzero(truth == 1)).size:
             raise DataError(f"'{condition}' holds in no case, so there are no cases")
-        return replace(self, kept=kept)
+        return replace(self, kept=kept if self.kept is None else self.kept[kept])
 
 
 def _picks_from_grid(analysis: Analysis, source: Table | None, context: Context) -> bool:

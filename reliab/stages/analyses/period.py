@@ -17,7 +17,7 @@ from reliab.stages.binding.periods import Years, longest
 from reliab.stages.context import Context
 from reliab.stages.facts import BLOCK_SECONDS, FIT_BLOCK
 from reliab.study.analyses import PythonLimitState, Variable
-from reliab.study.entry import Period
+from reliab.study.keys import Period
 from reliab.tables.table import NotKnownYet
 
 #: The columns of a fit's table that give a distribution's centre, as do these keys of a variable.

@@ -25,19 +25,20 @@ from reliab.stages.analyses.design_values import (
 from reliab.stages.analyses.period import period_of_cases
 from reliab.stages.analyses.sensitivities import warn_of_axes, with_sensitivities
 from reliab.stages.analyses.settings import Resampling, method_of, resampling_of
+from reliab.stages.analyses.summary import bind_weight, summary_of
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.analyses.turkstra import turkstra_notes
 from reliab.stages.binding.periods import Years, as_fact
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.target_periods import bind_target
 from reliab.stages.binding.unread import warn_of_replaced_columns
-from reliab.stages.columns import add_note, against_target, result_table
+from reliab.stages.columns import WEIGHT, add_note, against_target, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import marking_unselected
 from reliab.stages.facts import METHODS
 from reliab.study.analyses import Analysis
-from reliab.study.entry import Keys, found_in
-from reliab.tables.table import Table
+from reliab.study.keys import Keys, found_in
+from reliab.tables.table import Column, Table
 
 #: A shard holds about this many evaluations of g, which is a few seconds' work.
 SHARD_EVALUATIONS = 4e7
@@ -59,6 +60,7 @@ class Batch:
     methods: list[Method]
     resampling: Resampling | None
     target: Array | None
+    weight: Array | None
     period: Years | None
 
     def with_none_to_solve(self) -> Batch:
@@ -69,7 +71,16 @@ def run(entry: Analysis, context: Context) -> Tables:
     cases = Cases.of(entry, context)
     batch = _bind(cases, cases.share(context.shard))
     results = _solve(batch)
-    return {"": _table(batch, results)}
+    table = _table(batch, results)
+    return {"": table} if context.shard.out_of > 1 else with_sides(entry, context, table)
+
+
+def with_sides(entry: Analysis, context: Context, table: Table) -> Tables:
+    """The table of all the cases, and the side tables that need all of them."""
+    if not entry.weight:
+        return {"": table}
+    together = Cases.of(entry, context.quiet()).together
+    return {"": table, "summary": summary_of(table, together)}
 
 
 def outline(entry: Analysis, context: Context) -> Tables:
@@ -79,10 +90,10 @@ def outline(entry: Analysis, context: Context) -> Tables:
     unsolved = batch.with_none_to_solve()
     table = _table(unsolved, _solve(unsolved))
     if len(batch.numbers) < cases.likely_count:
-        return {"": table.unknown(cases.likely_count * len(entry.methods))}
+        return with_sides(entry, context, table.unknown(cases.likely_count * len(entry.methods)))
     of_cases = len(batch.analysis.cases.columns)  # these come first, perhaps renamed
     results = frozenset(table.columns[of_cases:]) - {"case", "method"}
-    return {"": replace(table, pending=results)}
+    return with_sides(entry, context, replace(table, pending=results))
 
 
 def shards(entry: Analysis, context: Context) -> int:
@@ -118,7 +129,16 @@ def _bind(cases: Cases, numbers: range) -> Batch:
     if entry.sensitivities:
         warn_of_axes(analysis, cases)
     return Batch(
-        cases, numbers, analysis, analysis.usable, problem, methods, resampling, target, period
+        cases,
+        numbers,
+        analysis,
+        solved=analysis.usable,
+        problem=problem,
+        methods=methods,
+        resampling=resampling,
+        target=target,
+        weight=bind_weight(cases, replace(analysis.scope)),  # which is not to count as reached
+        period=period,
     )
 
 
@@ -189,6 +209,8 @@ def _table(batch: Batch, results: list[Result]) -> Table:
     columns = _interleaved([_columns(name, result, batch.numbers) for name, result in by_method])
     if batch.target is not None:
         columns |= against_target(columns["beta"], np.repeat(batch.target, len(names)))
+    if batch.weight is not None:
+        columns["weight"] = np.repeat(batch.weight, len(names))
     notes = []
     if unused := analysis.unused():
         notes.append(f"the limit state does not use {listed(unused)}")
@@ -199,7 +221,7 @@ def _table(batch: Batch, results: list[Result]) -> Table:
         cases.take(np.repeat(np.arange(len(cases)), len(names))),
         columns,
         keys=("method",) if len(names) > 1 else (),
-        about=about_design_values(analysis),
+        about={**about_design_values(analysis), "weight": Column("", WEIGHT)},
         notes=tuple(notes),
         facts={METHODS: names, **as_fact(batch.period)},
     )

@@ -15,7 +15,7 @@ from reliab.probability.expressions.tape import Expression, TextError, is_text, 
 from reliab.stages.binding.comparisons import compared_rightly
 from reliab.stages.binding.names import COLUMN, FREE, Meaning, Names
 from reliab.stages.binding.wanted_units import in_unit
-from reliab.study.entry import Period
+from reliab.study.keys import Period
 from reliab.study.warnings import STUDYS, hiding
 from reliab.tables.dimensions import inferred_column
 from reliab.tables.table import Column, Table

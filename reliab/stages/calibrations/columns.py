@@ -7,6 +7,7 @@ from reliab.stages.analyses.design_values import about_design_values
 from reliab.stages.calibrations.bound import scope_of_results
 from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.stages.calibrations.resistance import moved_variable
+from reliab.stages.columns import WEIGHT
 from reliab.study.calibrations import Calibration
 from reliab.tables.table import Column
 
@@ -23,7 +24,7 @@ MEANINGS = {
     "check_difference": "auto's beta less the calibration's, where they differ most",
     "penalty": "Weighted mean penalty at the solution",
     "penalty_before": "Weighted mean penalty with the constants that the analysis states",
-    "weight": "The case's weight",
+    "weight": WEIGHT,
     "resistance_before": "Required resistance with the constants that the analysis states",
     "resistance": "Required resistance at the solution",
     "resistance_change": "Relative change in required resistance; for a group, its weighted mean",

@@ -22,6 +22,7 @@ from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.cases import Cases
 from reliab.stages.analyses.loads import OF_COMBINATIONS
 from reliab.stages.analyses.period import period_of_cases
+from reliab.stages.analyses.ranges import Ranges
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.binding.periods import Years
 from reliab.stages.binding.scope import Scope
@@ -156,9 +157,13 @@ class OfCases(Designs):
 def _without_solved_axes(cases: Cases, entry: Calibration) -> Cases:
     """A swept axis that is solved for, such as time, becomes a constant at its last value."""
     stated = cases.analysis
-    last = {name: values[-1].as_py() for name, values in cases.axes.items()}
-    swept = [name for name in entry.solve if name in last and not isinstance(last[name], str)]
-    constants = stated.constants | {name: number_expression(last[name]) for name in swept}
+    swept = {}
+    for name in (name for name in entry.solve if name in cases.axes):
+        if isinstance(values := cases.axes[name], Ranges):
+            swept[name] = stated.grid[name].to
+        elif not isinstance(last := values[-1].as_py(), str):
+            swept[name] = number_expression(last)
+    constants = stated.constants | swept
     grid = {name: axis for name, axis in stated.grid.items() if name not in swept}
     analysis = stated.model_copy(update={"grid": grid, "constants": constants})
     return replace(cases.without(swept), analysis=analysis)

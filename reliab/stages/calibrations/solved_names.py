@@ -16,7 +16,7 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
 from reliab.study.calibrations import Calibration
-from reliab.study.entry import found_in
+from reliab.study.keys import found_in
 from reliab.study.systems import System
 
 #: Results that say which row it is, and that no solution changes.

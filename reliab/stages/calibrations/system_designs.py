@@ -24,7 +24,7 @@ from reliab.stages.calibrations.solved_names import check_cases, check_system
 from reliab.stages.context import Context
 from reliab.stages.systems.bound import BoundSystem, Diagram, analyses_of
 from reliab.study.calibrations import Calibration
-from reliab.study.entry import found_in
+from reliab.study.keys import found_in
 from reliab.study.systems import System
 from reliab.study.warnings import hiding
 from reliab.systems.assess import dependent

@@ -8,7 +8,10 @@ from pydantic import Field
 
 from reliab.errors import InputError, listed
 from reliab.probability.expressions.tape import Expression
-from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text, found_in
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Keys, Reference, Several, Text, found_in
+
+_AGGREGATES = ("min", "max", "mean", "std", "sum", "count")
 
 
 class Join(Keys):
@@ -31,22 +34,27 @@ class Join(Keys):
 
 
 class Aggregate(Keys):
-    """One of these keys, or just ``count``."""
+    """One of the first six keys, or just ``count``."""
 
     min: Formula | None = Field(None, description="The least value.")
     max: Formula | None = Field(None, description="The greatest value.")
     mean: Formula | None = Field(None, description="The mean.")
-    std: Formula | None = Field(None, description="The standard deviation, with n - 1.")
+    std: Formula | None = Field(
+        None, description="The standard deviation, with n - 1 unless weighted."
+    )
     sum: Formula | None = Field(None, description="The sum.")
     count: Formula | None = Field(None, description="The rows in which a condition holds.")
+    weight: Formula | None = Field(None, description="Of each row; not for `min` or `max`.")
 
     @classmethod
     def expand(cls, data: Any) -> Any:
         return {"count": 1} if data == "count" else data
 
     def check(self) -> None:
-        if len(self.stated(*type(self).model_fields)) != 1:
-            raise InputError(f"give one of {listed(type(self).model_fields)}, as in {{max: beta}}")
+        if len(self.stated(*_AGGREGATES)) != 1:
+            raise InputError(f"give one of {listed(_AGGREGATES)}, as in {{max: beta}}")
+        if self.weight and self.stated("min", "max"):
+            raise InputError("an extreme takes no weights. Remove this", key=("weight",))
 
 
 class TableModel(Entry):

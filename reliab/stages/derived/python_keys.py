@@ -7,7 +7,8 @@ from typing import Literal
 from pydantic import Field
 
 from reliab.errors import InputError
-from reliab.study.entry import CallsPython, Entry, File, Reference, Several, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import CallsPython, File, Reference, Several, Text
 
 
 class PythonModel(Entry, CallsPython):

@@ -9,9 +9,11 @@ import pyarrow as pa
 
 from reliab.errors import InputError, at, counted
 from reliab.probability.arrays import Array, floats
+from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression
 from reliab.stages import doubts
 from reliab.stages.binding.scope import Scope
+from reliab.stages.binding.weights import weights_of
 from reliab.stages.columns import year_column
 from reliab.stages.context import Context
 from reliab.stages.derived.keys import Aggregate, TableModel
@@ -77,14 +79,24 @@ def _aggregate(
 ) -> tuple[Any, Column]:
     how, expression = next((key, value) for key, value in aggregate if value is not None)
     described = f"{how} of {expression}"
+    if aggregate.weight:
+        described += f", weighted by {aggregate.weight}"
     if how == "count":
         values = scope.truth(expression)
         about = Column("", described)
     else:
-        values = scope.numbers_stated_in(expression, unit)
-        about = scope.about(expression, described, unit)
+        own_unit = "" if aggregate.weight and how == "sum" else unit
+        values = scope.numbers_stated_in(expression, own_unit)
+        about = scope.about(expression, described, own_unit)
+    if aggregate.weight:
+        with at("weight"):
+            weights = weights_of(aggregate.weight, scope)
+        if how in ("sum", "count"):  # whose unit is also the weight's
+            terms = {"value": expression, "weight": aggregate.weight}
+            about = scope.about(parse("value * weight").substitute(terms), described, unit)
+        return _weighted(name, how, values, weights, groups, scope.context), about
     if np.isnan(values).any():
-        scope.context.warn(f"'{name}' is empty for the groups in which a row has no value")
+        _warn_of_missing(name, scope.context)
     with np.errstate(all="ignore"):
         result = floats(_aggregated(how, values, groups))
     if how == "count":
@@ -92,21 +104,33 @@ def _aggregate(
     return result, about
 
 
-def _aggregated(how: str, values: Array, groups: Groups) -> Array:
-    def total(of_rows: Array) -> Array:
-        return np.bincount(groups.of_row, of_rows, len(groups))
+def _warn_of_missing(name: str, context: Context) -> None:
+    context.warn(f"'{name}' is empty for the groups in which a row has no value")
 
+
+def _aggregated(how: str, values: Array, groups: Groups) -> Array:
     if how in ("min", "max"):
-        extremes = floats(values[groups.first]).copy()
-        (np.minimum if how == "min" else np.maximum).at(extremes, groups.of_row, values)
-        return extremes
+        return groups.extreme(np.minimum if how == "min" else np.maximum, values)
     if how in ("sum", "count"):
-        return total(values)
+        return groups.total(values)
     counts = np.bincount(groups.of_row, minlength=len(groups))
-    means = total(values) / counts
+    means = groups.total(values) / counts
     if how == "mean":
         return means
-    return np.sqrt(total((values - means[groups.of_row]) ** 2) / (counts - 1))
+    return np.sqrt(groups.total((values - means[groups.of_row]) ** 2) / (counts - 1))
+
+
+def _weighted(
+    name: str, how: str, values: Array, weights: Array, groups: Groups, context: Context
+) -> Array:
+    total = groups.weighted_total(values, weights)
+    if np.isnan(total).any():
+        _warn_of_missing(name, context)
+    if how in ("sum", "count"):
+        return total
+    if (groups.total(weights) == 0).any():
+        context.warn(f"'{name}' is empty for the groups in which every weight is zero")
+    return (groups.mean if how == "mean" else groups.spread)(values, weights)
 
 
 def _warn_of_groups(entry: TableModel, table: Table, groups: Groups, context: Context) -> None:

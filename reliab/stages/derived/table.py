@@ -30,7 +30,7 @@ from reliab.stages.facts import (
     REPEATED,
     UNASKED,
 )
-from reliab.study.entry import found_in
+from reliab.study.keys import found_in
 from reliab.study.warnings import hiding
 from reliab.tables.dimensions import Unit
 from reliab.tables.table import Column, Table

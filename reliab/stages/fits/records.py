@@ -17,8 +17,8 @@ from reliab.stages.columns import year_column
 from reliab.stages.context import Context
 from reliab.stages.doubts import has_effects
 from reliab.stages.facts import BLOCK_SECONDS
-from reliab.study.entry import Period
 from reliab.study.fits import FitEntry
+from reliab.study.keys import Period
 from reliab.tables.grouping import Groups, differs_within, grouped
 from reliab.tables.table import Table
 

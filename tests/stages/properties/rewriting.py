@@ -8,7 +8,7 @@ from operator import getitem
 
 from stages.properties.schema_keys import table_uses
 
-from reliab.study.entry import Period
+from reliab.study.keys import Period
 
 #: The name that a number is moved to.
 MOVED = "moved"

@@ -9,7 +9,7 @@ from stages.properties.outcomes import project_of
 
 from reliab.probability.expressions.tape import Expression
 from reliab.study.analyses import MethodChoice
-from reliab.study.entry import Keys, LooseText, Period, TableName
+from reliab.study.keys import Keys, LooseText, Period, TableName
 from reliab.study.schema import SECTIONS, Study, entry_class
 from reliab.subjects.registry import KINDS
 

@@ -19,7 +19,7 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO, yearly
 from reliab.stages.columns import in_order, result_table
 from reliab.study.analyses import Analysis, Variable
-from reliab.study.entry import Period
+from reliab.study.keys import Period
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Column, Table
 

@@ -17,7 +17,8 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.unread import columns_named, warn_of_replaced_columns
 from reliab.stages.binding.wanted_units import RATIO, warn_if_derived
 from reliab.stages.context import Context, Tables
-from reliab.study.entry import Entry, Formula, Keys, Reference, Text, formula
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Keys, Reference, Text, formula
 from reliab.subjects.fatigue.formulas.curves import SNCurve, curve_named
 from reliab.subjects.fatigue.formulas.damage import yearly_damage
 from reliab.subjects.fatigue.formulas.response import adequacy

@@ -12,7 +12,8 @@ from reliab.errors import InputError, at, listed, suggest
 from reliab.probability.arrays import Array, floats, require
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
-from reliab.study.entry import Entry, Formula, Several, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Several, Text
 from reliab.subjects.footbridge.formulas import (
     WHOLE_SPAN,
     Combinations,

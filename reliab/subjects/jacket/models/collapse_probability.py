@@ -20,7 +20,8 @@ from reliab.stages.binding.unread import warn_of_overlooked_columns
 from reliab.stages.binding.wanted_units import yearly
 from reliab.stages.columns import Statuses, add_note, against_target, result_table
 from reliab.stages.context import Context, Tables
-from reliab.study.entry import Entry, Formula, Keys, Reference, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Keys, Reference, Text
 from reliab.subjects.jacket.formulas import collapse
 from reliab.subjects.jacket.formulas.collapse import REGIONS, Hazard
 from reliab.tables.grouping import grouped

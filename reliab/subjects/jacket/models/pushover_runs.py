@@ -19,7 +19,7 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO, compare_units
 from reliab.stages.columns import one_note
 from reliab.stages.doubts import warn_of_labels
-from reliab.study.entry import Formula, Keys
+from reliab.study.keys import Formula, Keys
 from reliab.subjects.jacket.formulas.pushover import peak_step, shear_at_design_load
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table

@@ -19,7 +19,8 @@ from reliab.stages.binding.wanted_units import RATIO, check_key_units
 from reliab.stages.columns import labels, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import doubting_columns
-from reliab.study.entry import Entry, Formula, Keys, Reference, Several, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Keys, Reference, Several, Text
 from reliab.subjects.jacket.formulas.pushover import REQUIRED_RSR
 from reliab.subjects.jacket.models.listed_capacities import warn_of_capacities
 from reliab.subjects.jacket.models.pushover_runs import SHEARS, Curve, read_runs

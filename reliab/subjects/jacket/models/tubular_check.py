@@ -18,7 +18,8 @@ from reliab.stages.binding.unread import unread_columns, warn_of_overlooked_colu
 from reliab.stages.binding.wanted_units import RATIO
 from reliab.stages.columns import CODE, add_note, in_order, result_table
 from reliab.stages.context import Context, Tables
-from reliab.study.entry import Entry, Formula, Reference, Several, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Reference, Several, Text
 from reliab.study.warnings import OWN, hiding
 from reliab.subjects.jacket.formulas.codes import CODES, WSD
 from reliab.subjects.jacket.formulas.tubes import Tube

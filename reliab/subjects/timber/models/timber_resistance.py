@@ -18,7 +18,8 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO
 from reliab.stages.columns import Statuses, labels, one_note, result_table
 from reliab.stages.context import Context, Tables
-from reliab.study.entry import Entry, Formula, Keys, Reference, Several, TableName, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Keys, Reference, Several, TableName, Text
 from reliab.subjects.timber import formulas as timber
 from reliab.tables.building import from_rows
 from reliab.tables.table import Column, Table

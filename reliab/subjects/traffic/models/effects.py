@@ -13,7 +13,7 @@ from reliab.errors import Attempts, InputError, at, listed
 from reliab.probability.problem import natural_order
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context
-from reliab.study.entry import Formula, Keys, Reference, Several, Text
+from reliab.study.keys import Formula, Keys, Reference, Several, Text
 from reliab.subjects.traffic.formulas.influence import InfluenceLine
 from reliab.subjects.traffic.formulas.structures import beam, truss
 from reliab.subjects.traffic.models.ordinates import ordinate_conversion

@@ -11,7 +11,8 @@ from pydantic import Field
 from reliab.errors import InputError, at
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
-from reliab.study.entry import Entry, Formula, Several, Text
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Several, Text
 from reliab.subjects.traffic.formulas.codes import nominal_effect
 from reliab.subjects.traffic.models.effects import LoadEffect, bind_effects, common_unit
 from reliab.tables.building import from_rows

@@ -13,7 +13,8 @@ from reliab.methods.streams import stream
 from reliab.probability.arrays import Array
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
-from reliab.study.entry import Entry, Formula, Reference, formula
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Reference, formula
 from reliab.subjects.traffic.formats.vehicles import VehicleColumns, vehicle_table
 from reliab.subjects.traffic.formulas.blocks import DAY
 from reliab.subjects.traffic.formulas.cleaning import KMH, Axles

@@ -14,7 +14,8 @@ from reliab.probability.problem import natural_order
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
 from reliab.stages.facts import BLOCK_SECONDS
-from reliab.study.entry import Entry, Formula, Reference, Several, Text, Time
+from reliab.study.entry import Entry
+from reliab.study.keys import Formula, Reference, Several, Text, Time
 from reliab.subjects.traffic.formats.vehicles import VehicleColumns
 from reliab.subjects.traffic.formulas.blocks import block_edges, coverage
 from reliab.subjects.traffic.formulas.maxima import block_extremes

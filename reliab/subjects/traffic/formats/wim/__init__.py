@@ -13,8 +13,8 @@ from pydantic import Field
 from reliab.errors import InputError
 from reliab.files.reading.reader import in_file
 from reliab.files.reading.streaming import lines_in_pieces, read_ahead, tables_in_pieces
-from reliab.study.entry import Keys, Several, Text
 from reliab.study.inputs import Input
+from reliab.study.keys import Keys, Several, Text
 from reliab.subjects.traffic.formats.vehicles import UNITS
 from reliab.subjects.traffic.formats.wim import columnar, fixed_width, siwim
 from reliab.subjects.traffic.formats.wim.records import cleaned
