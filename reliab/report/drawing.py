@@ -37,6 +37,8 @@ _STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": 8,
     "lines.markersize": 4,
+    "figure.dpi": 72,  # as in an SVG file
+    "savefig.format": "svg",
     "svg.fonttype": "none",
     "svg.hashsalt": "reliab",
 }
@@ -74,17 +76,7 @@ def plain(text: object, most: int = 60) -> str:
 
 
 def axis_label(table: Table, column: str) -> str:
-    return label(heading_in(table, column))
-
-
-def label(heading: str) -> str:
-    """Matplotlib sets a subscript as mathematics, in which only these characters are safe."""
-
-    def subscript(match: re.Match[str]) -> str:
-        is_safe = re.fullmatch("[A-Za-z0-9,]+", match[1])
-        return rf"$_\mathrm{{{match[1]}}}$" if is_safe else f" {match[1]}"
-
-    return SUBSCRIPT.sub(subscript, plain(heading))
+    return plain(heading_in(table, column))
 
 
 def svg(drawn: Drawn, *, synthetic: bool) -> bytes:
@@ -92,6 +84,14 @@ def svg(drawn: Drawn, *, synthetic: bool) -> bytes:
         drawn.figure.suptitle(
             "synthetic data", x=0.995, ha="right", size=8, style="italic", color=RED
         )
-    buffer = io.BytesIO()
-    drawn.figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return buffer.getvalue()
+    figure, buffer = drawn.figure, io.StringIO()
+    if engine := figure.get_layout_engine():  # savefig would draw it all once more for this
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    # The browser sets a subscript, for which Matplotlib would load its slow parser of formulas.
+    subscript = r'<tspan baseline-shift="sub" font-size="75%">\1</tspan>'
+    text = re.sub(
+        "<text .*?</text>", lambda match: SUBSCRIPT.sub(subscript, match[0]), buffer.getvalue()
+    )
+    return text.encode()

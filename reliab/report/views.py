@@ -18,7 +18,9 @@ from reliab.stages.columns import METHOD, SELECTED, WEIGHT, columns_meaning
 from reliab.stages.facts import METHODS
 from reliab.study.show import View
 from reliab.tables.grouping import Groups, grouped
-from reliab.tables.table import Table
+from reliab.tables.table import InMemory, Table
+
+MOST_ROWS = 1 << 18
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,7 @@ def _lacking(item: Item, side: str, names: Iterable[str]) -> list[str]:
 
 def without_alternatives(item: Item, table: Table, names: Iterable[str]) -> Rows:
     """Of several methods, fits or load combinations one is taken, unless they are shown."""
+    table = in_memory(table)
     shown, remarks = set(map(table.lookup, names)), []
     for column in set(columns_meaning(table, METHOD)) - shown:
         if len(set(methods := table.texts(column))) > 1:
@@ -109,6 +112,15 @@ def without_alternatives(item: Item, table: Table, names: Iterable[str]) -> Rows
         table = _governing_combinations(table)
         remarks.append("in the governing load combination")
     return Rows(table, tuple(remarks))
+
+
+def in_memory(table: Table) -> Table:
+    """Unless it is long. A figure reads its columns again for each of its lines."""
+    if len(table) > MOST_ROWS:
+        return table
+    return replace(
+        table, store=InMemory(table.arrow()), rows=range(len(table)), parent=None, origin=()
+    )
 
 
 def _governing_combinations(table: Table) -> Table:

@@ -15,7 +15,7 @@ rule analyses:
 
 
 rule shard:
-    """Solve some of a large analysis's cases, in a process of its own.
+    """Solve some of a large analysis's cases, in a worker process.
 
     The rows go to a cache that outlives a killed run, and the output says that they are there.
     """

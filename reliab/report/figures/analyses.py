@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from reliab.report.content import Item
-from reliab.report.drawing import BETA, BLUE, RED, Drawn, canvas, label
+from reliab.report.drawing import BETA, BLUE, RED, Drawn, canvas, plain
 from reliab.report.figures import lines, portfolios, sweeps
 from reliab.report.headings import written
 from reliab.report.rows import by_method, governing_row
-from reliab.report.views import without_alternatives
+from reliab.report.views import MOST_ROWS, without_alternatives
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 
@@ -34,7 +34,7 @@ def figures(item: Item) -> Iterator[Drawn]:
 
 def _of_portfolio(item: Item) -> Drawn | None:
     """For labelled cases that are too many to have a line each."""
-    if len(item.table) > portfolios.MOST_ROWS:
+    if len(item.table) > MOST_ROWS:
         return None
     rows = without_alternatives(item, item.table, ())
     layout = portfolios.layout_of(rows.table, item.entry.grid)
@@ -94,7 +94,7 @@ def _importance(alpha: dict[str, float], case: str) -> Drawn:
         range(len(names)), values, 0.6, color=[RED if value > 0 else BLUE for value in values]
     )
     axes.bar_label(bars, [f"{value:.2f} ({value**2:.0%})" for value in values], padding=3, size=8)
-    axes.set_yticks(range(len(names)), [label(written(name[:24])) for name in names])
+    axes.set_yticks(range(len(names)), [plain(written(name[:24])) for name in names])
     axes.set_xticks([-1, -0.5, 0, 0.5, 1])
     axes.set(xlim=(-1.55, 1.55), ylim=(len(names) - 0.5, -0.5))
     axes.set_xlabel("Sensitivity factor \u03b1 (and its share, \u03b1\u00b2)")

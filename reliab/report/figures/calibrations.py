@@ -8,10 +8,10 @@ import numpy as np
 
 from reliab.report.content import Item
 from reliab.report.definitions import analysis_of
-from reliab.report.drawing import BETA, BLUE, GREEN, GREY, Drawn, axis_label, canvas, label
+from reliab.report.drawing import BETA, BLUE, GREEN, GREY, Drawn, axis_label, canvas, plain
 from reliab.report.figures import lines, portfolios, sweeps
 from reliab.report.headings import written
-from reliab.report.views import Rows
+from reliab.report.views import Rows, in_memory
 from reliab.tables.table import Table
 
 _STATES = {
@@ -22,7 +22,7 @@ _STATES = {
 
 
 def figures(item: Item) -> Iterator[Drawn]:
-    table, cases = item.table, item.tables["cases"]
+    table, cases = item.table, in_memory(item.tables["cases"])
     if len(cases) > len(table) and np.isfinite(cases.numbers("beta")).any():
         yield _against_sweep(item, cases) or _before_and_after(cases)
     if swept := sweeps.swept_column(table, table.keys):
@@ -60,7 +60,7 @@ def _factors(factors: Table) -> Drawn:
     figure, axes = canvas(height=1.1 + 0.2 * len(factors))
     sweeps.by_label(axes, {"": factors}, "value", factors.keys)
     if len(factors.keys) == 1:
-        axes.set_yticklabels([label(written(name)) for name in factors.texts("factor")])
+        axes.set_yticklabels([plain(written(name)) for name in factors.texts("factor")])
     axes.lines[0].set_label("calibrated")
     axes.plot(
         factors.numbers("before"), range(len(factors)), "|", color=GREY, ms=10, label="before"

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from reliab.probability.arrays import Array
 from reliab.report.cells import group_name
-from reliab.report.drawing import COLOURS, WIDTH, axis_label, label, plain
+from reliab.report.drawing import COLOURS, WIDTH, axis_label, plain
 from reliab.report.figures import sweeps
 from reliab.report.headings import heading_in, in_words
 from reliab.report.views import Rows, averaged_over
@@ -55,7 +55,7 @@ def plot(panels: Sequence[Panel], whole: Table, x: str, by: Sequence[str], y_lab
             _draw(axes, panel, x, y, by, looks, places, _DASHES[dashes % len(_DASHES)])
         if are_betas(panel.ys):
             sweeps.target_lines(axes, panel.rows.table)
-        axes.set_title(label(panel.title))
+        axes.set_title(plain(panel.title))
     for axes in grid[len(panels) :]:
         axes.remove()
     for axes in grid[len(panels) - across : len(panels)]:
@@ -129,7 +129,7 @@ def _draw(
             marker=marker if len(points) <= 30 or not is_curve else "",
             ms=3 if is_curve else 5,
             lw=1.2,
-            label=label(", ".join(filter(None, (name, of_y)))) or None,
+            label=plain(", ".join(filter(None, (name, of_y)))) or None,
         )
         if ends := _band(rows.table, y, points):
             low, high = (end[order] for end in ends)

@@ -6,11 +6,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from reliab.report.figures import lines, sweeps
+from reliab.report.views import MOST_ROWS
 from reliab.stages.analyses.loads import OF_COMBINATIONS
 from reliab.tables.grouping import differs_within, grouped
 from reliab.tables.table import Table
-
-MOST_ROWS = 1 << 18
 
 
 class Layout(NamedTuple):
