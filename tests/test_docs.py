@@ -4,6 +4,7 @@ import doctest
 import inspect
 import json
 import re
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -11,6 +12,7 @@ from support import ROOT, STUDIES, compute_file, files_in, write
 
 import reliab
 from reliab.cli import reference
+from reliab.report.text import summary_lines
 from reliab.study.document import read_document
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -42,11 +44,10 @@ def test_a_study_in_the_manual_runs(tmp_path, page, name):
     for shown in re.findall(
         r"```text\n(.*?report: .*?)```", page.read_text(encoding="utf-8"), re.S
     ):
-        values = [row["beta"] for row in summary["reliabilities"]] + [
-            v for row in summary["factors"] for v in row["values"]
-        ]
-        values += [f"(target beta {row['target']})" for row in summary["factors"]]
-        assert all(value in shown for value in values), values
+        printed = summary_lines(
+            summary, Path("results", results.folder.name, "report.html"), is_fresh=True
+        )
+        assert shown.splitlines() == list(printed)
 
 
 def test_the_python_examples_run(tmp_path, monkeypatch):

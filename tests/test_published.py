@@ -4,6 +4,7 @@ FORM and by quadrature or four million Sobol points for probabilities.
 
 import numpy as np
 import pytest
+from scipy import optimize, stats
 from support import ROOT, STUDIES
 
 
@@ -21,6 +22,27 @@ def test_every_study_is_listed_and_has_a_report(bundled):
     for name, results in bundled.items():
         assert f"{STUDIES.relative_to(ROOT)}/{name}.yaml" in listed
         assert "data:image/svg+xml" in results.html
+
+
+def test_eurocode(bundled):
+    r = bundled["eurocode"]
+    summary = r["one_equation.summary"].iloc[0]
+    assert (summary.cases, summary.beta_mean) == (810, to(4, 3.7415))  # as published
+    # Concrete in bending under snow, at a load ratio of 0.7 and with no other permanent load.
+    case = r["one_equation"].query("material == 'concrete bending' and load == 'snow'").iloc[-1]
+    sigma = np.sqrt(np.log1p(np.array([0.07, 0.045, 0.1, 0.26]) ** 2))
+    r_k = np.exp(stats.norm.ppf(0.05) * sigma[1] - sigma[1] ** 2 / 2)
+    z = (1.35 * 0.3 * 0.98 + 1.5 * 0.7 * 0.820777) * 1.15 / r_k
+    scale = 0.2 * np.sqrt(6) / np.pi
+
+    def g(u):
+        t_r, strength, t_e, t_q = [1.03, 1, 1, 0.81] * np.exp(sigma * u[:4] - sigma**2 / 2)
+        snow = stats.gumbel_r.ppf(stats.norm.cdf(u[5]), 1 - np.euler_gamma * scale, scale)
+        return z * t_r * strength - t_e * (0.3 * (1 + 0.05 * u[4]) + 0.7 * t_q * snow)
+
+    on_surface = {"type": "eq", "fun": g}
+    nearest = optimize.minimize(lambda u: u @ u, np.ones(6), constraints=on_surface, tol=1e-12)
+    assert (case.load_ratio, case.a_G, case.beta) == (0.7, 1, to(5, np.sqrt(nearest.fun)))
 
 
 def test_truss_bridge(bundled):

@@ -32,7 +32,7 @@ _MEASURES = {
     "beta_mean": "mean beta",
     "beta_std": "std of beta",
     "beta_min": "lowest beta",
-    "resistance_change": "resistance",
+    "resistance_change": "change in resistance",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -107,17 +107,19 @@ def _rows(rows: Sequence[Mapping[str, Any]], headings: Mapping[str, str]) -> lis
 
 
 def _comparison(comparison: Mapping[str, Any]) -> list[str]:
-    names, states, statuses = [""], [""], ["status"]
+    entries, groups, states, statuses = [""], [""], [""], ["status"]
     for column in comparison["columns"]:
         for state in column["states"]:
-            is_first = state == "solved"
-            names.append(", ".join(filter(None, (column["entry"], column["group"]))) * is_first)
+            is_named = state == "solved"
+            entries.append(column["entry"] * is_named)
+            groups.append(column["group"] * is_named)
+            statuses.append(column["status"] * is_named)
             states.append(f"{column['confidence']} interval" if state == "interval" else state)
-            statuses.append(column["status"] * is_first)
     lines = [[_line_name(line), *line["cells"]] for line in comparison["lines"]]
-    is_sound = set(statuses[1:]) <= {"", "ok"}
-    rows = [names, states, *lines, *[statuses] * (not is_sound)]
-    return list(aligned(rows, [False, *[True] * len(names[1:])]))
+    rows = [*filter(any, (entries, groups)), states, *lines]
+    if set(statuses[1:]) - {"", "ok"}:
+        rows.append(statuses)
+    return list(aligned(rows, [False, *[True] * len(states[1:])]))
 
 
 def _line_name(line: Mapping[str, Any]) -> str:

@@ -25,6 +25,8 @@ def schema_keys():
             seen.add(keys)
             keys.model_rebuild()
             for name, field in keys.model_fields.items():
+                if name == "show":  # which no table depends on
+                    continue
                 found.add(_key(keys, name))
                 waiting += _classes_in(field.annotation)
     return found

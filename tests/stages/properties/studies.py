@@ -35,6 +35,7 @@ analyses:
     limit_state: myGamma * myStrength - 1 * myLoad
     methods: [{form: {tolerance: 1e-8 * 1}}]
     target_beta: 3.1
+    weight: 2 * myShare
     partial_factors: {myStrength: {nominal: 9}, myLive: {fractile: 0.98, of: block}}
 calibrations:
   myCode:
@@ -104,6 +105,7 @@ analyses:
     limit_state: myGap + myPlay - myDrift
     methods: [form]
     sensitivities: true
+    grid: {myTry: {from: 1, to: 2, count: 2}}
     uncertainty: {bootstrap: 20, confidence: 0.8}
 calibrations:
   myNeed: {analysis: myRoofs, solve: {myScale: [0.3, 3]}, by: mySite, target_beta: 3.8, check_with_auto: false, uncertainty: false}
@@ -139,8 +141,8 @@ derived:
     units: {myPlan: m2}
     by: myDeck
     least: 1 * beta
-    aggregate: {myLow: {min: 1 * beta}, myHigh: {max: 1 * beta}, myMiddle: {mean: 1 * myRisk}, mySpread: {std: 1 * beta}, myTotal: {sum: 1 * pf}, myFew: {count: beta < 3.3}}
-    select: [myDeck, myLeg, pf, myLow, myHigh, myMiddle, mySpread, myTotal, myFew]
+    aggregate: {myLow: {min: 1 * beta}, myHigh: {max: 1 * beta}, myMiddle: {mean: 1 * myRisk}, mySpread: {std: 1 * beta}, myTotal: {sum: 1 * pf}, myFew: {count: beta < 3.3}, myFair: {mean: beta, weight: 2 * mySize}}
+    select: [myDeck, myLeg, pf, myLow, myHigh, myMiddle, mySpread, myTotal, myFew, myFair]
   myBest: {model: table, from: myLegs, greatest: 1 * mySize}
 systems:
   myVotes: {components: myParts, id: myLeg, by: myDeck, where: mySize > 1, method: form, structure: {k_of_n: {failures: 1 * myCount}}, target_beta: 1 * myAim}
