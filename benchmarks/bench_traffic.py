@@ -4,7 +4,11 @@
 
 The traffic is synthetic: 6,000 trucks a day in two opposed lanes. Both programs read the same
 MON file and find the daily maxima of the mid-span moment on 60 m, PyBTLS with its default time
-step of 0.1 s. Its calendar has months of 25 days from 2010, so that file covers 1 to 25 January.
+step of 0.1 s. Its calendar has months of 25 days from 2010, so no file runs beyond 25 January.
+
+PyBTLS takes longer for each vehicle the longer the record, so every ratio is to its rate on the
+length that suits it best. A machine's speed drifts, so that rate is measured again before and
+after each of reliab's runs, and the best times of both are compared.
 """
 
 from __future__ import annotations
@@ -15,15 +19,18 @@ import importlib.util
 import io
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import yaml
-from measuring import figure, heading, run, timed
+from measuring import Usage, figure, heading, run, timed
 from pyarrow import csv
 
+from reliab.errors import counted
 from reliab.stages.context import Context
 from reliab.subjects.traffic.formats import wim
 from reliab.subjects.traffic.formats.wim import stage as vehicle_records
@@ -33,6 +40,7 @@ from reliab.subjects.traffic.formulas.vehicles import Traffic
 from reliab.subjects.traffic.models import traffic_maxima
 
 PER_DAY, GRAVITY, BTLS_GRAVITY = 6000, 9.80665, 9.81
+RECORD_DAYS = (1, 2, 3, 5, 10, 25)
 LOADS = [[45, 60, 65, 65], [70, 90, 110, 100], [0, 90, 80, 75], [0, 0, 80, 75], [0, 0, 0, 75]]
 SPACINGS = [[4.5, 4.0, 3.6, 3.6], [0, 1.4, 6.0, 5.6], [0, 0, 1.3, 1.3], [0, 0, 0, 1.3]]
 FLOW = Flow(
@@ -147,40 +155,93 @@ def by_pybtls(path: Path) -> np.ndarray:
     return np.nanmax(by_trucks.to_numpy(float)[:, 1:], axis=1) * GRAVITY / BTLS_GRAVITY
 
 
-def whole_run(folder: Path, name: str, days: int) -> tuple[int, float, float]:
-    place = Path(tempfile.mkdtemp(dir=folder))
-    count = write(place / name, days)
-    usage = run(["run", Path(name).with_suffix(".yaml"), "--results", "results"], place)
-    shutil.rmtree(place)
-    return count, usage.seconds, usage.gigabytes
+class Record(NamedTuple):
+    path: Path
+    days: int
+    vehicles: int
+
+    @classmethod
+    def written(cls, folder: Path, days: int, suffix: str = ".mon") -> Record:
+        path = Path(tempfile.mkdtemp(dir=folder)) / f"trucks{suffix}"
+        return cls(path, days, write(path, days))
+
+
+def pybtls_rate(record: Record) -> float:
+    """Vehicles a second. A short record is run several times, and the best counts."""
+    seconds, _ = timed(lambda: by_pybtls(record.path), 3 if record.days <= 5 else 1)
+    return record.vehicles / seconds
+
+
+def best_for_pybtls(records: list[Record]) -> list[Record]:
+    """The two records that it is quickest on, since noise may have swapped them."""
+    rates = {record: pybtls_rate(record) for record in records}
+    for record, rate in rates.items():
+        figure(f"PyBTLS on {counted(record.days, 'day')}", rate, "a second")
+    return sorted(records, key=rates.__getitem__)[-2:]
+
+
+def in_turns(
+    seconds_taken: Callable[[], float], rounds: int, peer_records: list[Record]
+) -> tuple[float, float | None]:
+    """reliab's shortest time, and PyBTLS's best rate just before or after any of those runs."""
+    seconds, rates = [], list(map(pybtls_rate, peer_records))
+    for _ in range(rounds):
+        seconds.append(seconds_taken())
+        rates += map(pybtls_rate, peer_records)
+    return min(seconds), max(rates, default=None)
+
+
+def compare(rate: float, peer_rate: float | None, least: float | None) -> None:
+    if peer_rate:
+        figure("PyBTLS's best rate meanwhile", peer_rate, "a second")
+        figure("reliab over PyBTLS", rate / peer_rate, "times", least=least)
+
+
+def whole_run(record: Record) -> Usage:
+    """From the raw file to the report, with nothing kept from an earlier run."""
+    folder, study = record.path.parent, record.path.with_suffix(".yaml").name
+    usage = run(["run", study, "--results", "results"], folder)
+    shutil.rmtree(folder / "results")
+    return usage
+
+
+def whole_run_seconds(record: Record) -> float:
+    return whole_run(record).seconds
 
 
 def main(folder: Path, quick: bool) -> None:
     heading("Traffic maxima")
-    path, peer = folder / "month.mon", None
-    count = write(path, 25)
-    seconds, exact = timed(lambda: by_reliab(path), 3)
-    figure(f"reliab, {count:,} vehicles, reading included", count / seconds, "a second")
+    records = [Record.written(folder, days) for days in RECORD_DAYS]
+    month, peer_records = records[-1], []
+    exact = by_reliab(month.path)
     if importlib.util.find_spec("pybtls"):
-        importlib.import_module("pybtls")
-        peer_seconds, stepped = timed(lambda: by_pybtls(path), 1 if quick else 2)
-        peer, shortfall = count / peer_seconds, 100 * (1 - stepped[:25] / exact[:25])
-        figure("PyBTLS, the same file", peer, "a second")
-        figure("reliab over PyBTLS", peer_seconds / seconds, "times", least=20)
+        shortfall = 100 * (1 - by_pybtls(month.path)[: month.days] / exact[: month.days])
         figure("PyBTLS's daily maxima below the exact ones, at most", shortfall.max(), "%")
         figure("and at least", shortfall.min(), "%")
+        peer_records = best_for_pybtls(records)
     else:
         print("  PyBTLS is not installed, so there is nothing to compare with.")
-    for name in ["trucks.mon"] if quick else ["trucks.mon", "trucks.csv"]:
-        count, seconds, _ = whole_run(folder, name, 100 if quick else 500)
-        figure(f"a whole `reliab run` of {count:,} vehicles from {name}", seconds, "s")
-        if peer:
-            ratio = count / seconds / peer
-            figure("its rate over PyBTLS's", ratio, "times", least=None if quick else 10)
+
+    rounds = 1 if quick else 3
+    seconds, peer_rate = in_turns(
+        lambda: timed(lambda: by_reliab(month.path), 3)[0], rounds, peer_records
+    )
+    rate = month.vehicles / seconds
+    figure(f"reliab, {month.vehicles:,} vehicles, reading included", rate, "a second")
+    compare(rate, peer_rate, least=20)
+
+    for suffix in [".mon"] if quick else [".mon", ".csv"]:
+        record = Record.written(folder, 100 if quick else 500, suffix)
+        seconds, peer_rate = in_turns(partial(whole_run_seconds, record), rounds, peer_records)
+        what = f"a whole `reliab run` of {record.vehicles:,} vehicles from {record.path.name}"
+        figure(what, seconds, "s")
+        compare(record.vehicles / seconds, peer_rate, least=None if quick else 10)
+        record.path.unlink()
+
     if not quick:
-        count, seconds, gigabytes = whole_run(folder, "trucks.mon", 5000)
-        figure(f"a whole `reliab run` of {count:,} vehicles", seconds, "s")
-        figure("its peak memory", gigabytes, "GB", most=1.5)
+        usage = whole_run(record := Record.written(folder, 5000))
+        figure(f"a whole `reliab run` of {record.vehicles:,} vehicles", usage.seconds, "s")
+        figure("its peak memory", usage.gigabytes, "GB", most=1.5)
 
 
 if __name__ == "__main__":
