@@ -20,6 +20,8 @@ from reliab.tables.table import STRETCH, Column, InMemory, Store, Stretch, Table
 #: Of the provenance and the records. A later release reads every version up to its own.
 FORMAT_VERSION = 1
 METADATA_KEY = b"reliab"
+#: This many first rows of a long table show which of its columns repeat their values.
+_SAMPLE = 4096
 
 
 def write_table(path: Path, table: Table, provenance: Mapping[str, Any] | None = None) -> str:
@@ -27,6 +29,26 @@ def write_table(path: Path, table: Table, provenance: Mapping[str, Any] | None =
 
     Without ``provenance`` the file is an intermediate one, written for speed and not hashed.
     """
+    schema, digest = described_schema(table, provenance), ValuesHash(table)
+    with (
+        replacing(path, durable=provenance is not None) as temporary,
+        temporary.open("wb") as file,
+        pq.ParquetWriter(file, schema, write_statistics=False, **_encodings(table)) as writer,
+        ThreadPoolExecutor(1) as beside,  # writes a row group while the next is read
+    ):
+        writing = beside.submit(lambda: None)
+        for batch in table.batches(STRETCH):
+            rows = batch.arrow()
+            writing.result()
+            writing = beside.submit(writer.write_table, rows)
+            if provenance is not None:
+                digest.update(rows)
+        writing.result()
+    return digest.hexdigest()
+
+
+def described_schema(table: Table, provenance: Mapping[str, Any] | None = None) -> pa.Schema:
+    """The table's schema, with all else that is known of it as metadata."""
     described = {
         "format_version": FORMAT_VERSION,
         **(provenance or {}),
@@ -41,24 +63,33 @@ def write_table(path: Path, table: Table, provenance: Mapping[str, Any] | None =
         "origin": table.origin,
     }
     metadata = {METADATA_KEY: json.dumps(described, ensure_ascii=False).encode(errors="replace")}
-    schema, digest = table.store.schema.with_metadata(metadata), ValuesHash(table)
-    varied = pa.types.is_floating, pa.types.is_timestamp  # a dictionary only slows these down
-    repetitive = [field.name for field in schema if not any(kind(field.type) for kind in varied)]
-    with (
-        replacing(path) as temporary,
-        temporary.open("wb") as file,
-        pq.ParquetWriter(file, schema, use_dictionary=repetitive, write_statistics=False) as writer,
-        ThreadPoolExecutor(1) as beside,  # writes a row group while the next is read
-    ):
-        writing = beside.submit(lambda: None)
-        for batch in table.batches(STRETCH):
-            rows = batch.arrow()
-            writing.result()
-            writing = beside.submit(writer.write_table, rows)
-            if provenance is not None:
-                digest.update(rows)
-        writing.result()
-    return digest.hexdigest()
+    return table.store.schema.with_metadata(metadata)
+
+
+def _encodings(table: Table) -> dict[str, Any]:
+    """Which columns get a dictionary, and which are compressed.
+
+    A dictionary slows down values that seldom repeat. But measurements have few digits, and with
+    one they take less room and less time to read. They then gain little from compression, as do
+    times.
+    """
+    schema = table.store.schema
+    floats = [field.name for field in schema if pa.types.is_floating(field.type)]
+    times = [field.name for field in schema if pa.types.is_timestamp(field.type)]
+    varied, uncompressed = {*floats, *times}, set[str]()
+    if len(table) > STRETCH:
+        sample = table.take(slice(_SAMPLE)).to_dict(floats)
+        repetitive = {name for name in floats if _is_repetitive(sample[name])}
+        varied, uncompressed = varied - repetitive, {*repetitive, *times}
+    return {
+        "use_dictionary": [name for name in schema.names if name not in varied],
+        "compression": {n: "none" if n in uncompressed else "snappy" for n in schema.names},
+    }
+
+
+def _is_repetitive(column: pa.ChunkedArray) -> bool:
+    present = len(column) - column.null_count
+    return bool(column.type == pa.float64() and len(column.unique()) <= present / 4)
 
 
 def _written(column: Column) -> dict[str, str]:
@@ -114,17 +145,17 @@ def read_provenance(path: Path) -> dict[str, Any]:
 def open_table(path: Path) -> Table:
     """The table in a file, whose values are read when they are asked for."""
     footer, described = _footer(path)
-    return _described_table(_OnDisk(path, footer), described)
+    return described_table(_OnDisk(path, footer), described)
 
 
 def table_in(content: bytes, path: Path) -> Table:
     """The table in what a file once held."""
     _, described = _footer(path, content)
     values = pq.read_table(pa.BufferReader(content)).replace_schema_metadata()
-    return _described_table(InMemory(values), described)
+    return described_table(InMemory(values), described)
 
 
-def _described_table(store: Store, described: Mapping[str, Any]) -> Table:
+def described_table(store: Store, described: Mapping[str, Any]) -> Table:
     inferred = described.get("inferred_units", {})
     return Table(
         store,

@@ -17,14 +17,18 @@ PAUSES = (0.01, 0.1, 0.5, 1.5)  # seconds
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary file that takes the place of ``path`` once it is complete and on disk."""
+def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
+    """A temporary file that takes the place of ``path`` once it is complete and on disk.
+
+    A file that is checked before each use need not be ``durable``: the disk is not waited for.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".{secrets.token_hex(8)}{SUFFIX}")
     try:
         yield temporary
-        with temporary.open("r+b") as file:
-            os.fsync(file.fileno())
+        if durable:
+            with temporary.open("r+b") as file:
+                os.fsync(file.fileno())
         _move(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)

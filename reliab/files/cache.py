@@ -6,15 +6,14 @@ from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
-from reliab.files.artefacts import open_table, write_table
 from reliab.files.atomic import read_json, write_json
-from reliab.files.hashing import file_hash
+from reliab.files.pieces import checksum, open_piece, write_piece
 from reliab.tables.table import Table
 
 #: Some rows of an entry's table, under "", and of its side tables.
 Part = dict[str, Table]
-#: The name and hash of the file that holds each table of a part.
-_Files = dict[str, tuple[str, str | None]]
+#: The name and checksum of the file that holds each table of a part.
+_Files = dict[str, tuple[str, int | None]]
 
 
 def keep(place: Path, parts: Iterable[Part]) -> list[Part]:
@@ -33,8 +32,8 @@ def keep(place: Path, parts: Iterable[Part]) -> list[Part]:
 def _written(place: Path, number: int, part: Part) -> _Files:
     files = {}
     for side, table in part.items():
-        write_table(path := place / f"{number}-{side}.piece", table)
-        files[side] = path.name, file_hash(path)
+        path = write_piece(place / f"{number}-{side}", table)
+        files[side] = path.name, checksum(path)
     return files
 
 
@@ -42,9 +41,9 @@ def kept(place: Path) -> list[Part] | None:
     if (index := read_json(place / "index.json")) is None:
         return None
     files = [file for part in index["pieces"] for file in part.values()]
-    sound = all(file_hash(place / name) == digest for name, digest in files)
+    sound = all(checksum(place / name) == written for name, written in files)
     return _opened(place, index["pieces"]) if sound else None
 
 
 def _opened(place: Path, index: list[_Files]) -> list[Part]:
-    return [{side: open_table(place / name) for side, (name, _) in p.items()} for p in index]
+    return [{side: open_piece(place / name) for side, (name, _) in p.items()} for p in index]

@@ -11,6 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from reliab.files.reading.buffers import float_slots, is_present
+from reliab.probability.arrays import Array
 from reliab.tables.table import STRETCH, Table
 
 
@@ -46,24 +48,31 @@ class ValuesHash:
 
     def update(self, rows: pa.Table) -> None:
         for name, (nulls, lengths, values) in self.hashes.items():
-            column = rows.column(name).combine_chunks()
-            nulls.update(column.is_null().to_numpy(zero_copy_only=False).tobytes())
-            column = column.drop_null()
-            if not len(column):
-                continue
-            if not pa.types.is_primitive(column.type):
-                text = column.cast(pa.large_binary())
+            for chunk in rows.column(name).chunks:
+                present = is_present(chunk)
+                nulls.update((~present).data)
+                if chunk.null_count == len(chunk):
+                    continue
+                if pa.types.is_primitive(chunk.type):
+                    values.update(_without_nulls(chunk, present).view(np.uint8).data)
+                    continue
+                text = chunk.drop_null().cast(pa.large_binary())
                 offsets = np.frombuffer(text.buffers()[1], np.int64)[text.offset :]
                 lengths.update(pc.binary_length(text).to_numpy().tobytes())
                 values.update(memoryview(text.buffers()[2] or b"")[offsets[0] : offsets[len(text)]])
-            else:
-                values.update(column.to_numpy(zero_copy_only=False).tobytes())
 
     def hexdigest(self) -> str:
         columns = {
             name: [part.hexdigest() for part in parts] for name, parts in self.hashes.items()
         }
         return json_hash([columns, self.visible])
+
+
+def _without_nulls(chunk: pa.Array, present: Array) -> Array:
+    """NumPy picks out floats several times as fast as Arrow."""
+    if chunk.null_count and chunk.type == pa.float64():
+        return float_slots(chunk).take(np.flatnonzero(present))
+    return np.asarray(chunk.drop_null().to_numpy(zero_copy_only=False))
 
 
 def values_hash(table: Table) -> str:

@@ -1,4 +1,4 @@
-"""Searches of the bytes behind cells of text, which are far quicker than those of the cells."""
+"""Searches of the bytes behind cells, which are far quicker than those of the cells."""
 
 from __future__ import annotations
 
@@ -8,7 +8,28 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, chunks
+
+
+def line_feeds(text: bytes) -> int:
+    """How many there are. This is several times as fast as ``bytes.count``."""
+    characters = np.frombuffer(text, np.uint8)
+    parts = (characters[part] for part in chunks(len(text), 1 << 18))  # each stays in the cache
+    return sum(int(np.count_nonzero(part == ord("\n"))) for part in parts)
+
+
+def float_slots(chunk: pa.Array) -> Array:
+    """The memory of a float64 array, in which the slot of a null may hold anything."""
+    return np.frombuffer(chunk.buffers()[1], np.float64, len(chunk), 8 * chunk.offset)
+
+
+def is_present(chunk: pa.Array) -> Array:
+    """Whether each cell is not null."""
+    if chunk.null_count in (0, len(chunk)):
+        return np.full(len(chunk), not chunk.null_count)
+    flags = chunk.is_valid()
+    bits = np.unpackbits(np.frombuffer(flags.buffers()[1], np.uint8), bitorder="little")
+    return bits[flags.offset : flags.offset + len(flags)].view(bool)
 
 
 def _chunks(column: pa.ChunkedArray) -> Iterator[tuple[Array, Array]]:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import re
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from reliab.files.reading.buffers import single_digits, zero_padded
+from reliab.files.reading.buffers import float_slots, single_digits, zero_padded
 from reliab.files.reading.spellings import MISSING_AS_WRITTEN
 
 #: One cell like 0698 in this many first rows keeps even a column with decimals as text.
@@ -50,7 +50,7 @@ def _cast(column: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray:
 
 
 def without_nan(numbers: pa.ChunkedArray) -> pa.ChunkedArray:
-    if math.isnan(pc.sum(numbers).as_py() or 0):
+    if any(np.isnan(float_slots(chunk)).any() for chunk in numbers.chunks if len(chunk)):
         return pc.if_else(pc.is_nan(numbers), None, numbers)
     return numbers
 

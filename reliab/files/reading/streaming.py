@@ -14,19 +14,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from reliab.errors import InputError
+from reliab.files.reading.buffers import line_feeds
 from reliab.files.reading.cells import HEAD
 from reliab.files.reading.decoding import MAX_EXPANSION, MIN_UNPACKED, decoded
 from reliab.files.reading.reader import read_table
 from reliab.files.reading.times import looks_like_time, read_times
 from reliab.files.reading.workbook import is_workbook
 from reliab.study.inputs import Input
-from reliab.tables.building import renumbered, with_columns
-from reliab.tables.table import Table
+from reliab.tables.building import lines_of, stretches, with_columns
+from reliab.tables.table import InMemory, Table
 
 T = TypeVar("T")
 PIECE_BYTES, PIECE_ROWS = 1 << 24, 1 << 18
@@ -47,7 +47,7 @@ def _blocks(path: Path) -> Iterator[bytes]:
         file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
         limit = max(MAX_EXPANSION * path.stat().st_size, MIN_UNPACKED)
         try:
-            block = file.read(PIECE_BYTES)
+            block = _next_block(file)
             whole = is_workbook(block) or b"\0" in block[:4096]
             while True:
                 parts = [block]
@@ -61,10 +61,21 @@ def _blocks(path: Path) -> Iterator[bytes]:
                         "Unpack it first"
                     )
                 yield b"".join(parts)
-                if not (block := file.read(PIECE_BYTES)):
+                if not (block := _next_block(file)):
                     return
         except (gzip.BadGzipFile, EOFError, zlib.error) as error:
             raise InputError(f"it is a damaged gzip file ({error}). Get a new copy") from None
+
+
+def _next_block(file: io.BufferedIOBase) -> bytes:
+    """A plain file is read up to the end of a line at once, which saves joining the two parts."""
+    if isinstance(file, gzip.GzipFile):
+        return file.read(PIECE_BYTES)
+    start = file.tell()
+    file.seek(start + PIECE_BYTES - 1)
+    line_end = file.readline(PIECE_BYTES)
+    file.seek(start)
+    return file.read(PIECE_BYTES - 1 + len(line_end))
 
 
 def lines_in_pieces(path: Path, encoding: str | None) -> Iterator[tuple[bytes, int]]:
@@ -73,7 +84,7 @@ def lines_in_pieces(path: Path, encoding: str | None) -> Iterator[tuple[bytes, i
     for block in _blocks(path):
         text = decoded(block, encoding)[0]
         yield text, line
-        line += int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
+        line += line_feeds(text)
 
 
 def tables_in_pieces(path: Path, name: str, options: Input) -> Iterator[Table]:
@@ -93,16 +104,14 @@ def tables_in_pieces(path: Path, name: str, options: Input) -> Iterator[Table]:
             error.message = _moved(error.message, repeated, skipped)
             raise
         if repeated:
-            ends = [stretch.start for stretch in table.origin[1:]] + [len(table)]
-            again = sum(
-                min(max(repeated + 1 - stretch.line, 0), end - stretch.start)
-                for stretch, end in zip(table.origin, ends, strict=False)
-            )
             table = _on_one_clock(table, options) if is_parquet else table
-            table = renumbered(table.take(slice(again, None)))
+            lines = lines_of(table)
+            again = int(lines.searchsorted(repeated, side="right"))
             table = replace(
                 table,
-                origin=[stretch._replace(line=stretch.line + skipped) for stretch in table.origin],
+                store=InMemory(table.take(slice(again, None)).arrow()),
+                rows=range(len(table) - again),
+                origin=stretches(name, lines[again:] + skipped),
                 notes=tuple(_moved(note, repeated, skipped) for note in table.notes),
             )
         yield table
@@ -141,7 +150,7 @@ def _text_pieces(path: Path) -> Iterator[tuple[bytes, int, int, bool]]:
         if not following:
             return
         head = head or b"".join(itertools.islice(io.BytesIO(block), HEAD))
-        lines += block.count(b"\n")
+        lines += line_feeds(block)
 
 
 def _parquet_pieces(path: Path) -> Iterator[tuple[bytes, int, int, bool]]:
