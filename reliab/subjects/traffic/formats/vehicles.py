@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from reliab.errors import InputError, listed
+from reliab.files.reading.buffers import float_slots, is_present
 from reliab.probability.arrays import Array
 from reliab.subjects.traffic.formulas.cleaning import Axles
 from reliab.tables.table import Column, Table
@@ -125,17 +126,38 @@ class VehicleColumns:
         loads, spacings = self.numbered("w"), self.numbered("a")
         values = np.empty((len(loads) + len(spacings), len(table)))
         for row, name in zip(values, loads + spacings, strict=True):
-            row[:] = self.values(table, name)
-            bits = row.view(np.int64)
-            bits *= ~np.isnan(row)  # NaN becomes zero, without a branch for each value
+            _copy_with_zeros(table, self.headings[name], row)
+            if (scale := self.scale(table, name)) != 1:
+                row *= scale
         return Axles.of(values[: len(loads)], values[len(loads) :])
+
+
+def _copy_with_zeros(table: Table, heading: str, row: Array) -> None:
+    """Fill ``row`` with a column's numbers, and zeros for those that are missing.
+
+    Multiplying a value's bits by 0 or 1 needs no branch, and clears even a NaN.
+    """
+    column, bits = table.column(heading), row.view(np.int64)
+    if column.type == pa.float64():
+        start = 0
+        for chunk in filter(len, column.chunks):
+            own, slots = bits[start : start + len(chunk)], float_slots(chunk).view(np.int64)
+            if chunk.null_count:
+                np.multiply(slots, is_present(chunk), out=own)
+            else:
+                own[:] = slots
+            start += len(chunk)
+        if np.isfinite(row).all():
+            return
+    row[:] = table.numbers(heading, missing=True)
+    bits *= ~np.isnan(row)
 
 
 def vehicle_table(
     leading: Mapping[str, Any], speed: Array, loads: Array, spacings: Array, **rest: Any
 ) -> Table:
     """The standard table. ``leading`` has the timestamp, the lane and any direction."""
-    count = (loads != 0).sum(axis=0)
+    count = (loads != 0).sum(axis=0, dtype=np.int32).astype(np.int64)
     columns = {**leading, "speed": speed, "axles": count}
     columns |= {"gvw": loads.sum(axis=0), "wheelbase": spacings.sum(axis=0)}
     about = dict(_ABOUT)
@@ -144,7 +166,7 @@ def vehicle_table(
         ("a", spacings, "m", "Spacing after axle {}"),
     ):
         for number, row in enumerate(rows, 1):
-            present = pa.array(row != 0).buffers()[1]
+            present = pa.py_buffer(np.packbits(row != 0, bitorder="little"))
             values = pa.py_buffer(np.ascontiguousarray(row))
             columns[f"{letter}{number}"] = pa.Array.from_buffers(
                 pa.float64(), len(row), [present, values]

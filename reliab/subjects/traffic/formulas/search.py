@@ -32,20 +32,18 @@ class Windows:
 
     def __init__(self, traffic: Traffic, length: float, edges: Array, start: int, stop: int):
         self.traffic, self.length, self.leaves = traffic, length, traffic.leaves(length)
-        cuts = np.sort(np.concatenate([[start], traffic.time, edges]), kind="stable")
-        cuts = cuts[(cuts >= start) & (cuts < stop)]
-        cuts = cuts[np.diff(cuts, append=stop) > 0]
-        ends, block = np.append(cuts[1:], stop), np.searchsorted(edges, cuts, side="right") - 1
-        arrived = np.searchsorted(traffic.time, cuts, side="right")
+        cuts, arrived = _cuts(traffic.time, edges, start, stop)
+        ends, block = np.append(cuts[1:], stop), _blocks(cuts, edges)
         self._cleared = np.maximum.accumulate(self.leaves)
         cleared = np.append(start, self._cleared)[arrived]
         #: The blocks in which the bridge is empty at some time.
         self.idle = np.flatnonzero(np.bincount(block[cleared < ends[: len(cuts)]]))
         busy = np.flatnonzero(cleared > cuts)
         self.start, self.block, self._arrived = cuts[busy], block[busy], arrived[busy]
-        self.duration = (np.minimum(ends[busy], cleared[busy]) - self.start) / SECOND
-        self._first = np.searchsorted(self.start, traffic.time)
-        self._last = np.searchsorted(self.start, self.leaves)
+        self.duration = (np.minimum(ends, cleared)[busy] - self.start) / SECOND
+        #: For each vehicle, how many windows start before it arrives, and before it has left.
+        self._first = np.cumsum(np.bincount(self._arrived, minlength=len(traffic) + 1))[:-1]
+        self._last = _searched_from(self._first, self.start, self.leaves)
 
     def total(self, values: Array) -> Array:
         """For each window, no less than the sum of a value over the vehicles on the bridge."""
@@ -78,13 +76,43 @@ class Windows:
         )
 
 
+def _cuts(times: Array, edges: Array, start: int, stop: int) -> tuple[Array, Array]:
+    """The instants at which a window may start, and how many vehicles have arrived by each."""
+    first, last = np.searchsorted(times, [start, stop])
+    arrived = np.flatnonzero(np.diff(times[first:last], append=stop) > 0) + (first + 1)
+    cuts = times[arrived - 1]
+    others = np.append(start, edges[(edges > start) & (edges < stop)])
+    by_then = np.searchsorted(times, others, side="right")
+    is_new = (others < stop) & (by_then == np.searchsorted(times, others))
+    places = np.searchsorted(cuts, others[is_new])
+    return np.insert(cuts, places, others[is_new]), np.insert(arrived, places, by_then[is_new])
+
+
+def _blocks(instants: Array, edges: Array) -> Array:
+    """The block of each instant, if those are in order."""
+    counts = np.diff(np.searchsorted(instants, edges), prepend=0, append=len(instants))
+    return np.repeat(np.arange(-1, len(edges)), counts)
+
+
+def _searched_from(least: Array, ordered: Array, values: Array) -> Array:
+    """``np.searchsorted``, for values whose places are mostly one or two beyond ``least``."""
+    padded = np.append(ordered, np.iinfo(np.int64).max)
+    places = least + (padded[least] < values)
+    places += padded[places] < values
+    further = np.flatnonzero(padded[places] < values)
+    places[further] = np.searchsorted(ordered, values[further])
+    return places
+
+
 def greatest_events(windows: Windows, effect: Effect, best: Array) -> Events:
     """The events that beat ``best``, each block's greatest effect so far, which is updated."""
     traffic, line, block = windows.traffic, effect.line, windows.block
     idle = windows.idle[best[windows.idle] < 0]
     best[idle] = 0
     peak = np.maximum(effect.factors * line.y.max(), effect.factors * line.y.min()).clip(0)
-    bound = windows.total(traffic.weight * peak[traffic.lane])
+    bound = (
+        windows.total(traffic.weight * peak[traffic.lane]) if peak.any() else np.zeros(len(block))
+    )
     waiting = np.flatnonzero(bound > best[block])
     highest = np.zeros(len(best))
     np.maximum.at(highest, block[waiting], bound[waiting])

@@ -50,14 +50,17 @@ class Traffic:
         return Traffic(*(getattr(self, f.name)[..., which] for f in fields(self)))
 
     def followed_by(self, later: Traffic) -> Traffic:
+        if not len(self):
+            return later
         pairs = ((getattr(self, f.name), getattr(later, f.name)) for f in fields(self))
         return Traffic(*(np.concatenate(pair, axis=-1) for pair in pairs))
 
     def axles(self, vehicles: Array) -> tuple[Array, Array, Array]:
         """For each axle of these vehicles: which of them, its number, its distance behind."""
-        which, number = np.nonzero(self.loads[:, vehicles].T)
+        which, number = np.nonzero(self.loads.take(vehicles, axis=1).T)
         behind = np.zeros((len(self.loads), len(vehicles)))
-        np.cumsum(self.spacings[:, vehicles], axis=0, out=behind[1:])
+        for i, gap in enumerate(self.spacings):
+            np.add(behind[i], gap[vehicles], out=behind[i + 1])
         return which, number, behind[number, which]
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reliab.errors import InputError
+from reliab.files.reading.buffers import line_feeds
 from reliab.probability.arrays import Array, chunks
 from reliab.subjects.traffic.formats.wim.records import Records, timestamps
 from reliab.subjects.traffic.formulas.cleaning import KMH, Axles
@@ -73,7 +74,7 @@ class _Lines:
     def _grid(self, text: bytes, first_line: int) -> tuple[Array, Array]:
         """A row for each line, padded with zero bytes, and the lines' lengths."""
         width, flat = text.find(b"\n") + 1, np.frombuffer(text, np.uint8)
-        if 0 < width <= _LONGEST and len(text) == width * np.count_nonzero(flat == ord("\n")):
+        if 0 < width <= _LONGEST and len(text) == width * line_feeds(text):
             grid = flat.reshape(-1, width)
             if (grid[:, -1] == ord("\n")).all():
                 return grid[:, :-1], np.full(len(grid), width - 1)
@@ -92,18 +93,29 @@ class _Lines:
 
     def field(self, start: int, width: int) -> Array:
         characters = self.columns[start : start + width]
-        digit = characters >= ord("0")
-        adrift = (characters[:-1] > ord(" ")) & (characters[1:] > 0) & ~digit[1:]
+        begun, following = characters[:-1] > ord(" "), characters[1:]
+        digits = characters & 15  # a blank, and the padding, become 0
+        adrift = begun & (following == ord(" "))
+        if self.minus:
+            is_minus = characters == ord("-")
+            adrift |= begun & is_minus[1:]
+            digits *= ~is_minus
         if adrift.any():
             line = self.numbers[adrift.any(axis=0).argmax()]
             raise self.misfit(line, f"columns {start + 1} to {start + width} are not one number")
-        value = np.zeros(len(self.numbers), np.int32)
-        for row in (characters & 15) * digit:
-            value *= 10
-            value += row
-        return (
-            np.where((characters == ord("-")).any(axis=0), -value, value) if self.minus else value
-        )
+        value = _number(digits)
+        return np.where(is_minus.any(axis=0), -value, value) if self.minus else value
+
+
+def _number(digits: Array) -> Array:
+    """From a row for each decimal place. Two places fit in a byte, which halves the wider work."""
+    odd = len(digits) % 2
+    pairs = [*digits[:odd], *(digits[odd::2] * np.uint8(10) + digits[odd + 1 :: 2])]
+    value: Array = pairs[0].astype(np.int32) if pairs else np.zeros(digits.shape[1], np.int32)
+    for pair in pairs[1:]:
+        value *= 100
+        value += pair
+    return value
 
 
 def records(text: bytes, first_line: int, kind: str) -> Records:
@@ -113,14 +125,17 @@ def records(text: bytes, first_line: int, kind: str) -> Records:
     found, start = {}, 0
     for name, _, width in (item.partition(":") for item in layout.fields.split()):
         if name != "_":
-            found[name] = lines.field(start, int(width)).astype(np.int64)
+            found[name] = lines.field(start, int(width))
         start += int(width)
     (load, track, gap), step = layout.axle, sum(layout.axle)
     written = np.flatnonzero(lines.columns[start:].max(axis=1, initial=0) > ord("0"))
     slots = range(start, start + int(written.max(initial=0)) + 1, step)
     weight, spacing, speed = layout.units
-    loads = np.array([lines.field(slot, load) for slot in slots]) * weight
-    spacings = np.array([lines.field(slot + load + track, gap) for slot in slots]) * spacing
+    loads, spacings = np.empty((2, len(slots), len(lines.numbers)))
+    for slot, row in zip(slots, loads, strict=True):
+        np.multiply(lines.field(slot, load), weight, out=row)
+    for slot, row in zip(slots, spacings, strict=True):
+        np.multiply(lines.field(slot + load + track, gap), spacing, out=row)
 
     year = found["year"]
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
@@ -129,7 +144,8 @@ def records(text: bytes, first_line: int, kind: str) -> Records:
     else:
         second = found["second"] + found["hundredths"] / 100
     times = timestamps(year, found["month"], found["day"], found["hour"], found["minute"], second)
-    direction = found["direction"] + 1 - layout.first_direction
+    lane = found["lane"].astype(np.int64)
+    direction = found["direction"].astype(np.int64) + 1 - layout.first_direction
     faults = {
         "the line is cut short": lines.lengths < start + (found["axles"] - 1).clip(0) * step + load,
         "the date or time does not exist": np.isnat(times),
@@ -139,7 +155,7 @@ def records(text: bytes, first_line: int, kind: str) -> Records:
     }
     return Records(
         lines.numbers,
-        {"timestamp": times, "lane": found["lane"], "direction": direction},
+        {"timestamp": times, "lane": lane, "direction": direction},
         found["speed"] * speed,
         Axles.of(loads, spacings),
         found["axles"],

@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from reliab.probability.arrays import Array
 from reliab.subjects.traffic.formats.vehicles import vehicle_table
+from reliab.subjects.traffic.formulas.blocks import DAY
 from reliab.subjects.traffic.formulas.cleaning import KMH, Axles, beyond_limits, unit_doubts
 from reliab.tables.building import stretches
 from reliab.tables.table import Column, InMemory, Table, arrow_column
@@ -36,13 +37,20 @@ def timestamps(
     year: Array, month: Array, day: Array, hour: Array, minute: Array, second: Array
 ) -> Array:
     """NaT where the parts are no date."""
-    start = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
-    date = start.astype("datetime64[D]") + (day - 1).astype(np.int64)
+    months = ((year - 1970) * 12 + month - 1).astype(np.int64)
+    first, last = (months.min(), months.max()) if len(months) else (0, 0)
+    # The calendar is slow, so it is asked once for each month and not for each row.
+    starts = np.arange(first, last + 2).astype("datetime64[M]").astype("datetime64[D]")
+    starts, months = starts.astype(np.int64), months - first
+    date = starts.take(months) + (day - 1).astype(np.int64)
     micro = np.round(((hour * 60 + minute) * 60 + second) * 1e6).astype(np.int64)
-    real = (month >= 1) & (month <= 12) & (date.astype("datetime64[M]") == start) & (year >= 1900)
+    real = (year >= 1900) & (month >= 1) & (month <= 12)
+    real &= (day >= 1) & (day <= np.diff(starts).take(months))
     real &= (hour >= 0) & (hour < 24) & (minute >= 0) & (minute < 60)
     real &= (second >= 0) & (second < 61)
-    return np.where(real, date.astype("datetime64[us]") + micro, np.datetime64("NaT", "us"))
+    times = (date * DAY + micro).view("datetime64[us]")
+    times[~real] = np.datetime64("NaT", "us")
+    return times
 
 
 def cleaned(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -106,25 +106,25 @@ def _summary(counts: Counter[str]) -> Table:
 def _timing(vehicles: Table) -> Timing:
     needed = ("timestamp", "lane", "direction", "speed", "wheelbase")
     names = [name for name in needed if name in vehicles.columns]
-    arrive = np.empty(len(vehicles), np.int64)
-    passing = np.empty(len(vehicles), np.float32)
-    lane = np.empty(len(vehicles), np.int16)
     lane_numbers: dict[tuple[str, str], int] = {}
+    arrivals, clearances = defaultdict[int, list[Array]](list), defaultdict[int, list[Array]](list)
     whole_seconds = True
     for rows in chunks(len(vehicles), STRETCH):
         part = Table.of(vehicles.take(rows).arrow(names))
-        arrive[rows] = microseconds(part, "timestamp")
-        passing[rows] = part.numbers("wheelbase") / part.numbers("speed") * SECOND
-        lane[rows] = lane_groups(part, "lane", part.lookup("direction"), lane_numbers)
-        whole_seconds = whole_seconds and not (arrive[rows] % SECOND).any()
+        arrive = microseconds(part, "timestamp")
+        passing = (part.numbers("wheelbase") / part.numbers("speed") * SECOND).astype(np.float32)
+        # The 1 is so that a single axle does not clear the sensor before it arrives.
+        clear = arrive + passing.astype(np.int64) + 1
+        lane = lane_groups(part, "lane", part.lookup("direction"), lane_numbers)
+        for number in lane_numbers.values():
+            own = np.flatnonzero(lane == number)
+            arrivals[number].append(arrive.take(own))
+            clearances[number].append(clear.take(own))
+        whole_seconds = whole_seconds and not (arrive % SECOND).any()
 
-    def in_lane(own: Array) -> tuple[int, int]:
-        times = arrive if own.all() else arrive[own]
-        clear = passing[own].astype(np.int64)
-        clear += times
-        clear += 1  # so that a single axle does not clear the sensor before it arrives
-        return overlapping(times, clear)
-
-    by_lane = [in_lane(lane == number) for number in lane_numbers.values()]
+    by_lane = [
+        overlapping(np.concatenate(arrivals.pop(number)), np.concatenate(clearances.pop(number)))
+        for number in lane_numbers.values()
+    ]
     overlaps, simultaneous = np.sum(by_lane, axis=0)
     return Timing(int(overlaps), int(simultaneous), whole_seconds)
