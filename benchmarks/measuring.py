@@ -34,13 +34,18 @@ class Usage:
     cores: float  # processor time over elapsed time
 
 
-def run(arguments: Sequence[object], folder: Path, module: str = "reliab") -> Usage:
-    """Run a whole command, as a user would."""
+def run(
+    arguments: Sequence[object], folder: Path, module: str = "reliab", code: Path | None = None
+) -> Usage:
+    """Run a whole command, as a user would. ``code`` is a checkout to take reliab from."""
+    environment = os.environ | ({"PYTHONPATH": str(code)} if code else {})
     command = [sys.executable, "-m", module, *map(str, arguments)]
     before, start, peak = os.times(), time.perf_counter(), 0
     log = folder / "benchmark.log"
     with log.open("wb") as output:
-        process = psutil.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)
+        process = psutil.Popen(
+            command, cwd=folder, env=environment, stdout=output, stderr=subprocess.STDOUT
+        )
         while process.poll() is None:
             try:
                 family = [process, *process.children(recursive=True)]
