@@ -89,9 +89,13 @@ def _mistakes_in_show(study: StudyPlan, tables: Mapping[str, Tables]) -> list[Mi
     mistakes = []
     for name, own_tables in tables.items():
         node = loaded.nodes[name]
+        short = {
+            side: table.settled() if len(table) <= REHEARSED_ROWS else table.unknown()
+            for side, table in own_tables.items()
+        }
         try:
             with at(node.section, name):
-                check_show(Item(node, own_tables, {}, context))
+                check_show(Item(node, short, {}, context))
         except InputError as error:
             mistakes += loaded.document.located(error)
     return mistakes

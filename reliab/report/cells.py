@@ -21,6 +21,7 @@ MOST_KEYS = 3
 _INDEX = re.compile(
     r"(target_)?beta(_(min|mean|std|max|low|high|form|before|after|checked|rounded))*|alpha_.*"
 )
+_CHANGE = re.compile(r"resistance_change(_rounded)?")
 _PROBABILITY = re.compile(r"pf(_(?!cov)\w+)?")
 
 
@@ -46,6 +47,10 @@ def probability(pf: float | None, log10_pf: float | None = None) -> str:
     )
 
 
+def is_probability(column: str) -> bool:
+    return bool(_PROBABILITY.fullmatch(column))
+
+
 def cell(column: str, row: Mapping[str, Any]) -> str:
     value = row[column]
     if value is None:
@@ -58,11 +63,13 @@ def cell(column: str, row: Mapping[str, Any]) -> str:
         return str(value)
     if _INDEX.fullmatch(column):
         return f"{round(value, 3) + 0.0:.3f}"
-    if _PROBABILITY.fullmatch(column):
+    if _CHANGE.fullmatch(column):
+        return f"{value:+.1%}"
+    if is_probability(column):
         return probability(value, row.get("log10_pf") if column == "pf" else None)
     return (
         f"{value:.1%}"
-        if column == "pf_cov"
+        if column in ("pf_cov", "share_below_target")
         else number(value, 6 if column in ("computed", "expected") else 5)
     )
 

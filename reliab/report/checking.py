@@ -1,8 +1,6 @@
-"""Finding the mistakes under ``show``, for which the tables' columns are enough."""
+"""Finding the mistakes under ``show``. For most of them, the tables' columns are enough."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 from reliab.errors import Attempts, InputError
 from reliab.report.content import Item
@@ -15,7 +13,6 @@ def check_show(item: Item) -> None:
     show = item.entry.show
     if not show.model_fields_set:
         return
-    item = replace(item, tables={side: table.unknown() for side, table in item.tables.items()})
     attempts = Attempts()
     with attempts.at("show"):
         if show.columns or isinstance(show.rows, str):
@@ -30,6 +27,6 @@ def check_show(item: Item) -> None:
 def _check_view(item: Item, view: View) -> None:
     table = rows_of(item, view).table
     key = "y" if isinstance(view, Plot) else "value"
-    for name in view.names[key]:
+    for name in view.values:
         if not table.is_numeric(table.find(name)):
             raise InputError(f"'{name}' is not a number. Give one, such as beta", key=(key,))

@@ -66,14 +66,17 @@ def _blocks(family: Sequence[Solution]) -> Iterator[list[Solution]]:
 def _befores(solutions: Sequence[Solution]) -> list[dict[str, str]]:
     """Each solution's column 'before'. It is empty if the last such column can serve it too."""
     found: list[dict[str, str]] = []
-    last: dict[str, str] = {}
+    last, last_betas = dict[str, str](), dict[str, str]()
     for solution in solutions:
-        own = {v.name: v.before for v in (*solution.factors, *solution.measures) if v.before}
-        if last and all(last.get(name, text) == text for name, text in own.items()):
-            last |= own
+        factors = {value.name: value.before for value in solution.factors if value.before}
+        betas = {value.name: value.before for value in solution.measures if value.before}
+        agrees = all(last.get(name, text) == text for name, text in factors.items())
+        if betas and betas == last_betas and agrees:
+            last |= factors
             found.append({})
         else:
-            found.append(last := own)
+            last, last_betas = factors | betas, betas
+            found.append(last)
     return found
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from reliab.errors import at
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.parser import parse
+from reliab.report.alternatives import telling_apart
 from reliab.report.cells import Excerpt
 from reliab.report.content import Item
 from reliab.report.definitions import WithGaps, with_definitions
@@ -70,7 +71,8 @@ def _excerpt(item: Item, side: str, *, is_chosen: bool) -> Shown:
     if is_chosen and show.columns:
         with at("columns"):
             table = with_definitions(item, side, table, show.columns)
-        columns = list(dict.fromkeys([*map(table.find, show.columns), *doubting_columns(table)]))
+        added = [*telling_apart(table), *doubting_columns(table)]
+        columns = list(dict.fromkeys([*map(table.find, show.columns), *added]))
     if is_chosen and isinstance(show.rows, str) and show.rows != ALL:
         with at("rows"):
             rows = _rows_where(item, side, show.rows)

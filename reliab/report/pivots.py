@@ -14,6 +14,7 @@ from reliab.report.views import Rows, averaged_over, rows_of
 from reliab.stages.doubts import has_statuses
 from reliab.study.show import Pivot
 from reliab.tables.grouping import Groups, grouped
+from reliab.tables.table import Table
 
 MOST_COLUMNS = 120
 #: In a cell for which some row has no value, and after one that holds a row in doubt.
@@ -27,7 +28,7 @@ def pivots(item: Item) -> list[Shown]:
 def _pivot(pivot: Pivot, rows: Rows) -> Shown:
     table = rows.table
     value = table.find(pivot.value)
-    down, across = grouped(table, pivot.rows), grouped(table, pivot.columns)
+    down, across = _in_order(table, pivot.rows), _in_order(table, pivot.columns)
     cells = grouped(table, [*down.names, *across.names])
     texts = _texts(pivot, rows, value, cells)
     grid = np.full((min(len(down), MOST_ROWS), min(len(across), MOST_COLUMNS)), "", object)
@@ -54,14 +55,30 @@ def _pivot(pivot: Pivot, rows: Rows) -> Shown:
     if mean := averaged_over(rows, cells.names):
         extreme = {"min": "the lowest", "max": "the highest"}.get(pivot.aggregate)
         remarks.insert(0, f"{extreme} in each cell" if extreme else f"the {mean}")
+    if not len(table):
+        remarks.append("no row is left")
     if not fits.all():
         remarks.append(f"the first {grid.shape[0]:,} rows and {grid.shape[1]} columns")
     if MISSING in texts:
-        remarks.append(f"{MISSING} where a row has no value")
+        remarks.append(f"{MISSING} where a row has no value, or none has a weight")
     if any(text.endswith(DOUBTED) for text in texts):
         remarks.append(f"{DOUBTED} where a row's status is not ok")
     title = f"{heading_in(table, value)} by {in_words(cells.names)}"
     return Shown(title, table.name, excerpt, "; ".join(remarks))
+
+
+def _in_order(table: Table, columns: list[str]) -> Groups:
+    """Numbers rise, and labels come as they first appear."""
+    groups = grouped(table, columns)
+    firsts = table.take(groups.first)
+    ranks = [
+        firsts.numbers(name, missing=True)
+        if table.is_numeric(name)
+        else grouped(firsts, [name]).of_row
+        for name in groups.names
+    ]
+    order = np.lexsort([np.arange(len(groups)), *ranks[::-1]])
+    return Groups(groups.names, np.argsort(order)[groups.of_row], groups.first[order])
 
 
 def _texts(pivot: Pivot, rows: Rows, value: str, cells: Groups) -> Array:

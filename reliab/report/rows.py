@@ -62,8 +62,5 @@ def lowest_rows(table: Table, count: int) -> Array:
 
 def margins(table: Table) -> Array:
     beta = table.numbers("beta", missing=True)
-    return (
-        beta - table.numbers("target_beta", missing=True)
-        if "meets_target" in table.columns
-        else beta
-    )
+    has_target = "meets_target" in table.columns or table.is_result("target_beta")
+    return beta - table.numbers("target_beta", missing=True) if has_target else beta

@@ -126,10 +126,8 @@ def _measures(row: Mapping[str, Any], cases: Table) -> Iterator[Value]:
         ]
         yield Value(name, "", *texts)
     if "resistance_change" in row:
-        changes = (row.get(f"resistance_change{state}") for state in ("", "_rounded"))
-        yield Value(
-            "resistance_change", "", "", *("" if c is None else f"{c:+.1%}" for c in changes)
-        )
+        rounded = cell("resistance_change_rounded", {"resistance_change_rounded": None, **row})
+        yield Value("resistance_change", solved=cell("resistance_change", row), rounded=rounded)
 
 
 def _ranges(item: Item) -> Solution:

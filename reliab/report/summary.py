@@ -133,7 +133,6 @@ def _portfolios(item: Item) -> Iterator[Portfolio]:
         else "".join(number(each) for each in targets if each is not None)
     )
     for row in summary.arrow().to_pylist():
-        below = row.get("share_below_target")
         yield Portfolio(
             item.name,
             row["method"],
@@ -143,5 +142,5 @@ def _portfolios(item: Item) -> Iterator[Portfolio]:
             lowest=cell("beta_min", row),
             highest=cell("beta_max", row),
             target=target,
-            below="" if below is None else f"{below:.1%}",
+            below=cell("share_below_target", row) if targets else "",
         )

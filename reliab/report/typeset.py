@@ -14,6 +14,8 @@ _SIGNS = {"-": "\u2212", "<=": "\u2264", ">=": "\u2265", "!=": "\u2260", "==": "
 _LEVELS = {"+": _SUM, "-": _SUM, "and": 2, "or": 1}
 #: A longer expression would not fit on a page, and is shown as it was written.
 MAX_STEPS = 60
+#: A browser cannot break a formula, so on paper a wider one is shown as written too.
+PRINTED_WIDTH = 90
 
 
 def symbol(name: str) -> Markup:
@@ -28,10 +30,29 @@ def symbol(name: str) -> Markup:
 
 
 def equation(name: str, expression: Expression) -> Markup:
+    as_written = Markup("<code>{}{}</code>").format(f"{name} = " * bool(name), expression)
     if len(expression.steps) > MAX_STEPS or len(expression.source) > 400:
-        return Markup("<code>{} = {}</code>").format(name, expression)
+        return as_written
     left = symbol(name) + Markup("<mo>=</mo>") if name else ""
-    return Markup('<math displaystyle="true">{}{}</math>').format(left, _typeset(expression))
+    typeset = Markup('<math displaystyle="true">{}{}</math>').format(left, _typeset(expression))
+    if len(name) + _width(expression) <= PRINTED_WIDTH:
+        return typeset
+    both = Markup('<span class="on-screen">{}</span><span class="on-paper">{}</span>')
+    return both.format(typeset, as_written)
+
+
+def _width(expression: Expression) -> int:
+    """Roughly, in characters."""
+    widths: list[int] = []
+    for operation, arguments, leaf in expression.steps:
+        inner = [widths[a] for a in arguments]
+        if not arguments:
+            widths.append(len(f"{leaf:g}" if operation == "number" else symbol(leaf).striptags()))
+        elif operation == "/":
+            widths.append(max(inner))
+        else:
+            widths.append(sum(inner) + len(operation) + len(inner))
+    return widths[-1]
 
 
 def _typeset(expression: Expression) -> Markup:

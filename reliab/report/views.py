@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reliab.errors import InputError, at, suggest
+from reliab.errors import InputError, at, counted, suggest
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.parser import parse
+from reliab.report.alternatives import GOVERNING, without_alternatives
 from reliab.report.content import Item
 from reliab.report.definitions import WithGaps, definitions_of, with_definitions
 from reliab.report.headings import in_words
 from reliab.stages.analyses.loads import OF_COMBINATIONS
-from reliab.stages.columns import METHOD, SELECTED, WEIGHT, columns_meaning
-from reliab.stages.facts import METHODS
+from reliab.stages.columns import WEIGHT, columns_meaning
 from reliab.study.show import View
-from reliab.tables.grouping import Groups, grouped
+from reliab.tables.grouping import Groups, differs_within, grouped
 from reliab.tables.table import InMemory, Table
 
 MOST_ROWS = 1 << 18
@@ -58,12 +58,30 @@ def rows_of(item: Item, view: View) -> Rows:
     for key, each in names.items():
         with at(key):
             table = with_definitions(item, side, table, each)
-    rows = without_alternatives(item, table, [name for each in names.values() for name in each])
-    if view.where is None:
-        return rows
-    with at("where"):
-        holds = WithGaps(item.context, rows.table).truth(parse(view.where)) == 1
-    return Rows(rows.table.take(holds), (*rows.remarks, f"where {view.where}"))
+    shown = [name for each in view.names.values() for name in each]
+    table, remarks = without_alternatives(in_memory(table), [*shown, *names["where"]])
+    if view.where:
+        with at("where"):
+            table, picked = _where(table, view, item)
+        table, further = without_alternatives(table, shown)
+        remarks += [*picked, *further]
+    return Rows(table, tuple(dict.fromkeys(remarks)))
+
+
+def _where(table: Table, view: View, item: Item) -> tuple[Table, list[str]]:
+    """A row in which the condition has no value might matter most. It stays, without values."""
+    assert view.where
+    truth = WithGaps(item.context, table).truth(parse(view.where))
+    table, is_undecided = table.take(truth != 0), np.isnan(truth[truth != 0])
+    if not is_undecided.any():
+        return table, [f"where {view.where}"]
+    values = [name for name in map(table.find, view.values) if table.is_numeric(name)]
+    emptied = {
+        name: np.where(is_undecided, np.nan, table.numbers(name, missing=True)) for name in values
+    }
+    whole = Table.of(table.to_dict() | emptied, about=table.about, keys=table.keys, name=table.name)
+    rows = counted(int(is_undecided.sum()), "row")
+    return replace(whole, facts=table.facts), [f"where {view.where}, which is not known in {rows}"]
 
 
 def names_in(condition: str | None, item: Item) -> list[str]:
@@ -93,27 +111,6 @@ def _lacking(item: Item, side: str, names: Iterable[str]) -> list[str]:
     return [name for name in names if name not in defined and table.lookup(name) is None]
 
 
-def without_alternatives(item: Item, table: Table, names: Iterable[str]) -> Rows:
-    """Of several methods, fits or load combinations one is taken, unless they are shown."""
-    table = in_memory(table)
-    shown, remarks = set(map(table.lookup, names)), []
-    for column in set(columns_meaning(table, METHOD)) - shown:
-        if len(set(methods := table.texts(column))) > 1:
-            last = table.facts.get(METHODS, methods)[-1]
-            last = last if last in methods else methods[-1]
-            table = table.take(methods == last)
-            remarks.append(f"by {last}")
-    for column in set(columns_meaning(table, SELECTED)) - shown:
-        if "distribution" not in shown:
-            table = table.take(table.numbers(column, missing=True) == 1)
-            remarks.append("of the selected fits")
-    is_combined = item.node.section == "analyses" and "combination" in table.keys
-    if is_combined and item.entry.combination and shown.isdisjoint(OF_COMBINATIONS):
-        table = _governing_combinations(table)
-        remarks.append("in the governing load combination")
-    return Rows(table, tuple(remarks))
-
-
 def in_memory(table: Table) -> Table:
     """Unless it is long. A figure reads its columns again for each of its lines."""
     if len(table) > MOST_ROWS:
@@ -123,21 +120,13 @@ def in_memory(table: Table) -> Table:
     )
 
 
-def _governing_combinations(table: Table) -> Table:
-    """One without a beta might be the lowest, and argmin takes it."""
-    if not len(table):
-        return table
-    together, methods = (len(grouped(table, [name])) for name in ("combination", "method"))
-    rows = np.arange(len(table)).reshape(-1, together, methods)
-    lowest = table.numbers("beta")[rows].argmin(axis=1, keepdims=True)
-    return table.take(np.take_along_axis(rows, lowest, axis=1).ravel())
-
-
 def averaged_over(rows: Rows, kept: Collection[str]) -> str:
     """What a mean for each group of the ``kept`` columns is, or "" if it is of single rows."""
     table = rows.table
     groups = grouped(table, list(kept))
     if len(groups) == len(table):
         return ""
-    keys = [key for key in table.keys if len(grouped(table, [*kept, key])) > len(groups)]
-    return f"{'weighted ' * rows.is_weighted}mean over {in_words(keys) or 'the rows'}"
+    reduced = OF_COMBINATIONS if GOVERNING in rows.remarks else ()
+    keys = [key for key in table.keys if key not in reduced and differs_within(table, groups, key)]
+    are_all = len(grouped(table, [*kept, *keys])) == len(table)
+    return f"{'weighted ' * rows.is_weighted}mean over {in_words(keys) if are_all else 'the rows'}"

@@ -42,6 +42,11 @@ class View(Keys):
         """The columns or definitions that it shows, by key."""
         raise NotImplementedError
 
+    @property
+    def values(self) -> list[str]:
+        """Those of them that must be numbers."""
+        return self.names.get("y") or self.names["value"]
+
 
 class Plot(View):
     x: Text = Field(description="Along the horizontal axis.")

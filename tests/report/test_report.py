@@ -99,18 +99,20 @@ def test_a_probability_that_underflows_is_still_shown():
     assert probability(0.0, -544.9663) == "1.08e-545"
 
 
-def test_in_a_browser(bundled, tmp_path):
+@pytest.mark.parametrize(("media", "width"), [("print", 1280), ("all", 695)], ids=["screen", "A4"])
+def test_in_a_browser(bundled, tmp_path, media, width):
     if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("no Chromium on the PATH")
     # The page forbids scripts, so a copy without that rule measures itself.
     probe = """<script>onload = () => document.title = JSON.stringify([
         [...document.images].filter(image => !image.naturalWidth).length,
-        document.documentElement.scrollWidth > innerWidth,
-        document.querySelector("mfrac").getBoundingClientRect().height > 25])</script>"""
+        [...document.querySelectorAll("table, math, img")].some(
+            each => each.getBoundingClientRect().right > innerWidth),
+        document.querySelector("mfrac").getBoundingClientRect().height > 20,
+        document.querySelector("figure").getBoundingClientRect().bottom < 700])</script>"""
+    html = bundled["eurocode"].html.replace("@media print", f"@media {media}")
     page = tmp_path / "page.html"
-    page.write_text(
-        re.sub("<meta http-equiv[^>]*>", probe, bundled["timber"].html), encoding="utf-8"
-    )
+    page.write_text(re.sub("<meta http-equiv[^>]*>", probe, html), encoding="utf-8")
     quiet = [
         "--disable-gpu",
         "--no-first-run",
@@ -124,11 +126,11 @@ def test_in_a_browser(bundled, tmp_path):
         "--headless",
         *quiet,
         f"--user-data-dir={tmp_path}",
-        "--window-size=1100,800",
+        f"--window-size={width},800",
         "--dump-dom",
         page.as_uri(),
     ]
     assert (
-        "<title>[0,false,true]</title>"
+        "<title>[0,false,true,true]</title>"
         in subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     )

@@ -7,7 +7,9 @@ import xml.etree.ElementTree as ET
 import pytest
 from support import compute, refusal
 
+from reliab.report.comparison import comparisons
 from reliab.report.headings import heading
+from reliab.report.solutions import Solution, Value
 
 STUDY = """
     inputs:
@@ -126,3 +128,39 @@ def test_a_change_of_show_computes_no_table_and_is_still_checked(tmp_path):
 )
 def test_headings(name, is_result, expected):
     assert heading(name, is_result=is_result) == expected
+
+
+def test_alternatives_and_undecided_rows_are_never_averaged_away(tmp_path):
+    """Beta is r - 7 where P leads and r - 6 where Q does. At r = 30 nothing fails."""
+    study = """
+        analyses:
+          a:
+            grid: {r: [10, 12, 30]}
+            variables:
+              P: {distribution: normal, mean: 4, std: 0.6, point_in_time: {distribution: normal, mean: 1, std: 0.6}}
+              Q: {distribution: normal, mean: 5, std: 0.8, point_in_time: {distribution: normal, mean: 3, std: 0.8}}
+            combination: turkstra
+            limit_state: where(r < 20, r - P - Q, 1)
+            methods: [fosm, form]
+        derived:
+          copy:
+            model: table
+            from: a
+            show:
+              pivot: [{rows: r}, {rows: r, where: leading != 'R' and beta < 4}]
+              plots: {x: r, y: pf, where: r > 99}
+    """
+    results = compute(tmp_path, study, report=True)
+    whole, picked, *_ = tables_in(section(results, "copy"))
+    assert whole[1:] == [["10", "3.000"], ["12", "5.000"], ["30", "?"]]
+    assert picked[1:] == [["10", "3.000"], ["30", "?"]]
+    assert "No row is left" in results.html
+
+
+def test_a_column_before_serves_only_solutions_with_the_same_betas():
+    def solution(*betas):
+        measures = [Value("beta_mean", before=beta, solved="4") for beta in betas]
+        return Solution("c", "", [Value("z", before="1", solved="2")], measures, "", "ok")
+
+    (table,) = comparisons([solution(), solution("3"), solution("3"), solution("5")])
+    assert table.lines[1].cells == ["", "", "3", "4", "4", "5", "4"]

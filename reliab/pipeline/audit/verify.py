@@ -22,6 +22,10 @@ from reliab.tables.table import STRETCH, Table
 
 #: Another processor or library may round differently. A larger relative difference is a fault.
 ROUNDING = 1e-9
+#: Other code may also search in another way, and stop elsewhere within the solver's tolerance.
+SEARCHING = 1e-5
+_MAY_BE_ZERO = ("beta", "alpha_", "difference", "check_difference", "penalty", "resistance_change")
+_OF_THE_SEARCH = ("evaluations", "route")
 
 
 @dataclass
@@ -113,20 +117,22 @@ def _against_study(
                 f"{label} is out of date: {c}"
                 for c in changes(record["recipe"], recipe, STUDY_PARTS)
             ]
-            if changes(record["recipe"], recipe, CODE_PARTS):
+            if by_other_code := bool(changes(record["recipe"], recipe, CODE_PARTS)):
                 verdict.notes.append(
                     "some tables were computed by other code or libraries than those installed"
                 )
             if recompute and not verdict.problems:
                 with tempfile.TemporaryDirectory() as scratch:
                     call = StageCall(node, recipe, project.folder, Path(scratch))
-                    verdict.notes += _recomputed(call, folder, records)
+                    verdict.notes += _recomputed(call, folder, records, by_other_code)
                 verdict.recomputed += len(record["files"])
         except InputError as error:
             verdict.problems.append(f"{label}: {error.message}")
 
 
-def _recomputed(call: StageCall, folder: Folder, records: dict[str, StoredEntry]) -> Iterator[str]:
+def _recomputed(
+    call: StageCall, folder: Folder, records: dict[str, StoredEntry], by_other_code: bool
+) -> Iterator[str]:
     """Compute an entry from its stored inputs, and refuse any difference beyond rounding."""
     context = call.context({n: folder.tables(records[n].record) for n in call.node.upstream})
     fresh = call.run_all_shards(context, call.shards(context), "verify")
@@ -134,19 +140,24 @@ def _recomputed(call: StageCall, folder: Folder, records: dict[str, StoredEntry]
         if side not in fresh or len(fresh[side]) != len(stored):
             raise InputError(f"computed again, {stored.name} has other rows")
         if values_hash(fresh[side]) != values_hash(stored):
-            _compare(stored, fresh[side])
-            yield f"computed again, {stored.name} agrees to rounding, though not to the last bit"
+            is_searched = call.node.section in ("analyses", "systems", "calibrations")
+            loosely = by_other_code and is_searched
+            _compare(stored, fresh[side], loosely=loosely)
+            how = "to five digits" if loosely else "to rounding"
+            yield f"computed again, {stored.name} agrees {how}, though not to the last bit"
 
 
-def _compare(stored: Table, fresh: Table) -> None:
+def _compare(stored: Table, fresh: Table, *, loosely: bool) -> None:
     for name in stored.columns:
+        if loosely and name in _OF_THE_SEARCH:
+            continue
         if name not in fresh.columns:
             raise InputError(f"computed again, {stored.name} has no column '{name}'")
         for old, new in zip(stored.batches(STRETCH), fresh.batches(STRETCH), strict=True):
             if stored.is_numeric(name) and fresh.is_numeric(name):
                 a, b = old.numbers(name, missing=True), new.numbers(name, missing=True)
-                floor = 1e-12 if name.startswith(("beta", "alpha_", "difference")) else 0
-                same = np.isclose(a, b, rtol=ROUNDING, atol=floor, equal_nan=True)
+                floor = (SEARCHING if loosely else 1e-12) * name.startswith(_MAY_BE_ZERO)
+                same = np.isclose(a, b, SEARCHING if loosely else ROUNDING, floor, equal_nan=True)
             else:
                 a, b = old.texts(name), new.texts(name)
                 same = a == b

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reliab.report.alternatives import without_alternatives
 from reliab.report.content import Item
 from reliab.report.drawing import BETA, BLUE, RED, Drawn, canvas, plain
 from reliab.report.figures import lines, portfolios, sweeps
 from reliab.report.headings import written
 from reliab.report.rows import by_method, governing_row
-from reliab.report.views import MOST_ROWS, without_alternatives
+from reliab.report.views import MOST_ROWS, Rows, in_memory
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
 
@@ -36,7 +37,8 @@ def _of_portfolio(item: Item) -> Drawn | None:
     """For labelled cases that are too many to have a line each."""
     if len(item.table) > MOST_ROWS:
         return None
-    rows = without_alternatives(item, item.table, ())
+    table, remarks = without_alternatives(in_memory(item.table), ())
+    rows = Rows(table, tuple(remarks))
     layout = portfolios.layout_of(rows.table, item.entry.grid)
     if not (layout and layout.by):
         return None
@@ -67,7 +69,7 @@ def _beta(item: Item, table: Table, methods: list[str]) -> Drawn:
         every = _has_few_lines(table, swept)
         sweeps.against(axes, table if every else last, swept, "beta", table.keys)
         axes.set_ylabel(BETA)
-        caption = f"Beta against {swept}" + (
+        caption = f"Beta against {written(swept)}" + (
             "" if every and len(methods) > 1 else f", by {methods[-1]}"
         )
     elif len(last) <= sweeps.MOST_LABELS:

@@ -33,7 +33,11 @@ def figures(item: Item) -> Iterator[Drawn]:
             axes.set_ylabel(axis_label(table, name))
             sweeps.legend(axes)
             band = ", with its bootstrap interval" if f"{name}_low" in table.columns else ""
-            yield Drawn(f"solution{i + 1}", f"The solved {name} against {swept}{band}.", figure)
+            yield Drawn(
+                f"solution{i + 1}",
+                f"The solved {written(name)} against {written(swept)}{band}.",
+                figure,
+            )
     elif (
         1 < len(factors := item.tables["factors"]) <= sweeps.MOST_LABELS
         and np.isfinite(factors.numbers("value")).any()

@@ -68,7 +68,7 @@ def plot(panels: Sequence[Panel], whole: Table, x: str, by: Sequence[str], y_lab
         axes.set_ylabel(y_label)
     handles = {each.get_label(): each for axes in grid for each in (*axes.lines, *axes.collections)}
     if shown := [each for name, each in handles.items() if not name.startswith("_")]:
-        figure.legend(handles=shown, loc="outside right upper")
+        figure.legend(handles=shown, loc="outside right center")
     return figure
 
 
@@ -116,7 +116,7 @@ def _draw(
         points = grouped(rows.table, [x])
         along = _along(rows.table.take(points.first), x, places)
         order = np.argsort(along)
-        colour = _COLOURS[looks[name] % len(_COLOURS)]
+        colour = _COLOURS[(looks[name] if by else panel.ys.index(y)) % len(_COLOURS)]
         # Means over different sets of rows would zigzag for no reason in the values.
         is_curve = not places and not np.ptp(np.bincount(points.of_row))
         of_y = heading_in(table, y) if len(panel.ys) > 1 else ""
