@@ -8,8 +8,8 @@ A further design point then has one of two causes:
 - one factor's tail takes the lead in its term. A search finds that from the factor's own axis.
   A lognormal factor has no such tail, as its logarithm is straight in normal space.
 
-Then these few starts serve better than both ends of every axis. From an axis no search sees a
-product of many factors that is small until all of them are large.
+With the usual families, these few starts then serve better than both ends of every axis. From an
+axis no search sees a product of many factors that is small until all of them are large.
 """
 
 from __future__ import annotations
@@ -20,11 +20,17 @@ from typing import NamedTuple
 import numpy as np
 
 from reliab.probability.arrays import Array, length
-from reliab.probability.distributions.normal import Lognormal
+from reliab.probability.distributions.composed import Constant
+from reliab.probability.distributions.extreme import Gumbel
+from reliab.probability.distributions.gamma import Gamma
+from reliab.probability.distributions.hazard import Weibull
+from reliab.probability.distributions.normal import Lognormal, Normal
 from reliab.probability.problem import Problem
 
 #: A region whose squared distance exceeds beta's square by more has under 0.3% of pf.
 BEYOND_BETA = 12
+#: A tail that is heavier than these, or is cut off, can take the lead midway and lose it again.
+STEADY_TAILS = (Normal, Lognormal, Gumbel, Weibull, Gamma, Constant)
 
 
 class Starts(NamedTuple):
@@ -41,6 +47,7 @@ def product_starts(problem: Problem, beta: Array, origin: Array) -> Starts | Non
     reach = np.sqrt(beta**2 + BEYOND_BETA)
     multiplied = {name for names in products if len(names) > 1 for name in names}
     suffice = np.isfinite(reach)
+    suffice &= all(isinstance(each, STEADY_TAILS) for each in problem.variables.values())
     for name in multiplied:
         lowest, highest = (problem.variables[name].from_normal(u) for u in (-reach, reach))
         suffice &= np.sign(lowest) * np.sign(highest) > 0

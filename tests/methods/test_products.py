@@ -61,8 +61,22 @@ def test_each_normal_factor_of_a_resistance_has_a_design_point():
     [
         ("9 * a - a * b * c - d * e", lognormal(0.2)),  # a is a load and a resistance
         ("9 - a * b * c - d * e", variable("normal", mean=1, std=0.6)),  # a changes its sign
+        ("9 - a * b * c - d * e", variable("frechet", mean=1, cov=0.2)),
     ],
 )
 def test_auto_keeps_its_check_where_the_sum_is_not_plain(text, first):
     others = dict.fromkeys("bcde", lognormal(0.3))
     assert "subset check" in analyse(problem({"a": first, **others}, text)).extra["route"][0]
+
+
+def test_a_heavy_tail_that_is_cut_off_keeps_its_design_point():
+    """By SLSQP from many starts, the nearest point has u = 3.51 for D."""
+    variables = {
+        "R": variable("weibull", mean=1, cov=0.07),
+        "B": variable("lognormal", mean=1, cov=0.23),
+        "C": variable("gumbel", mean=1, cov=0.22),
+        "D": variable("gpd", loc=1, scale=0.05, shape=0.37, truncate={"upper": 8.67}),
+        "E": variable("frechet", mean=1, cov=0.2, truncate={"upper": 9.77}),
+    }
+    result = analyse(problem(variables, "5.6 * R - B * C * D * E"), "form")
+    assert result.beta[0] == pytest.approx(3.7653, abs=1e-4)

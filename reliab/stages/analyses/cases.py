@@ -21,7 +21,7 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Shard
 from reliab.stages.doubts import warn_of_statuses
 from reliab.study.analyses import Analysis
-from reliab.tables.table import Table
+from reliab.tables.table import Column, Table
 
 MAX_CASES = 100_000_000
 
@@ -40,6 +40,7 @@ class Cases:
     combinations: list[Combination] = field(default_factory=list)  # they change fastest of all
     kept: Array | None = None  # the crossings of rows and axes that are cases, if not all are
     read_by_axes: Mapping[str, Collection[str]] = field(default_factory=dict)
+    about_axes: Mapping[str, Column] = field(default_factory=dict)
 
     @classmethod
     def of(cls, analysis: Analysis, context: Context) -> Cases:
@@ -55,7 +56,10 @@ class Cases:
         if source is not None:
             warn_of_statuses(source, context)
         grid = Grid(analysis, source, context)
-        cases = cls(analysis, context, source, grid.axes(), read_by_axes=grid.names_read)
+        axes = grid.axes()
+        cases = cls(
+            analysis, context, source, axes, read_by_axes=grid.names_read, about_axes=grid.about
+        )
         _check_count(cases.count)
         cases = cases._within_ranges()
         if analysis.where and picks_from_grid:
@@ -146,7 +150,8 @@ class Cases:
             return Table.of(grid, length=len(numbers), keys=keys, name="grid")
         rows = self.source.take(row)
         keys = (*rows.keys, *keys)
-        return Table.of(rows.to_dict() | grid, about=rows.about, keys=keys, parent=rows)
+        about = {**rows.about, **{name: self.about_axes[name] for name in self.axes}}
+        return Table.of(rows.to_dict() | grid, about=about, keys=keys, parent=rows)
 
     @property
     def uneven_axes(self) -> dict[str, Ranges]:

@@ -11,12 +11,12 @@ import pyarrow as pa
 from reliab.errors import InputError, at
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, number_expression
-from reliab.stages.analyses.ranges import Ranges, ranges_of
+from reliab.stages.analyses.ranges import Ranges, about_range, ranges_of
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context
 from reliab.study.analyses import Analysis, Axis
 from reliab.tables.building import cells
-from reliab.tables.table import Table
+from reliab.tables.table import Column, Table
 
 #: An axis's values: the same in all cases, or a range for each row.
 Values: TypeAlias = pa.Array | Ranges
@@ -25,13 +25,15 @@ Values: TypeAlias = pa.Array | Ranges
 class Grid:
     """A range may read the columns of the cases. A list may read only what they have in common.
 
-    ``names_read`` holds the constants and the other axes that its values were made from.
+    ``names_read`` holds the constants and the other axes that its values were made from, and
+    ``about`` the unit that it has from any columns.
     """
 
     def __init__(self, analysis: Analysis, source: Table | None, context: Context) -> None:
         self.analysis = analysis
         self.scope = Scope(context, source, analysis.definitions)
         self.names_read: dict[str, set[str]] = {}
+        self.about: dict[str, Column] = {}
         self._found: dict[str, Values] = {}
 
     def axes(self) -> dict[str, Values]:
@@ -51,6 +53,7 @@ class Grid:
             self._found[name] = (
                 _listed(axis, formulas, scope) if axis.values else _range(axis, scope)
             )
+            self.about[name] = about_range(axis, scope)
             self.names_read[name] = scope.reached
         return self._found[name]
 

@@ -12,6 +12,7 @@ from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.scope import Scope
 from reliab.study.analyses import Axis
+from reliab.tables.table import Column
 
 MAX_AXIS = 20_000_000
 #: A float holds every whole number below this, and every power of ten up to this one.
@@ -46,10 +47,22 @@ class Ranges:
         return pa.array(_rounded(values, self.largest[rows]))
 
 
+def about_range(axis: Axis, scope: Scope) -> Column:
+    """It has the unit of the first end that reads a column with one. The other end is converted."""
+    ends = [end for end in (axis.start, axis.to) if end and scope.columns_in(end)]
+    found = [scope.about(end) for end in ends]
+    stated = (about for about in found if about.unit)
+    inferred = (about for about in found if about.inferred)
+    return next(stated, next(inferred, Column()))
+
+
 def ranges_of(axis: Axis, scope: Scope) -> Ranges:
     assert axis.start is not None and axis.to is not None
     stated = [axis.start, axis.to, *filter(None, [axis.step or axis.count])]
-    start, end, *spacing = np.broadcast_arrays(*(_numbers(each, scope) for each in stated))
+    about = about_range(axis, scope)
+    units = [about.unit, about.unit, "" if axis.count else about.unit]
+    numbers = (_numbers(each, own, scope) for each, own in zip(stated, units, strict=False))
+    start, end, *spacing = np.broadcast_arrays(*numbers)
 
     def refuse(wrong: Array, problem: str) -> None:
         if wrong.any():
@@ -74,13 +87,13 @@ def ranges_of(axis: Axis, scope: Scope) -> Ranges:
     return Ranges(start, step, count.astype(np.int64), np.abs([start, end, step]).max(axis=0))
 
 
-def _numbers(expression: Expression, scope: Scope) -> Array:
+def _numbers(expression: Expression, unit: str, scope: Scope) -> Array:
     """One for each row, or a single one if no column is read."""
     columns = scope.columns_in(expression)
     if not columns or not len(scope.rows):
-        return floats([scope.number(expression)])
+        return floats([scope.number(expression, unit)])
     scope.rows.wait_for(columns)
-    values = scope.numbers(expression)
+    values = scope.numbers(expression, unit)
     if (missing := np.isnan(values)).any():
         problem = f"'{expression}' has no value. Leave the row out, or fill it in"
         raise scope.mistake(missing, problem, of_rows=True)

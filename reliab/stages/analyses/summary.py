@@ -38,7 +38,7 @@ def bind_weight(cases: Cases, scope: Scope) -> Array | None:
         if read_by_axis.isdisjoint(scope.columns_in(weight)):
             scope.context.warn(
                 f"some rows have more values of '{name}' than others, and so more weight in all. "
-                "Give the axis a 'count', or divide the weight by its number of values"
+                "Give all rows one 'count', or divide the weight by its number of values"
             )
     return weights
 

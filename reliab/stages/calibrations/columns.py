@@ -30,7 +30,7 @@ MEANINGS = {
     "resistance_change": "Relative change in required resistance; for a group, its weighted mean",
     "resistance_change_rounded": "The same, with the rounded factors",
     "factor": "The solved constant, with its label if it is solved per a column",
-    "before": "The value that the analysis states",
+    "before": "The value that the analysis states; null if its cases differ",
     "value": "The solution",
     "rounded": "The best neighbouring multiple of the step",
     "value_low": "Lower end of the bootstrap interval",

@@ -53,6 +53,14 @@ class CalibrationProblem:
         beta[rows] = self.designs.checked(rows, self.free(values[:, rows]), self.method)
         return beta
 
+    @property
+    def stated_factors(self) -> Array:
+        """By group and factor; NaN where the designs that share a factor state different values."""
+        stated, portfolio = self.of_factors(self.before), self.portfolio
+        constant, design = np.nonzero(portfolio.solved & (portfolio.values(stated) != self.before))
+        stated[portfolio.group[design], portfolio.slot[constant, design]] = np.nan
+        return stated
+
     def of_factors(self, of_designs: Array) -> Array:
         """A value for each constant and design, as one for each group and factor."""
         portfolio = self.portfolio

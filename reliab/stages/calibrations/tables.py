@@ -104,7 +104,7 @@ def _factors(
     factor = np.array(written, dtype=int)[place_in_written]
     columns = {
         "factor": np.array(problem.factors, dtype=object)[factor],
-        "before": problem.of_factors(problem.before)[group, factor],
+        "before": problem.stated_factors[group, factor],
         "value": result.solution.x[group, factor],
     }
     if result.rounded:

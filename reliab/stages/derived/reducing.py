@@ -137,6 +137,12 @@ def _warn_of_groups(entry: TableModel, table: Table, groups: Groups, context: Co
     aggregates = entry.aggregate.values()
     if aggregates or entry.ranking:
         doubts.warn_of_mixed_rows(table, groups, context)
+    averages = any(each.mean or each.std or each.weight for each in aggregates)
+    if averages and "combination" in table.keys and differs_within(table, groups, "combination"):
+        context.warn(
+            "load combinations are averaged, though the lowest beta of each case governs. Pick "
+            "those in an earlier step with 'least: beta', or add 'combination' to 'by'"
+        )
     takes_extremes = entry.ranking or any(each.min or each.max for each in aggregates)
     # The extreme of a part of a year is not that year's. A user who counts the rows can see it.
     if takes_extremes and not any(each.count for each in aggregates):

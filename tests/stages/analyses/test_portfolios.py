@@ -91,8 +91,12 @@ def test_a_case_counts_once_with_its_lowest_combination(tmp_path):
             limit_state: r - P - Q
             methods: form
             weight: r
+        derived:
+          d: {model: table, from: a, aggregate: {mean: {mean: beta, weight: weight}}}
     """
-    summary = compute(tmp_path, text)["a.summary"].iloc[0]
+    results = compute(tmp_path, text)
+    assert "load combinations are averaged" in results.warnings("d")
+    summary = results["a.summary"].iloc[0]
     assert [summary.cases, summary.beta_mean] == pytest.approx([2, (10 * 3 + 12 * 5) / 22])
 
 
@@ -131,3 +135,27 @@ def test_weighted_aggregates(tmp_path):
     row = compute(tmp_path, study(more=more))["d"].iloc[0]
     assert row.tolist() == pytest.approx([MEAN, STD, 12 * MEAN, 6])
     assert "takes no weights" in refusal(tmp_path, study(more=more.replace("{mean:", "{max:")))
+
+
+def test_a_range_has_the_unit_of_its_columns(tmp_path):
+    text = """
+        inputs:
+          t: {rows: [{low: 1, high: 0.04}, {low: 2, high: 0.04}], units: {low: "%", high: m/m}}
+        analyses:
+          a:
+            cases: t
+            grid: {v: {from: low, to: high, count: 2}}
+            variables: {S: {distribution: normal, mean: 1, cov: v}}
+            limit_state: 1.04 - S
+            methods: form
+    """
+    results = compute(tmp_path, text)
+    assert (results["a"].v.tolist(), results.units("a")["v"]) == ([1, 4, 2, 4], "%")
+    assert results["a"].beta.tolist() == pytest.approx([4, 1, 2, 1])
+
+
+def test_a_solved_range_that_differs_by_row_has_no_one_value_before(tmp_path):
+    more = "calibrations: {c: {analysis: a, solve: {b: [0, 9]}, target_beta: 4, check_with_auto: false}}"
+    results = compute(tmp_path, study(more=more))
+    assert results["c.factors"].before.isna().all()
+    assert results["c.cases"].beta_before.tolist() == pytest.approx([3, 4.5])
