@@ -11,7 +11,7 @@ import hashlib
 import platform
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -53,7 +53,7 @@ def _module(name: str) -> tuple[str, list[str]] | None:
     if key not in _parsed:
         with PARSING:
             tree, imports = ast.parse(source), set[str]()
-        for node in ast.walk(tree):
+        for node in _statements(tree):
             if isinstance(node, ast.Import):
                 imports.update(alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and node.module:
@@ -64,6 +64,14 @@ def _module(name: str) -> tuple[str, list[str]] | None:
         outside = {i.partition(".")[0] for i in imports} - {"reliab"}
         _parsed[key] = hashlib.sha256(ast.dump(tree).encode()).hexdigest(), sorted(inside | outside)
     return _parsed[key]
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """At any depth. Most nodes are parts of expressions, which hold no import or docstring."""
+    yield node
+    for part in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for inner in getattr(node, part, ()):
+            yield from _statements(inner)
 
 
 @cache

@@ -57,6 +57,7 @@ def main() -> None:
     try:
         with suppress(Exception):  # it comes again below, where the log can take it
             _load_libraries()
+            sys.modules["snakemake.cli"].get_argument_parser()  # which loads the plugins
         line = from_parent.readline()
     except KeyboardInterrupt:
         return

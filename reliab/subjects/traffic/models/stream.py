@@ -10,6 +10,7 @@ import numpy as np
 from reliab.errors import DataError, listed
 from reliab.probability.arrays import Array, chunks
 from reliab.probability.problem import natural_order
+from reliab.probability.work import in_parts
 from reliab.subjects.traffic.formats.arrivals import lane_groups, microseconds
 from reliab.subjects.traffic.formats.vehicles import VehicleColumns
 from reliab.subjects.traffic.formulas.vehicles import Traffic
@@ -98,7 +99,7 @@ class Stream:
     def __iter__(self) -> Iterator[Traffic]:
         names = ["speed", *self.columns.numbered("w"), *self.columns.numbered("a")]
         at_once = _FETCHED if self._order is None else _FETCHED_IF_SCATTERED
-        for rows in chunks(len(self.table), at_once):
+        for rows in in_parts(len(self.table), at_once, "vehicles"):
             if self._order is None:
                 stored = np.arange(rows.start, rows.stop)
                 fetched = self._fetch(rows, names)
