@@ -69,7 +69,7 @@ def cold_run(study: dict[str, Any], folder: Path, code: Path, cores: int = 2) ->
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
-    return run(["run", "study.yaml", "--strict", "--cores", cores], folder, code=code)
+    return run(["run", "study.yaml", "--cores", cores], folder, code=code)
 
 
 def whole_study(folder: Path, first: Path) -> Path:
@@ -86,6 +86,10 @@ def whole_study(folder: Path, first: Path) -> Path:
     differing = sum(
         not pq.read_table(file).equals(pq.read_table(alone / file.relative_to(results)))
         for file in results.glob("*/*.parquet")
+    )
+    checked = [pq.read_table(file)["status"].to_pylist() for file in results.glob("checks/*")]
+    figure(
+        "  published values missed", sum(len(each) - each.count("ok") for each in checked), most=0
     )
     figure("  tables that differ on one core", differing, most=0)
     return results

@@ -80,7 +80,7 @@ def run(
     ] = False,
 ) -> None:
     """Compute what is out of date, and write the reports. Arguments after -- go to Snakemake."""
-    with standing_by(writes_reports=not verbose) as standby:
+    with standing_by(takes_jobs=not verbose) as standby:
         with loading_quickly():
             from reliab.cli import running
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from pydantic import Field
-from scipy import special
 
 from reliab.methods import importance, subset
 from reliab.methods.estimate import Estimate, Event, Outcome, collect, judge, rarer_side
@@ -15,7 +14,7 @@ from reliab.methods.form import first_order
 from reliab.methods.method import Method, TargetCov
 from reliab.methods.mixture import Mixture
 from reliab.methods.result import Result, texts
-from reliab.methods.streams import block_size, stream
+from reliab.methods.streams import RepeatedStream, block_size
 from reliab.probability.arrays import Array
 from reliab.probability.problem import Problem
 from reliab.probability.tails import normal_logcdf
@@ -56,9 +55,9 @@ class Auto(Method):
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         points = importance.search_widely(problem)
         trusted = points.foreseen | (problem.dimension <= SCOUTED_DIMENSIONS)
-        outcomes, routes = [], []
+        outcomes, routes, numbers = [], [], RepeatedStream(seed, "auto")
         for case in range(problem.size):
-            generator = stream(seed, "auto")
+            generator = numbers.from_start()
             event, frequency = rarer_side(problem.take(case), generator)
             route = _Route(event, generator, self.cov, self.budget)
             outcomes.append(route.follow(frequency, *points.distinct(case), trusted[case]))
@@ -157,5 +156,5 @@ def _confirms(sampled: Estimate, design_points: Array) -> bool:
     """Whether the design points' first-order probabilities add up to the sampled one."""
     if not len(design_points):
         return False
-    log_form = special.logsumexp(normal_logcdf(-np.linalg.norm(design_points, axis=1)))
+    log_form = np.logaddexp.reduce(normal_logcdf(-np.linalg.norm(design_points, axis=1)))
     return bool(abs(sampled.log_p - log_form) < math.log(AGREEMENT))

@@ -18,7 +18,7 @@ from reliab.pipeline.standby import loading_quickly
 from reliab.pipeline.worker import Worker
 
 T = TypeVar("T")
-#: Seconds for which work waits, or goes on alone, before a worker is started for it.
+#: Seconds for which work waits before a worker is started for it.
 PATIENCE = 0.3
 
 

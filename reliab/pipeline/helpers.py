@@ -10,11 +10,13 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from reliab.pipeline.cores import PATIENCE, Places
+from reliab.pipeline.cores import Places
 from reliab.probability.work import Crew
 
 T = TypeVar("T")
 _Waiting = tuple[Callable[[], Any], Future[Any]]
+#: Seconds for which a job goes on alone beside an idle core, before it calls for help.
+PATIENCE = 1.0
 _WORKERS = Places("reliab.methods.registry", here_too=False)
 
 
@@ -59,7 +61,8 @@ class Helpers(Crew):
         task, future = waiting
         start = time.monotonic()
         future.set_result(task())
-        self._seconds_alone += time.monotonic() - start
+        if self._cores() > 1:
+            self._seconds_alone += time.monotonic() - start
         return True
 
     def _call_for_help(self) -> None:

@@ -1,7 +1,8 @@
-"""The process of ``reliab run`` writes reports for Snakemake's.
+"""The process of ``reliab run`` takes on reports and calibrations for Snakemake's.
 
 It has nothing else to do once the plan is made, and so can load the drawing libraries, which take
-longer than a small study's jobs, while Snakemake is still starting.
+longer than a small study's jobs, while Snakemake is still starting. It also spares starting a
+worker.
 """
 
 from __future__ import annotations

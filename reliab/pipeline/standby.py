@@ -30,12 +30,12 @@ class Standby:
 
 
 @contextmanager
-def standing_by(*, writes_reports: bool = False) -> Iterator[Standby]:
+def standing_by(*, takes_jobs: bool = False) -> Iterator[Standby]:
     """A process that is ready to become Snakemake, and is ended if it is not needed.
 
-    With ``writes_reports``, the calling process offers to do that for it.
+    With ``takes_jobs``, the calling process offers to do some of its jobs.
     """
-    launcher = Launcher() if writes_reports and sys.platform != "win32" else None
+    launcher = Launcher() if takes_jobs and sys.platform != "win32" else None
     command = [sys.executable, "-m", "reliab.pipeline.standby"]
     environment = os.environ | {"PYTHONIOENCODING": "utf-8:backslashreplace"}  # of the log
     ends = launcher.far_ends if launcher else ()

@@ -45,12 +45,19 @@ class Turn:
             raise JobFailed(outcome.message)
 
     def _attempt_somewhere(self) -> Outcome:
-        if self.job.section == "report":
+        if self._suits_launcher:
             with launcher_if_idle() as launcher:
                 if launcher:
                     return launcher.call(replace(self, aloud=False)._attempt)
         with (_FOR_ENTRIES if self.shard is None else _FOR_SHARDS).one() as place:
             return place.call(self._attempt)
+
+    @property
+    def _suits_launcher(self) -> bool:
+        """That process must outlive any job, so it takes none with a user's code or long tables."""
+        if self.job.section == "calibrations":
+            return not self.study.project.loaded.nodes[self.job.name].python_calls
+        return self.job.section == "report"
 
     @property
     def _note(self) -> Path:

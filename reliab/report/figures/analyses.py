@@ -45,8 +45,9 @@ def _of_portfolio(item: Item) -> Drawn | None:
     x, by, panels = layout
     if x in item.table.keys and _has_few_lines(item.table, x):
         return None
-    figure = lines.plot(lines.panels_by(rows, panels, ["beta"]), rows.table, x, by, BETA)
-    return Drawn("beta", lines.caption("Beta", rows, x, by, panels), figure)
+    chart = lines.Chart(rows, x, by)
+    figure = chart.figure(lines.panels_by(table, panels, ["beta"]), BETA)
+    return Drawn("beta", chart.caption("Beta", panels), figure)
 
 
 def _has_few_lines(table: Table, swept: str) -> bool:

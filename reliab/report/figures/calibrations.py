@@ -38,11 +38,15 @@ def figures(item: Item) -> Iterator[Drawn]:
                 f"The solved {written(name)} against {written(swept)}{band}.",
                 figure,
             )
-    elif (
-        1 < len(factors := item.tables["factors"]) <= sweeps.MOST_LABELS
-        and np.isfinite(factors.numbers("value")).any()
-    ):
+    elif _are_worth_a_figure(factors := item.tables["factors"]):
         yield _factors(factors)
+
+
+def _are_worth_a_figure(factors: Table) -> bool:
+    """One set of factors without intervals says no more than the table of the answer."""
+    has_more = len(factors.keys) > 1 or "value_low" in factors.columns
+    fit = 1 < len(factors) <= sweeps.MOST_LABELS
+    return has_more and fit and bool(np.isfinite(factors.numbers("value")).any())
 
 
 def _against_sweep(item: Item, cases: Table) -> Drawn | None:
@@ -51,13 +55,13 @@ def _against_sweep(item: Item, cases: Table) -> Drawn | None:
     if layout is None:
         return None
     x, by, _ = layout
-    rows = Rows(cases)
+    chart, every_row = lines.Chart(Rows(cases), x, by), np.arange(len(cases))
     panels = [
-        lines.Panel("Before", rows, ["beta_before"]),
-        lines.Panel("Calibrated", rows, ["beta"]),
+        lines.Panel("Before", every_row, ["beta_before"]),
+        lines.Panel("Calibrated", every_row, ["beta"]),
     ]
-    caption = lines.caption("Beta before and after calibration,", rows, x, by, [])
-    return Drawn("before_after", caption, lines.plot(panels, cases, x, by, BETA))
+    caption = chart.caption("Beta before and after calibration,")
+    return Drawn("before_after", caption, chart.figure(panels, BETA))
 
 
 def _factors(factors: Table) -> Drawn:

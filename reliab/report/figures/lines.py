@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,8 +18,8 @@ from reliab.report.views import Rows, averaged_over
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table
 
-#: With more lines than this, only the range of them all is drawn.
-MOST_LINES = 16
+#: With more lines than this, or more points along them, only the range of them all is drawn.
+MOST_LINES, MOST_POINTS = 16, 2000
 MOST_PANELS, PANELS_ACROSS = 24, 4
 #: The usual ones, and four of Paul Tol's.
 _COLOURS = [*COLOURS, "#882255", "#999933", "#332288", "#44AA99"]
@@ -28,117 +28,129 @@ _MARKERS, _DASHES = "os^D", ("-", "--", ":", "-.")
 
 class Panel(NamedTuple):
     title: str
-    rows: Rows
+    rows: Array  # of the whole table
     ys: Sequence[str]
 
 
-def panels_by(rows: Rows, columns: Sequence[str], ys: Sequence[str]) -> list[Panel]:
-    groups = grouped(rows.table, columns)
+def panels_by(table: Table, columns: Sequence[str], ys: Sequence[str]) -> list[Panel]:
+    groups = grouped(table, columns)
     return [
-        Panel(group_name(rows.table, int(members[0]), groups.names), rows.take(members), ys)
+        Panel(group_name(table, int(members[0]), groups.names), members, ys)
         for members in groups.members()[:MOST_PANELS]
     ]
-
-
-def plot(panels: Sequence[Panel], whole: Table, x: str, by: Sequence[str], y_label: str) -> Figure:
-    """A group has the same look in every panel. ``whole`` holds the rows of them all."""
-    across = min(len(panels), PANELS_ACROSS)
-    down = math.ceil(len(panels) / across)
-    figure = Figure(figsize=(WIDTH, 3.0 if down == 1 else 0.6 + 1.9 * down), layout="constrained")
-    grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
-    groups = grouped(whole, by)
-    firsts = groups.first.tolist() if len(groups) <= MOST_LINES else []
-    looks = {group_name(whole, row, groups.names): i for i, row in enumerate(firsts)}
-    places = _places(whole, x)
-    for axes, panel in zip(grid, panels, strict=False):
-        for dashes, y in enumerate(panel.ys):
-            _draw(axes, panel, x, y, by, looks, places, _DASHES[dashes % len(_DASHES)])
-        if are_betas(panel.ys):
-            sweeps.target_lines(axes, panel.rows.table)
-        axes.set_title(plain(panel.title))
-    for axes in grid[len(panels) :]:
-        axes.remove()
-    for axes in grid[len(panels) - across : len(panels)]:
-        axes.set_xlabel(axis_label(whole, x))
-        axes.tick_params(labelbottom=True)
-        if places:
-            slant = {"rotation": 35, "ha": "right"} if len(places) * across > 5 else {}
-            axes.set_xticks(range(len(places)), [plain(place, 24) for place in places], **slant)
-    for axes in grid[: len(panels) : across]:
-        axes.set_ylabel(y_label)
-    handles = {each.get_label(): each for axes in grid for each in (*axes.lines, *axes.collections)}
-    if shown := [each for name, each in handles.items() if not name.startswith("_")]:
-        figure.legend(handles=shown, loc="outside right center")
-    return figure
 
 
 def are_betas(columns: Sequence[str]) -> bool:
     return all(name.startswith("beta") and name != "beta_std" for name in columns)
 
 
-def _places(table: Table, x: str) -> dict[str, int]:
-    """Where each label stands along the axis, unless the column holds numbers or times."""
-    if table.is_numeric(x) or table.is_time(x):
-        return {}
-    return {text: i for i, text in enumerate(dict.fromkeys(table.texts(x)))}
+class Chart:
+    """What all the panels share. A line has the same look in each."""
 
+    def __init__(self, rows: Rows, x: str, by: Sequence[str]) -> None:
+        self.rows, self.x = rows, x
+        table = self.table = rows.table
+        self.lines = grouped(table, by)
+        places = grouped(table, [x])
+        self.is_crowded = len(self.lines) > MOST_LINES or len(places) > MOST_POINTS
+        self.labels: list[str] = []  # along the axis, unless it holds numbers or times
+        if table.is_time(x):  # in days, as Matplotlib counts
+            self.along = (table.column(x).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(
+                1, "D"
+            )
+        elif table.is_numeric(x):
+            self.along = table.numbers(x, missing=True)
+        else:
+            self.along, self.labels = places.of_row, list(table.take(places.first).texts(x))
 
-def _along(table: Table, x: str, places: Mapping[str, int]) -> Array:
-    if places:
-        return np.array([places[text] for text in table.texts(x)], float)
-    if table.is_time(x):
-        return np.asarray(
-            (table.column(x).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "D")
-        )  # as Matplotlib counts
-    return table.numbers(x, missing=True)
+    def figure(self, panels: Sequence[Panel], y_label: str) -> Figure:
+        across = min(len(panels), PANELS_ACROSS)
+        down = math.ceil(len(panels) / across)
+        figure = Figure(figsize=(WIDTH, max(0.6 + 1.9 * down, 3)), layout="constrained")
+        grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
+        for axes in grid[len(panels) :]:
+            axes.remove()
+        grid = grid[: len(panels)]
+        for axes, panel in zip(grid, panels, strict=True):
+            for y in panel.ys:
+                self._draw(axes, panel, y)
+            if are_betas(panel.ys):
+                sweeps.target_lines(axes, self.table.take(panel.rows))
+            axes.set_title(plain(panel.title))
+        for axes in grid[-across:]:
+            self._label_x(axes, across)
+        for axes in grid[::across]:
+            axes.set_ylabel(y_label)
+        drawn = {
+            each.get_label(): each for axes in grid for each in (*axes.lines, *axes.collections)
+        }
+        if named := [each for name, each in drawn.items() if not name.startswith("_")]:
+            figure.legend(handles=named, loc="outside right center")
+        return figure
 
+    def caption(self, what: str, panels: Sequence[str] = ()) -> str:
+        groups = [*self.lines.names, *panels]
+        words = f"{what} against {in_words([self.x])}"
+        each = [f"for each {in_words(groups)}"] * bool(groups)
+        sentences = [", ".join([words, *each, *self.rows.remarks])]
+        if len(grouped(self.table, panels)) > MOST_PANELS:
+            sentences.append(f"Only the first {MOST_PANELS} panels are drawn")
+        if self.is_crowded:
+            sentences.append("There are too many lines or points, so their range is drawn")
+        elif mean := averaged_over(self.rows, [self.x, *groups]):
+            sentences.append(f"A point is the {mean}, and the shading their range")
+        return ". ".join(sentences) + "."
 
-def _draw(
-    axes: Any,
-    panel: Panel,
-    x: str,
-    y: str,
-    by: Sequence[str],
-    looks: Mapping[str, int],
-    places: Mapping[str, int],
-    dashes: str,
-) -> None:
-    table = panel.rows.table
-    if table.is_time(x):
-        axes.xaxis_date()
-    if not looks or len(grouped(table, [x])) > 5 * sweeps.MOST_POINTS:
-        sweeps.envelope(axes, _along(table, x, places), table.numbers(y, missing=True))
-        return
-    lines = grouped(table, by)
-    for members in lines.members():
-        rows = panel.rows.take(members)
-        name = group_name(rows.table, 0, lines.names)
-        points = grouped(rows.table, [x])
-        along = _along(rows.table.take(points.first), x, places)
-        order = np.argsort(along)
-        colour = _COLOURS[(looks[name] if by else panel.ys.index(y)) % len(_COLOURS)]
-        # Means over different sets of rows would zigzag for no reason in the values.
-        is_curve = not places and not np.ptp(np.bincount(points.of_row))
-        of_y = heading_in(table, y) if len(panel.ys) > 1 else ""
-        marker = _MARKERS[(looks[name] // len(_COLOURS) + panel.ys.index(y)) % len(_MARKERS)]
-        axes.plot(
-            along[order],
-            rows.mean(y, points)[order],
-            color=colour,
-            ls=dashes if is_curve else "",
-            marker=marker if len(points) <= 30 or not is_curve else "",
-            ms=3 if is_curve else 5,
-            lw=1.2,
-            label=plain(", ".join(filter(None, (name, of_y)))) or None,
+    def _label_x(self, axes: Any, panels_across: int) -> None:
+        axes.set_xlabel(axis_label(self.table, self.x))
+        axes.tick_params(labelbottom=True)
+        if self.table.is_time(self.x):
+            axes.xaxis_date()
+        if 0 < len(self.labels) <= sweeps.MOST_LABELS:
+            is_tight = len(self.labels) * panels_across > 5
+            slant = {"rotation": 35, "ha": "right"} if is_tight else {}
+            axes.set_xticks(range(len(self.labels)), [plain(t, 24) for t in self.labels], **slant)
+
+    def _draw(self, axes: Any, panel: Panel, y: str) -> None:
+        rows = self.rows.take(panel.rows)
+        if self.is_crowded:
+            sweeps.envelope(axes, self.along[panel.rows], rows.table.numbers(y, missing=True))
+            return
+        points = grouped(rows.table, [*self.lines.names, self.x])
+        along, line_of = (
+            each[panel.rows[points.first]] for each in (self.along, self.lines.of_row)
         )
-        if ends := _band(rows.table, y, points):
-            low, high = (end[order] for end in ends)
-            if is_curve:
-                axes.fill_between(
-                    along[order], low, high, color=colour, alpha=0.2 / len(lines) ** 0.5, lw=0
-                )
-            else:
-                axes.vlines(along[order], low, high, color=colour, alpha=0.3)
+        means, band = rows.mean(y, points), _band(rows.table, y, points)
+        counts = np.bincount(points.of_row)
+        for line in np.unique(line_of).tolist():
+            own = np.flatnonzero(line_of == line)
+            own = own[np.argsort(along[own])]
+            # Means over different sets of rows would zigzag for no reason in the values.
+            is_curve = not self.labels and not np.ptp(counts[own])
+            look = self._look(line, panel.ys, y)
+            if not is_curve:
+                look |= {"ls": "", "ms": 5}
+            elif len(own) > 30:
+                look["marker"] = ""
+            axes.plot(along[own], means[own], **look)
+            if band:
+                shade = axes.fill_between if is_curve else axes.vlines
+                alpha = 0.2 / len(self.lines) ** 0.5 if is_curve else 0.3
+                ends = (end[own] for end in band)
+                shade(along[own], *ends, color=look["color"], alpha=alpha, lw=1.5 * (not is_curve))
+
+    def _look(self, line: int, ys: Sequence[str], y: str) -> dict[str, Any]:
+        nth_y = ys.index(y)
+        names = [group_name(self.table, int(self.lines.first[line]), self.lines.names)]
+        names += [heading_in(self.table, y)] * (len(ys) > 1)
+        return {
+            "color": _COLOURS[(line if self.lines.names else nth_y) % len(_COLOURS)],
+            "marker": _MARKERS[(line // len(_COLOURS) + nth_y) % len(_MARKERS)],
+            "ls": _DASHES[nth_y % len(_DASHES)],
+            "ms": 3,
+            "lw": 1.2,
+            "label": plain(", ".join(filter(None, names))) or None,
+        }
 
 
 def _band(table: Table, y: str, points: Groups) -> list[Array]:
@@ -149,18 +161,3 @@ def _band(table: Table, y: str, points: Groups) -> list[Array]:
     if all(table.is_result(f"{y}_{end}") for end in ("low", "high")):
         return [table.numbers(f"{y}_{end}", missing=True) for end in ("low", "high")]
     return []
-
-
-def caption(what: str, rows: Rows, x: str, by: Sequence[str], panels: Sequence[str]) -> str:
-    words = f"{what} against {in_words([x])}" + (
-        f", for each {in_words([*by, *panels])}" if by or panels else ""
-    )
-    sentences = [", ".join([words, *rows.remarks])]
-    if len(grouped(rows.table, panels)) > MOST_PANELS:
-        sentences.append(f"Only the first {MOST_PANELS} panels are drawn")
-    is_long = len(grouped(rows.table, [x])) > 5 * sweeps.MOST_POINTS
-    if len(grouped(rows.table, by)) > MOST_LINES or is_long:
-        sentences.append("There are too many lines or points, so their range is drawn")
-    elif mean := averaged_over(rows, [x, *by, *panels]):
-        sentences.append(f"A point is the {mean}, and the shading their range")
-    return ". ".join(sentences) + "."

@@ -18,12 +18,12 @@ def figures(item: Item) -> Iterator[Drawn]:
         rows = rows_of(item, plot)
         table = rows.table
         x, ys = table.find(plot.x), [table.find(y) for y in plot.y]
-        caption = lines.caption(in_words(ys), rows, x, plot.by, plot.panels)
+        chart = lines.Chart(rows, x, plot.by)
+        caption = chart.caption(in_words(ys), plot.panels)
         if not len(table):
             yield Drawn(f"plot{number}", f"{caption} No row is left.", canvas(height=1)[0])
             continue
-        panels = lines.panels_by(rows, plot.panels, ys)
-        figure = lines.plot(panels, table, x, plot.by, _y_label(table, ys))
+        figure = chart.figure(lines.panels_by(table, plot.panels, ys), _y_label(table, ys))
         if all(is_probability(y) and (table.numbers(y, missing=True) > 0).any() for y in ys):
             figure.axes[0].set_yscale("log")  # which the panels share
         yield Drawn(f"plot{number}", caption, figure)

@@ -16,6 +16,7 @@ from reliab.methods.following import followed
 from reliab.methods.form import Form
 from reliab.probability.arrays import Array, length
 from reliab.probability.problem import Problem
+from reliab.stages.analyses.trials import Trials
 from reliab.stages.calibrations.designs import OfCases
 from reliab.stages.calibrations.problem import CalibrationProblem
 
@@ -56,48 +57,47 @@ class _Follower:
         self.is_doubted = np.zeros(len(analysis.cases), bool)
 
     def beta(self, rows: Array, values: Array) -> Array:
-        _, beta = self._solve(rows, values)
+        trials = self._trials(rows, values)
+        problem, possible = self.designs.analysis.problem_of_possible(trials)
+        beta = np.full(len(trials), np.nan)
+        if problem is not None:
+            _, beta[possible] = self._search(problem, trials.cases[possible])
         return self.designs.governing(beta)
 
+    @np.errstate(all="ignore")
     def changes(self, rows: Array, values: Array, moved: Array) -> Array:
         """Beta's change from the values to each set of slightly ``moved`` ones.
 
         It is g's change at the design point over |grad g|, and so needs no further search
         (Hohenbichler and Rackwitz 1986).
         """
-        u, beta = self._solve(rows, values)
-        here, possible = self._problem(rows, values)
-        g, steepness = np.full((2, len(beta)), np.nan)
-        if here is not None:
-            with np.errstate(all="ignore"):
-                g[possible], gradient = here.gradient(u[:, possible])
+        trials = self._trials(rows, values)
+        problem, possible = self.designs.analysis.problem_of_possible(trials)
+        u = np.full((len(self.points), len(trials)), np.nan)
+        beta, g, steepness = np.full((3, len(trials)), np.nan)
+        if problem is not None:
+            u[:, possible], beta[possible] = self._search(problem, trials.cases[possible])
+            g[possible], gradient = problem.gradient(u[:, possible])
             steepness[possible] = length(gradient)
-        betas = [beta + (self._g(rows, each, u) - g) / steepness for each in moved]
-        return np.stack(list(map(self.designs.governing, betas))) - self.designs.governing(beta)
+        sets = len(moved)
+        g_moved = self._g(np.tile(rows, sets), np.hstack(list(moved)), np.tile(u, sets))
+        betas = beta + (g_moved.reshape(sets, -1) - g) / steepness
+        return self.designs.governing(betas.ravel()).reshape(sets, -1) - self.designs.governing(
+            beta
+        )
 
-    def _problem(self, rows: Array, values: Array) -> tuple[Problem | None, Array]:
-        trials = self.designs.trials(rows, self.problem.free(values))
-        return self.designs.analysis.problem_of_possible(trials)
+    def _trials(self, rows: Array, values: Array) -> Trials:
+        return self.designs.trials(rows, self.problem.free(values))
 
     def _g(self, rows: Array, values: Array, u: Array) -> Array:
-        problem, possible = self._problem(rows, values)
+        problem, possible = self.designs.analysis.problem_of_possible(self._trials(rows, values))
         g = np.full(len(possible), np.nan)
         if problem is not None:
-            with np.errstate(all="ignore"):
-                g[possible] = problem.g(u[:, possible])
+            g[possible] = problem.g(u[:, possible])
         return g
 
-    def _solve(self, rows: Array, values: Array) -> tuple[Array, Array]:
-        """The design point and beta of each of these designs' cases."""
-        problem, possible = self._problem(rows, values)
-        u = np.full((len(self.points), len(possible)), np.nan)
-        beta = np.full(len(possible), np.nan)
-        if problem is not None:
-            cases = self.designs.trials(rows, {}).cases[possible]
-            u[:, possible], beta[possible] = self._search(problem, cases)
-        return u, beta
-
     def _search(self, problem: Problem, cases: Array) -> tuple[Array, Array]:
+        """Each trial's design point and beta."""
         u = self.points[:, cases]
         beta = np.full(len(cases), np.nan)
         if (known := np.flatnonzero(~np.isnan(u[0]) & ~self.is_doubted[cases])).size:

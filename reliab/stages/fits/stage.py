@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from reliab.fitting.fit import fit_sample
+from reliab.probability.work import one_by_one
 from reliab.stages.context import Context, Tables
 from reliab.stages.fits.bound import NOT_FITTED, bind
 from reliab.stages.fits.candidates import Candidate
@@ -17,7 +18,8 @@ from reliab.study.fits import FitEntry
 
 def run(entry: FitEntry, context: Context) -> Tables:
     bound = bind(entry, context)
-    candidates = [each for of_group in bound.candidates for each in _fitted(of_group, entry)]
+    groups = one_by_one(bound.candidates, "groups fitted")
+    candidates = [each for of_group in groups for each in _fitted(of_group, entry)]
     return {"": fit_table(bound, candidates)} | quantile_tables(bound, candidates)
 
 

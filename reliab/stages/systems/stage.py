@@ -6,6 +6,7 @@ import math
 
 from reliab.errors import InputError
 from reliab.probability.arrays import floats
+from reliab.probability.work import one_by_one
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.context import Context, Tables
 from reliab.stages.systems.assessing import assess
@@ -19,7 +20,9 @@ _NOT_ASSESSED = Assessment(math.nan, math.nan, math.nan, math.nan, floats(math.n
 
 def run(entry: System, context: Context) -> Tables:
     system, analyses = _bind(entry, context)
-    results = [assess(system, diagram, analyses) for diagram in system.diagrams]
+    results = [
+        assess(system, diagram, analyses) for diagram in one_by_one(system.diagrams, "groups")
+    ]
     return system_tables(system, results)
 
 

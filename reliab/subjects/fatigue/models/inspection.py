@@ -12,6 +12,7 @@ from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Constant
 from reliab.probability.expressions.tape import name_expression
+from reliab.probability.work import one_by_one
 from reliab.stages.binding.periods import ONE_YEAR
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.target_periods import bind_target
@@ -176,7 +177,7 @@ def bind(entry: Inspection, context: Context) -> BoundInspection:
 def _histories(bound: BoundInspection) -> Histories:
     laws, initial_depth, rate = bound.growth
     histories = Histories.blank(len(bound.joints), bound.lives.max(initial=1))
-    for joint, life in enumerate(bound.lives.tolist()):
+    for joint, life in enumerate(one_by_one(bound.lives.tolist(), "joints")):
         crack = Crack.of(laws[joint], initial_depth.take(joint), rate, joint, life)
         if crack is None:
             continue
