@@ -28,7 +28,7 @@ def test_the_number_passes_through_each_function_that_is_named(tmp_path):
     finally:
         sys.setprofile(None)
     missed = {name for module, name in steps if (str(ROOT / "reliab" / module), name) not in called}
-    assert missed == {"launch", "Schedule.compute"}  # here the jobs run without Snakemake
+    assert missed == {"launch", "Schedule.compute", "Turn.take"}  # it runs without Snakemake
     assert results["bending"].beta[0] == pytest.approx(3)
 
 
@@ -53,7 +53,7 @@ def test_the_example_s_model_can_be_added_and_run(tmp_path):
     assert run.returncode == 0, run.stdout + run.stderr
     drag = Results(tmp_path / "results/current")["loads"].drag
     assert list(drag) == pytest.approx([0.5 * 1025 * 0.65 * D * 2**2 for D in (1.2, 0.6)])
-    assert "drag (N/m)" in (tmp_path / "results/current/figures/loads.drag.svg").read_text()
+    assert "Drag (N/m)" in (tmp_path / "results/current/figures/loads.drag.svg").read_text()
 
 
 def test_a_study_loads_only_the_subjects_that_it_names():

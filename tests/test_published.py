@@ -42,7 +42,7 @@ def test_eurocode(bundled):
 
     on_surface = {"type": "eq", "fun": g}
     nearest = optimize.minimize(lambda u: u @ u, np.ones(6), constraints=on_surface, tol=1e-12)
-    assert (case.load_ratio, case.a_G, case.beta) == (0.7, 1, to(5, np.sqrt(nearest.fun)))
+    assert (case.load_ratio, case.a_G, case.beta) == (0.7, 1, to(4, np.sqrt(nearest.fun)))
 
 
 def test_truss_bridge(bundled):

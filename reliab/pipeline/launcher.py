@@ -1,4 +1,4 @@
-"""The process of ``reliab run`` takes on reports and calibrations for Snakemake's.
+"""The process of ``reliab run`` takes on calibrations, checks and reports for Snakemake's.
 
 It has nothing else to do once the plan is made, and so can load the drawing libraries, which take
 longer than a small study's jobs, while Snakemake is still starting. It also spares starting a

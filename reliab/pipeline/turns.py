@@ -54,10 +54,10 @@ class Turn:
 
     @property
     def _suits_launcher(self) -> bool:
-        """That process must outlive any job, so it takes none with a user's code or long tables."""
+        """That process must outlive any job, so it takes none with a user's code or raw data."""
         if self.job.section == "calibrations":
             return not self.study.project.loaded.nodes[self.job.name].python_calls
-        return self.job.section == "report"
+        return self.job.section in ("checks", "report")
 
     @property
     def _note(self) -> Path:

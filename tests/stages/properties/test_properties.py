@@ -149,14 +149,14 @@ def test_a_key_follows_the_grid_or_refuses_it(study):
         named = changed(named, ("constants", MOVED), 0.9 * number)
         together = outcome(changed(named, place, values), use.entry)
         if together.refusal:
-            reasons = ("one value for all", "same in all cases", ONE_PERIOD)
+            reasons = ("one value for all", "cannot follow its values", ONE_PERIOD)
             assert any(reason in together.refusal for reason in reasons)
             continue
         table = together.tables[use.entry]
         for value in values:
             alone = sound(changed(named, place, [value]), use.entry)
             own = Outcome({use.entry: table.take(table.numbers(MOVED) == value)})
-            assert differences(alone, own) == [], use.path
+            assert differences(Outcome({use.entry: alone.tables[use.entry]}), own) == [], use.path
 
 
 def test_a_column_in_another_unit_changes_nothing_unsaid(study):
