@@ -87,6 +87,8 @@ def run(
         request = running.request(studies, results, settings or [])
         options = running.Options(cores, dry_run, strict, verbose, context.obj or [])
         status = running.run(request, options, standby)
+    if standby.launcher:
+        standby.launcher.exit_if_busy(status)
     raise typer.Exit(status)
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import importlib
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -24,9 +25,19 @@ class Launcher:
         self._calls, far_calls = os.pipe()
         far_answers, self._answers = os.pipe()
         self.far_ends = far_calls, far_answers
+        self._thread = threading.Thread(target=self._serve, daemon=True)
 
     def start(self) -> None:
-        threading.Thread(target=self._serve, daemon=True).start()
+        self._thread.start()
+
+    def exit_if_busy(self, status: int) -> None:
+        """Without Python's own shutdown, which can abort a thread that is in a library."""
+        if self._thread.is_alive():
+            self._thread.join(0.05)
+        if self._thread.is_alive():
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status)
 
     def _serve(self) -> None:
         with suppress(Exception):  # the report's job will tell of it

@@ -52,7 +52,8 @@ def standing_by(*, takes_jobs: bool = False) -> Iterator[Standby]:
 
 
 def main() -> None:
-    put_own_folder_last()
+    if not sys.flags.safe_path:  # so that a user's platform.py here hides no library
+        sys.path.append(sys.path.pop(0))
     from_parent = take_over_standard_input()
     try:
         with suppress(Exception):  # it comes again below, where the log can take it
@@ -90,12 +91,6 @@ def loading_quickly() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
-
-
-def put_own_folder_last() -> None:
-    """So that a user's platform.py in the working directory hides no library."""
-    if not sys.flags.safe_path:
-        sys.path.append(sys.path.pop(0))
 
 
 def take_over_standard_input() -> FileIO:

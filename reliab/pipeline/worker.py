@@ -17,15 +17,18 @@ import threading
 from typing import IO
 
 from reliab.pipeline.calls import Line, answer, messages
-from reliab.pipeline.standby import put_own_folder_last, take_over_standard_input
+from reliab.pipeline.standby import take_over_standard_input
+
+#: It finds its modules where this process does, whatever the working directory holds.
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import main; main()"
+_COMMAND = [sys.executable, "-c", _PROGRAM, *sys.path]
 
 
 class Worker(Line):
     """It ends when the process that started it does."""
 
     def __init__(self) -> None:
-        command = [sys.executable, "-m", "reliab.pipeline.worker"]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._process = subprocess.Popen(_COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         assert self._process.stdin and self._process.stdout
         super().__init__(self._process.stdin, self._process.stdout)
         atexit.register(self._end)
@@ -41,7 +44,6 @@ class Worker(Line):
 
 
 def main() -> None:
-    put_own_folder_last()
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C is reported once, by the parent
     calls = queue.SimpleQueue[bytes]()
     from_parent = io.BufferedReader(take_over_standard_input())
@@ -57,7 +59,3 @@ def _listen(pipe: IO[bytes], calls: queue.SimpleQueue[bytes]) -> None:
     for call in messages(pipe):
         calls.put(call)
     os._exit(0)
-
-
-if __name__ == "__main__":
-    main()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -121,10 +122,7 @@ def _measures(row: Mapping[str, Any], cases: Table) -> Iterator[Value]:
         found["beta_std"] = [whole.spread(beta, weight) for beta in betas]
         found["beta_min"] = [whole.extreme(np.minimum, beta) for beta in betas]
     for name, values in found.items():
-        texts = [
-            "" if np.isnan(value) else cell("beta", {"beta": float(value)}) for (value,) in values
-        ]
-        yield Value(name, "", *texts)
+        yield Value(name, "", *(_as_in_column(name, value) for (value,) in values))
     if "resistance_change" in row:
         rounded = cell("resistance_change_rounded", {"resistance_change_rounded": None, **row})
         yield Value("resistance_change", solved=cell("resistance_change", row), rounded=rounded)
@@ -154,7 +152,16 @@ def _ranges(item: Item) -> Solution:
     unsolved = len(table) - count_values(table, "status")[OK]
     status = f"{unsolved:,} not ok" if unsolved else OK
     groups = counted(len(table), "group")
-    return Solution(item.name, groups, values, [Value("target_beta", solved=target)], "", status)
+    measures = [Value("target_beta", solved=target)]
+    for name in ("beta_mean", "beta_min", "resistance_change"):
+        text = partial(_as_in_column, name)
+        solved, rounded = range_of(name, text), range_of(f"{name}_rounded", text)
+        measures += [Value(name, solved=solved, rounded=rounded)] * bool(solved)
+    return Solution(item.name, groups, values, measures, "", status)
+
+
+def _as_in_column(name: str, value: float) -> str:
+    return "" if np.isnan(value) else cell(name, {name: float(value)})
 
 
 def _range(values: Array, text: Callable[[float], str]) -> str:
