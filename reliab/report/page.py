@@ -96,9 +96,15 @@ def _title(item: Item) -> str:
 def _main_figure(
     content: Content, figures: Mapping[str, Sequence[Figure]]
 ) -> tuple[str, Figure] | None:
-    """The first figure of the kind of entry that comes last in the chain, and that entry."""
-    sections = ("calibrations", "systems", "analyses", "derived", "fits", "inputs")
-    names = (item.name for section in sections for item in content.section(section))
+    """With its entry. Later calibrations tend to be variants, and earlier models mere steps."""
+    candidates = [
+        *content.section("calibrations")[:1],
+        *content.section("systems"),
+        *content.section("analyses"),
+        *reversed(content.section("derived")),
+        *content.items,
+    ]
+    names = (item.name for item in candidates)
     return next(((name, figures[name][0]) for name in names if figures[name]), None)
 
 
