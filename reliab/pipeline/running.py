@@ -59,6 +59,11 @@ class Conclusion:
         found = [mistake for failure in failures for mistake in failure.mistakes]
         self.mistakes = list(dict.fromkeys([*self.mistakes, *found]))
         self.faults += [f"{f.message} (log: {f.log})" for f in failures if not f.mistakes]
+        self.faults += [
+            f"{study.name}: {job.section}/{job.name} was running when Snakemake's process ended."
+            for study, job in ending.plan.all_jobs
+            if ending.workspace.note_file(study, job).exists()
+        ]
         if failures or not ending.code:
             return
         if ending.code == REFUSED:

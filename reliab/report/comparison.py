@@ -9,6 +9,8 @@ from reliab.report.solutions import Solution, Value
 
 #: Columns of numbers that fit across a page.
 MOST_COLUMNS = 10
+#: Values share a line if they have the same name and unit.
+_Label = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -63,14 +65,14 @@ def _blocks(family: Sequence[Solution]) -> Iterator[list[Solution]]:
     yield block
 
 
-def _befores(solutions: Sequence[Solution]) -> list[dict[str, str]]:
+def _befores(solutions: Sequence[Solution]) -> list[dict[_Label, str]]:
     """Each solution's column 'before'. It is empty if the last such column can serve it too."""
-    found: list[dict[str, str]] = []
-    last, last_betas = dict[str, str](), dict[str, str]()
+    found: list[dict[_Label, str]] = []
+    last, last_betas = dict[_Label, str](), dict[_Label, str]()
     for solution in solutions:
-        factors = {value.name: value.before for value in solution.factors if value.before}
-        betas = {value.name: value.before for value in solution.measures if value.before}
-        agrees = all(last.get(name, text) == text for name, text in factors.items())
+        factors = _texts(solution.factors, "before")
+        betas = _texts(solution.measures, "before")
+        agrees = all(last.get(label, text) == text for label, text in factors.items())
         if betas and betas == last_betas and agrees:
             last |= factors
             found.append({})
@@ -78,6 +80,10 @@ def _befores(solutions: Sequence[Solution]) -> list[dict[str, str]]:
             last, last_betas = factors | betas, betas
             found.append(last)
     return found
+
+
+def _texts(values: Sequence[Value], state: str) -> dict[_Label, str]:
+    return {(each.name, each.unit): getattr(each, state) for each in values if getattr(each, state)}
 
 
 def _states(solutions: Sequence[Solution]) -> list[list[str]]:
@@ -96,16 +102,15 @@ def _compared(solutions: Sequence[Solution]) -> Comparison:
         Column(each.entry, each.group, each.status, own, each.confidence)
         for each, own in zip(solutions, states, strict=True)
     ]
-    lines = []
-    for part in ("factors", "measures"):
-        by_name = [{value.name: value for value in getattr(each, part)} for each in solutions]
-        for name, unit in {v.name: v.unit for values in by_name for v in values.values()}.items():
-            cells = [
-                before.get(name, "")
-                if state == "before"
-                else getattr(values.get(name, Value(name)), state)
-                for values, own, before in zip(by_name, states, _befores(solutions), strict=True)
-                for state in own
-            ]
-            lines.append(Line(name, unit, part == "factors", cells))
+    sub_columns = [
+        before if state == "before" else _texts([*each.factors, *each.measures], state)
+        for each, own, before in zip(solutions, states, _befores(solutions), strict=True)
+        for state in own
+    ]
+    factors = {(value.name, value.unit): True for each in solutions for value in each.factors}
+    measures = {(value.name, value.unit): False for each in solutions for value in each.measures}
+    lines = [
+        Line(*label, is_factor, [texts.get(label, "") for texts in sub_columns])
+        for label, is_factor in (factors | measures).items()
+    ]
     return Comparison(columns, lines)

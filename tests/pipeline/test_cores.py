@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from support import cli, write
 
 from reliab import analyse, problem, variable
 from reliab.pipeline import helpers, progress
@@ -55,3 +56,13 @@ def test_a_long_job_says_how_far_it_is(tmp_path, monkeypatch):
             lines = progress.lines_in([note])
     assert lines == ["roof/beams (4 s): checking: 1,500 of 2,000 cases"]
     assert (log.read_text().startswith("roof/beams (4 s)"), note.exists()) == (True, False)
+
+
+def test_code_that_ends_the_whole_process_is_named(tmp_path):
+    study = """
+        inputs: {raw: {rows: [{x: 1}]}}
+        derived: {step: {model: python, file: steps.py, function: leave, tables: [raw]}}
+    """
+    write(tmp_path, {"study.yaml": study, "steps.py": "import os\ndef leave(raw): os._exit(0)"})
+    done = cli("run", "study.yaml", "--cores", 1, cwd=tmp_path)
+    assert (done.returncode, "derived/step was running when" in done.stderr) == (1, True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from reliab.errors import InputError
 from reliab.probability.arrays import Array, floats
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.scope import Scope
+from reliab.stages.binding.wanted_units import compare_units
 from reliab.study.analyses import Axis
 from reliab.tables.table import Column
 
@@ -60,6 +62,8 @@ def ranges_of(axis: Axis, scope: Scope) -> Ranges:
     assert axis.start is not None and axis.to is not None
     stated = [axis.start, axis.to, *filter(None, [axis.step or axis.count])]
     about = about_range(axis, scope)
+    if not about.unit:
+        _warn_of_other_units(axis, scope)
     units = [about.unit, about.unit, "" if axis.count else about.unit]
     numbers = (_numbers(each, own, scope) for each, own in zip(stated, units, strict=False))
     start, end, *spacing = np.broadcast_arrays(*numbers)
@@ -85,6 +89,14 @@ def ranges_of(axis: Axis, scope: Scope) -> Ranges:
     if count.max() > MAX_AXIS:
         raise InputError(f"the range has more than the limit of {MAX_AXIS:,} values. Use fewer")
     return Ranges(start, step, count.astype(np.int64), np.abs([start, end, step]).max(axis=0))
+
+
+def _warn_of_other_units(axis: Axis, scope: Scope) -> None:
+    """Nothing is converted to a unit that is only inferred."""
+    stated = {"from": axis.start, "to": axis.to, "step": axis.step}
+    meanings = {key: scope.resolve(value) for key, value in stated.items() if value}
+    for first, second in itertools.combinations(meanings, 2):
+        compare_units(meanings[first], meanings[second], f"'{second}'", scope.context)
 
 
 def _numbers(expression: Expression, unit: str, scope: Scope) -> Array:

@@ -16,7 +16,7 @@ import numpy as np
 from reliab.errors import InputError, at, suggest
 from reliab.methods.method import Method
 from reliab.probability.arrays import Array
-from reliab.probability.expressions.tape import number_expression
+from reliab.probability.expressions.tape import name_expression, number_expression
 from reliab.stages.analyses.bootstrap import Bootstrap
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.cases import Cases
@@ -30,7 +30,7 @@ from reliab.stages.calibrations.solved_names import check_cases
 from reliab.stages.context import Context
 from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
-from reliab.tables.table import Table
+from reliab.tables.table import Column, Table
 
 
 class Repeats(NamedTuple):
@@ -156,17 +156,39 @@ class OfCases(Designs):
 
 def _without_solved_axes(cases: Cases, entry: Calibration) -> Cases:
     """A swept axis that is solved for, such as time, becomes a constant at its last value."""
-    stated = cases.analysis
-    swept = {}
+    stated, swept = cases.analysis, {}
     for name in (name for name in entry.solve if name in cases.axes):
-        if isinstance(values := cases.axes[name], Ranges):
-            swept[name] = stated.grid[name].to
+        values = cases.axes[name]
+        if isinstance(values, Ranges) or cases.about_axes[name] != Column():
+            cases, column = _with_last_values(cases, name)
+            swept[name] = name_expression(column)
         elif not isinstance(last := values[-1].as_py(), str):
             swept[name] = number_expression(last)
-    constants = stated.constants | swept
     grid = {name: axis for name, axis in stated.grid.items() if name not in swept}
-    analysis = stated.model_copy(update={"grid": grid, "constants": constants})
+    analysis = stated.model_copy(update={"grid": grid, "constants": stated.constants | swept})
     return replace(cases.without(swept), analysis=analysis)
+
+
+def _with_last_values(cases: Cases, axis: str) -> tuple[Cases, str]:
+    """With a column for each row's last value, which keeps the axis's unit; and that column."""
+    source, values = cases.source, cases.axes[axis]
+    assert source is not None  # since the range reads it
+    if isinstance(values, Ranges):
+        last = values.values(np.arange(len(source)), values.count - 1)
+    else:
+        last = values.take(np.full(len(source), len(values) - 1))
+    column = f"{axis}_before"
+    while source.lookup(column):
+        column += "_"
+    about = cases.about_axes[axis].meaning_as(f"The last value of the axis {axis}")
+    extended = Table.of(
+        source.to_dict() | {column: last},
+        about={**source.about, column: about},
+        keys=source.keys,
+        facts=source.facts,
+        parent=source,
+    )
+    return replace(cases, source=extended), column
 
 
 def _without_combinations(table: Table) -> Table:

@@ -159,3 +159,28 @@ def test_a_solved_range_that_differs_by_row_has_no_one_value_before(tmp_path):
     results = compute(tmp_path, study(more=more))
     assert results["c.factors"].before.isna().all()
     assert results["c.cases"].beta_before.tolist() == pytest.approx([3, 4.5])
+
+
+@pytest.mark.parametrize("more_rows", ["", ", {first: 1, last: 1200}"])
+def test_a_solved_range_keeps_its_unit_and_its_last_value(tmp_path, more_rows):
+    """With a std of `size` per cent, beta is 12 / size. The axis runs 1, 3, 5 in per cent."""
+    text = """
+        inputs:
+          t: {rows: [{first: 1, last: 60}%s], units: {first: "%%", last: mm/m}}
+        analyses:
+          a:
+            cases: t
+            grid: {size: {from: first, to: last, step: 2}}
+            variables: {S: {distribution: normal, mean: 1, cov: size}}
+            limit_state: 1.12 - S
+            methods: form
+        calibrations:
+          c: {analysis: a, solve: {size: [1, 9]}, target_beta: 4, by: last, check_with_auto: false}
+    """
+    results = compute(tmp_path, text % more_rows)
+    assert (results["c"]["size"][0], results.units("c")["size"]) == (pytest.approx(3), "%")
+    assert results["c.cases"].beta_before[0] == pytest.approx(12 / 5)
+    by_hand = (
+        (text % "").replace("from: first", "from: 1 * first").replace("to: last", "to: 1 * last")
+    )
+    assert "nothing is converted" in compute(tmp_path, by_hand).warnings("a")
