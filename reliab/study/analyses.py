@@ -204,7 +204,7 @@ class Analysis(Entry):
     constants: dict[str, Formula] = Field({}, description="Constants of this analysis alone.")
     define: dict[str, Formula] = Field({}, description="Named parts of expressions.")
     units: dict[str, Text] | None = Field(
-        None, description="The units that names under `define` or `constants` are in."
+        None, description="The units that names under `define`, `constants` or `grid` are in."
     )
     variables: dict[str, Variable] = Field(min_length=1, description="The random variables.")
     correlation: list[tuple[Text, Text, Formula]] = Field(
@@ -269,9 +269,9 @@ class Analysis(Entry):
     def _unmet_needs(self) -> Iterator[InputError]:
         if self.where and not (self.cases or self.grid):
             yield InputError("this picks among 'cases' or a 'grid'. Give one", key=("where",))
-        for name in (self.units or {}).keys() - self.definitions.keys():
-            hint = suggest(name, self.definitions)
-            yield InputError(f"this is not under 'define'. {hint}", key=("units", name))
+        for name in (self.units or {}).keys() - {*self.definitions, *self.grid}:
+            hint = suggest(name, [*self.definitions, *self.grid])
+            yield InputError(f"this is not under 'define' or 'grid'. {hint}", key=("units", name))
         for key in ("sensitivities", "partial_factors"):
             if (
                 getattr(self, key)

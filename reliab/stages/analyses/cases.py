@@ -146,12 +146,14 @@ class Cases:
             grid["combination"] = pa.array([c.label for c in self.combinations]).take(combination)
             grid["leading"] = pa.array([c.leading for c in self.combinations]).take(combination)
             keys += ("combination",)
+        about = {name: self.about_axes[name] for name in self.axes}
         if self.source is None:
-            return Table.of(grid, length=len(numbers), keys=keys, name="grid")
+            return Table.of(grid, length=len(numbers), about=about, keys=keys, name="grid")
         rows = self.source.take(row)
         keys = (*rows.keys, *keys)
-        about = {**rows.about, **{name: self.about_axes[name] for name in self.axes}}
-        return Table.of(rows.to_dict() | grid, about=about, keys=keys, parent=rows)
+        return Table.of(
+            rows.to_dict() | grid, about={**rows.about, **about}, keys=keys, parent=rows
+        )
 
     @property
     def uneven_axes(self) -> dict[str, Ranges]:

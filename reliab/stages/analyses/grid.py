@@ -11,7 +11,8 @@ import pyarrow as pa
 from reliab.errors import InputError, at
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, number_expression
-from reliab.stages.analyses.ranges import Ranges, about_range, ranges_of
+from reliab.stages.analyses.axis_units import AxisUnit
+from reliab.stages.analyses.ranges import Ranges, ranges_of
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context
 from reliab.study.analyses import Analysis, Axis
@@ -26,7 +27,7 @@ class Grid:
     """A range may read the columns of the cases. A list may read only what they have in common.
 
     ``names_read`` holds the constants and the other axes that its values were made from, and
-    ``about`` the unit that it has from any columns.
+    ``about`` its unit.
     """
 
     def __init__(self, analysis: Analysis, source: Table | None, context: Context) -> None:
@@ -50,10 +51,11 @@ class Grid:
             axis = self.analysis.grid[name]
             formulas = self._formulas(axis)
             scope = self._with_other_axes(name, formulas, (*waiting, name))
+            unit = AxisUnit.of(name, axis, (self.analysis.units or {}).get(name, ""), scope)
             self._found[name] = (
-                _listed(axis, formulas, scope) if axis.values else _range(axis, scope)
+                _listed(axis, formulas, scope) if axis.values else _range(axis, scope, unit)
             )
-            self.about[name] = about_range(axis, scope)
+            self.about[name] = unit.about
             self.names_read[name] = scope.reached
         return self._found[name]
 
@@ -98,6 +100,6 @@ def _listed(axis: Axis, formulas: list[Expression], scope: Scope) -> pa.Array:
     return cells([numbers[each] if isinstance(each, str) else each for each in axis.values])
 
 
-def _range(axis: Axis, scope: Scope) -> Values:
-    ranges = ranges_of(axis, scope)
+def _range(axis: Axis, scope: Scope, unit: AxisUnit) -> Values:
+    ranges = ranges_of(axis, scope, unit)
     return ranges.of_first_row() if ranges.are_alike else ranges

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 
 from reliab.errors import InputError
-from reliab.probability.arrays import Array, floats
-from reliab.probability.expressions.tape import Expression
+from reliab.probability.arrays import Array
+from reliab.stages.analyses.axis_units import AxisUnit
 from reliab.stages.binding.scope import Scope
-from reliab.stages.binding.wanted_units import compare_units
 from reliab.study.analyses import Axis
-from reliab.tables.table import Column
 
 MAX_AXIS = 20_000_000
 #: A float holds every whole number below this, and every power of ten up to this one.
@@ -49,24 +46,12 @@ class Ranges:
         return pa.array(_rounded(values, self.largest[rows]))
 
 
-def about_range(axis: Axis, scope: Scope) -> Column:
-    """It has the unit of the first end that reads a column with one. The other end is converted."""
-    ends = [end for end in (axis.start, axis.to) if end and scope.columns_in(end)]
-    found = [scope.about(end) for end in ends]
-    stated = (about for about in found if about.unit)
-    inferred = (about for about in found if about.inferred)
-    return next(stated, next(inferred, Column()))
-
-
-def ranges_of(axis: Axis, scope: Scope) -> Ranges:
+def ranges_of(axis: Axis, scope: Scope, unit: AxisUnit) -> Ranges:
     assert axis.start is not None and axis.to is not None
-    stated = [axis.start, axis.to, *filter(None, [axis.step or axis.count])]
-    about = about_range(axis, scope)
-    if not about.unit:
-        _warn_of_other_units(axis, scope)
-    units = [about.unit, about.unit, "" if axis.count else about.unit]
-    numbers = (_numbers(each, own, scope) for each, own in zip(stated, units, strict=False))
-    start, end, *spacing = np.broadcast_arrays(*numbers)
+    stated = [unit.numbers(each, scope) for each in (axis.start, axis.to, axis.step) if each]
+    if axis.count:
+        stated.append(AxisUnit().numbers(axis.count, scope))
+    start, end, *spacing = np.broadcast_arrays(*stated)
 
     def refuse(wrong: Array, problem: str) -> None:
         if wrong.any():
@@ -89,27 +74,6 @@ def ranges_of(axis: Axis, scope: Scope) -> Ranges:
     if count.max() > MAX_AXIS:
         raise InputError(f"the range has more than the limit of {MAX_AXIS:,} values. Use fewer")
     return Ranges(start, step, count.astype(np.int64), np.abs([start, end, step]).max(axis=0))
-
-
-def _warn_of_other_units(axis: Axis, scope: Scope) -> None:
-    """Nothing is converted to a unit that is only inferred."""
-    stated = {"from": axis.start, "to": axis.to, "step": axis.step}
-    meanings = {key: scope.resolve(value) for key, value in stated.items() if value}
-    for first, second in itertools.combinations(meanings, 2):
-        compare_units(meanings[first], meanings[second], f"'{second}'", scope.context)
-
-
-def _numbers(expression: Expression, unit: str, scope: Scope) -> Array:
-    """One for each row, or a single one if no column is read."""
-    columns = scope.columns_in(expression)
-    if not columns or not len(scope.rows):
-        return floats([scope.number(expression, unit)])
-    scope.rows.wait_for(columns)
-    values = scope.numbers(expression, unit)
-    if (missing := np.isnan(values)).any():
-        problem = f"'{expression}' has no value. Leave the row out, or fill it in"
-        raise scope.mistake(missing, problem, of_rows=True)
-    return values
 
 
 def _rounded(values: Array, largest: Array) -> Array:

@@ -25,9 +25,10 @@ from reliab.stages.analyses.design_values import (
 from reliab.stages.analyses.period import period_of_cases
 from reliab.stages.analyses.sensitivities import warn_of_axes, with_sensitivities
 from reliab.stages.analyses.settings import Resampling, method_of, resampling_of
-from reliab.stages.analyses.summary import bind_weight, summary_of
+from reliab.stages.analyses.summary import summary_of
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.analyses.turkstra import turkstra_notes
+from reliab.stages.analyses.weights import bind_weight
 from reliab.stages.binding.periods import Years, as_fact
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.target_periods import bind_target

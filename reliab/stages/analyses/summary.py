@@ -5,12 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pyarrow.compute as pc
 
-from reliab.errors import DataError, at, counted
+from reliab.errors import DataError, counted
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array
-from reliab.stages.analyses.cases import Cases
-from reliab.stages.binding.scope import Scope
-from reliab.stages.binding.weights import weights_of
 from reliab.stages.columns import result_table
 from reliab.stages.facts import METHODS
 from reliab.tables.grouping import grouped
@@ -24,23 +21,6 @@ MEANINGS = {
     "beta_max": "Highest beta",
     "share_below_target": "Share of the total weight whose beta is below its target",
 }
-
-
-def bind_weight(cases: Cases, scope: Scope) -> Array | None:
-    if not (weight := cases.analysis.weight):
-        return None
-    with at("weight"):
-        weights = weights_of(weight, scope)
-    for name in cases.uneven_axes:
-        axis = cases.analysis.grid[name]
-        ends = filter(None, (axis.start, axis.to, axis.step, axis.count))
-        read_by_axis = {column for each in ends for column in scope.columns_in(each)}
-        if read_by_axis.isdisjoint(scope.columns_in(weight)):
-            scope.context.warn(
-                f"some rows have more values of '{name}' than others, and so more weight in all. "
-                "Give all rows one 'count', or divide the weight by its number of values"
-            )
-    return weights
 
 
 def summary_of(table: Table, together: int) -> Table:

@@ -24,6 +24,7 @@ from reliab.stages.analyses.loads import OF_COMBINATIONS
 from reliab.stages.analyses.period import period_of_cases
 from reliab.stages.analyses.ranges import Ranges
 from reliab.stages.analyses.trials import Trials
+from reliab.stages.analyses.weights import warn_of_uneven_weights
 from reliab.stages.binding.periods import Years
 from reliab.stages.binding.scope import Scope
 from reliab.stages.calibrations.solved_names import check_cases
@@ -108,6 +109,8 @@ class OfCases(Designs):
         with at("analysis"):
             cases = Cases.of(stated, context.quiet())
             check_cases(entry.source, cases, entry, context)
+            if entry.stated("weight"):
+                warn_of_uneven_weights(entry.weight, cases, context, entry.solve)
             cases = _without_solved_axes(cases, entry)
             self.analysis = BoundAnalysis(
                 cases.analysis,
@@ -159,7 +162,8 @@ def _without_solved_axes(cases: Cases, entry: Calibration) -> Cases:
     stated, swept = cases.analysis, {}
     for name in (name for name in entry.solve if name in cases.axes):
         values = cases.axes[name]
-        if isinstance(values, Ranges) or cases.about_axes[name] != Column():
+        has_unit_of_column = cases.about_axes[name] != Column() and name not in (stated.units or ())
+        if isinstance(values, Ranges) or has_unit_of_column:
             cases, column = _with_last_values(cases, name)
             swept[name] = name_expression(column)
         elif not isinstance(last := values[-1].as_py(), str):

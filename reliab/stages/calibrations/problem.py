@@ -147,7 +147,8 @@ def _constant(name: str, entry: Calibration, designs: Designs) -> _Constant:
         scope.rows.wait_for(unknown.per)  # the results' columns are named after their values
         labels = zip(*map(rows.take(kinds.first).texts, kinds.names), strict=True)
         factors = ["_".join((name, *label)) for label in labels]
-    lower, upper = map(scope.numbers, unknown.bounds)
+    unit = scope.quiet.of_constant(name).about(name_expression(name), unit=entry.unit_of(name)).unit
+    lower, upper = (scope.numbers(bound, unit) for bound in unknown.bounds)
     stated = scope.of_constant(name).numbers(name_expression(name))
     return _Constant(factors, factor, solved, lower, upper, stated)
 

@@ -184,3 +184,37 @@ def test_a_solved_range_keeps_its_unit_and_its_last_value(tmp_path, more_rows):
         (text % "").replace("from: first", "from: 1 * first").replace("to: last", "to: 1 * last")
     )
     assert "nothing is converted" in compute(tmp_path, by_hand).warnings("a")
+
+
+def test_an_axis_can_state_its_unit_and_bounds_are_converted_to_it(tmp_path):
+    text = """
+        inputs:
+          t: {rows: [{life: 1095.75}], units: {life: days}}
+        analyses:
+          a:
+            cases: t
+            grid: {age: {from: 1, to: life}}
+            %s
+            variables: {x: {distribution: normal, mean: 0, std: 1}}
+            limit_state: 8 - 1 * age - x
+            methods: fosm
+        calibrations:
+          c: {analysis: a, solve: {age: [0, life]}, target_beta: 4, check_with_auto: false}
+    """
+    assert "are read in days" in compute(tmp_path, text % "").warnings("a")
+    results = compute(tmp_path, text % "units: {age: years}")
+    assert (results["a"].age.tolist(), results.warnings("a")) == (pytest.approx([1, 2, 3]), "")
+    assert results["c"].status[0] == "unreachable"  # it would take four years
+
+
+def test_a_calibration_warns_of_weights_that_do_not_suit_uneven_ranges(tmp_path):
+    more = """calibrations:
+      own: &c {analysis: a, solve: {z: [-2, 2]}, target_beta: 4, check_with_auto: false, weight: share}
+      axis: {analysis: a, solve: {b: [0, 9]}, target_beta: 4, check_with_auto: false}
+      fair: {<<: *c, solve: {b: [0, 9]}}
+    """
+    weight = "weight: share / (1 + 2 * (high - low))"
+    results = compute(tmp_path, study("{from: low, to: high, step: 0.5}", weight, more))
+    assert "so more weight" in results.warnings("own")
+    assert "not divided by their number" in results.warnings("axis")
+    assert not results.warnings("fair")
