@@ -50,7 +50,7 @@ class Auto(Method):
         return 16 / self.cov**2
 
     def chunk_size(self, problem: Problem) -> int:
-        return min(importance.search_chunk_size(problem), importance.SAMPLED_TOGETHER)
+        return importance.sampled_chunk_size(problem)
 
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         points = importance.search_widely(problem)

@@ -92,8 +92,9 @@ def find_design_points(
         return _search_all(problem, start, wanted, tolerance, iterations, known)
 
     spent = np.ones(size, int)
-    foreseen = np.full(size, problem.limit_state.is_linear())
-    if axes and problem.limit_state.is_linear():
+    is_linear = problem.limit_state.is_linear()
+    foreseen = np.full(size, is_linear)
+    if axes and is_linear:
         starts, fails = _probe_axes(problem, first, origin, axes)
         spent += len(fails)
         if fails.any():
@@ -125,7 +126,7 @@ def find_design_points(
     if corners:
         lost = [(np.isnan(end.beta) & (end.evaluations > 0)).any(axis=0) for end in ends]
         stuck = np.flatnonzero(np.any(lost, axis=0))
-        if stuck.size and not problem.limit_state.is_linear():
+        if stuck.size and not is_linear:
             ends.append(_corners(problem, problem.limit_state, stuck, nudge, origin))
     if axes and problem.limit_state.count_ways() > 1:
         entries = search_conditions(problem, origin, widely=corners)

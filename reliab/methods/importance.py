@@ -22,7 +22,7 @@ from reliab.probability.problem import Problem
 BLOCK = 4096
 _MAX_SCOUTED = 24
 #: So many cases are enough to share their searches, and few enough to share out between cores.
-SAMPLED_TOGETHER = 50
+_SAMPLED_TOGETHER = 50
 
 
 class ImportanceSampling(Method):
@@ -39,7 +39,7 @@ class ImportanceSampling(Method):
         return self.samples or 30_000
 
     def chunk_size(self, problem: Problem) -> int:
-        return min(search_chunk_size(problem), SAMPLED_TOGETHER)
+        return sampled_chunk_size(problem)
 
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         points = search_widely(problem)
@@ -62,6 +62,10 @@ class ImportanceSampling(Method):
 
 def search_chunk_size(problem: Problem) -> int:
     return max(4096 // problem.dimension**2, 4)
+
+
+def sampled_chunk_size(problem: Problem) -> int:
+    return min(search_chunk_size(problem), _SAMPLED_TOGETHER)
 
 
 def search_widely(problem: Problem) -> DesignPoints:

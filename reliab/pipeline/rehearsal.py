@@ -104,15 +104,22 @@ def _mistakes_in_show(study: StudyPlan, tables: Mapping[str, Tables]) -> list[Mi
 def _stored_tables_read(
     study: StudyPlan, records: Mapping[str, Record | None]
 ) -> dict[str, Tables]:
-    """Those of the current entries that the others read, or that say what to show."""
+    """Those of the current entries that the others read, or whose ``show`` may have changed."""
     read = {name for job in study.jobs.values() if not job.is_current for name in job.upstream}
-    nodes = study.project.loaded.nodes
-    read |= {name for name in study.jobs if nodes[name].entry.show.model_fields_set}
+    if not _has_report_of_this_text(study):
+        nodes = study.project.loaded.nodes
+        read |= {name for name in study.jobs if nodes[name].entry.show.model_fields_set}
     return {
         name: study.folder.tables(record)
         for name in read
         if study.jobs[name].is_current and (record := records[name])
     }
+
+
+def _has_report_of_this_text(study: StudyPlan) -> bool:
+    """The report's job keeps a copy of the text, once it has found no mistake under ``show``."""
+    copy = study.folder.study_copy
+    return copy.is_file() and copy.read_bytes() == study.text.encode()
 
 
 def _blocked_among(names: Iterable[str], study: StudyPlan) -> list[str]:

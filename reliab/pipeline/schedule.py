@@ -186,12 +186,10 @@ class Schedule:
         replace(turn, shard=int(wildcards.shard)).take()
 
     def _turn(self, study: StudyPlan, job: PlannedJob, log: str, threads: int) -> Turn:
-        workspace = Workspace(
-            self.workspace.path.absolute()
-        )  # the launcher works in another folder
-        return Turn(
-            workspace, study, job, Path(log).absolute(), threads, self.host.cores_of_our_own
-        )
+        """With whole paths, since the launcher works in another folder."""
+        workspace = Workspace(self.workspace.path.absolute())
+        shared_cores = self.host.cores_of_our_own
+        return Turn(workspace, study, job, Path(log).absolute(), threads, shared_cores)
 
 
 def _has_a_past_date(file: Path) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from reliab.probability.arrays import Array
 from reliab.stages.analyses.loads import OF_COMBINATIONS
-from reliab.stages.columns import METHOD, SELECTED, columns_meaning
+from reliab.stages.columns import METHOD, SELECTED, case_columns, columns_meaning, has_combinations
 from reliab.stages.facts import METHODS
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Table
@@ -30,7 +30,7 @@ def without_alternatives(table: Table, kept: Iterable[str]) -> tuple[Table, list
         if "distribution" not in shown and is_selected.any() and not is_selected.all():
             table = table.take(is_selected)
             remarks.append("of the selected fits")
-    if _has_combinations(table) and shown.isdisjoint(OF_COMBINATIONS):
+    if has_combinations(table) and len(table) > 1 and shown.isdisjoint(OF_COMBINATIONS):
         table = table.take(_governing_rows(table))
         remarks.append(GOVERNING)
     return table, remarks
@@ -42,14 +42,9 @@ def telling_apart(table: Table) -> list[str]:
     return [name for name in names if len(grouped(table, [name])) > 1]
 
 
-def _has_combinations(table: Table) -> bool:
-    return "combination" in table.keys and table.is_result("beta") and len(table) > 1
-
-
 def _governing_rows(table: Table) -> Array:
     """Of each design's combinations, the lowest in beta. One without a beta might be that."""
-    given = table.columns[: table.columns.index("case")] if "case" in table.columns else []
-    labels = [*table.keys, *given, *columns_meaning(table, METHOD)]
+    labels = [*table.keys, *case_columns(table), *columns_meaning(table, METHOD)]
     alike = [name for name in labels if name not in OF_COMBINATIONS]
     # Designs that are alike in all those are told apart by their turn.
     turn = _turns(grouped(table, [*alike, "combination"]))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,9 @@ from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.report.content import Item
 from reliab.stages.binding.names import RandomVariable
 from reliab.stages.binding.scope import Scope
+from reliab.stages.columns import case_columns
 from reliab.study.analyses import Analysis
+from reliab.tables.building import with_columns
 from reliab.tables.table import Table
 
 
@@ -37,7 +38,7 @@ def with_definitions(item: Item, side: str, table: Table, names: Iterable[str]) 
     """
     stored, analysis = item.tables[side], analysis_of(item, side)
     own = analysis.definitions if analysis else {}
-    given = stored.columns[: stored.columns.index("case")] if analysis else stored.columns
+    given = case_columns(stored) if analysis else stored.columns
     hidden = {name for name in own if name in given}
     if analysis and item.node.section == "calibrations":
         hidden |= analysis.define.keys() & item.entry.solve.keys()
@@ -49,16 +50,14 @@ def with_definitions(item: Item, side: str, table: Table, names: Iterable[str]) 
     if not wanted:
         return table
     scope = _scope(item, stored, analysis, given) if analysis else Scope(item.context, stored)
-    columns, about = table.to_dict(), dict(table.about)
+    columns, about = {}, {}
     for name in wanted:
         if analysis and name in analysis.define and scope.is_random(name):
             raise InputError(f"'{name}' holds a random variable, so it has no one value to show")
         bound = scope.bind(name_expression(name), text=True)
         columns[name] = np.broadcast_to(bound(), len(table))
         about[name] = scope.about(name_expression(name))
-    return replace(
-        Table.of(columns, keys=table.keys, facts=table.facts), about=about, name=table.name
-    )
+    return with_columns(table, columns, about)
 
 
 def _scope(item: Item, stored: Table, analysis: Analysis, given: list[str]) -> Scope:

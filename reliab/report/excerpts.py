@@ -16,6 +16,7 @@ from reliab.report.definitions import WithGaps, with_definitions
 from reliab.report.headings import heading
 from reliab.report.rows import lowest_rows
 from reliab.report.views import names_in, side_with
+from reliab.stages.columns import case_columns
 from reliab.stages.doubts import doubting_columns
 from reliab.study.show import ALL
 from reliab.tables.table import Column, Table
@@ -117,7 +118,7 @@ def _columns(item: Item, table: Table) -> list[str]:
         columns = [name for name in columns if name not in _CROWDING and not name.startswith("se_")]
         columns = [n for n in columns if not n.startswith("n_") or table.numbers(n).any()]
     if item.node.section == "analyses" and "case" in table.columns:
-        own = table.columns[: table.columns.index("case")]
+        own = case_columns(table)
         columns = [
             name for name in columns if name in table.keys or name not in own or len(own) <= 3
         ]

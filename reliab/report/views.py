@@ -17,6 +17,7 @@ from reliab.report.headings import in_words
 from reliab.stages.analyses.loads import OF_COMBINATIONS
 from reliab.stages.columns import WEIGHT, columns_meaning
 from reliab.study.show import View
+from reliab.tables.building import with_columns
 from reliab.tables.grouping import Groups, differs_within, grouped
 from reliab.tables.table import InMemory, Table
 
@@ -79,9 +80,10 @@ def _where(table: Table, view: View, item: Item) -> tuple[Table, list[str]]:
     emptied = {
         name: np.where(is_undecided, np.nan, table.numbers(name, missing=True)) for name in values
     }
-    whole = Table.of(table.to_dict() | emptied, about=table.about, keys=table.keys, name=table.name)
     rows = counted(int(is_undecided.sum()), "row")
-    return replace(whole, facts=table.facts), [f"where {view.where}, which is not known in {rows}"]
+    return with_columns(table, emptied, table.about), [
+        f"where {view.where}, which is not known in {rows}"
+    ]
 
 
 def names_in(condition: str | None, item: Item) -> list[str]:

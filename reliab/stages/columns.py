@@ -156,6 +156,16 @@ def columns_meaning(table: Table, *meanings: str) -> list[str]:
     return [name for name in table.columns if table.column_about(name).meaning in meanings]
 
 
+def case_columns(table: Table) -> list[str]:
+    """The columns of the cases themselves, which come before the result ``case``."""
+    return table.columns[: table.columns.index("case")] if "case" in table.columns else []
+
+
+def has_combinations(table: Table) -> bool:
+    """Whether the rows are betas under several load combinations."""
+    return "combination" in table.keys and table.is_result("beta")
+
+
 def year_column(table: Table) -> str | None:
     return next((name for name in table.columns if name.casefold() == "year"), None)
 

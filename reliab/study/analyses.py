@@ -100,6 +100,11 @@ class Axis(Keys):
     def expand(cls, data: Any) -> Any:
         return data if isinstance(data, dict) else {"values": data}
 
+    @property
+    def of_range(self) -> list[Expression]:
+        """The expressions that it states, which a list has none of."""
+        return [each for each in (self.start, self.to, self.step, self.count) if each]
+
     def check(self) -> None:
         stated = self.stated("values", "start", "to", "step", "count")
         ranges = [["start", "to", *spacing] for spacing in ([], ["step"], ["count"])]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from reliab.report.figures import lines, sweeps
 from reliab.report.views import MOST_ROWS
 from reliab.stages.analyses.loads import OF_COMBINATIONS
+from reliab.stages.columns import case_columns
 from reliab.tables.grouping import differs_within, grouped
 from reliab.tables.table import Table
 
@@ -25,9 +26,7 @@ def layout_of(cases: Table, grid: Collection[str]) -> Layout | None:
     """
     if len(cases) > MOST_ROWS:
         return None
-    given = [
-        name for name in cases.columns[: cases.columns.index("case")] if name not in OF_COMBINATIONS
-    ]
+    given = [name for name in case_columns(cases) if name not in OF_COMBINATIONS]
     ranked = sorted(
         given, key=lambda name: ("material" not in name.casefold(), name not in cases.keys)
     )

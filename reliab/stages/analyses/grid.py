@@ -77,7 +77,7 @@ class Grid:
     def _formulas(self, axis: Axis) -> list[Expression]:
         """Texts are labels, such as ``steel`` or ``201-0698``, unless all are clearly numbers."""
         if axis.values is None:
-            return [value for value in (axis.start, axis.to, axis.step, axis.count) if value]
+            return axis.of_range
         texts = [value for value in axis.values if isinstance(value, str)]
         has_decimals = any(isinstance(value, float) for value in axis.values)
         return list(map(parse, texts)) if has_decimals or all(map(self._is_formula, texts)) else []

@@ -30,8 +30,7 @@ def warn_of_uneven_weights(
     known = [name for name in weight.names if scope.knows(name)]  # others are refused elsewhere
     read = {column for name in known for column in scope.columns_in(name_expression(name))}
     for name in cases.uneven_axes:
-        axis = cases.analysis.grid[name]
-        parts = filter(None, (axis.start, axis.to, axis.step, axis.count))
+        parts = cases.analysis.grid[name].of_range
         allows_for_it = any(read.intersection(scope.columns_in(part)) for part in parts)
         if name in solved and allows_for_it:
             context.warn(

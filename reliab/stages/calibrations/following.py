@@ -82,9 +82,8 @@ class _Follower:
         sets = len(moved)
         g_moved = self._g(np.tile(rows, sets), np.hstack(list(moved)), np.tile(u, sets))
         betas = beta + (g_moved.reshape(sets, -1) - g) / steepness
-        return self.designs.governing(betas.ravel()).reshape(sets, -1) - self.designs.governing(
-            beta
-        )
+        governing_moved = self.designs.governing(betas.ravel()).reshape(sets, -1)
+        return governing_moved - self.designs.governing(beta)
 
     def _trials(self, rows: Array, values: Array) -> Trials:
         return self.designs.trials(rows, self.problem.free(values))

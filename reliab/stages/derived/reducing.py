@@ -14,7 +14,7 @@ from reliab.probability.expressions.tape import Expression
 from reliab.stages import doubts
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.weights import weights_of
-from reliab.stages.columns import year_column
+from reliab.stages.columns import has_combinations, year_column
 from reliab.stages.context import Context
 from reliab.stages.derived.keys import Aggregate, TableModel
 from reliab.study.warnings import hiding
@@ -138,7 +138,7 @@ def _warn_of_groups(entry: TableModel, table: Table, groups: Groups, context: Co
     if aggregates or entry.ranking:
         doubts.warn_of_mixed_rows(table, groups, context)
     averages = any(each.mean or each.std or each.weight for each in aggregates)
-    if averages and "combination" in table.keys and differs_within(table, groups, "combination"):
+    if averages and has_combinations(table) and differs_within(table, groups, "combination"):
         context.warn(
             "load combinations are averaged, though the lowest beta of each case governs. Pick "
             "those in an earlier step with 'least: beta', or add 'combination' to 'by'"

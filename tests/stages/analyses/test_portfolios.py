@@ -218,3 +218,12 @@ def test_a_calibration_warns_of_weights_that_do_not_suit_uneven_ranges(tmp_path)
     assert "so more weight" in results.warnings("own")
     assert "not divided by their number" in results.warnings("axis")
     assert not results.warnings("fair")
+
+
+def test_a_users_own_column_of_combinations_may_be_averaged(tmp_path):
+    text = """
+        inputs: {forces: {rows: [{combination: ULS1, N: 10}, {combination: ULS2, N: 20}]}}
+        derived: {d: {model: table, from: forces, aggregate: {mean: {mean: N}}}}
+    """
+    results = compute(tmp_path, text)
+    assert (results["d"]["mean"][0], results.warnings("d")) == (15, "")
