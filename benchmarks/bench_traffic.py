@@ -31,10 +31,10 @@ from measuring import Usage, figure, heading, run, timed
 from pyarrow import csv
 
 from reliab.errors import counted
+from reliab.probability.durations import DAY
 from reliab.stages.context import Context
 from reliab.subjects.traffic.formats import wim
 from reliab.subjects.traffic.formats.wim import stage as vehicle_records
-from reliab.subjects.traffic.formulas.blocks import DAY
 from reliab.subjects.traffic.formulas.generator import Flow, generate
 from reliab.subjects.traffic.formulas.vehicles import Traffic
 from reliab.subjects.traffic.models import traffic_maxima

@@ -17,13 +17,17 @@ from reliab.files.hashing import json_hash
 from reliab.files.parsed import read_parts
 from reliab.files.paths import relative
 from reliab.files.user_code import load_function, staying_put
+from reliab.probability.expressions.operations import COMPARISONS
+from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context, Shard, Tables
+from reliab.stages.facts import WITHOUT_CODES
 from reliab.study.entry import Entry
 from reliab.study.graph import Node
 from reliab.study.inputs import Input
-from reliab.study.keys import formula
+from reliab.study.keys import formula, found_in
 from reliab.subjects.registry import COLUMN_FACTS, TARGETS
 from reliab.tables.building import joined
+from reliab.tables.codes import codes_noticed
 from reliab.tables.table import Table
 
 StageFunction = Callable[[Entry, Context], Tables]
@@ -72,8 +76,14 @@ class StageCall:
         They get their names and the warnings, and are labelled synthetic if any data are.
         """
         context = replace(context, warnings=list(self.recipe.get("warnings", ())))
-        with staying_put() if self.node.python_calls else nullcontext():
+        true_columns = self._columns_without_codes(context)
+        with (
+            staying_put() if self.node.python_calls else nullcontext(),
+            codes_noticed(meant={*true_columns, *self._numbers_compared()}) as doubts,
+        ):
             tables = (function or self.stage.run)(self.node.entry, context)
+        for doubt in doubts:
+            context.warn(doubt)
         for file in self._unhashed:
             name = relative(file, self.folder.resolve())
             context.warn(
@@ -82,7 +92,9 @@ class StageCall:
             )
         # Sorted, since they arise in the order of the study's keys, which must change nothing.
         tables[""] = replace(tables[""], notes=(*sorted(context.warnings), *tables[""].notes))
-        label = {"synthetic": True} if self._is_synthetic(context) else {}
+        label: dict[str, Any] = {"synthetic": True} if self._is_synthetic(context) else {}
+        if true_columns:
+            label[WITHOUT_CODES] = true_columns
         return {
             side: replace(
                 table,
@@ -136,6 +148,24 @@ class StageCall:
         if not isinstance(entry, Input):
             return []
         return read_parts(entry, self.folder, self.recipe["files"], self.settings, self.cache)
+
+    def _columns_without_codes(self, context: Context) -> list[str]:
+        """Those whose input has said that a value such as 999 is true."""
+        entry = self.node.entry
+        if isinstance(entry, Input):
+            columns = {name for part in context.file_parts for name in part[""].columns}
+            return entry.without_codes(sorted(columns))
+        return sorted({n for t in tables_read(context) for n in t.facts.get(WITHOUT_CODES, ())})
+
+    def _numbers_compared(self) -> set[float]:
+        """An entry with ``gust > -999`` knows of that code."""
+        return {
+            abs(step.leaf)
+            for _, expression in found_in(self.node.entry, Expression)
+            if any(step.operation in COMPARISONS for step in expression.steps)
+            for step in expression.steps
+            if step.operation == "number"
+        }
 
     def _is_synthetic(self, context: Context) -> bool:
         entry = self.node.entry

@@ -61,3 +61,13 @@ def require(holds: ArrayLike, message: str, value: ArrayLike | None = None) -> N
     if value is not None:
         message += f", but it is {np.broadcast_to(floats(value), bad.shape)[bad][0]:.6g}"
     raise InputError(message, cases=bad if bad.ndim else None)
+
+
+def best_of_each(group: Array, value: Array) -> Array:
+    """The index of the first greatest value in each run of equal groups."""
+    if not len(group):
+        return np.zeros(0, np.intp)
+    new = np.append(True, group[1:] != group[:-1])
+    starts = np.flatnonzero(new)
+    tops = np.flatnonzero(value == np.maximum.reduceat(value, starts)[np.cumsum(new) - 1])
+    return tops[np.searchsorted(tops, starts)]

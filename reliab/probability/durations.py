@@ -9,6 +9,9 @@ from typing import Any
 from reliab.errors import InputError
 
 YEAR = 365.25 * 86400
+#: Instants are whole microseconds since 1970, so that their differences are exact.
+SECOND = 1_000_000
+HOUR, DAY = 3600 * SECOND, 86400 * SECOND
 SECONDS = {
     "second": 1.0,
     "minute": 60.0,

@@ -17,6 +17,10 @@ from reliab.tables.table import Column, InMemory, Table
 METHOD, CODE = "The reliability method", "The design code"
 WEIGHT = "The case's weight"
 SELECTED = "Whether this is the group's fit with the lowest AIC"
+#: By these a fit knows the peaks of storms, and how often they come.
+STORM_PEAK, STORM_THRESHOLD = "The storm's greatest value", "The value above which a storm counts"
+YEARS_OBSERVED = "The time that the storm's record has observed"
+STORMS_PER_YEAR = "The storms of the group over that time"
 MEANINGS = {
     "case": "The case's number, from 0",
     "method": METHOD,

@@ -20,3 +20,9 @@ POOLED = "pooled"
 OF_MINIMA = "of_minima"
 #: For each table whose rows a join has repeated, the columns that came from it.
 REPEATED = "repeated"
+#: The columns whose input has said that none of their values is a code for a missing one.
+WITHOUT_CODES = "without_codes"
+#: Whether a fit that states no block takes that of the table.
+GIVES_BLOCK = "gives_block"
+#: For storm peaks: the columns that tell their records apart, and the records' least time step.
+RECORDS, STEP_SECONDS = "records", "step_seconds"

@@ -41,12 +41,16 @@ class FitEntry(Entry):
         None, description="`mle` for data, `moments` for a summary."
     )
     block: Time | None = Field(
-        None, description="What one observation is the maximum of, or the time between two."
+        None,
+        description="What one observation is the maximum of, or the time between two. Tables from "
+        "`block_maxima` and `storm_peaks` need none.",
     )
     return_periods: Several[Time] = Field([], description="For the side table `return_levels`.")
     fractiles: Several[Formula] = Field([], description="For the side table `fractiles`.")
     confidence: Formula | None = Field(None, description="Of the two-sided intervals; 0.95.")
-    threshold: Formula | None = Field(None, description="Fit only the values above this.")
+    threshold: Formula | None = Field(
+        None, description="Fit only the values above this; for storm peaks, theirs."
+    )
     records: Several[Text] | None = Field(
         None,
         description="With `threshold` and `by`: those of its columns that tell separate records "
@@ -81,17 +85,31 @@ class FitEntry(Entry):
         if self.summary and self.estimator != "moments":
             message = "a summary has no observations, so it is fitted by moments. Remove this key"
             attempts.errors.append(InputError(message, key=("method",)))
-        if self.records is not None and not self.threshold:
-            attempts.errors.append(InputError("this needs a 'threshold'", key=("records",)))
         for i, name in enumerate(self.distributions):
             with attempts.at("distributions", i):
                 if name in self.distributions[:i]:
                     raise InputError(f"'{name}' is listed twice")
-                censored = bool(self.stated("censored", "lower_tail"))
-                check_choice(
-                    name, self.estimator, censored=censored, threshold=bool(self.threshold)
+                # A table of storm peaks may bring a threshold along.
+                self._check_choice(
+                    name, threshold=bool(self.threshold or (self.data and name == "gpd"))
                 )
+        attempts.finish()
+        if self.summary:
+            self.check_completed()
+
+    def check_completed(self) -> None:
+        """What needs ``threshold`` and ``block``, once the table has given any that it has."""
+        attempts = Attempts()
+        for i, name in enumerate(self.distributions):
+            with attempts.at("distributions", i):
+                self._check_choice(name, threshold=bool(self.threshold))
+        if self.records is not None and not self.threshold:
+            attempts.errors.append(InputError("this needs a 'threshold'", key=("records",)))
         for i, period in enumerate(self.return_periods):
             with attempts.at("return_periods", i):
                 period.duration.blocks_per_unit(1 if self.block else None)
         attempts.finish()
+
+    def _check_choice(self, distribution: str, *, threshold: bool) -> None:
+        censored = bool(self.stated("censored", "lower_tail"))
+        check_choice(distribution, self.estimator, censored=censored, threshold=threshold)

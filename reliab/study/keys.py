@@ -189,6 +189,13 @@ class Period(BaseModel):
     amount: Formula
     unit: str
 
+    @classmethod
+    def of_seconds(cls, seconds: float) -> Period:
+        """In the longest unit that gives a whole number."""
+        whole = [unit for unit, size in SECONDS.items() if (seconds / size).is_integer()]
+        unit = whole[-1] if whole else "second"
+        return cls(amount=number_expression(seconds / SECONDS[unit]), unit=unit)
+
     @property
     def duration(self) -> Duration:
         return Duration(str(self.amount), self.unit)

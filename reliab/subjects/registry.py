@@ -6,13 +6,16 @@ from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from reliab.calibration.targets import GENERAL_TARGETS
-from reliab.subjects import fatigue, footbridge, jacket, timber, traffic
+from reliab.subjects import fatigue, footbridge, jacket, series, timber, traffic
 from reliab.subjects.subject import Subject
 
 T = TypeVar("T")
 
 _EVERY_STUDY = Subject(
-    formats={"table": "reliab.files.table_format:TableInput"},
+    formats={
+        "table": "reliab.files.table_format:TableInput",
+        "listing": "reliab.files.listing_format:ListingInput",
+    },
     models={
         "table": "reliab.stages.derived.keys:TableModel",
         "python": "reliab.stages.derived.python_keys:PythonModel",
@@ -25,6 +28,7 @@ _EVERY_STUDY = Subject(
 )
 SUBJECTS = (
     _EVERY_STUDY,
+    series.SUBJECT,
     traffic.SUBJECT,
     fatigue.SUBJECT,
     jacket.SUBJECT,

@@ -79,6 +79,8 @@ def _codes(columns: Sequence[pa.ChunkedArray], rows: int) -> Array:
 def grouped(table: Table, by: Sequence[str]) -> Groups:
     """Without columns, all rows are one group."""
     names = tuple(dict.fromkeys(table.find(name) for name in by))
+    if not names:
+        return Groups(names, np.zeros(len(table), np.int64), np.zeros(min(len(table), 1), np.intp))
     codes = _codes([table.column(name) for name in names], len(table))
     return Groups(names, codes, np.unique(codes, return_index=True)[1])
 

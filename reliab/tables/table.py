@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,11 +15,13 @@ import pyarrow.compute as pc
 
 from reliab.errors import DataError, InputError, counted, suggest
 from reliab.probability.arrays import Array
+from reliab.tables.codes import look_for_codes
 from reliab.tables.zones import as_text
 
 #: Rows that are read or written at a time.
 STRETCH = 1 << 17
 NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_ADORNED = re.compile(r"#(\w+)|(\w+) \(YY[-YMDHhms/.: ]+\)")
 
 
 class NotKnownYet(Exception):
@@ -259,7 +262,7 @@ class Table:
             wrong = pc.invert(pc.match_substring_regex(column, NUMBER)).fill_null(False)
             if (rows := np.flatnonzero(wrong.to_numpy())).size:
                 problem = f"column '{name}' holds '{column[int(rows[0])]}', which is not a number"
-                raise self.mistake(rows, f"{problem}. Correct it, or leave the row out")
+                raise self.mistake(rows, f"{problem}. {_remedy(str(column[int(rows[0])]))}")
         values: Array = column.cast(pa.float64(), safe=False).to_numpy()
         if missing is None:
             missing = "status" in self._names and not self.is_raw
@@ -270,7 +273,15 @@ class Table:
             if self.is_result(name):
                 remedy = "It was computed so. Leave its row out before that step, or mend its data"
             raise self.mistake(rows, f"column '{name}' has no value. {remedy}")
+        if not self.is_result(name):
+            look_for_codes(name, values)
         return values
+
+    def look_for_codes(self) -> None:
+        """For a table whose columns are all handed over, and not read through ``numbers``."""
+        for name in self.columns:
+            if self.is_numeric(name) and not self.is_result(name):
+                look_for_codes(name, self.column(name).cast(pa.float64(), safe=False).to_numpy())
 
     def place(self, row: int) -> str:
         """Where the user finds a row: its file and line, or its table and what it is."""
@@ -300,6 +311,18 @@ class Table:
 ONE_CASE = Table.of({}, length=1)
 
 
+def _remedy(text: str) -> str:
+    """For text that stands where a number is needed."""
+    if re.fullmatch(r"[-+]?\d*\.\d*[-+]\d+", text):
+        return "If it has an exponent without the E, give the input 'bare_exponents: true'"
+    return "Correct it, or leave the row out; if it means no value, list it under 'missing'"
+
+
 def _spellings(column: str, unit: str) -> list[str]:
-    forms = [column, f"{column} ({unit})", f"{column} [{unit}]", f"{column}({unit})"]
-    return [form.strip().casefold() for form in (forms if unit else forms[:1])]
+    """``P`` in kN answers to ``P (kN)``, ``#YY`` to ``YY``, and ``day (YYYY-MM-DD)`` to ``day``."""
+    forms = [column]
+    if unit:
+        forms += [f"{column} ({unit})", f"{column} [{unit}]", f"{column}({unit})"]
+    if bare := _ADORNED.fullmatch(column):
+        forms.append(bare[1] or bare[2])
+    return [form.strip().casefold() for form in forms]

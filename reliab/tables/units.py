@@ -46,6 +46,11 @@ def looks_like_unit(text: str) -> bool:
     return len(text) < 30 and bool(_UNIT.fullmatch(text))
 
 
+def as_usually_written(unit: str) -> str:
+    """``KN-M``, from a program that prints only capitals, is ``kN-m``."""
+    return re.sub("[A-Za-z]+", lambda word: _ALIASES.get(word[0].lower(), word[0]), unit)
+
+
 def split_heading(heading: str) -> tuple[str, str]:
     """``MOR (MPa)`` is the column MOR, in MPa. ``Load (peak)`` stays as it is."""
     match = _HEADING.fullmatch(heading) if len(heading) < 200 else None

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from reliab.errors import InputError
+from reliab.study.cell_range import column_number
 
 MAX_UNPACKED = 1_000_000_000
 MAX_CELLS = 20_000_000
@@ -50,10 +51,6 @@ def _check(size: int, rows: int = 0, columns: int = 0) -> None:
         raise InputError(f"it unpacks to more than the limit of {MAX_UNPACKED:,} bytes. Use CSV")
 
 
-def column_number(letters: bytes) -> int:
-    return sum((c - 64) * 26**i for i, c in enumerate(reversed(letters)))
-
-
 def pieces(archive: zipfile.ZipFile, name: str, after: bytes) -> Iterator[bytes]:
     """A member's text, cut only after a given mark."""
     with archive.open(name) as file:
@@ -72,7 +69,9 @@ def _check_xlsx(sheet: Iterator[bytes], shared: list[int]) -> None:
     size = rows = columns = 0
     for piece in sheet:
         cells = _XLSX_CELL.findall(piece)
-        columns = max([columns, *map(column_number, {letters.upper() for letters, _ in cells})])
+        columns = max(
+            [columns, *map(column_number, {letters.upper().decode() for letters, _ in cells})]
+        )
         rows = max([rows, *(int(row) for _, row in cells)])
         size += sum(shared[i] for i in map(int, _SHARED.findall(piece)) if i < len(shared))
         _check(size, rows, columns)

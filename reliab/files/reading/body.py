@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +15,22 @@ from pyarrow import csv
 from reliab.errors import InputError
 from reliab.files.reading.archive import MAX_CELLS
 from reliab.files.reading.buffers import initials_span, lowest_byte, trimmed
-from reliab.files.reading.cells import NO_DELIMITER, Row, after_lines, split_rows
+from reliab.files.reading.cells import (
+    EVENT,
+    NO_DELIMITER,
+    PAGE_NUMBER,
+    Row,
+    after_lines,
+    split_rows,
+)
 from reliab.files.reading.layout import Layout
 from reliab.files.reading.remarks import footer_length, is_filler
 from reliab.probability.arrays import Array
 
 #: Notes are looked for in this many of the last rows.
 TAIL = 50
+#: Aligned text of fewer bytes is split line by line.
+LONG = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +43,54 @@ class Body:
     uneven: list[int]  # the lines with too few cells, or with more than the others
     decimal: str = ""  # the mark that the columns which are no longer text have shown
     is_ascii: bool = False  # whether the whole file is known to be
+    names_again: Sequence[int] = ()  # the lines that repeat the headings
+    events: Sequence[Row] = ()  # what a program has reported between the rows
 
 
 def from_text(text: bytes, delimiter: str, layout: Layout, footer_rows: int | None) -> Body:
     """Through Arrow if every line has all its cells, and line by line if not."""
-    if delimiter != "spaces" and (quick := _through_arrow(text, delimiter, layout, footer_rows)):
+    start = after_lines(text, layout.first_line - 1)
+    if delimiter != "spaces":
+        quick = _through_arrow(text, start, delimiter, layout, footer_rows)
+    elif (squeezed := _squeezed(text[start:])) is not None:
+        quick = _through_arrow(squeezed, 0, " ", layout, footer_rows)
+    else:
+        quick = None
+    if quick:
         return quick
-    return from_rows(split_rows(text.decode(), delimiter), layout, footer_rows)
+    rows = split_rows(text.decode(), delimiter)
+    if delimiter != "spaces":
+        return from_rows(rows, layout, footer_rows)
+    others, events = _apart_from_events([row for row in rows if row.line >= layout.first_line])
+    return replace(from_rows(others, layout, footer_rows), events=events)
+
+
+def _squeezed(text: bytes) -> bytes | None:
+    """A long table of aligned values with one space between them; None if it needs more care."""
+    if len(text) < LONG or not text.isascii() or any(mark in text for mark in b'"*@\f\v'):
+        return None
+    if re.search(PAGE_NUMBER.encode(), text.lower()):
+        return None
+    characters = np.frombuffer(text.replace(b"\t", b" "), np.uint8)
+    follows_value = np.append(False, characters[:-1] > ord(" "))
+    kept: bytes = characters[(characters != ord(" ")) | follows_value].tobytes()
+    return kept.replace(b" \n", b"\n").removesuffix(b" ")
+
+
+def _apart_from_events(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """If such lines stand only below the last numbers, they are footnotes."""
+    events = [row for row in rows if EVENT.match(row.cell(0))]
+    last_numbers = max((row.line for row in rows if not row.is_worded), default=0)
+    if not events or events[0].line > last_numbers:
+        return rows, []
+    return [row for row in rows if not EVENT.match(row.cell(0))], events
 
 
 def from_rows(rows: Iterable[Row], layout: Layout, footer_rows: int | None) -> Body:
-    data = [row for row in rows if row.line >= layout.first_line and not is_filler(row, layout)]
+    below = [row for row in rows if row.line >= layout.first_line]
+    headings = layout.header.filled
+    names_again = [row.line for row in below if row.filled == headings]
+    data = [row for row in below if not is_filler(row, layout)]
     count = footer_length(data[-TAIL:], layout) if footer_rows is None else footer_rows
     data, footer = data[: max(len(data) - count, 0)], data[max(len(data) - count, 0) :]
     width = len(layout.names)
@@ -54,7 +101,7 @@ def from_rows(rows: Iterable[Row], layout: Layout, footer_rows: int | None) -> B
     for row in data:
         if any(row.cells[width:]):
             raise InputError(
-                f"row {row.line} has {len(row.cells)} cells, but row {layout.header.line} names "
+                f"row {row.line} has {len(row.cells)} cells, but the table has "
                 f"{width} columns. Put a cell that holds the delimiter, such as a number with a "
                 "decimal comma, in quotes; or give 'delimiter' or 'header_row'"
             )
@@ -67,7 +114,8 @@ def from_rows(rows: Iterable[Row], layout: Layout, footer_rows: int | None) -> B
     named = layout.named
     most = max(width, min((len(row.cells) for row in data), default=0))
     uneven = [row.line for row in data if not named <= len(row.cells) <= most]
-    return Body(columns, np.array([row.line for row in data], dtype=int), footer, uneven)
+    lines = np.array([row.line for row in data], dtype=int)
+    return Body(columns, lines, footer, uneven, names_again=names_again)
 
 
 def parsed(
@@ -92,9 +140,8 @@ def parsed(
 
 
 def _through_arrow(
-    text: bytes, delimiter: str, layout: Layout, footer_rows: int | None
+    text: bytes, start: int, delimiter: str, layout: Layout, footer_rows: int | None
 ) -> Body | None:
-    start = after_lines(text, layout.first_line - 1)
     settings = csv.ConvertOptions(null_values=[""], strings_can_be_null=True)
     kinds = [pa.string()] * len(layout.names)
     if not (texts := parsed(pa.py_buffer(text)[start:], delimiter, kinds, settings)):
@@ -112,8 +159,11 @@ def _through_arrow(
     keep = np.zeros(count, bool)
     for column in columns:
         keep |= column.is_valid().to_numpy() if column.null_count else True
+    names_again = []
     for i in _maybe_fillers(columns, layout):
         keep[i] = not is_filler(row(i), layout)
+        if row(i).filled == layout.header.filled:
+            names_again.append(row(i).line)
     rows = np.flatnonzero(keep)
     if footer_rows is None:
         footer_rows = footer_length([row(int(i)) for i in rows[-TAIL:]], layout)
@@ -121,7 +171,7 @@ def _through_arrow(
     notes = [row(int(i)) for i in footer]
     if len(rows) < count:
         columns = [column.take(rows) for column in columns]
-    return Body(columns, rows + layout.first_line, notes, [])
+    return Body(columns, rows + layout.first_line, notes, [], names_again=names_again)
 
 
 def _maybe_fillers(columns: list[pa.ChunkedArray], layout: Layout) -> list[int]:

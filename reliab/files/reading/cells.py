@@ -7,21 +7,24 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from reliab.errors import InputError
 from reliab.files.reading.spellings import looks_numeric
-from reliab.tables.units import looks_like_unit
 
 #: The layout is judged from this many lines.
 HEAD = 200
 MAX_COLUMNS = 16_384
 NO_DELIMITER = "\x1f"
 _HEAD_BYTES = 1_000_000
-_RULE = re.compile(r"(?=.*?[-=_]{3})[-=_+|*\s]*")
+RULED_LINE = re.compile(r"(?=.*?[-=_]{3})[-=_+|*\s]*")
 _RULED_CELL = re.compile(r":?[-=_+]{3,}:?")
-_PAGE = re.compile(r"\s*(page|seite|pagina|halaman) +\d+\s*", re.IGNORECASE)
+PAGE_NUMBER = r"(page|seite|pagina|halaman) +\d+"
+#: A page's number, or the line on which Abaqus says where its values were taken.
+_BETWEEN_ROWS = re.compile(rf"\s*({PAGE_NUMBER}|[a-z\s]{{0,60}}(@Loc \d+\s*)+)\s*", re.IGNORECASE)
+#: What a program reports between its rows, such as ``*** MEMBER 12 HAS BUCKLED``.
+EVENT = re.compile(r"\s*\*{3} ?[^\W\d]")
 
 
 class Row(NamedTuple):
@@ -45,6 +48,11 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
+def numeric_columns(rows: Sequence[Row], width: int) -> list[int]:
+    columns = ([cell for row in rows if (cell := row.cell(i))] for i in range(width))
+    return [i for i, c in enumerate(columns) if sum(map(looks_numeric, c)) * 2 >= max(len(c), 1)]
+
+
 def after_lines(text: bytes, count: int) -> int:
     """Where the line after so many starts, or else the end of the text."""
     start = 0
@@ -55,21 +63,32 @@ def after_lines(text: bytes, count: int) -> int:
 
 
 def head_of(text: bytes) -> bytes:
-    """The first lines; fewer if they are very long."""
-    if (end := after_lines(text, HEAD)) > _HEAD_BYTES:
-        end = text.rfind(b"\n", 0, _HEAD_BYTES) + 1 or _HEAD_BYTES
+    """The first lines, beyond any empty ones; fewer if they are very long."""
+    empty = found.start() if (found := re.search(rb"[^\n]", text)) else 0
+    most = empty + _HEAD_BYTES
+    if (end := after_lines(text, empty + HEAD)) > most:
+        end = text.rfind(b"\n", empty, most) + 1 or most
     return text[:end]
+
+
+def emptied_above(text: bytes, line: int) -> bytes:
+    """The text with nothing in the lines above this one, so that the others keep their numbers."""
+    start = after_lines(text, line - 1)
+    return b"\n" * text.count(b"\n", 0, start) + text[start:]
 
 
 def split_rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
     """Every line's cells, without their outer spaces. "" is no delimiter: one column."""
     if delimiter == "spaces":
-        yield from _aligned(text.split("\n"))
+        lines = text.split("\n")
+        events = {i: line.strip() for i, line in enumerate(lines, 1) if EVENT.match(line)}
+        for row in _aligned(["" if i in events else line for i, line in enumerate(lines, 1)]):
+            yield Row(row.line, [events[row.line]]) if row.line in events else row
         return
     written = list(io.StringIO(text, newline="\n"))
-    lines = (_close_up(line, delimiter) for line in written)
+    closed_up = (_close_up(line, delimiter) for line in written)
     reader = csv.reader(
-        lines, delimiter=delimiter or NO_DELIMITER, strict=strict, skipinitialspace=True
+        closed_up, delimiter=delimiter or NO_DELIMITER, strict=strict, skipinitialspace=True
     )
     line = 1
     try:
@@ -104,66 +123,13 @@ def _close_up(line: str, delimiter: str) -> str:
     )
 
 
-def find_delimiter(head: str) -> str:
-    """The first of tab, semicolon, bar, comma and spaces that splits most of the lines."""
-    if declared := re.match(r'"?sep=([^"\n])"?\n', head):  # Excel's own hint
-        return declared[1]
-    if _is_one_column_with_commas(head):
-        return ""
-    shares = {delimiter: _split_share(head, delimiter) for delimiter in ("\t", ";", "|", ",")}
-    # Perhaps every comma is a decimal mark, or belongs to a sentence.
-    doubted = shares[","] and not re.search(r"[^\d\s],\S|,[^\d\s]|\d, +[-\d]|\s,", head)
-    spaced = _split_share(head, "spaces") if doubted or max(shares.values()) < 0.5 else 0
-    if doubted and spaced > 0.5:
-        shares[","] = 0
-    best = max(shares.values())
-    if best > 0.25 and best >= spaced / 2:
-        return next(delimiter for delimiter, share in shares.items() if share >= 0.7 * best)
-    return "spaces" if spaced > 0.5 else ""
-
-
-def _is_one_column_with_commas(head: str) -> bool:
-    """Under ``Strength, MPa``, ``45,5`` is one number. Under ``a, b`` it may be one or two."""
-    heading, *lines = head.strip().split("\n")
-    if not re.fullmatch(r"[^,;\t|]+, [^,;\t|]+", heading) or "," not in "".join(lines):
-        return False
-    if not all(re.fullmatch(r"(-?\d+(,\d+)?)?", line.strip()) for line in lines):
-        return False
-    if looks_like_unit(heading.split(", ")[1].strip()):
-        return True
-    raise InputError(
-        f"the rows under '{heading}' can be read as two columns, or as one with decimal commas. "
-        'Settle it with delimiter: "," or, for one column, delimiter: ";"'
-    )
-
-
-def _split_share(head: str, delimiter: str) -> float:
-    """The share of lines that a delimiter splits; zero if it would only cut up one column."""
-    if delimiter != "spaces" and delimiter not in head:
-        return 0
-    if delimiter == "spaces":
-        rows = [line.split() for line in head.split("\n") if not _RULE.fullmatch(line)]
-    else:
-        rows = [row.cells for row in split_rows(head, delimiter, strict=False)]
-    rows = [cells for cells in rows if any(cells) and not cells[0].startswith("# ")]
-    wide = [cells for cells in rows if len(cells) > 1]
-    if not wide:
-        return 0
-    if delimiter == "spaces" and not any(looks_numeric(c) for cells in wide[1:] for c in cells):
-        return 0
-    if delimiter in (",", "spaces"):  # both occur inside numbers, which stand under one heading
-        glue = " " if delimiter == "spaces" else ","
-        first = next((i for i, cells in enumerate(rows) if looks_numeric(glue.join(cells))), 0)
-        numbers = (looks_numeric(glue.join(cells)) for cells in rows[first:])
-        if first and len(rows[first - 1]) == 1 and sum(numbers) > (len(rows) - first) / 2:
-            return 0
-    return len(wide) / len(rows)
-
-
 def _aligned(lines: list[str]) -> Iterator[Row]:
     """Columns separated by spaces. A row with gaps is cut where the full rows leave a gutter."""
     lines = [line.expandtabs() for line in lines]
-    lines = ["" if _RULE.fullmatch(line) or _PAGE.fullmatch(line) else line for line in lines]
+    lines = [
+        "" if RULED_LINE.fullmatch(line) or _BETWEEN_ROWS.fullmatch(line) else line
+        for line in lines
+    ]
     if parted := _between_wide_gaps(lines):
         yield from itertools.starmap(Row, enumerate(parted, 1))
         return

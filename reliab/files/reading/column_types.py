@@ -9,9 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from reliab.errors import InputError, at
+from reliab.files.reading.missing_codes import MissingCodes
 from reliab.files.reading.numbers import read_numbers
-from reliab.files.reading.spellings import MISSING, without_missing
-from reliab.files.reading.summaries import check_last_rows
+from reliab.files.reading.spellings import MISSING, with_exponents, without_missing
+from reliab.files.reading.summaries import check_first_rows, check_last_rows
 from reliab.files.reading.times import first_offset, looks_like_time, read_times
 from reliab.study.inputs import Input
 from reliab.tables.table import InMemory, Table
@@ -23,7 +24,8 @@ _DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-3])\.[0-5]\d\.[0-5]\d")
 def with_types(table: Table, name: str, options: Input) -> Table:
     with at("text"):
         kept = {table.find(column) for column in options.text}
-    columns, notes = table.to_dict(), list(table.notes)
+    codes, written = MissingCodes.of(table, options), table.to_dict()
+    columns, notes = codes.out_of_text(written), list(table.notes)
     detected = table.details[name]
     candidates = {}
     for heading, column in columns.items():
@@ -46,7 +48,7 @@ def with_types(table: Table, name: str, options: Input) -> Table:
             except InputError as error:  # it matters only if the column is used as dates
                 notes.append(f"{error.message}. Until then the column is text")
         else:
-            candidates[heading] = column
+            candidates[heading] = with_exponents(column) if options.bare_exponents else column
     numbers, marks, doubts = read_numbers(
         candidates,
         options.decimal,
@@ -54,7 +56,11 @@ def with_types(table: Table, name: str, options: Input) -> Table:
         detected,
         seen=detected["decimal"],
     )
-    typed = pa.table(columns | numbers)
+    columns = codes.out_of_numbers(columns | numbers)
+    notes += codes.doubts(written, columns)
+    typed = pa.table(columns)
+    if options.top_rows is None:
+        notes += check_first_rows(typed, table.place)
     if options.footer_rows is None:
         notes += check_last_rows(typed, table.place)
     if "and" in marks and "sheet" not in detected:

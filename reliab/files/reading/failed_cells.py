@@ -8,7 +8,8 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from reliab.files.reading.archive import column_number, ods_cells, pieces
+from reliab.files.reading.archive import ods_cells, pieces
+from reliab.study.cell_range import column_number
 
 Failure = tuple[int, int, str]  # row and column, from 1, and what the cell shows
 _UNCALCULATED = "#UNCALCULATED"
@@ -42,7 +43,7 @@ def _in_xlsx(archive: zipfile.ZipFile, sheet: str) -> Iterator[Failure]:
         if b't="e"' in piece or b"<f" in piece:
             for letters, row, error, zero in _XLSX_FAILED.findall(piece):
                 if scripted or not zero:
-                    yield int(row), column_number(letters), error.decode() or _UNCALCULATED
+                    yield int(row), column_number(letters.decode()), error.decode() or _UNCALCULATED
 
 
 def _in_ods(archive: zipfile.ZipFile, place: int) -> Iterator[Failure]:

@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from reliab.errors import InputError
-from reliab.files.reading.cells import MAX_COLUMNS, Row
+from reliab.errors import InputError, counted
+from reliab.files.reading.cells import MAX_COLUMNS, Row, numeric_columns
 from reliab.files.reading.spellings import MISSING, looks_numeric
-from reliab.tables.units import looks_like_unit, split_heading
-
-#: What is written in place of a measurement, and so is neither a name nor a unit.
-_NO_RESULT = re.compile(
-    r"\W*(fail(ed)?|broken?|error|invalid|missing|void|run-?out|overflow|gagal|rusak|patah"
-    r"|defe[ck]t|kaputt?|fehl(t|er)|not .*|tidak .*|nie?ch?t .*)\W*",
-    re.IGNORECASE,
-)
-_BRACKETED = re.compile(r"\([^\d()][^()]*\)|\[[^\d\[\]][^\[\]]*\]")
-_BESIDE_UNITS = re.compile(r"-|units?:?|satuan|eenheid|einheit|[dmyhsjt]{2,4}[-/.:].*", re.I)
+from reliab.files.reading.times import looks_like_time
+from reliab.files.reading.unit_rows import NO_RESULT, is_units, is_widths, with_units
+from reliab.study.inputs import Input
+from reliab.tables.units import split_heading
 
 
 @dataclass(frozen=True)
@@ -39,26 +34,32 @@ class Layout:
         return max(i for i, name in enumerate(self.names, 1) if name)
 
 
-def find_layout(rows: Sequence[Row], header_row: int | None, footer_rows: int | None) -> Layout:
+def find_layout(rows: Sequence[Row], options: Input) -> Layout:
     """From the first rows of a file."""
     rows, doubts = [row for row in rows if row.filled and not row.is_rule], list[str]()
-    logger = len(rows) > 3 and rows[0].cells[0] == "TOA5"  # station, names, units, processing
-    if header_row is not None:
-        index = next((i for i, row in enumerate(rows) if row.line == header_row), -1)
-        if index < 0:
-            raise InputError(f"row {header_row} is empty or too far down", key=("header_row",))
-    elif not rows:
-        raise InputError("it is empty")
+    if not rows:
+        raise InputError("it is empty" + " from 'header_row' on" * bool(options.header_row))
+    from_logger = len(rows) > 3 and rows[0].cells[0] == "TOA5"  # station, names, units, processing
+    from_sap = _is_titled_as_by_sap(rows)
+    if options.names:
+        header = _header_for_names(rows, options.names, options.header_row)
+    elif options.header_row:
+        header = _stated_header(rows, options.header_row)
     else:
-        index = 1 if logger else _header_index(rows, doubts)
-    logger &= index == 1
-    header, body = rows[index], rows[index + 1 :]
-    names, units = _names(header, rows[index - 1] if index else None)
-    numeric = _numeric(body[3 if logger else 1 :] or body, len(names))
+        header = rows[1 if from_logger or from_sap else _header_index(rows, doubts)]
+    is_second = len(rows) > 1 and header is rows[1]
+    from_logger &= is_second
+    body = [row for row in rows if row.line > header.line]
+    above = next((row for row in rows if row.line + 1 == header.line), None)
+    names, units = _stated_names(options.names, header) if options.names else _names(header, above)
+    numeric = numeric_columns(body[3 if from_logger else 1 :] or body, len(names))
+
     units_row, skipped = None, 0
-    if logger or (body and _is_units(body[0], numeric)):
-        units_row, skipped = body[0], 1 + logger
-        units = _with_units(units, units_row, numeric)
+    if from_logger or (body and is_units(body[0], numeric, expected=from_sap and is_second)):
+        units_row, skipped = body[0], 1 + from_logger
+        units = with_units(units, units_row, numeric)
+    elif body and is_widths(body[0]) and not all(map(is_widths, body[:2])):
+        units_row, skipped = body[0], 1
     elif body and len(names) > 1 and set(body[0].filled) == {"-"}:
         doubts.append(f"took row {body[0].line}, which holds only dashes, for a row of units")
         units_row, skipped = body[0], 1
@@ -66,10 +67,70 @@ def find_layout(rows: Sequence[Row], header_row: int | None, footer_rows: int | 
         if (counting := body[skipped]).filled[0] == "1":
             doubts.append(f"left out row {counting.line}, which seems only to number the columns")
         skipped += 1
-    if header_row is None and footer_rows is None:
+    skipped += options.top_rows or 0
+
+    if options.names and not options.header_row and body[skipped:]:
+        _refuse_row_of_names(body[skipped], numeric, options)
+    if not options.stated("header_row", "footer_rows", "range"):
         _refuse_second_table(header, body[skipped:])
-    first_line = rows[index + skipped].line + 1
+    first_line = [header, *body[:skipped]][-1].line + 1
     return Layout(header, names, units, units_row, first_line, numeric, doubts)
+
+
+def _is_titled_as_by_sap(rows: Sequence[Row]) -> bool:
+    """SAP2000, ETABS and CSiBridge write ``TABLE: name``, then the names, then the units."""
+    if len(rows) < 3 or len(rows[0].filled) > 1 or rows[1].line != rows[0].line + 1:
+        return False
+    is_wide = len(rows[1].filled) >= len(rows[2].filled)
+    return rows[0].filled[0].startswith("TABLE:") and rows[1].is_worded and is_wide
+
+
+def _stated_header(rows: Sequence[Row], line: int) -> Row:
+    for row in rows:
+        if row.line == line:
+            return row
+    raise InputError(f"row {line} is empty", key=("header_row",))
+
+
+def _header_for_names(rows: Sequence[Row], names: list[str], line: int | None) -> Row:
+    """The row whose names are replaced, or else one that stands just above the data."""
+    if line is None:
+        comments = list(itertools.takewhile(lambda row: row.filled[0][0] in "#%", rows))
+        line = comments[-1].line if comments else 0
+    if below := [row for row in rows if row.line > line]:
+        cells = statistics.median_high(len(row.cells) for row in below)
+        filled = statistics.median_high(_up_to_last_value(row) for row in below)
+        if not filled <= len(names) <= cells:
+            raise InputError(
+                f"{counted(len(names), 'name')} are given, but row {below[0].line} and the others "
+                f"have {counted(filled, 'column')}. Name each, or give 'range' or 'delimiter'",
+                key=("names",),
+            )
+    written = (row for row in rows if row.line == line and len(row.cells) >= len(names))
+    return next((row for row in written if row.is_worded), Row(line, names))
+
+
+def _up_to_last_value(row: Row) -> int:
+    return max(i for i, cell in enumerate(row.cells, 1) if cell)
+
+
+def _stated_names(stated: list[str], header: Row) -> tuple[list[str], list[str]]:
+    """A name without a unit keeps that of the heading which it replaces."""
+    names, units = map(list, zip(*map(split_heading, stated), strict=True))
+    if len(set(names)) < len(names) or not all(names):
+        raise InputError("give each column a name of its own", key=("names",))
+    return names, [unit or split_heading(header.cell(i))[1] for i, unit in enumerate(units)]
+
+
+def _refuse_row_of_names(first: Row, numeric: Sequence[int], options: Input) -> None:
+    declared = {code for codes in options.codes_by_column.values() for code in codes}
+    words = [cell for i in numeric if _is_name(cell := first.cell(i)) and cell not in declared]
+    if words and first.is_worded:
+        raise InputError(
+            f"row {first.line} holds '{words[0][:40]}' where the others hold numbers. Give "
+            "'header_row', the last line above the data",
+            key=("names",),
+        )
 
 
 def _names(header: Row, above: Row | None) -> tuple[list[str], list[str]]:
@@ -88,36 +149,26 @@ def _names(header: Row, above: Row | None) -> tuple[list[str], list[str]]:
         raise InputError(f"row {header.line} names no column. Give 'header_row'")
     for name, count in Counter(filter(None, names)).items():
         if count > 1:
-            raise InputError(f"row {header.line} names two columns '{name}'. Rename one")
+            raise InputError(
+                f"row {header.line} names two columns '{name}'. Rename one, or give 'names'; or, "
+                "if there are several tables, choose one as with 'range: A:C'"
+            )
     return names, list(units)
 
 
-def _with_units(units: list[str], row: Row, numeric: Sequence[int]) -> list[str]:
-    found, measured = [], set(numeric)
-    for i, above in enumerate(units):
-        unit = row.cell(i).strip("()[]- ")
-        if above and looks_like_unit(unit) and unit.casefold() != above.casefold():
-            raise InputError(f"row {row.line} says {unit} under a heading in {above}. Keep one")
-        found.append(above or (unit if i in measured or looks_like_unit(unit) else ""))
-    return found
-
-
-def _numeric(rows: Sequence[Row], width: int) -> list[int]:
-    columns = ([cell for row in rows if (cell := row.cell(i))] for i in range(width))
-    return [i for i, c in enumerate(columns) if sum(map(looks_numeric, c)) * 2 >= max(len(c), 1)]
-
-
 def _is_name(cell: str) -> bool:
-    if cell.casefold() in MISSING or _NO_RESULT.fullmatch(cell):
+    if cell.casefold() in MISSING or NO_RESULT.fullmatch(cell):
         return False
     return bool(re.match(r"[(\[_]?[^\W\d]|[#%]( |$)", cell))
 
 
 def _heads(row: Row, below: Sequence[Row]) -> int:
     """How many columns of numbers a row would name; none if it could be data or units."""
-    numeric = _numeric(below[:20], len(row.cells))
+    numeric = numeric_columns(below[:20], len(row.cells))
     cells = [row.cells[i] for i in numeric if row.cells[i]]
-    if not row.is_worded or len(set(cells)) < len(cells) or _is_units(row, numeric):
+    if not row.is_worded or len(set(cells)) < len(cells) or is_units(row, numeric):
+        return 0
+    if any(map(looks_like_time, row.cells[:1])):
         return 0
     return len(cells) * all(map(_is_name, cells))
 
@@ -176,24 +227,9 @@ def _near_numbers(rows: Sequence[Row], index: int, wide: Sequence[int]) -> int:
     if only_numbers:
         raise InputError(
             f"row {rows[index].line} holds numbers where the column names should be. Add a "
-            "row of names or, if these are the names, give 'header_row'"
+            "row of names, or give 'names'; or, if these are the names, give 'header_row'"
         )
     return index
-
-
-def _is_units(row: Row, numeric: Sequence[int]) -> bool:
-    """A dash is also how a missing value is written, so it counts neither way."""
-    stated = [cell for i in numeric if (cell := row.cell(i)) and cell != "-"]
-    if not row.is_worded or any(map(_NO_RESULT.fullmatch, stated)):
-        return False
-
-    def is_unit(cell: str) -> bool:
-        return looks_like_unit(cell) or bool(_BRACKETED.fullmatch(cell))
-
-    known = sum(map(is_unit, stated))
-    if known > 1:
-        return known * 2 > len(stated)
-    return known == 1 and all(is_unit(c) or _BESIDE_UNITS.fullmatch(c) for c in row.filled)
 
 
 def _numbers_the_columns(row: Row, numeric: Sequence[int]) -> bool:
@@ -210,5 +246,5 @@ def _refuse_second_table(header: Row, body: Sequence[Row]) -> None:
         if alone and not before.is_worded and _heads(row, [after]):
             raise InputError(
                 f"row {row.line} seems to start a second table. Choose one, with 'header_row: "
-                f"{row.line}' or with 'footer_rows'"
+                f"{row.line}', 'footer_rows' or 'range'"
             )

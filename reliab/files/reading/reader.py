@@ -2,32 +2,37 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import pyarrow.compute as pc
 
-from reliab.errors import InputError, at, counted, listed
+from reliab.errors import InputError, counted, listed
 from reliab.files.reading import body
-from reliab.files.reading.cells import HEAD, Row, find_delimiter, head_of, split_rows
-from reliab.files.reading.column_types import with_types
+from reliab.files.reading.as_stated import named, typed, with_time, without_codes
+from reliab.files.reading.cells import HEAD, Row, after_lines, emptied_above, head_of, split_rows
 from reliab.files.reading.decoding import decoded, plain_text, unpacked, utf8_name
 from reliab.files.reading.direct import typed_body
+from reliab.files.reading.events import event_column
 from reliab.files.reading.layout import Layout, find_layout
+from reliab.files.reading.missing_codes import without_buoys_code
 from reliab.files.reading.parquet import not_taken_over, read_parquet
 from reliab.files.reading.remarks import is_marked
+from reliab.files.reading.several_tables import one_below_another, side_by_side
+from reliab.files.reading.text_layout import delimiter_of, from_header_row, laid_out
+from reliab.files.reading.unit_rows import is_of_buoy
 from reliab.files.reading.workbook import is_workbook, sheet_rows
+from reliab.study.cell_range import CellRange
 from reliab.study.inputs import Input
 from reliab.tables.building import stretches
-from reliab.tables.table import Column, InMemory, Table
-from reliab.tables.units import factor
+from reliab.tables.table import Column, Table
 
 
-@contextmanager
+@contextlib.contextmanager
 def in_file(name: str) -> Iterator[None]:
     """Put the file's name before any message about its content."""
     try:
@@ -41,21 +46,33 @@ def in_file(name: str) -> Iterator[None]:
 
 
 def read_cells(data: bytes, name: str, options: Input) -> tuple[list[Row], dict[str, Any]]:
-    """All rows as text, for a format that finds its own layout, and what was detected."""
+    """The rows in ``range`` as text, for a format that finds its layout, and what was detected."""
+    cells = options.cell_range
     with in_file(name):
         if is_workbook(data := unpacked(data)):
             rows, sheet, others = sheet_rows(data, options.sheet)
-            return rows, {"sheet": sheet} | ({"other_sheets": others} if others else {})
-        text, encoding = decoded(data, options.encoding)
-        delimiter = _delimiter(head_of(text).decode(errors="ignore"), options)
-        detected = {"encoding": encoding, "delimiter": delimiter}
-        return list(split_rows(text.decode(), delimiter)), detected
+            detected = {"sheet": sheet} | ({"other_sheets": others} if others else {})
+        else:
+            text, encoding = decoded(data, options.encoding)
+            if cells:
+                text = text[: after_lines(text, cells.last_row)] if cells.last_row else text
+                text = emptied_above(text, cells.first_row)
+            delimiter = delimiter_of(head_of(text).decode(errors="ignore"), options)
+            detected = {"encoding": encoding, "delimiter": delimiter}
+            rows = list(split_rows(text.decode(), delimiter))
+        return _within(cells, rows) if cells else rows, detected
 
 
-def _delimiter(head: str, options: Input) -> str:
-    if options.sheet:
-        raise InputError("it is not a workbook, so it has no sheets", key=("sheet",))
-    return "\t" if options.delimiter == "tab" else options.delimiter or find_delimiter(head)
+def _within(cells: CellRange, rows: list[Row]) -> list[Row]:
+    columns = slice(cells.first_column - 1, cells.last_column)
+    inside = [
+        Row(row.line, row.cells[columns])
+        for row in rows
+        if cells.first_row <= row.line <= (cells.last_row or row.line)
+    ]
+    if not any(row.filled for row in inside):
+        raise InputError("there is nothing in that range", key=("range",))
+    return inside
 
 
 def read_table(data: bytes, name: str, options: Input) -> Table:
@@ -63,30 +80,30 @@ def read_table(data: bytes, name: str, options: Input) -> Table:
     with in_file(name):
         data = unpacked(data)
         if not data.startswith(b"PAR1"):
-            return with_types(_named(_texts(data, name, options), options), name, options)
+            return typed(_texts(data, name, options), name, options)
+        for key in options.stated("names", "range", "top_rows"):
+            raise InputError("this applies to text or a workbook, not to Parquet", key=(key,))
         stored, provenance = read_parquet(data, name)
-        table = _named(stored, options)
-        return replace(table, notes=tuple(not_taken_over(provenance, stored, table, options)))
+        table = named(stored, options)
+        notes = tuple(not_taken_over(provenance, stored, table, options))
+        return with_time(without_codes(replace(table, notes=notes), options), options)
 
 
 def _texts(data: bytes, name: str, options: Input) -> Table:
     """The table with its columns still text, unless the file is long and clean."""
-    notes = []
-    if is_workbook(data):
+    if is_workbook(data) or options.range:
         rows, detected = read_cells(data, name, options)
-        layout = find_layout(rows[:HEAD], options.header_row, options.footer_rows)
+        head = [row for row in rows if row.line + 1 >= (options.header_row or 0)][:HEAD]
+        layout = find_layout(head, options)
         found = body.from_rows(rows, layout, options.footer_rows)
-        if others := detected.get("other_sheets"):
-            notes.append(
-                f"{name}: read sheet '{detected['sheet']}', not {listed(others)}; see 'sheet'"
-            )
     else:
         layout, found, detected = _from_text(data, options)
-        if not options.encoding and not re.match("ascii|utf|cp1252", detected["encoding"]):
-            notes.append(f"{name} was taken for {detected['encoding']}; if not so, give 'encoding'")
-        if detected["delimiter"] == "," and not options.delimiter:
-            _refuse_split_numbers(layout, found)
-    notes += [f"{name}: {doubt}" for doubt in _doubts(layout, found, options)]
+    if detected.get("delimiter") == "," and not options.delimiter:
+        _refuse_split_numbers(layout, found)
+    notes = [
+        *_guesses(name, detected, options),
+        *(f"{name}: {doubt}" for doubt in _doubts(layout, found, detected, options)),
+    ]
     columns, about = {}, {}
     for i, (written, unit, column) in enumerate(
         zip(layout.names, layout.units, found.columns, strict=True)
@@ -96,6 +113,9 @@ def _texts(data: bytes, name: str, options: Input) -> Table:
             if not heading and (heading := f"column_{i + 1}") in layout.names:
                 raise InputError(f"row {layout.header.line} gives column {i + 1} no name. Add one")
             columns[heading], about[heading] = column, Column(unit)
+    if layout.units_row and is_of_buoy(layout.units_row):
+        columns = {heading: without_buoys_code(column) for heading, column in columns.items()}
+    columns |= event_column(found.events, found.lines, list(columns))
     detected |= {"header_row": layout.header.line, "rows": len(found.lines)}
     detected["decimal"] = found.decimal
     if layout.units_row:
@@ -112,31 +132,34 @@ def _texts(data: bytes, name: str, options: Input) -> Table:
     )
 
 
+def _guesses(name: str, detected: Mapping[str, Any], options: Input) -> Iterator[str]:
+    if others := detected.get("other_sheets"):
+        yield f"{name}: read sheet '{detected['sheet']}', not {listed(others)}; see 'sheet'"
+    if not options.encoding and not re.match("ascii|utf|cp1252", detected.get("encoding", "utf")):
+        yield f"{name} was taken for {detected['encoding']}; if not so, give 'encoding'"
+
+
 def _from_text(data: bytes, options: Input) -> tuple[Layout, body.Body, dict[str, Any]]:
     """A file that starts as UTF-8 is decoded only if it turns out not to be clean."""
-    head = None if options.encoding else plain_text(head_of(data))
+    skips_lines = (options.header_row or 0) > 1
+    head = None if options.encoding or skips_lines else plain_text(head_of(data))
     encoding = ""
     if head is None:
         data, encoding = decoded(data, options.encoding)
+        data = from_header_row(data, options) if skips_lines else data
         head = head_of(data).decode(errors="ignore")
-    delimiter, rows, layout = _laid_out(head, options)
+    delimiter, rows, layout = laid_out(head, options)
     if not (found := typed_body(data, rows, delimiter, layout, options, _kept(layout, options))):
         if not encoding:
             data, encoding = decoded(data)
             if head != (head := head_of(data).decode(errors="ignore")):
-                delimiter, _, layout = _laid_out(head, options)
+                delimiter, _, layout = laid_out(head, options)
         found = body.from_text(data, delimiter, layout, options.footer_rows)
     return (
         layout,
         found,
         {"encoding": encoding or utf8_name(data, found.is_ascii), "delimiter": delimiter},
     )
-
-
-def _laid_out(head: str, options: Input) -> tuple[str, list[Row], Layout]:
-    delimiter = _delimiter(head, options)
-    rows = list(split_rows(head, delimiter, strict=False))
-    return delimiter, rows, find_layout(rows, options.header_row, options.footer_rows)
 
 
 def _kept(layout: Layout, options: Input) -> set[int]:
@@ -146,8 +169,8 @@ def _kept(layout: Layout, options: Input) -> set[int]:
     places = {name: i for i, name in enumerate(layout.names) if name}
     about = {name: Column(layout.units[i]) for name, i in places.items()}
     try:
-        named = _named(Table.of({name: [i] for name, i in places.items()}, about=about), options)
-        return {named.column(name)[0].as_py() for name in options.text}
+        renamed = named(Table.of({name: [i] for name, i in places.items()}, about=about), options)
+        return {renamed.column(name)[0].as_py() for name in options.text}
     except InputError:
         return set(places.values())
 
@@ -166,8 +189,14 @@ def _refuse_split_numbers(layout: Layout, found: body.Body) -> None:
                 )
 
 
-def _doubts(layout: Layout, found: body.Body, options: Input) -> Iterator[str]:
+def _doubts(
+    layout: Layout, found: body.Body, detected: Mapping[str, Any], options: Input
+) -> Iterator[str]:
     yield from layout.doubts
+    if not options.range:
+        yield from side_by_side(layout, found)
+    if options.footer_rows is None:
+        yield from one_below_another(layout, found, detected.get("delimiter"))
     if found.footer and options.footer_rows is None and not is_marked(first := found.footer[0]):
         yield (
             f"left out {counted(len(found.footer), 'row')} at the end as notes, from row "
@@ -182,24 +211,3 @@ def _doubts(layout: Layout, found: body.Body, options: Input) -> Iterator[str]:
             f"({counted(len(found.uneven), 'row')} in all). Check that its values are in the "
             "right columns"
         )
-
-
-def _named(table: Table, options: Input) -> Table:
-    """With the study's names and units."""
-    with at("columns"):
-        renamed = {table.find(heading): name for name, heading in options.columns.items()}
-        names = [renamed.get(heading, heading) for heading in table.columns]
-        if len(renamed) < len(options.columns) or len(set(names)) < len(names):
-            raise InputError("give each column one name, and no name that another column has")
-    about = {renamed.get(heading, heading): info for heading, info in table.about.items()}
-    table = replace(table, store=InMemory(table.arrow().rename_columns(names)), about=about)
-    for name, unit in options.units.items():
-        with at("units", name):
-            column = table.find(name)
-            if (written := table.unit(column)) and abs(factor(written, unit) - 1) > 1e-12:
-                raise InputError(
-                    f"the file gives column '{column}' in {written}, not {unit}. 'units' says "
-                    "what the values are in; to change it, use 'convert'"
-                )
-            about[column] = Column(unit)
-    return table

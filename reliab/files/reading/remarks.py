@@ -16,11 +16,18 @@ SUMMARY = re.compile(
     r"|standar deviasi|simpangan baku|standaardafwijking|standardabweichung)\W*",
     re.IGNORECASE,
 )
+EXTREME = re.compile(r"min|ma(x|ks)|ter(besar|kecil|tinggi|rendah)|(larg|small|high|low)est", re.I)
+_BESIDE_SUMMARIES = re.compile(r"(min|max)(imum)?\W*|count|n|c\.?o\.?v\W*|cv|range|variance", re.I)
 _MARKED = re.compile(
     r"```|#+ \D|\*+\)? ?[^\W\d]|end of |end$|(notes?|remarks?|sources?|sumber|catatan"
     r"|ket(erangan)?|bron|opmerking(en)?|quelle|anmerkung(en)?|hinweis)\.? ?(:|$)",
     re.IGNORECASE,
 )
+
+
+def is_statistic(label: str) -> bool:
+    """Whether a row next to a mean or a total is one of their kind."""
+    return bool(SUMMARY.fullmatch(label) or _BESIDE_SUMMARIES.fullmatch(label))
 
 
 def is_filler(row: Row, layout: Layout) -> bool:
@@ -75,9 +82,12 @@ def footer_length(last: Sequence[Row], layout: Layout) -> int:
         label = last[i].filled[0]
         summary = SUMMARY.fullmatch(label) and not SUMMARY.fullmatch(last[0].filled[0])
         if summary or (apart(i) and spaces(last[i]) > max(map(spaces, last[:i])) + 1):
+            first = i
+            while first > 1 and is_statistic(last[first - 1].filled[0]):
+                first -= 1
             raise InputError(
                 f"row {last[i].line} ('{label}') looks like a summary of the rows above, or a "
-                f"note. Leave it out with 'footer_rows: {len(last) - i}', or keep it with "
+                f"note. Leave it out with 'footer_rows: {len(last) - first}', or keep it with "
                 f"'footer_rows: {len(last) - end}'"
             )
     return len(last) - end

@@ -37,6 +37,14 @@ TIDYING = (
 )
 
 
+#: A number whose exponent has no E, as Fortran programs print it to save room: ``.16367-5``.
+BARE_EXPONENT = r"^([-+]?(?:\d+\.\d*|\.\d+))([-+]\d{1,3})$"
+
+
+def with_exponents(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.replace_substring_regex(cells, BARE_EXPONENT, r"\1e\2")
+
+
 def without_missing(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Null where a cell says, in any case, that it has no value."""
     return pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array(MISSING)), None, cells)

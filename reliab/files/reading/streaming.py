@@ -30,6 +30,7 @@ from reliab.tables.table import InMemory, Table
 
 T = TypeVar("T")
 PIECE_BYTES, PIECE_ROWS = 1 << 24, 1 << 18
+LARGE_BYTES = 150_000_000
 
 
 def read_ahead(pieces: Iterator[T]) -> Iterator[T]:
@@ -87,24 +88,43 @@ def lines_in_pieces(path: Path, encoding: str | None) -> Iterator[tuple[bytes, i
         line += line_feeds(text)
 
 
-def tables_in_pieces(path: Path, name: str, options: Input) -> Iterator[Table]:
-    """A table's rows in order.
+def is_large(path: Path) -> bool:
+    """Whether a file may take too much memory if it is read at once."""
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start == b"PAR1":
+        with contextlib.suppress(pa.ArrowException, OSError, ValueError):
+            footer = pq.read_metadata(path)
+            return bool(footer.num_rows * footer.num_columns * 8 > LARGE_BYTES)
+    usual_packing = 5 if start.startswith(b"\x1f\x8b") else 1
+    return path.stat().st_size * usual_packing > LARGE_BYTES
+
+
+def tables_in_pieces(
+    path: Path, name: str, options: Input, *, as_stored: bool = False
+) -> Iterator[Table]:
+    """A table's rows in order. Parquet's times are put on one clock, unless kept ``as_stored``.
 
     Each later piece is read below the file's first rows, so that it gets the same columns,
     decimal mark and clock.
     """
+    if options.range:  # its rows are counted in the whole file
+        yield read_table(path.read_bytes(), name, options)
+        return
     with path.open("rb") as file:
         is_parquet = file.read(4) == b"PAR1"
-    pieces = _parquet_pieces(path) if is_parquet else _text_pieces(path)
+    pieces = _parquet_pieces(path) if is_parquet else _text_pieces(path, options.header_row or 0)
     for data, repeated, skipped, last in pieces:
-        settings = options if last else options.model_copy(update={"footer_rows": 0})
+        settled = {} if last else {"footer_rows": 0}
+        if repeated and not is_parquet:
+            settled["top_rows"] = options.top_rows or 0
         try:
-            table = read_table(data, name, settings)
+            table = read_table(data, name, options.model_copy(update=settled))
         except InputError as error:
             error.message = _moved(error.message, repeated, skipped)
             raise
         if repeated:
-            table = _on_one_clock(table, options) if is_parquet else table
+            table = _on_one_clock(table, options) if is_parquet and not as_stored else table
             lines = lines_of(table)
             again = int(lines.searchsorted(repeated, side="right"))
             table = replace(
@@ -139,7 +159,7 @@ def _moved(message: str, repeated: int, skipped: int) -> str:
     )
 
 
-def _text_pieces(path: Path) -> Iterator[tuple[bytes, int, int, bool]]:
+def _text_pieces(path: Path, header_row: int) -> Iterator[tuple[bytes, int, int, bool]]:
     """Each piece; the lines that it repeats; those left out after them; whether it is the last."""
     head, lines = b"", 0
     for block, following in itertools.pairwise(itertools.chain(_blocks(path), [b""])):
@@ -149,7 +169,7 @@ def _text_pieces(path: Path) -> Iterator[tuple[bytes, int, int, bool]]:
         yield head + block, repeated, lines - repeated, not following
         if not following:
             return
-        head = head or b"".join(itertools.islice(io.BytesIO(block), HEAD))
+        head = head or b"".join(itertools.islice(io.BytesIO(block), header_row + HEAD))
         lines += line_feeds(block)
 
 

@@ -29,7 +29,7 @@ _PATTERN = (
     r"(?P<b>\d{1,2}|[^\d\s./-]{3,9})(?:\. ?|[-/ ]|, )(?P<c>\d{1,4})"
     # After a clock with colons or points, a dash starts an offset unless its digits fit none.
     r"(?:(?:[T_-]|,? +)(?P<clock>\d{1,2}-\d\d(?:[-:.]\d\d(?:[-:.,]\d{1,9})?)?"
-    r"|\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[:.,]\d{1,9}|-\d{3}|-\d{5,9})?)?)"
+    r"|\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[:.,]\d{1,9}|-\d{3}|-\d{5,9})?)?|\d\d)"
     r" ?(?P<half>[AaPp]\.?[Mm]\.?)? ?(?P<zone>Z|[A-Z]{3,4}|(?:UTC|GMT)?[-+]\d{1,2}(?::?\d{2})?)?)?$"
 )
 _CLOCK = r"^(?P<hour>\d*)\D?(?P<minute>\d*)\D?(?P<second>\d*)\D?(?P<fraction>\d*)$"
@@ -43,6 +43,8 @@ def looks_like_time(cell: str) -> bool:
     if not (match := re.match(_PATTERN, cell[:80])):
         return False
     a, b, c = match["a"], match["b"], match["c"]
+    if len(match["clock"] or "") == 2 and (len(a) < 4 or int(match["clock"]) > 24):
+        return False  # an hour alone follows only the likes of 1996-01-01
     named = [part for part in (a, b) if not part.isdigit()]
     if named:
         return len(named) == 1 and len(c) in (2, 4) and _month(named[0]) > 0

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from reliab.probability.expressions.calendar import part_of_times
 from reliab.probability.tails import gumbel_from_normal, normal_from_gumbel, normal_logpdf
 
 #: partial(i, result, arguments) is the derivative of the result by argument i.
@@ -27,6 +28,7 @@ class Operation:
     value: Callable[..., Any]
     partial: Partial | None  # None where the result is piecewise constant
     arguments: int | None = 1  # None for any number
+    optional: int = 0  # so many more may be given
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -103,6 +105,32 @@ def _where_partial(i: int, y: Any, x: Sequence[Any]) -> Any:
     return 0.0 if i == 0 else ((x[0] != 0) == (i == 1)) * 1.0
 
 
+def _floor(x: Any) -> Any:
+    """Where only rounding keeps a value from a whole number, as in 0.3 / 0.1, it is that."""
+    whole = np.rint(x)
+    return np.where(np.abs(x - whole) < ROUNDING * np.abs(whole), whole, np.floor(x))
+
+
+def _round(x: Any, decimals: Any = 0.0) -> Any:
+    """Halves go away from zero, as in a spreadsheet."""
+    scale = 10.0 ** np.rint(decimals)
+    return np.sign(x) * _floor(np.abs(x) * scale + 0.5) / scale + 0.0
+
+
+def _mod(a: Any, b: Any) -> Any:
+    """It has the sign of the divisor, so that mod(-10, 360) is 350."""
+    times = _floor(a / b)
+    return np.where(np.abs(a - b * times) < ROUNDING * np.abs(a), 0.0, a - b * times)
+
+
+def _atan2_partial(i: int, y: Any, x: Sequence[Any]) -> Any:
+    return (-x[0] if i else x[1]) / (x[0] * x[0] + x[1] * x[1])
+
+
+#: These take a time, which an expression holds as text.
+OF_TIMES: dict[str, Operation] = {
+    part: Operation(partial(part_of_times, part), None) for part in ("year", "month", "hour")
+}
 FUNCTIONS: dict[str, Operation] = {
     "abs": Operation(np.abs, lambda i, y, x: np.where(x[0] < 0, -1.0, 1.0)),
     "sqrt": Operation(np.sqrt, lambda i, y, x: 0.5 / y),
@@ -113,6 +141,14 @@ FUNCTIONS: dict[str, Operation] = {
     "cos": Operation(np.cos, lambda i, y, x: -np.sin(x[0])),
     "tan": Operation(np.tan, lambda i, y, x: 1 + y * y),
     "atan": Operation(np.arctan, lambda i, y, x: 1 / (1 + x[0] * x[0])),
+    "asin": Operation(np.arcsin, lambda i, y, x: 1 / np.cos(y)),
+    "acos": Operation(np.arccos, lambda i, y, x: -1 / np.sin(y)),
+    "atan2": Operation(np.arctan2, _atan2_partial, 2),
+    "tanh": Operation(np.tanh, lambda i, y, x: np.cosh(x[0]) ** -2.0),
+    "floor": Operation(_floor, None),
+    "ceil": Operation(lambda x: 0.0 - _floor(-x), None),
+    "round": Operation(_round, None, optional=1),
+    "mod": Operation(_mod, lambda i, y, x: -_floor(x[0] / x[1]) if i else 1.0, 2),
     "gamma": Operation(special.gamma, lambda i, y, x: y * special.digamma(x[0])),
     "Phi": Operation(special.ndtr, lambda i, y, x: np.exp(-x[0] * x[0] / 2) / np.sqrt(2 * np.pi)),
     "Phi_inv": Operation(special.ndtri, lambda i, y, x: np.exp(y * y / 2) * np.sqrt(2 * np.pi)),
@@ -120,6 +156,7 @@ FUNCTIONS: dict[str, Operation] = {
     "min": Operation(lambda *x: reduce(np.minimum, x), _extreme_partial, None),
     "max": Operation(lambda *x: reduce(np.maximum, x), _extreme_partial, None),
     "where": Operation(_where, _where_partial, 3),
+    **OF_TIMES,
 }
 COMPARISONS: dict[str, Operation] = {
     "<": _comparison(np.less),
@@ -148,3 +185,5 @@ OPERATIONS: dict[str, Operation] = {
 }
 #: Operations that pass on one of their arguments, and so put a kink or a step in a surface.
 SELECTIONS = frozenset({"min", "max", "where", "abs"})
+#: Operations that jump again and again, which no slope shows.
+STEPPED = frozenset({"floor", "ceil", "round", "mod"})

@@ -157,9 +157,12 @@ class _Parser:
         bracket = self.pending.pop()
         self.depth -= 1
         if bracket.function:
-            wanted = FUNCTIONS[bracket.function].arguments
-            if wanted not in (None, bracket.arguments):
-                takes = f"'{bracket.function}' takes {counted(wanted or 0, 'argument')}"
+            function = FUNCTIONS[bracket.function]
+            least = function.arguments
+            if least and not least <= bracket.arguments <= least + function.optional:
+                number = f"{least} or " * bool(function.optional)
+                number += counted(least + function.optional, "argument")
+                takes = f"'{bracket.function}' takes {number}"
                 self.fail(bracket.position, f"{takes}, not {bracket.arguments}")
             self.push(bracket.function, bracket.arguments)
         return False

@@ -13,7 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reliab.errors import InputError
-from reliab.probability.expressions.operations import COMPARISONS, LOGIC, OPERATIONS, SELECTIONS
+from reliab.probability.expressions.operations import (
+    COMPARISONS,
+    LOGIC,
+    OF_TIMES,
+    OPERATIONS,
+    SELECTIONS,
+)
 
 
 class Step(NamedTuple):
@@ -93,7 +99,8 @@ class Expression:
         for i, step in enumerate(self.steps):
             if step.operation == "text" or (step.operation == "name" and step.leaf in texts):
                 origin[i] = step
-            if not (found := [a for a in step.arguments if a in origin]):
+            found = [a for a in step.arguments if a in origin]
+            if not found or step.operation in OF_TIMES:
                 continue
             if step.operation == "where" and found == list(step.arguments[1:]):
                 origin[i] = origin[found[0]]

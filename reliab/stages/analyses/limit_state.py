@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import inspect
+import itertools
 from collections.abc import Callable
 from typing import Any
 
 from reliab.errors import InputError
 from reliab.probability.arrays import Array
+from reliab.probability.expressions.operations import STEPPED
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.probability.functions import variables_taken
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.binding.scope import BoundExpression, Scope
 from reliab.study.analyses import Analysis, PythonLimitState
+
+_SEE_STEPS = ("auto", "subset", "monte_carlo")
 
 
 class BoundFormula:
@@ -53,4 +57,18 @@ def bind_limit_state(entry: Analysis, scope: Scope) -> BoundFormula | BoundFunct
     stated = entry.limit_state
     if isinstance(stated, PythonLimitState):
         return BoundFunction(scope.context.functions[stated.python, stated.function], scope)
-    return BoundFormula(stated, scope)
+    bound = BoundFormula(stated, scope)
+    _warn_of_steps(bound, entry, scope)
+    return bound
+
+
+def _warn_of_steps(bound: BoundFormula, entry: Analysis, scope: Scope) -> None:
+    is_random = bound.g.depends_on(bound.variables)
+    random_steps = itertools.compress(bound.g.steps, is_random)
+    stepped = sorted(STEPPED.intersection(step.operation for step in random_steps))
+    blind = [method.name for method in entry.methods if method.name not in _SEE_STEPS]
+    if stepped and blind:
+        scope.context.warn(
+            f"'{stepped[0]}' of a random quantity moves in steps, which no slope shows, so the "
+            f"result of {blind[0]} can be far off. Use auto, subset or monte_carlo"
+        )

@@ -21,9 +21,10 @@ class Logarithm(NamedTuple):
 
 #: A step's unit; or its value, if it is made of numbers alone; or None if nothing is known.
 Term = Unit | Logarithm | float | None
-_ALIKE = ("+", "-", "min", "max")
+_ALIKE = ("+", "-", "min", "max", "mod")
 _OF_ANGLES = ("sin", "cos", "tan")
-_OF_PLAIN_NUMBERS = ("exp", "log", "log10", "atan", "gamma", "Phi", "Phi_inv", "beta_over")
+_OF_PLAIN_NUMBERS: tuple[str, ...] = ("exp", "log", "log10", "gamma", "Phi", "Phi_inv", "beta_over")
+_OF_PLAIN_NUMBERS += ("asin", "acos", "atan", "tanh")
 _RADIANS, _YEARS = Unit("rad"), Unit("years")
 
 
@@ -82,11 +83,11 @@ def _apply(operation: str, terms: Sequence[Term], clashes: list[Clash]) -> Term:
         return _common(terms, clashes)
     if operation == "where":
         return _common(terms[1:], clashes)
-    if operation in COMPARISONS:
+    if operation in COMPARISONS or operation == "atan2":
         _common(terms, clashes)
     if operation in COMPARISONS or operation in LOGIC:
         return 1.0  # a condition switches a term on or off, and leaves its unit
-    if operation in ("abs", "negative"):
+    if operation in ("abs", "negative", "floor", "ceil", "round"):
         return terms[0]
     if operation == "sqrt":
         return _power(terms[0], 0.5)

@@ -51,15 +51,17 @@ def stated_unit(scope: Scope, expression: Expression) -> str:
     return inferred.text if inferred and inferred.text in units else ""
 
 
-def quantity(scope: Scope, expression: Expression, unit: str = RATIO) -> Array:
-    """A value for each row, in ``unit``, or as it stands if that is "". A missing one is refused.
+def quantity(
+    scope: Scope, expression: Expression, unit: str = RATIO, *, missing: bool = False
+) -> Array:
+    """A value for each row, in ``unit``, or as it stands if that is "". Some may be ``missing``.
 
     A column on its own is converted from the unit that it states. Arithmetic is not, and is refused
     if it reads such columns in another unit and has no factor that could convert them.
     """
     _refuse_other_unit(scope, expression, unit)
     values = scope.numbers(expression, unit)
-    if (rows := np.flatnonzero(np.isnan(values))).size:
+    if not missing and (rows := np.flatnonzero(np.isnan(values))).size:
         raise scope.rows.mistake(
             rows, f"'{expression}' has no value. Leave the row out, or fill it in"
         )

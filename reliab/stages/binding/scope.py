@@ -9,7 +9,7 @@ import numpy as np
 
 from reliab.errors import DataError, InputError, suggest
 from reliab.probability.arrays import Array, Index, floats, pick
-from reliab.probability.expressions.operations import SELECTIONS
+from reliab.probability.expressions.operations import SELECTIONS, STEPPED
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.tape import Expression, TextError, is_text, name_expression
 from reliab.stages.binding.comparisons import compared_rightly
@@ -51,7 +51,7 @@ class BoundExpression:
     @property
     def is_kinked(self) -> bool:
         """Whether it switches between branches, as ``max`` does."""
-        return any(step.operation in SELECTIONS for step in self.expression.steps)
+        return any(step.operation in SELECTIONS | STEPPED for step in self.expression.steps)
 
 
 class Scope(Names):
@@ -125,6 +125,14 @@ class Scope(Names):
         if (amount := self.amount(period)) <= 0:
             raise InputError(f"give a length of time above zero, such as '1 day', not '{period}'")
         return amount * period.unit_seconds
+
+    def lengths_of_time(self, period: Period) -> Array:
+        """In seconds, for each row."""
+        amounts = self.numbers(period.amount, period.wanted_unit)
+        if (wrong := ~(amounts > 0)).any():
+            problem = f"give a length of time above zero, such as '1 day', not '{period}'"
+            raise self.mistake(wrong, problem, of_rows=bool(self.columns_in(period.amount)))
+        return amounts * period.unit_seconds
 
     def values(self, expression: Expression, *, text: bool = True, unit: str = "") -> Array:
         """A value for each row. One that is undefined though its inputs are not is refused."""
@@ -229,8 +237,18 @@ class Scope(Names):
     def _read(self, name: str) -> Array:
         if name not in self._values:
             numeric = self.rows.is_numeric(name)
-            self._values[name] = self.rows.numbers(name) if numeric else self.rows.texts(name)
+            self._values[name] = self._numbers(name) if numeric else self.rows.texts(name)
         return self._values[name]
+
+    def _numbers(self, column: str) -> Array:
+        return self.rows.numbers(column)
+
+
+class ScopeWithGaps(Scope):
+    """For a record in which values may be missing. What rests on one is NaN."""
+
+    def _numbers(self, column: str) -> Array:
+        return self.rows.numbers(column, missing=True)
 
 
 def _named(expression: Expression, kind: str) -> list[str]:

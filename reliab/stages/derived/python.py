@@ -34,6 +34,8 @@ def outline(entry: PythonModel, context: Context) -> Tables:
 
 def run(entry: PythonModel, context: Context) -> Tables:
     arguments = _arguments(entry, context)
+    for given in (each for each in arguments.values() if isinstance(each, Table)):
+        given.look_for_codes()
     frames = {k: to_frame(v) if isinstance(v, Table) else v for k, v in arguments.items()}
     with at("function"):
         table = _table_from(_call(entry, context.functions[entry.file_and_function], frames))

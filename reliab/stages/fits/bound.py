@@ -20,6 +20,7 @@ from reliab.stages.context import Context
 from reliab.stages.facts import BLOCK_SECONDS, FIT_BLOCK
 from reliab.stages.fits.candidates import Candidate
 from reliab.stages.fits.observations import Data, Observations, data_of
+from reliab.stages.fits.storms import holds_storms
 from reliab.study.fits import FitEntry, Summary
 from reliab.tables.table import Column, Table
 
@@ -40,9 +41,18 @@ class BoundFit:
     fractiles: Array
 
     @property
+    def of_storms(self) -> bool:
+        return self.data is not None and holds_storms(self.data.table)
+
+    @property
+    def has_rate(self) -> bool:
+        """Whether only some blocks have a value that is fitted."""
+        return self.of_storms or bool(self.entry.threshold)
+
+    @property
     def fact_of_block(self) -> dict[str, float]:
         """For the tables whose numbers are those of one block. An exceedance's are not."""
-        if self.block_seconds is None or self.entry.threshold:
+        if self.block_seconds is None or self.has_rate:
             return {}
         return {FIT_BLOCK: self.block_seconds}
 
@@ -57,7 +67,7 @@ class BoundFit:
 
 def bind(entry: FitEntry, context: Context) -> BoundFit:
     data = None if entry.summary else data_of(entry, context)
-    scope = data.scope if data else Scope(context)
+    entry, scope = (data.entry, data.scope) if data else (entry, Scope(context))
     with at("block"):
         block = scope.seconds(entry.block) if entry.block else None
     if data:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -49,6 +49,10 @@ class Candidate:
     @property
     def rate(self) -> float:
         return self.n / max(self.seen.blocks, 1) if self.seen else 1.0
+
+    def by_exceedance(self) -> Candidate:
+        """As if every block had a value that was fitted."""
+        return replace(self, seen=self.seen and replace(self.seen, blocks=self.n))
 
     def quantiles(self, above: Array, method: str, confidence: float, seed: int) -> Quantiles:
         """The values exceeded with these probabilities, and their intervals."""

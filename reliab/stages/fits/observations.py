@@ -18,9 +18,22 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO, compare_units
 from reliab.stages.context import Context
 from reliab.stages.doubts import complete_rows, warn_of_mixed_rows
-from reliab.stages.fits.records import blocks_of_records, warn_if_picked_by_value, warn_of_blocks
-from reliab.stages.fits.value_warnings import warn_of_odd_ends, warn_of_unread_columns
+from reliab.stages.facts import BLOCK_SECONDS, GIVES_BLOCK
+from reliab.stages.fits.records import (
+    blocks_of_records,
+    warn_if_picked_by_value,
+    warn_of_blocks,
+    warn_of_clusters,
+)
+from reliab.stages.fits.storms import (
+    blocks_observed,
+    check_threshold,
+    holds_storms,
+    keys_from_storms,
+)
+from reliab.stages.fits.value_warnings import warn_of_piled_values, warn_of_unread_columns
 from reliab.study.fits import FitEntry
+from reliab.study.keys import Period
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
 
@@ -32,7 +45,7 @@ class Observations:
     series: Array  # the values that are fitted, in the order of their rows
     raw: Sample
     tail: int | None
-    blocks: int  # before any threshold
+    blocks: float  # before any threshold
     incomplete: int
 
     @property
@@ -44,6 +57,7 @@ class Observations:
 class Data:
     """A fit's rows in their groups. ``scope`` has a row for each group."""
 
+    entry: FitEntry  # with the keys that it leaves to its table
     table: Table
     groups: Groups
     scope: Scope
@@ -53,9 +67,11 @@ class Data:
 
 
 def data_of(entry: FitEntry, context: Context) -> Data:
-    assert entry.data is not None and entry.column is not None
+    assert entry.data is not None
     with at("data"):
         every_row = context.table(entry.data)
+    entry = _completed(entry, every_row, context)
+    assert entry.column is not None
     with at("where"):
         table = rows_where(every_row, entry.where, context)
     if table.is_empty:
@@ -78,6 +94,7 @@ def data_of(entry: FitEntry, context: Context) -> Data:
     if entry.threshold:
         with at("threshold"):
             thresholds = _by_group(entry.threshold, of_groups)
+            check_threshold(entry, table, thresholds[groups.of_row], context)
         fitted = of_rows.resolve(column, unit=unit)
         compare_units(fitted, of_groups.resolve(entry.threshold), "threshold", context)
         # A missing value is kept, to be refused: it may have been over the threshold.
@@ -88,13 +105,18 @@ def data_of(entry: FitEntry, context: Context) -> Data:
     if entry.censored:
         with at("censored"):
             censored[complete] = of_rows.holds(entry.censored)
-    with at("records"):
-        blocks = blocks_of_records(entry, table, groups, complete, context)
+    if of_storms := holds_storms(table):
+        blocks = blocks_observed(entry, table, groups, of_groups)
+    else:
+        with at("records"):
+            blocks = blocks_of_records(entry, table, groups, complete, context)
 
-    warn_of_odd_ends(values[used], entry, context)
+    warn_of_piled_values(values[used], entry, context)
     warn_of_unread_columns(table, entry, context)
     warn_of_repeated_values(table, groups, of_rows.columns_in(column), context)
-    if entry.block:
+    if entry.threshold and not of_storms:
+        warn_of_clusters(entry, table, groups, values, used, context)
+    if entry.block and not of_storms:
         with at("block"):
             warn_of_blocks(entry, every_row, table, groups, used, of_groups)
         warn_if_picked_by_value(entry, column, len(every_row), len(table), of_rows)
@@ -109,13 +131,25 @@ def data_of(entry: FitEntry, context: Context) -> Data:
                     series=values[rows],
                     raw=Sample.of(values[rows], censored[rows], float(thresholds[group])),
                     tail=None if tails is None else _tail_count(float(tails[group]), len(rows)),
-                    blocks=int(blocks[group]),
+                    blocks=float(blocks[group]),
                     incomplete=int(np.count_nonzero(~complete[members])),
                 )
             )
     are_minima = table.column_about(plain_column or "").meaning.startswith("min of ")
     about = of_rows.about(column, unit=unit)
-    return Data(table, groups, of_groups, about, observations, are_minima)
+    return Data(entry, table, groups, of_groups, about, observations, are_minima)
+
+
+def _completed(entry: FitEntry, table: Table, context: Context) -> FitEntry:
+    keys = {}
+    if holds_storms(table):
+        with at("column"):
+            keys = keys_from_storms(entry, table, context)
+    elif not entry.block and GIVES_BLOCK in table.facts and BLOCK_SECONDS in table.facts:
+        keys = {"block": Period.of_seconds(table.facts[BLOCK_SECONDS])}
+    completed = entry.model_copy(update=keys)
+    completed.check_completed()
+    return completed
 
 
 def _by_group(expression: Expression, scope: Scope, unit: str = "") -> Array:

@@ -53,6 +53,9 @@ def _return_levels(bound: BoundFit, candidates: list[Candidate]) -> Table:
 
 
 def _fractiles(bound: BoundFit, candidates: list[Candidate]) -> Table:
+    """Of one block's value, or of one storm's peak."""
+    if bound.of_storms:
+        candidates = [each.by_exceedance() for each in candidates]
     found = _quantiles(bound, candidates, above=1 - bound.fractiles)
     values = dict(zip(("value", "value_low", "value_high"), found.numbers, strict=True))
     return _table(bound, candidates, {"fractile": bound.fractiles}, values, found)

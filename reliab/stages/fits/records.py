@@ -16,7 +16,7 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.columns import year_column
 from reliab.stages.context import Context
 from reliab.stages.doubts import has_effects
-from reliab.stages.facts import BLOCK_SECONDS
+from reliab.stages.facts import BLOCK_SECONDS, GIVES_BLOCK
 from reliab.study.fits import FitEntry
 from reliab.study.keys import Period
 from reliab.tables.grouping import Groups, differs_within, grouped
@@ -32,6 +32,9 @@ MOST_GAPS = 5
 FEWEST_STEPS, MOST_OFF = 5, 1.5
 #: Without a threshold, 'where' may leave out this share of the blocks by their values, as faulty.
 FEW_LEFT_OUT = 0.1
+#: Exceedances cluster if, beyond chance, this share of at least so many follows another at once.
+CLUSTERED, FEWEST_EXCEEDANCES = 0.25, 10
+_BY_YEAR = "For one season's levels, take its maxima in blocks of '1 year'"
 _SPREAD_OUT = "Give as 'block' a year over the number of rows in it, or fit the annual maxima"
 
 
@@ -93,12 +96,15 @@ def _warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope
     """Gaps lengthen the mean time between rows, and clusters shorten the median. Not both."""
     assert entry.block is not None
     if BLOCK_SECONDS in table.facts:
+        if GIVES_BLOCK in table.facts and (starts := _seconds(table)) is not None:
+            for rows in groups.members():
+                _warn_of_one_season(entry.block, starts[rows], scope, _BY_YEAR)
         return
     if (seconds := _seconds(table)) is None:
         _warn_if_years_disagree(entry, table, groups, scope)
         return
     if entry.records is None:
-        _warn_of_one_season(entry.block, seconds, scope)
+        _warn_of_one_season(entry.block, seconds, scope, _SPREAD_OUT)
     for rows in groups.members():
         steps = np.diff(np.sort(seconds[rows]))
         if len(steps) < FEWEST_STEPS or not steps.any():
@@ -152,15 +158,16 @@ def _repeated(what: str, block: Period) -> str:
     )
 
 
-def _warn_of_one_season(block: Period, seconds: Array, scope: Scope) -> None:
+def _warn_of_one_season(block: Period, seconds: Array, scope: Scope, remedy: str) -> None:
     if not len(seconds) or np.ptp(seconds) < 2 * YEAR:
         return
     month_of_year = seconds.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12
     months = len(np.unique(month_of_year))
-    if months * MOST_OFF <= 12 and scope.seconds(block) <= YEAR / 12:
+    in_a_year = min(YEAR / scope.seconds(block), 12)
+    if months * MOST_OFF <= in_a_year and (remedy == _BY_YEAR or in_a_year == 12):
         scope.context.warn(
             f"the dates lie in only {months} months of the year, but every {block} of the year is "
-            f"taken to be like them. {_SPREAD_OUT}"
+            f"taken to be like them. {remedy}"
         )
 
 
@@ -169,6 +176,30 @@ def _warn_of_peaks_alone(entry: FitEntry, groups: Groups, context: Context) -> N
         f"every row is over the threshold, so a peak is taken to come every {entry.block}. If so, "
         f"say {_own_records(groups)}. If lower values were left out, fit the whole record"
     )
+
+
+def warn_of_clusters(
+    entry: FitEntry, table: Table, groups: Groups, values: Array, exceeds: Array, context: Context
+) -> None:
+    """For a threshold on a record: one that has dates, or a ``block``."""
+    seconds = _seconds(table)
+    if seconds is None and not entry.block:
+        return
+    for members in groups.members():
+        rows = members if seconds is None else members[np.argsort(seconds[members], kind="stable")]
+        steps, above = np.diff(values[rows]), exceeds[rows]
+        is_sorted_by_value = not ((steps < 0).any() and (steps > 0).any())
+        count, following = above.sum(), (above[1:] & above[:-1]).sum()
+        beyond_chance = following - count * above.mean()
+        clear = max(CLUSTERED * count, 3 * np.sqrt(count * above.mean() * (1 - above.mean())))
+        if count >= FEWEST_EXCEEDANCES and beyond_chance > clear and not is_sorted_by_value:
+            context.warn(
+                "the values above the threshold come in runs, of "
+                f"{count / (count - following):.1f} rows on average, so each storm counts several "
+                "times: the intervals are too narrow, and the levels off. Fit the peaks from "
+                "'model: storm_peaks'"
+            )
+            return
 
 
 def warn_if_picked_by_value(

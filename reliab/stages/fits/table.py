@@ -61,7 +61,7 @@ def fit_table(bound: BoundFit, candidates: list[Candidate]) -> Table:
         "distribution": column("distribution", object),
         "selected": column("selected", bool),
         "n": column("n", int),
-        **{name: column(name) for name in _estimated_columns(entry)},
+        **{name: column(name) for name in _estimated_columns(entry, has_rate=bound.has_rate)},
         "n_censored": column("n_censored", int),
         "n_incomplete": column("n_incomplete", int),
         "status": column("status", object),
@@ -80,11 +80,11 @@ def fit_table(bound: BoundFit, candidates: list[Candidate]) -> Table:
     return table
 
 
-def _estimated_columns(entry: FitEntry) -> list[str]:
+def _estimated_columns(entry: FitEntry, *, has_rate: bool) -> list[str]:
     families = [FAMILIES[name] for name in entry.distributions]
     parameters = dict.fromkeys(name for family in families for name in parameter_names(family))
     names = ["mean", "std", "cov", *parameters]
-    if entry.threshold:
+    if has_rate:
         names.append("rate")
     names += ["loglik", "aic"]
     if not entry.summary:

@@ -13,9 +13,6 @@ from reliab.tables.table import Table
 _COUNTS = ("count", "counts", "occurrence", "occurrences")
 _CENSORING = ("censored", "runout")
 FEWEST_TO_JUDGE = 8
-#: A value is far out at this many interquartile ranges beyond a quartile.
-FAR_OUT = 10
-NO_VALUE_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999)
 
 
 def warn_of_unread_columns(table: Table, entry: FitEntry, context: Context) -> None:
@@ -35,8 +32,8 @@ def warn_of_unread_columns(table: Table, entry: FitEntry, context: Context) -> N
             )
 
 
-def warn_of_odd_ends(values: Array, entry: FitEntry, context: Context) -> None:
-    """Tests that were stopped all end at one value, and loggers write a number for no value."""
+def warn_of_piled_values(values: Array, entry: FitEntry, context: Context) -> None:
+    """Tests that were stopped all end at one value."""
     if len(values) < FEWEST_TO_JUDGE:
         return
     distinct, counts = np.unique(values, return_counts=True)
@@ -46,11 +43,3 @@ def warn_of_odd_ends(values: Array, entry: FitEntry, context: Context) -> None:
             f"{counts[-1]} values are all {distinct[-1]:g}, the largest. If they are run-outs or a "
             "gauge's limit, give 'censored'"
         )
-    low, high = np.quantile(values, [0.25, 0.75])
-    for end in {distinct[0], distinct[-1]}:
-        is_far = max(low - end, end - high) > FAR_OUT * (high - low) > 0
-        if is_far and abs(end) in NO_VALUE_CODES:
-            context.warn(
-                f"{end:g} lies far from the other values, and may be a code for a missing one. "
-                "Leave it out"
-            )

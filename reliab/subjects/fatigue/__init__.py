@@ -14,6 +14,7 @@ SUBJECT = Subject(
         "spectral_damage": f"{__name__}.figures:of_spectral_damage",
         "fatigue_life": f"{__name__}.figures:of_fatigue_life",
         "inspection": f"{__name__}.figures:of_inspection",
+        **dict.fromkeys(("rainflow", "traffic_damage"), f"{__name__}.figures:of_counted_cycles"),
     },
     # Onoufriou (1999), for the joints of a jacket. No reference period is stated.
     targets={

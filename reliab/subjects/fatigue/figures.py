@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from reliab.probability.arrays import Array
 from reliab.report.content import Item
@@ -19,6 +19,7 @@ from reliab.tables.table import Table
 #: With more classes than this, the sea states are drawn as dots.
 MOST_CLASSES = 60
 MOST_PANELS = 6
+MOST_POINTS = 300
 
 
 def of_spectral_damage(item: Item) -> Iterator[Drawn]:
@@ -143,3 +144,39 @@ def _history(item: Item, joint: int, column: str) -> Array:
     starts = [*np.flatnonzero(years.numbers("year") == 1).tolist(), len(years)]
     rows = years.take(slice(starts[joint], starts[joint + 1]))
     return rows.numbers(column, missing=True)
+
+
+def of_counted_cycles(item: Item) -> Iterator[Drawn]:
+    """The stress spectra of the histories with the most damage, and which ranges do that."""
+    table, listed = item.table, item.tables["ranges"]
+    worst = np.argsort(-table.numbers("damage"), kind="stable")[:MOST_PANELS]
+    if not len(listed):
+        return
+    owners = matches(listed, table, table.keys)[1]
+    figure, (spectrum, shares) = canvas(2, height=3.0)
+    for row in worst.tolist():
+        own = listed.take(owners == row)
+        ranges, counts = own.numbers("range")[::-1], own.numbers("count")[::-1]
+        if not len(ranges):
+            continue
+        exceeding = np.cumsum(counts)
+        evenly = np.linspace(0, ranges[0], MOST_POINTS)
+        shown = np.unique(np.searchsorted(-ranges, -evenly).clip(max=len(ranges) - 1))
+        label = plain(table.describe(row)) or None
+        first = np.append(min(0.5, exceeding[0] / 2), exceeding[shown])
+        spectrum.step(first, np.append(ranges[0], ranges[shown]), where="pre", label=label)
+        cubes = np.cumsum(counts * ranges**3)
+        shares.step(
+            100 * np.append(0, cubes[shown] / cubes[-1]),
+            np.append(ranges[0], ranges[shown]),
+            where="pre",
+        )
+    spectrum.set(xscale="log", xlabel="cycles of that range or more", ylabel="stress range (MPa)")
+    spectrum.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    spectrum.xaxis.set_minor_locator(NullLocator())
+    shares.set(xlabel="their share of the sum of cubed ranges (%)", xlim=(0, 100))
+    for axes in (spectrum, shares):
+        axes.set_ylim(bottom=0)
+    if table.keys:
+        spectrum.legend()
+    yield Drawn("ranges", "The stress ranges that were counted, and which of them matter.", figure)

@@ -6,6 +6,7 @@ SUBJECT = Subject(
     formats={"wim": f"{__name__}.formats.wim:WimInput"},
     models={
         "traffic_maxima": f"{__name__}.models.traffic_maxima:TrafficMaxima",
+        "traffic_damage": f"{__name__}.models.traffic_damage:TrafficDamage",
         "nominal_effects": f"{__name__}.models.nominal_effects:NominalEffects",
         "synthetic_traffic": f"{__name__}.models.synthetic_traffic:SyntheticTraffic",
     },

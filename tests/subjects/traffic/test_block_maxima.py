@@ -6,7 +6,8 @@ import pytest
 from support import compute, refusal
 
 from reliab.files.artefacts import read_provenance
-from reliab.subjects.traffic.formulas.blocks import DAY, HOUR, block_edges, coverage
+from reliab.probability.durations import DAY, HOUR
+from reliab.subjects.traffic.formulas.blocks import block_edges, coverage
 from reliab.subjects.traffic.models import stream
 
 HEADER = "timestamp,lane,speed (m/s),w1 (kN)\n"

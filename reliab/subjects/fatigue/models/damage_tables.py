@@ -11,15 +11,12 @@ from reliab.subjects.fatigue.formulas.damage import Damage
 from reliab.subjects.fatigue.formulas.ranges import ratio
 from reliab.subjects.fatigue.formulas.spectra import PERIODS
 from reliab.subjects.fatigue.models.climate import Climate
+from reliab.subjects.fatigue.shared.damage_columns import OF_DAMAGE, life_years
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Column, Table
 
 ABOUT = {
-    "damage_per_year": Column("", "Miner's sum in one year"),
-    "life_years": Column("years", "The time in which the damage reaches one"),
-    "m_effective": Column("", "The power of the stress to which the damage is proportional"),
-    "cycles_per_year": Column("", "Stress cycles in one year"),
-    "equivalent_stress": Column("MPa", "The constant range that grows a crack equally fast"),
+    **OF_DAMAGE,
     "probability": Column("", "The share of the time"),
     "share": Column("", "The share of the hot spot's damage"),
 }
@@ -31,7 +28,7 @@ def damage_tables(
     total = damage.total
     results = {
         "damage_per_year": total,
-        "life_years": np.divide(1, total, out=np.full(len(total), np.inf), where=total > 1e-300),
+        "life_years": life_years(total),
         "m_effective": damage.slope,
         "cycles_per_year": damage.cycles,
         "equivalent_stress": damage.equivalent_stress,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from pydantic import Field
 
 from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, require
-from reliab.probability.expressions.tape import Expression, name_expression
+from reliab.probability.expressions.tape import name_expression
 from reliab.stages.binding.rows import group_scope, shared_within
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.unread import columns_named, warn_of_replaced_columns
@@ -19,7 +18,7 @@ from reliab.stages.binding.wanted_units import RATIO, warn_if_derived
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry
 from reliab.study.keys import Formula, Keys, Reference, Text, formula
-from reliab.subjects.fatigue.formulas.curves import SNCurve, curve_named
+from reliab.subjects.fatigue.formulas.curves import SNCurve
 from reliab.subjects.fatigue.formulas.damage import yearly_damage
 from reliab.subjects.fatigue.formulas.response import adequacy
 from reliab.subjects.fatigue.formulas.spectra import Seas, period_ratio
@@ -27,6 +26,7 @@ from reliab.subjects.fatigue.models.climate import Climate, warn_of_derived_seas
 from reliab.subjects.fatigue.models.damage_tables import damage_tables
 from reliab.subjects.fatigue.models.joints import POSITIVE, values_of
 from reliab.subjects.fatigue.models.transfer import Functions, described, warn_of_inadequacy
+from reliab.subjects.fatigue.shared.curve_keys import NO_THICKNESS, Curve, thickness_factors
 from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Table
@@ -45,51 +45,6 @@ class Spectrum(Keys):
     def check(self) -> None:
         if self.gamma and self.type != "jonswap":
             raise InputError("only jonswap has a gamma", key=("gamma",))
-
-
-class Curve(Keys):
-    """A built-in curve's name, or your own: log10 N = log_a - m log10(S), for ranges in MPa."""
-
-    name: str | None = Field(None, description="A built-in curve, such as `dnv_2016_d_air`.")
-    m: Formula | None = Field(None, description="The slope at high stresses.")
-    log_a: Formula | None = Field(None, description="log10 of that slope's intercept.")
-    m2: Formula | None = Field(None, description="The slope beyond the knee.")
-    log_a2: Formula | None = Field(None, description="Its intercept; by default the slopes meet.")
-    knee: Formula | None = Field(None, description="The cycles at which the slope changes.")
-    cutoff: Formula | None = Field(None, description="The range below which there is no damage.")
-    t_ref: Formula | None = Field(None, description="The reference thickness, in mm.")
-    k: Formula | None = Field(None, description="The thickness exponent.")
-
-    @classmethod
-    def expand(cls, data: Any) -> Any:
-        return {"name": data} if isinstance(data, str) else data
-
-    def check(self) -> None:
-        if self.name:
-            curve = curve_named(self.name)
-            for key in self.stated("m", "log_a", "m2", "log_a2", "knee"):
-                raise InputError("only cutoff, t_ref and k can change a built-in", key=(key,))
-            if curve.t_ref:
-                return
-        elif not (self.m and self.log_a):
-            raise InputError("name a built-in curve, or give 'm' and 'log_a'")
-        if (self.m2 or self.knee or self.log_a2) and not (self.m2 and self.knee):
-            raise InputError("a second slope needs both 'm2' and 'knee'")
-        if len(self.stated("t_ref", "k")) == 1:
-            raise InputError("a thickness correction needs both 't_ref' and 'k'")
-
-    def built(self, scope: Scope) -> SNCurve:
-        units = {"cutoff": "MPa", "t_ref": "mm"}
-        stated: dict[str, Any] = {
-            key: scope.number(value, units.get(key, ""))
-            for key, value in self
-            if isinstance(value, Expression)
-        }
-        if not self.name:
-            return SNCurve(**stated)
-        if self.k:
-            stated["k_high_scf"] = None  # the user's exponent holds at any SCF
-        return replace(curve_named(self.name), **stated)
 
 
 class SpectralDamage(Entry):
@@ -232,16 +187,11 @@ def _factors(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> tuple[Array
         if (thickness := read("thickness", "mm")) is None:
             _warn_if_correction_is_meant(entry, scope, curve)
             return scf, ones
-        problem = "a thickness is in mm, unless its column has a unit, and is above 3"
-        require(thickness > 3, problem, thickness)
-        return scf, curve.thickness_factor(thickness, scf)
+        return scf, thickness_factors(curve, thickness, scf)
 
 
 def _warn_if_correction_is_meant(entry: SpectralDamage, scope: Scope, curve: SNCurve) -> None:
     """For an entry without a thickness."""
     has_likely_column = any(map(_LIKE_A_THICKNESS.fullmatch, scope.rows.columns))
     if curve.k and (has_likely_column or entry.sn_curve.stated("t_ref", "k")):
-        scope.context.warn(
-            "the S-N curve has a thickness correction, but no thickness is given, so there is "
-            "none. Give 'thickness: COLUMN', or a number in mm"
-        )
+        scope.context.warn(NO_THICKNESS)

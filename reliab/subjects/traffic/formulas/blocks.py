@@ -1,47 +1,22 @@
-"""Calendar blocks, and how much of each the records cover."""
+"""How much of each block of time the records of traffic cover."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from reliab.errors import InputError
 from reliab.probability.arrays import Array, chunks
-from reliab.probability.durations import SECONDS
-from reliab.subjects.traffic.formulas.vehicles import SECOND
+from reliab.probability.durations import DAY, HOUR
+from reliab.subjects.series.formulas.blocks import block_edges
 
-HOUR, DAY = 3600 * SECOND, 86400 * SECOND
-MAX_BLOCKS = 2_000_000
 #: A block is incomplete if its pauses hold more than this share of its usual traffic.
 MOST_LOST = 0.05
 #: A gap is a pause if random arrivals would leave it empty with a chance below exp(-this).
 _SURPRISE = 20
-_MONDAY = 4 * DAY  # 5 January 1970
 
 
-def block_edges(first: int, last: int, amount: float, unit: str) -> Array:
-    """Edges from before ``first`` to at least an hour after ``last``.
-
-    Days start at midnight, weeks on Monday, and months and years on their first day.
-    """
-    last += HOUR
-    if unit in ("month", "year"):
-        months = amount * (12 if unit == "year" else 1)
-        if months != round(months):
-            raise InputError("give a whole number of months, or a number of days")
-        start, end = np.array([first, last], "datetime64[us]").astype("datetime64[M]").astype(int)
-        counted = np.arange(start // round(months), end // round(months) + 2) * round(months)
-        return counted.astype("datetime64[M]").astype("datetime64[us]").astype(np.int64)
-    size = round(amount * SECONDS[unit] * SECOND)
-    if size < SECOND or size > 1e5 * DAY or (DAY % size and size % DAY):
-        raise InputError("give a whole number of days, or a length that divides a day evenly")
-    start, end = (first - _MONDAY) // size, (last - _MONDAY) // size
-    if end - start > MAX_BLOCKS:
-        dates = np.array([first, last - HOUR], "datetime64[us]").astype("datetime64[D]")
-        raise InputError(
-            f"the records run from {dates[0]} to {dates[1]}, which is more than the limit of "
-            f"{MAX_BLOCKS:,} blocks. Check the dates, or give a longer block"
-        )
-    return np.arange(start, end + 2, dtype=np.int64) * size + _MONDAY
+def traffic_blocks(first: int, last: int, amount: float, unit: str) -> Array:
+    """Edges from before the first arrival until the last vehicle has long left."""
+    return block_edges(first, last + HOUR, amount, unit)
 
 
 def _usual_count(times: Array, until: Array) -> Array:

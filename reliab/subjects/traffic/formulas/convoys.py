@@ -10,9 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from reliab.probability.arrays import Array
+from reliab.probability.durations import SECOND
 from reliab.subjects.traffic.formulas.crossing import Passages, peaks, portions, ranges
 from reliab.subjects.traffic.formulas.governing import Events
-from reliab.subjects.traffic.formulas.vehicles import SECOND, Effect, Traffic
+from reliab.subjects.traffic.formulas.vehicles import Effect, Traffic
 
 
 def heaviest(block: Array, weight: Array, count: int) -> Array:

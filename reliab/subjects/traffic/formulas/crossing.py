@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, best_of_each
 from reliab.subjects.traffic.formulas.influence import InfluenceLine
 
 #: Vertices that are passed within this many seconds are passed at once.
@@ -33,16 +33,6 @@ def portions(cost: Array, size: int = _WORKING_SIZE) -> Iterator[Array]:
     """Runs of indices whose costs add up to about ``size``."""
     cuts = np.flatnonzero(np.diff(np.cumsum(cost) // size)) + 1
     return iter(np.split(np.arange(len(cost)), cuts) if len(cost) else [])
-
-
-def best_of_each(group: Array, value: Array) -> Array:
-    """The index of the first greatest value in each run of equal groups."""
-    if not len(group):
-        return np.zeros(0, np.intp)
-    new = np.append(True, group[1:] != group[:-1])
-    starts = np.flatnonzero(new)
-    tops = np.flatnonzero(value == np.maximum.reduceat(value, starts)[np.cumsum(new) - 1])
-    return tops[np.searchsorted(tops, starts)]
 
 
 @dataclass(frozen=True, eq=False)

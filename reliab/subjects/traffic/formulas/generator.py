@@ -8,7 +8,8 @@ import numpy as np
 
 from reliab.errors import InputError
 from reliab.probability.arrays import Array
-from reliab.subjects.traffic.formulas.vehicles import SECOND, Traffic
+from reliab.probability.durations import SECOND
+from reliab.subjects.traffic.formulas.vehicles import Traffic
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.probability.arrays import Array
-from reliab.subjects.traffic.formulas.crossing import Passages, Peaks, best_of_each, standing
+from reliab.probability.arrays import Array, best_of_each
+from reliab.subjects.traffic.formulas.crossing import Passages, Peaks, standing
 from reliab.subjects.traffic.formulas.vehicles import Effect, Traffic
 
 EVENT = np.dtype([("block", "i8"), ("value", "f8"), ("time", "i8"), ("weight", "f8")])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from reliab.probability.arrays import Array
 from reliab.subjects.traffic.formulas.convoys import convoy_events, heaviest
 from reliab.subjects.traffic.formulas.governing import Events
 from reliab.subjects.traffic.formulas.search import Windows, greatest_events
-from reliab.subjects.traffic.formulas.vehicles import Effect, Traffic
+from reliab.subjects.traffic.formulas.vehicles import Effect, Traffic, with_those_crossing
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ def block_extremes(
     none = Events.empty_bridge(np.zeros(0))
     found = [([none], [none]) for _ in effects]
     longest = max(effect.line.length for effect in effects)
-    for traffic, carried, start, stop in _with_those_crossing(stream, longest, edges):
+    for traffic, carried, start, stop in with_those_crossing(stream, longest, *edges[[0, -1]]):
         windows, shared = None, None
         for i, effect in enumerate(effects):
             felt = np.flatnonzero(effect.factors[traffic.lane])
@@ -55,22 +55,6 @@ def block_extremes(
         (_extreme(high, 1, blocks, convoys), _extreme(low, -1, blocks, convoys))
         for high, low in found
     ]
-
-
-def _with_those_crossing(
-    stream: Iterable[Traffic], length: float, edges: Array
-) -> Iterator[tuple[Traffic, int, int, int]]:
-    """Each part after the earlier vehicles still on the bridge; their number; the time covered."""
-    traffic, carried, start = None, 0, int(edges[0])
-    for part in filter(len, stream):
-        if traffic is not None:
-            stop = int(part.time[0])
-            yield traffic, carried, start, stop
-            crossing = traffic.take(np.flatnonzero(traffic.leaves(length) > stop))
-            part, carried, start = crossing.followed_by(part), len(crossing), stop
-        traffic = part
-    if traffic is not None:
-        yield traffic, carried, start, int(edges[-1])
 
 
 def _extreme(parts: list[Events], sign: int, blocks: int, convoys: int | None) -> Extreme:

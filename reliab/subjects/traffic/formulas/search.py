@@ -10,17 +10,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, best_of_each
+from reliab.probability.durations import SECOND
 from reliab.subjects.traffic.formulas.crossing import (
     Passages,
     Peaks,
-    best_of_each,
     peaks,
     portions,
     ranges,
 )
 from reliab.subjects.traffic.formulas.governing import Events
-from reliab.subjects.traffic.formulas.vehicles import SECOND, Effect, Traffic
+from reliab.subjects.traffic.formulas.vehicles import Effect, Traffic
 
 _SLICES = 6
 #: Windows are taken in rounds, by their bound as a share of the highest in their block.

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 
 from reliab.probability.arrays import Array
+from reliab.probability.durations import SECOND
 from reliab.subjects.traffic.formulas.influence import InfluenceLine
-
-#: Times are whole microseconds since 1970, so that their differences are exact.
-SECOND = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,7 @@ class Traffic:
         crossing = np.minimum((length + self.wheelbase) / self.speed * SECOND, 1e17)
         return self.time + np.ceil(crossing).astype(np.int64)
 
-    def take(self, which: Array) -> Traffic:
+    def take(self, which: Array | slice) -> Traffic:
         return Traffic(*(getattr(self, f.name)[..., which] for f in fields(self)))
 
     def followed_by(self, later: Traffic) -> Traffic:
@@ -73,3 +72,19 @@ class Effect:
 
     def __neg__(self) -> Effect:
         return Effect(self.line, -self.factors)
+
+
+def with_those_crossing(
+    stream: Iterable[Traffic], length: float, start: int, end: int
+) -> Iterator[tuple[Traffic, int, int, int]]:
+    """Each part after the earlier vehicles still on the bridge; their number; the time covered."""
+    traffic, carried = None, 0
+    for part in filter(len, stream):
+        if traffic is not None:
+            stop = int(part.time[0])
+            yield traffic, carried, start, stop
+            crossing = traffic.take(np.flatnonzero(traffic.leaves(length) > stop))
+            part, carried, start = crossing.followed_by(part), len(crossing), stop
+        traffic = part
+    if traffic is not None:
+        yield traffic, carried, start, end

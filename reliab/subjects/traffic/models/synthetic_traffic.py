@@ -11,12 +11,12 @@ from pydantic import Field
 from reliab.errors import DataError, InputError, at
 from reliab.methods.streams import stream
 from reliab.probability.arrays import Array
+from reliab.probability.durations import DAY
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
 from reliab.study.entry import Entry
 from reliab.study.keys import Formula, Reference, formula
 from reliab.subjects.traffic.formats.vehicles import VehicleColumns, vehicle_table
-from reliab.subjects.traffic.formulas.blocks import DAY
 from reliab.subjects.traffic.formulas.cleaning import KMH, Axles
 from reliab.subjects.traffic.formulas.generator import Flow, generate
 from reliab.tables.table import Table

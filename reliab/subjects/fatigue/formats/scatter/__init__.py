@@ -13,7 +13,7 @@ from pydantic import Field
 
 from reliab.errors import InputError, at, suggest
 from reliab.files.reading.reader import in_file, read_cells
-from reliab.study.inputs import Input
+from reliab.study.inputs import OF_NAMED_COLUMNS, Input
 from reliab.subjects.fatigue.formats.scatter.labels import Cells
 from reliab.subjects.fatigue.formats.scatter.long import is_long, long_cells
 from reliab.subjects.fatigue.formats.scatter.matrix import matrix_cells
@@ -38,6 +38,7 @@ class ScatterInput(Input):
     )
 
     def check(self) -> None:
+        super().check()
         if not self.path or "*" in self.path:
             raise InputError("give the 'path' of one file", key=("path",))
 
@@ -51,9 +52,11 @@ def read(entry: ScatterInput, name: str, path: Path) -> Iterator[dict[str, Table
         # The bars only join labels to their totals, as in "2-3 | 0.21%".
         rows, detected = read_cells(data, name, entry.model_copy(update={"delimiter": ","}))
     with in_file(name):
-        if data.startswith(b"PAR1") or entry.columns or is_long(rows):
+        if data.startswith(b"PAR1") or entry.columns or entry.names or is_long(rows):
             cells = long_cells(data, name, entry, entry.period)
         else:
+            for key in entry.stated(*OF_NAMED_COLUMNS):
+                raise InputError("this applies to named columns, not to a matrix", key=(key,))
             cells = matrix_cells(rows, detected, entry, entry.period, entry.rows_are)
         table = _table(_in_metres(cells, entry), entry.period, name)
         notes = [f"{name}: {note}" for note in (*cells.notes, *_doubts(table, entry.period))]

@@ -13,7 +13,7 @@ from pydantic import Field
 from reliab.errors import InputError
 from reliab.files.reading.reader import in_file
 from reliab.files.reading.streaming import lines_in_pieces, read_ahead, tables_in_pieces
-from reliab.study.inputs import Input
+from reliab.study.inputs import OF_NAMED_COLUMNS, Input
 from reliab.study.keys import Keys, Several, Text
 from reliab.subjects.traffic.formats.vehicles import UNITS
 from reliab.subjects.traffic.formats.wim import columnar, fixed_width, siwim
@@ -56,6 +56,7 @@ class WimInput(Input):
         return "reliab.subjects.traffic.formats.wim.stage"
 
     def check(self) -> None:
+        super().check()
         if not self.path:
             raise InputError("this key is missing. Name the file of vehicles", key=("path",))
 
@@ -70,7 +71,7 @@ def read(entry: WimInput, name: str, path: Path) -> Iterator[dict[str, Table]]:
             tables = tables_in_pieces(path, name, entry.model_copy(update={"units": others}))
             pieces = (columnar.records(t, entry, declared, entry.drop_missing) for t in tables)
         else:
-            for key in entry.stated(*_OF_TABLES, "columns", "units"):
+            for key in entry.stated(*_OF_TABLES, *OF_NAMED_COLUMNS, "range", "columns", "units"):
                 message = f"{name} is in the {layout} layout, which fixes this. Remove the key"
                 raise InputError(message, key=(key,))
             pieces = (

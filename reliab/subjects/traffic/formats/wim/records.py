@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from reliab.probability.arrays import Array
+from reliab.probability.durations import DAY
 from reliab.subjects.traffic.formats.vehicles import vehicle_table
-from reliab.subjects.traffic.formulas.blocks import DAY
 from reliab.subjects.traffic.formulas.cleaning import KMH, Axles, beyond_limits, unit_doubts
 from reliab.tables.building import stretches
 from reliab.tables.table import Column, InMemory, Table, arrow_column

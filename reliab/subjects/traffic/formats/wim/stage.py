@@ -12,12 +12,12 @@ import numpy as np
 
 from reliab.errors import DataError, counted, listed
 from reliab.probability.arrays import Array, chunks
+from reliab.probability.durations import SECOND
 from reliab.stages import inputs
 from reliab.stages.context import Context, Tables
 from reliab.study.inputs import Input
 from reliab.subjects.traffic.formats.arrivals import lane_groups, microseconds
 from reliab.subjects.traffic.formulas.cleaning import overlapping
-from reliab.subjects.traffic.formulas.vehicles import SECOND
 from reliab.tables.table import STRETCH, Table
 
 #: From this many records on, a fault in most of them is taken for a fault of the whole file.

@@ -1,0 +1,1 @@
+"""One table out of a long paged printout: its lines, its rows, and their columns."""

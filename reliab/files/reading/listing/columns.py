@@ -1,0 +1,163 @@
+"""The columns of a printout's rows, found from where their values stand."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from reliab.errors import InputError, counted
+from reliab.files.reading.listing.lines import Word, is_mostly_values, is_title
+from reliab.files.reading.listing.printout import Line
+from reliab.tables.units import as_usually_written, looks_like_unit
+
+#: A heading may stand so many places beside its column.
+_BESIDE = 6
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
+
+    def overlap(self, word: Word) -> int:
+        """Negative, by their distance, if they do not touch."""
+        return min(self.end, word.end) - max(self.start, word.start)
+
+
+def captions_among(rows: Sequence[Line]) -> list[Line]:
+    """Lines such as ``STEP 1  INCREMENT 4``, which have words where the rows have numbers."""
+    sure = [row for row in rows if is_mostly_values(row.words)]
+    if len(sure) in (0, len(rows)):
+        return []
+    spans = _spans(sure)
+    of_words = {_column(spans, word) for row in sure for word in row.words if not word.is_number}
+    of_numbers = [span for i, span in enumerate(spans) if i not in of_words]
+
+    def is_caption(row: Line) -> bool:
+        words = [word for word in row.words if not word.is_number]
+        misplaced = sum(any(span.overlap(word) > 0 for span in of_numbers) for word in words)
+        astride = any(sum(span.overlap(word) > 0 for span in spans) > 1 for word in words)
+        return astride or misplaced > (0 if row.words[0].text.isalpha() else 1)
+
+    return [row for row in rows if not is_mostly_values(row.words) and is_caption(row)]
+
+
+def cells_of(rows: Sequence[Line], count: int | None) -> tuple[list[list[str]], list[Span]]:
+    """Each row's cells, and where the columns stand, if they line up. ``count`` is expected."""
+    spans = _spans(rows)
+    if count and len(spans) > count:
+        spans = _spans([row._replace(words=_phrases(row.words)) for row in rows])
+    crowded = next((row for row in rows if _has_two_numbers_in_one(row, spans)), None)
+    if crowded is None and len(spans) == (count or len(spans)):
+        return [_cells(row, spans) for row in rows], spans
+    lengths = {len(row.words) for row in rows}
+    if len(lengths) == 1 and lengths == {count or len(rows[0].words)}:  # they need not line up
+        is_free = crowded is not None or not _has_gaps_by_alignment(rows, spans)
+        if is_free:
+            return [[word.text for word in row.words] for row in rows], []
+    if crowded is not None:
+        usual = max(lengths, key=[len(row.words) for row in rows].count)
+        odd = next((row for row in rows if len(row.words) != usual), crowded)
+        raise InputError(
+            f"row {odd.number} ('{odd.text.strip()[:60]}') does not line up with the other rows. "
+            "If it is a caption, name its words under 'carry'"
+        )
+    fullest = max(rows, key=lambda row: len(row.words))
+    raise InputError(
+        f"{counted(count or 0, 'name')} are given, but the table has "
+        f"{counted(len(spans), 'column')}, as in row {fullest.number}: "
+        f"{' | '.join(_cells(fullest, spans))}. A column that is empty throughout takes no name",
+        key=("names",),
+    )
+
+
+def _has_gaps_by_alignment(rows: Sequence[Line], spans: list[Span]) -> bool:
+    """Whether rows of equal length are aligned, and differ in which cells they leave empty."""
+    is_closed_up = all("  " not in row.text.strip() for row in rows)
+    return not is_closed_up and len(spans) > len(rows[0].words)
+
+
+def _spans(rows: Sequence[Line]) -> list[Span]:
+    """Values that overlap, in any rows, are of one column."""
+    spans: list[Span] = []
+    for start, end in sorted({(word.start, word.end) for row in rows for word in row.words}):
+        if spans and start < spans[-1].end:
+            spans[-1] = Span(spans[-1].start, max(spans[-1].end, end))
+        else:
+            spans.append(Span(start, end))
+    return spans
+
+
+def _phrases(words: list[Word]) -> list[Word]:
+    """Words with one space between them as one, unless either is a number."""
+    joined: list[Word] = []
+    for before, word in zip([None, *words], words, strict=False):
+        if before and before.end + 1 == word.start and not (before.is_number or word.is_number):
+            joined[-1] = Word(f"{joined[-1].text} {word.text}", joined[-1].start, word.end)
+        else:
+            joined.append(word)
+    return joined
+
+
+def _column(spans: list[Span], word: Word) -> int:
+    return bisect.bisect(spans, word.start, key=lambda span: span.start) - 1
+
+
+def _has_two_numbers_in_one(row: Line, spans: list[Span]) -> bool:
+    """Or a number and a word that stand apart, and so are no name such as ``CASE 1``."""
+    for first, second in itertools.pairwise(row.words):
+        if _column(spans, first) == _column(spans, second):
+            is_name = first.end + 1 == second.start and not first.is_number
+            if not is_name and (first.is_number or second.is_number):
+                return True
+    return False
+
+
+def _cells(row: Line, spans: list[Span]) -> list[str]:
+    cells = [""] * len(spans)
+    for word in row.words:
+        place = _column(spans, word)
+        cells[place] = f"{cells[place]} {word.text}".lstrip()
+    return cells
+
+
+def names_and_units(headings: Sequence[Line], spans: list[Span]) -> tuple[list[str], list[str]]:
+    """From the block of lines directly above the rows. What cannot be placed is left empty."""
+    names, units = [list[str]() for _ in spans], [""] * len(spans)
+    for i, line in enumerate(_last_block(headings) if spans else ()):
+        words = [word for word in _with_brackets_closed(line) if "@" not in word.text]
+        bare = [word.text.strip("()[] ") for word in words]
+        only_units = i > 0 and sum(map(looks_like_unit, bare)) * 2 > len(words)
+        for word, text in zip(words, bare, strict=True):
+            overlaps = [span.overlap(word) for span in spans]
+            place = overlaps.index(max(overlaps))
+            if (only_units or text != word.text) and looks_like_unit(text):
+                is_clear = sum(overlap > 0 for overlap in overlaps) == 1
+                units[place] = as_usually_written(text) if is_clear else units[place]
+            elif max(overlaps) > -_BESIDE and not word.is_number and not only_units:
+                names[place].append(word.text)
+    return [" ".join(words) for words in names], units
+
+
+def _last_block(headings: Sequence[Line]) -> list[Line]:
+    """Without what stands between stars, which spans several columns."""
+    block = list(headings[-1:])
+    for line in reversed(headings[:-1]):
+        if line.number + 1 < block[0].number or is_title(line.text):
+            break
+        block.insert(0, line)
+    return block
+
+
+def _with_brackets_closed(line: Line) -> list[Word]:
+    """``(M )`` is one word, and what stands between stars is none."""
+    words, within_stars = list[Word](), False
+    for word in line.words:
+        if not word.text.strip("*"):
+            within_stars = not within_stars
+        elif word.text == ")" and words:
+            words[-1] = Word(words[-1].text + ")", words[-1].start, word.end)
+        elif not within_stars and not word.text.startswith("*"):
+            words.append(word)
+    return words

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out. Times are in microseconds, and in order."""

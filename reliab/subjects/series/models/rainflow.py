@@ -1,0 +1,215 @@
+"""``model: rainflow``: the cycles of a stress history, and their damage."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from reliab.errors import DataError, InputError, at
+from reliab.probability.arrays import Array, floats
+from reliab.probability.durations import SECOND
+from reliab.probability.work import in_parts
+from reliab.stages.binding.quantities import quantity
+from reliab.stages.binding.rows import group_scope
+from reliab.stages.binding.scope import Scope, ScopeWithGaps
+from reliab.stages.binding.unread import columns_named, warn_of_overlooked_columns
+from reliab.stages.context import Context, Tables
+from reliab.stages.doubts import warn_of_mixed_rows
+from reliab.study.keys import ColumnOrFormula, Several, Text, Time
+from reliab.subjects.fatigue.formulas.tally import Tally, keep_small
+from reliab.subjects.fatigue.shared.counted import (
+    CountsCycles,
+    Details,
+    bind_details,
+    cycle_tables,
+)
+from reliab.subjects.series.formulas.timeline import Timeline
+from reliab.subjects.series.models.record import OfRows, rows_picked, warn_of_rows_without_time
+from reliab.subjects.series.models.times import NO_TIME, Clock
+from reliab.tables.grouping import grouped, matches
+from reliab.tables.table import STRETCH, Table
+from reliab.tables.units import is_known
+
+_AT_ONCE = 8 * STRETCH
+
+
+class Rainflow(CountsCycles, OfRows):
+    """One row for each group. The side table `ranges` has the count of each stress range."""
+
+    model: Literal["rainflow"]
+    column: ColumnOrFormula = Field(description="The stress in MPa: a column, or an expression.")
+    time: Text | None = Field(
+        None, description="The column that puts the rows in order; by default they are in order."
+    )
+    step: Time | None = Field(
+        None, description="The time that one value stands for; by default found from the times."
+    )
+    by: Several[Text] = Field([], description="One history for each group of these columns.")
+
+    def check(self) -> None:
+        if self.step and self.duration:
+            raise InputError("give only one of 'step' and 'duration'")
+
+    def likely_rows(self, rows_read: int) -> int:
+        return 10 if self.by else 1
+
+
+@dataclass(eq=False)
+class History:
+    """What has been seen so far of one group's rows."""
+
+    tally: Tally
+    rows: int = 0
+    values: int = 0
+    observed: float = 0.0  # microseconds
+    latest: int = NO_TIME
+
+
+class OutOfOrder(Exception):
+    pass
+
+
+def run(entry: Rainflow, context: Context) -> Tables:
+    with at("from"):
+        table = context.table(entry.source)
+    warn_of_overlooked_columns(table, entry, context)
+    scope = _scope_of_groups(entry, table, context)
+    details = bind_details(entry, scope)
+    with at("time"):
+        clock = Clock.of(table, entry.time) if entry.time else None
+    with at("step"):
+        step = scope.seconds(entry.step) * SECOND if entry.step else None
+    try:
+        histories = _counted(entry, table, scope, details, clock, step)
+    except OutOfOrder:
+        assert clock is not None
+        in_order = table.take(np.argsort(clock.read(table), kind="stable"))
+        histories = _counted(entry, in_order, scope, details, clock, step)
+
+    for history in histories:
+        history.tally.finish(entry.residue)
+    seconds = _seconds(entry, histories, details, step, scope)
+    return cycle_tables(scope.rows, [each.tally for each in histories], seconds, details, context)
+
+
+def _parts(entry: Rainflow, table: Table, context: Context) -> Iterator[Table]:
+    """The rows that are picked, in pieces; at least one, so that its columns are checked."""
+    for rows in in_parts(len(table) or 1, _AT_ONCE, "values"):
+        yield rows_picked(table.take(rows), entry.where, context)
+
+
+def _scope_of_groups(entry: Rainflow, table: Table, context: Context) -> Scope:
+    """From a few rows of each piece, which show the groups and whether a column differs in one."""
+    of_groups = entry.model_copy(update={"where": None})
+    named = [*entry.by, *columns_named(table, of_groups, context)]
+    with at("by"):
+        some = [
+            part.take(grouped(part, named).first).rows for part in _parts(entry, table, context)
+        ]
+    sample = replace(table, rows=np.concatenate(some))
+    if sample.is_empty:
+        raise DataError(f"no row of {table.label} is left. Check 'where' and the data")
+    groups = grouped(sample, entry.by)
+    warn_of_mixed_rows(sample, groups, context)
+    return group_scope(sample, groups, of_groups, context)
+
+
+def _counted(
+    entry: Rainflow,
+    table: Table,
+    scope: Scope,
+    details: Details,
+    clock: Clock | None,
+    step: float | None,
+) -> list[History]:
+    context = scope.context
+    histories = [History(details.tally(group)) for group in range(len(scope.rows))]
+    for part in _parts(entry, table, context):
+        with at("column"):
+            stresses = _stresses(entry, ScopeWithGaps(context, part))
+        times = None
+        if clock:
+            with at("time"):
+                times = clock.read(part)
+            warn_of_rows_without_time(part, times, context)
+        for group, rows in _rows_by_group(part, scope.rows):
+            _add(histories[group], stresses[rows], None if times is None else times[rows], step)
+        keep_small([history.tally.spectrum for history in histories])
+    if not clock:
+        _warn_of_unread_times(table, scope.rows, context)
+    return histories
+
+
+def _stresses(entry: Rainflow, scope: Scope) -> Array:
+    expression = scope.column_or_formula(entry.column)
+    unit = scope.rows.unit(scope.only_column(expression) or "")
+    if unit and not is_known(unit):
+        raise InputError(
+            f"column '{expression}' is in {unit}, and a stress is needed. Give an expression in "
+            f"MPa, such as '{expression} * 0.21' for microstrain in steel"
+        )
+    return quantity(scope, expression, "MPa", missing=True)
+
+
+def _rows_by_group(part: Table, groups: Table) -> Iterator[tuple[int, Array | slice]]:
+    if not groups.keys:
+        yield from [(0, slice(None))] * len(groups)
+        return
+    own = grouped(part, groups.keys)
+    numbers = matches(part.take(own.first), groups, groups.keys)[1]
+    yield from zip(numbers.tolist(), own.members(), strict=True)
+
+
+def _add(history: History, stresses: Array, times: Array | None, step: float | None) -> None:
+    if times is not None:
+        stresses, times = stresses[times != NO_TIME], times[times != NO_TIME]
+    has_value = ~np.isnan(stresses)
+    if times is not None and len(times):
+        if times[0] < history.latest or (times[1:] < times[:-1]).any():
+            raise OutOfOrder
+        history.latest = int(times[-1])
+        history.observed += Timeline.of(times[has_value], step, times[~has_value]).observed
+    values = stresses if has_value.all() else stresses[has_value]
+    history.rows += len(stresses)
+    history.values += len(values)
+    history.tally.add(values)
+
+
+def _warn_of_unread_times(table: Table, groups: Table, context: Context) -> None:
+    """Judged by the first piece. A history that runs backwards has the same cycles."""
+    first = table.take(slice(_AT_ONCE))
+    for name in filter(table.is_time, table.columns):
+        times = Clock.of(table, name).read(first)
+        for _, rows in _rows_by_group(first, groups):
+            steps = np.diff(times[rows][times[rows] != NO_TIME])
+            if (steps < 0).any() and (steps > 0).any():
+                context.warn(
+                    f"the rows are counted as they stand, out of order. Give 'time: {name}'"
+                )
+
+
+def _seconds(
+    entry: Rainflow, histories: list[History], details: Details, step: float | None, scope: Scope
+) -> Array:
+    """The time that each history's values stand for."""
+    rows, values = floats([h.rows for h in histories]), floats([h.values for h in histories])
+    if (empty := np.flatnonzero(values == 0)).size:
+        name = scope.rows.describe(int(empty[0])) or "the record"
+        raise DataError(f"{name} has no value of '{entry.column}'")
+    if details.seconds is not None:
+        if (values < rows).any():
+            scope.context.warn(
+                f"up to {(1 - values / rows).max():.2%} of the rows have no value, and their share "
+                "of the duration counts as not observed"
+            )
+        return details.seconds * values / rows
+    if entry.time:
+        observed = floats([history.observed for history in histories]) / SECOND
+        return np.where(observed > 0, observed, np.nan)
+    if step is None:
+        scope.context.warn("there is no damage per year without 'duration', 'time' or 'step'")
+    return values * (np.nan if step is None else step / SECOND)
