@@ -9,7 +9,8 @@ description: >-
 
   The study finds the daily maxima of the mid-span moment on four simple spans, fits them and
   projects them over 75 years. It then designs a girder to SNI 1725 and finds the multiple of the
-  nominal live load that meets the target beta.
+  nominal live load that meets the target beta. Beyond the paper, it counts the stress cycles that
+  the same vehicles cause at a welded detail, and finds its beta in fatigue.
 seed: 2018
 
 constants:
@@ -17,6 +18,7 @@ constants:
   target: 3.72          # the paper's
   dead_per_metre: 60    # assumed: kN/m on one of two main girders
   phi: 0.9              # assumed resistance factor
+  modulus: 50000        # assumed: cm3, at the bottom flange of the 20 m girder
 
 inputs:
   convoy:
@@ -98,6 +100,35 @@ derived:
     from: nominal
     where: code == 'sni_1725'
     select: [effect, span, nominal_max]
+
+  weld:
+    title: Stress cycles at a welded detail
+    description: >-
+      An attachment on the bottom flange of the 20 m girder, at mid-span. The detail and its
+      category 71 of EN 1993-1-9 are assumed. The curve's cut-off is left out, which is on the safe
+      side.
+    model: traffic_damage
+    vehicles: trucks
+    reversed_lanes: [2]
+    dynamic_factor: dynamic
+    effects:
+      flange: {line: {beam: moment, span: 20}, lanes: *shares, scale: 1000 / modulus}
+    sn_curve: {name: en1993_2005_71, cutoff: 0}
+
+  weld_life:
+    title: The detail's beta in fatigue, over 75 years
+    description: >-
+      All three variables are assumed: Miner's sum at failure, the true endurance over the curve's
+      (which lies two standard deviations of 0.2 in log N below the mean), and the error of the
+      stresses. So is the target.
+    model: fatigue_life
+    damage: weld
+    service_life: 75 years
+    variables:
+      Delta: {distribution: lognormal, mean: 1, cov: 0.3}
+      A: {distribution: lognormal, mu_log: 0.4 * log(10), sigma_log: 0.2 * log(10)}
+      B: {distribution: lognormal, mean: 1, cov: 0.10}
+    target_beta: 3.1
 
 fits:
   live:
