@@ -26,6 +26,7 @@ import pyarrow.parquet as pq
 import xlsxwriter
 
 from reliab.errors import InputError
+from reliab.files import listing_format
 from reliab.files.reading.decoding import decoded
 from reliab.files.reading.reader import read_table
 from reliab.files.table_format import TableInput
@@ -43,7 +44,7 @@ WORDS = [
     *(mark.encode() for mark in ",;\t|\"'\n\r -+#%.:()[]{}*&!^/<>=~`\0\f\u2212²\u0663é"),
     *b"0 1e999 nan inf 1,234 1.234 99999999999999999999 1D5 Total Note: kN TOA5 null".split(),
     *b"<<: *a &a ** --- true 31/12/9999 24:00 +07:00 sep=; Hs Tz 0-1 >9 not max(".split(),
-    b"\xff", b"\xff\xfe", b"\n\n", b"   ", b"Heading 45\n",
+    b"***", b"PAGE 3", b"\xff", b"\xff\xfe", b"\n\n", b"   ", b"Heading 45\n",
 ]  # fmt: skip
 TABLES = [
     b"id,P (kN),when,ok\n0698,1.5,2024-01-31 18:30,true\nB,-2e3,2024-02-01T01:00,false\n",
@@ -52,6 +53,10 @@ TABLES = [
     b" 2            3.5\n 3  0.1+004   4.5\n",
     b't\tx\n14 Maret 2024 18:05 WIB\t"1,5"\n3/14/2024 6:05:09 PM +01:00\t2\n',
     b"x\n1,5\n2\n",
+    b"#YY MM DD hh mm x\n#yr mo dy hr mn m\n1999 03 05 00 00 1.4\n1999 03 05 01 00 MM\n",
+    b"TABLE:  T\nCase,t,x\nText,Unitless,Tonf\nMean,,2\nA,19450101,1\nB,1996-01-01-00,3\n",
+    b"# r\nd\tx\n10d\t8s\n19450101\t-999\n19450102\t.25-3\n",
+    b" STEP  x\n      @Loc 1\n  1  1.0\n *** BRACE 12 FAILS\n  2  1.5\n",
 ]
 LONG_TABLES = [
     (head + "".join(row.format(i, i % 4, i / 4) for i in range(330)) + end).encode()
@@ -73,13 +78,29 @@ VEHICLES = [
         "2024-02-29-13-05-07-250 0 s 7 008 1 20 2 51 12 170 60 110 4.2 4.2 21\n".replace(" ", "\t"),
     ]
 ]
+LISTINGS = [
+    b" RUN  PAGE 1\n\n * * D A M A G E * *\n STEP 1\n\n MEMBER   D   LIFE\n         CM\n"
+    b" 1- 102 .25-5 1.+3\n        .50-3 ****\n *** JOINT FAILS\n\f RUN  PAGE 2\n\n"
+    b" * * D A M A G E * *\n 3-4    1.0-2.000\n MAXIMUM 1.0 2\n\n ** OTHER **\n 1 2\n",
+    b"\n damage for set A and time 0.1E+01\n\n 7 1.0E-03 2\n 8 2.0E-03 3\n",
+]
+LISTING_OPTIONS: list[dict[str, Any]] = [
+    {},
+    {"table": "damage"},
+    {"table": "damage", "names": ["a", "b", "c"], "fill_down": "a", "missing": [2]},
+    {"table": "damage", "names": ["a", "b", "c"], "carry": {"s": "step"}},
+]
 DIAGRAMS = [
     b"Hs/Tz,5,7,9,Sum\n0.5,10,20,5,35\n1.5,,30,10,40\nSum,10,50,15,75\n",
     b"Heading 0\nHs (m);4-6;6-8\n0-1;1,5%;2\n>1;3;4\nHeading 90\nHs;4-6;6-8\n0-1;1;2\n>1;3;5\n",
     b"hs (ft),tz,heading,count\n1,5,0,10\n2-3,7,45,20\n",
 ]
 UNITS = [b"kN", b"N/mm^2", b"kip-ft", b"kg/cm2", b"1/s", b"km/h", b"MPa*m**0.5", b"degC", b"%"]
-EXPRESSIONS = [b"R - max(S, 2.5e3) * -x^2", b"not 1 < `a b` <= 3 and k == 'c'", b"sqrt((x))/log(2)"]
+EXPRESSIONS = [
+    b"R - max(S, 2.5e3) * -x^2",
+    b"not 1 < `a b` <= 3 and k == 'c'",
+    b"round(mod(x, 2), 1)/log((2))",
+]
 OPTIONS: list[dict[str, Any]] = [
     *[{}] * 8,
     *({"decimal": mark} for mark in ".,"),
@@ -88,6 +109,13 @@ OPTIONS: list[dict[str, Any]] = [
     {"footer_rows": 1},
     {"day_first": True, "timezone": "Asia/Jakarta"},
     {"encoding": "utf-16"},
+    {"names": ["a", "x (kN)"]},
+    {"names": ["a", "b", "x"], "header_row": 2},
+    {"range": "A2:B"},
+    {"top_rows": 1},
+    {"missing": ["MM", -999, 1.5], "bare_exponents": True},
+    {"time_from": ["YY", "MM", "DD", "hh", "mm"]},
+    *({"time_from": parts} for parts in (["d"], ["t", "x"], ["when", "x"])),
 ]
 
 
@@ -153,6 +181,10 @@ def diagram(data: bytes, options: dict[str, Any], file: Path) -> None:
     list(scatter.read(scatter.ScatterInput(path="t", period="tz", **options), "t", file))
 
 
+def listing(data: bytes, options: dict[str, Any], file: Path) -> None:
+    list(listing_format.read(listing_format.ListingInput(path="t", **options), "t", file))
+
+
 def study(data: bytes, options: dict[str, Any], file: Path) -> None:
     load_study(decoded(data)[0].decode(), "study.yaml", KINDS)
 
@@ -179,15 +211,17 @@ def fuzz(name: str, seconds: float, seed: int, folder: Path) -> int:
         "wim": (vehicles, VEHICLES),
         "binary": (table, binary_samples()),
         "scatter": (diagram, DIAGRAMS),
+        "listing": (listing, LISTINGS),
         "study": (study, studies),
         "unit": (unit, UNITS),
         "expression": (expression, EXPRESSIONS),
     }
     (target, samples), rng = targets[name], random.Random(seed)
     mutate = mutated_binary if name == "binary" else mutated
+    choices = LISTING_OPTIONS if name == "listing" else OPTIONS
     faults, count, end, file = set(), 0, time.monotonic() + seconds, folder / "current"
     while time.monotonic() < end:
-        data, options = mutate(rng.choice(samples), rng), rng.choice(OPTIONS)
+        data, options = mutate(rng.choice(samples), rng), rng.choice(choices)
         file.write_bytes(data)
         count += 1
         signal.setitimer(signal.ITIMER_PROF, STALL)
@@ -211,7 +245,7 @@ def fuzz(name: str, seconds: float, seed: int, folder: Path) -> int:
 
 
 def main() -> None:
-    names = ["table", "long", "wim", "binary", "scatter", "study", "unit", "expression"]
+    names = ["table", "long", "wim", "binary", "scatter", "listing", "study", "unit", "expression"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=30, help="for each parser")
     parser.add_argument("--seed", type=int, default=0)

@@ -19,8 +19,8 @@ from reliab.files.reading.cells import Row
 from reliab.files.reading.decoding import decoded, unpacked
 from reliab.files.reading.events import event_column
 from reliab.files.reading.listing.columns import captions_among, cells_of, names_and_units
-from reliab.files.reading.listing.lines import OVERFLOW, is_page_line, letters, shape
-from reliab.files.reading.listing.printout import Line, Printout, Section, quoted
+from reliab.files.reading.listing.lines import OVERFLOW, Line, is_page_line, letters, phrase, shape
+from reliab.files.reading.listing.printout import Printout, Section, quoted
 from reliab.files.reading.reader import in_file
 from reliab.files.table_format import NamedColumns, finished
 from reliab.study.keys import Several, Text
@@ -172,10 +172,9 @@ def _take_out_overflows(cells: Cells, lines: Sequence[int]) -> list[str]:
 
 def _values_after(printout: Printout, column: str, words: str) -> dict[int, str]:
     """By line, the value that follows the words: one with a digit, or any after a colon or =."""
-    spaced = r"[\W_]{0,3}".join(map(re.escape, letters(words)))
-    pattern = re.compile(rf"(?<![^\W_]){spaced}(?![^\W_])\s*(?:[:=]\s*(\S+)|(\S*\d\S*))", re.I)
+    pattern = phrase(words, then=r"\s*(?:[:=]\s*(\S+)|(\S*\d\S*))")
     found = {}
-    for number, line in enumerate(printout.lines if spaced else (), 1):
+    for number, line in enumerate(printout.lines if letters(words) else (), 1):
         if match := pattern.search(line):
             found[number] = (match[1] or match[2]).rstrip(",;:*)")
     if not found:

@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from reliab import InputError
-from reliab.probability.expressions.operations import FUNCTIONS
+from reliab.probability.expressions.operations import FUNCTIONS, OF_TIMES
 from reliab.probability.expressions.parser import parse
 
 
@@ -33,6 +33,12 @@ def value(text, **names):
         ("not 1 == 2", 1),
         ("where(1 > 2, 5, 6)", 6),
         ("gamma(5) + log10(100) + log(exp(1))", 27),
+        ("floor(-1.5) + 10 * ceil(1.2) + 100 * floor(0.3 / 0.1)", 318),
+        ("round(2.5) - round(-0.5) + round(1.005, 2) + round(1250, -2)", 1305.01),
+        ("mod(-10, 360) + mod(0.3, 0.1)", 350),
+        ("asin(0.5) + acos(0.5) + atan2(1, -1)", 1.25 * math.pi),
+        ("tanh(log(2))", 0.6),
+        ("year('1969-12-31 23:30:00') + month('1969-12-31') + hour('1969-12-31 23:30')", 2004),
         ("beta_over(4.7, 50)", 3.826314),  # EN 1990 gives 4.7 for a year and 3.8 for fifty
         ("beta_over(beta_over(9, 100), 1 / 100)", 9),
     ],
@@ -90,7 +96,7 @@ def test_a_branch_not_taken_does_not_spoil_the_gradient():
     assert slope == pytest.approx([2, 0.25])
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in OF_TIMES])
 def test_every_function_has_its_derivative(name):
     arguments = {"where": "x > 0, x * y, y", None: "x, y, 1", 1: "x * y", 2: "x, y"}
     assert_gradient(

@@ -13,7 +13,6 @@ from reliab.probability.arrays import Array
 from reliab.probability.durations import HOUR
 from reliab.report.content import Item
 from reliab.report.drawing import BLUE, COLOURS, GREEN, GREY, RED, Drawn, axis_label, canvas, plain
-from reliab.stages.binding.scope import Scope
 from reliab.subjects.series.formulas.storms import storm_peaks
 from reliab.subjects.series.formulas.thresholds import return_level, thresholds_around
 from reliab.subjects.series.models.storm_peaks import BoundStorms, bound_storms
@@ -121,8 +120,7 @@ def _levels_by_threshold(axes: Any, bound: BoundStorms, group: int) -> bool:
 def of_scatter_diagram(item: Item) -> Iterator[Drawn]:
     table, entry = item.table, item.entry
     period = table.keys[1]
-    scope = Scope(item.context.quiet())
-    widths = {period: scope.number(entry.period_step), "hs": scope.number(entry.hs_step)}
+    widths = {name: table.details["widths"][name] for name in (period, "hs")}
     edges = [
         np.arange(table.numbers(name).min() - width / 2, table.numbers(name).max() + width, width)
         for name, width in widths.items()

@@ -288,6 +288,7 @@ derived:
     method: heaviest_convoys
     convoys: 2
     effects: {myGirder: {line: {table: myShape, x: myPlace, ordinate: myHeight, unit: kNm}, lanes: {1: 0.7, 2: 0.3}, scale: 1}}
+  myWeld: {model: traffic_damage, vehicles: myTrucks, effects: {myFlange: {line: {beam: moment, span: 20}, scale: 0.1}}, sn_curve: {m: 3, log_a: 12}, duration: 7 days}
   myNominal:
     model: nominal_effects
     codes: hl_93
@@ -316,6 +317,23 @@ derived:
     assumed: sag
 fits:
   myTraffic: {data: myDaily, column: max, distributions: gumbel, method: moments, block: 1 day}
+"""
+
+SERIES = """
+constants: {myLevel: ~3}
+inputs:
+  myBuoy: {rows: [HOURS], units: {myClock: h, myHeight: m, myPeriod: s, myBearing: deg, myGauge: MPa}}
+  myDates: {rows: [{myDay: 20200630, myFlow: ~4}, {myDay: 20200701, myFlow: ~5}]}
+derived:
+  myBlocks: {model: block_maxima, from: myBuoy, where: myClock < 47, time: myClock, column: 1 * myHeight, unit: m, step: 1 hour, block: 6 hours, min_coverage: 0.9}
+  myWinters: {model: block_maxima, from: myDates, time: myDay, column: myFlow, block: 1 year, year_starts: 7}
+  myStorms: {model: storm_peaks, from: myBuoy, time: myClock, column: myHeight, by: mySide, records: [], threshold: 1 * myLevel, gap: 1 hour, duration: 2 days, return_period: 1 year}
+  mySeas: {model: scatter_diagram, from: myBuoy, hs: myHeight, tz: myPeriod, heading: myBearing, sectors: 4, hs_step: 0.5, period_step: 1, time: myClock, step: 1 hour}
+  myPeaked: {model: scatter_diagram, from: myBuoy, hs: myHeight, tp: myPeriod}
+  myEnergetic: {model: scatter_diagram, from: myBuoy, hs: myHeight, te: myPeriod}
+  myCycles: {model: rainflow, from: myBuoy, column: myGauge, time: myClock, step: 1 hour, by: mySide, sn_curve: dnv_2016_d_air, residue: repeat, scf: 1.2, thickness: 30, paris_exponent: 3}
+fits:
+  myTail: {data: myStorms, column: peak, threshold: 3.2, distributions: exponential, method: moments}
 """
 
 TIMBER = """
@@ -362,6 +380,10 @@ def _rows(generator):
             for spot in "ab"
             for f in frequencies
         ],
+        "HOURS": [
+            f"{{myClock: {hour}, mySide: {'ab'[hour // 4 % 2]}, myHeight: ~{2 + hour % 3}.2, myPeriod: ~8, myBearing: ~{hour * 7}, myGauge: ~{40 * (hour % 3)}}}"
+            for hour in range(48)
+        ],
         "STRENGTHS": [f"{{myStrength: {50 * x:.2f}}}" for x in generator.weibull(5, 24)],
     }
 
@@ -386,6 +408,7 @@ STUDIES = {
     "jacket": _generator(JACKET),
     "fatigue": _generator(FATIGUE),
     "bridges": _generator(BRIDGES),
+    "series": _generator(SERIES),
     "timber": _generator(TIMBER),
     "scripted": _generator(SCRIPTED),
 }

@@ -22,9 +22,14 @@ from support import compute
 from reliab.files.artefacts import open_table
 
 #: Keys that only the report shows, and those on how a file is written, which tests/files covers.
-NO_MEANING = ("entry.Entry.", "inputs.Input.", "wim.", "scatter.", "records.")
+NO_MEANING = ("entry.Entry.", "inputs.Input.", "wim.", "scatter.", "records.", "listing_format.")
 ONE_PERIOD = "combined loads must have the same 'maximum_over'"
-NO_CASES = ("traffic_maxima", "synthetic_traffic", "nominal_effects")
+NO_CASES = (
+    "traffic_maxima",
+    "traffic_damage",
+    "synthetic_traffic",
+    "nominal_effects",
+)
 #: For each unit, another, and how many of that make one.
 OTHER_UNITS = {
     "N": ("kN", 1e-3),
@@ -33,6 +38,8 @@ OTHER_UNITS = {
     "kNm": ("kip-ft", 1 / 1.3558179483314004),
     "kNm/kN": ("kip-ft/kip", 1 / 0.3048),
     "m": ("ft", 1 / 0.3048),
+    "deg": ("rad", np.pi / 180),
+    "h": ("min", 60),
     "mm": ("in", 1 / 25.4),
     "m2": ("cm2", 1e4),
     "MPa": ("kPa", 1e3),

@@ -39,3 +39,15 @@ def test_the_calibrated_load_meets_the_target(results):
         lambda u: u @ u, [-2, 1, 1, 1], constraints={"type": "eq", "fun": margin}
     )
     assert np.sqrt(nearest.fun) == pytest.approx(3.72, abs=1e-3)
+
+
+def test_the_weld_has_about_one_cycle_for_each_truck_and_its_closed_form_beta(results):
+    (weld,) = results["weld"].itertuples()
+    assert weld.cycles == pytest.approx(len(results["trucks"]), rel=0.05)
+    greatest = results["daily"].query("effect == 'span_20'")["max"].max()
+    assert weld.max_range == pytest.approx(greatest / 50, rel=1e-6)
+    miner, stress = np.log1p(0.3**2), np.log1p(0.1**2)
+    mean = -miner / 2 + 0.4 * np.log(10) + weld.m_effective * stress / 2
+    variance = miner + (0.2 * np.log(10)) ** 2 + weld.m_effective**2 * stress
+    beta = (mean - np.log(75 * weld.damage * 365.25 / 298)) / np.sqrt(variance)
+    assert results["weld_life"].beta[0] == pytest.approx(beta)

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from reliab.errors import InputError, counted
-from reliab.files.reading.listing.lines import Word, is_mostly_values, is_title
-from reliab.files.reading.listing.printout import Line
+from reliab.files.reading.listing.lines import Line, Word, is_mostly_values, is_title
 from reliab.tables.units import as_usually_written, looks_like_unit
 
 #: A heading may stand so many places beside its column.

@@ -39,6 +39,12 @@ class Word(NamedTuple):
         return bool(_NUMBER.fullmatch(self.text))
 
 
+class Line(NamedTuple):
+    number: int
+    text: str
+    words: list[Word]
+
+
 def words_in(line: str) -> list[Word]:
     words = []
     for found in _WORD.finditer(line):
@@ -53,6 +59,12 @@ def words_in(line: str) -> list[Word]:
 def letters(text: str) -> str:
     """Text without its case, spacing and stars."""
     return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def phrase(words: str, then: str = "") -> re.Pattern[str]:
+    """Finds these words whole, whatever their case and spacing, and ``then`` what follows."""
+    spaced = r"[\W_]{0,3}".join(map(re.escape, letters(words)))
+    return re.compile(rf"(?<![^\W_]){spaced}(?![^\W_]){then}", re.IGNORECASE)
 
 
 def shape(text: str) -> str:

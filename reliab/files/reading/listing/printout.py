@@ -7,28 +7,25 @@ the user is told, so that no row is lost without a word.
 from __future__ import annotations
 
 import bisect
+import itertools
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property
-from typing import NamedTuple
 
 from reliab.errors import InputError, closest, listed
 from reliab.files.reading.cells import Row
 from reliab.files.reading.listing import lines as kinds
-from reliab.files.reading.listing.lines import Word, as_title, letters, shape
+from reliab.files.reading.listing.columns import captions_among
+from reliab.files.reading.listing.lines import Line, as_title, letters, phrase, shape
 
 #: A page's header lies within so many lines of its number.
 _NEAR_PAGE_NUMBER = 2
 #: Two titles that are this much alike are of two tables, rather than a title and a remark.
 _ALIKE = 0.6
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
-    words: list[Word]
+#: A line is compared with so many of those above it.
+_RECENT = 50
 
 
 @dataclass
@@ -85,6 +82,7 @@ class Printout:
         whole = [n for n in holding if letters(self.lines[n - 1]) == wanted]
         if whole:  # and those that add no more than "continued"
             return [n for n in holding if _is_same_title(self.lines[n - 1], title)]
+        holding = [n for n in holding if phrase(title).search(as_title(self.lines[n - 1]))]
         plain = [n for n in holding if kinds.is_title(self.lines[n - 1])] or holding
         different = {shape(self.lines[n - 1]): as_title(self.lines[n - 1]) for n in plain}
         if len(different) == 1:
@@ -101,17 +99,17 @@ class Printout:
     def titles(self) -> list[str]:
         """Those that are plainly titles, and for any other table the nearest phrase above it."""
         found: dict[str, str] = {}
-        title = phrase = ""
+        title = words = ""
         for line in self._filled(1, len(self.lines)):
             if kinds.may_be_row(line.text, line.words):
-                if title or phrase:
-                    found.setdefault(shape(title or phrase), as_title(title or phrase))
-                title = phrase = ""
+                if title or words:
+                    found.setdefault(shape(title or words), as_title(title or words))
+                title = words = ""
             elif kinds.is_title(line.text) and not (title and self._heads_columns(line)):
                 title = line.text
             elif len(line.words) > 1 and "  " not in line.text.strip():
                 is_remark = kinds.is_event(line.text) or kinds.is_summary(line.text)
-                phrase = phrase if is_remark else line.text
+                words = words if is_remark else line.text
         return list(found.values())
 
     def _heads_columns(self, line: Line) -> bool:
@@ -125,39 +123,46 @@ class Printout:
                 if not self._is_of_page(line):
                     yield line
 
-    def sections(self, places: list[int], known: Collection[int]) -> list[Section]:
-        """Under the titles in these lines, or from the top. The ``known`` lines are passed over."""
+    def sections(self, places: list[int], carried: Collection[int]) -> list[Section]:
+        """Under the titles in these lines, or from the top.
+
+        Lines whose values are ``carried`` are passed over, unless they are titles like ours.
+        """
         ends = [place - 1 for place in places[1:]] + [len(self.lines)]
         found = []
         for place, end in zip(places or [0], ends, strict=True):
-            lines = (line for line in self._filled(place + 1, end) if line.number not in known)
-            found.append(self._section(self.line(place) if place else None, lines))
+            lines = self._filled(place + 1, end)
+            if place in carried:
+                lines = itertools.takewhile(lambda line: line.number not in carried, lines)
+            kept = (ln for ln in lines if ln.number not in carried or kinds.is_title(ln.text))
+            found.append(self._section(self.line(place) if place else None, kept))
         return [section for section in found if section.rows]
 
     def _section(self, title: Line | None, lines: Iterator[Line]) -> Section:
         section, strangers = Section(title), list[Line]()
         for line in lines:
-            is_row = kinds.may_be_row(line.text, line.words)
             if kinds.is_event(line.text):
                 if not strangers:
                     section.events.append(Row(line.number, [line.text]))
             elif section.rows and _is_summary(line, section):
                 section.summaries.append(line)
-            elif is_row and strangers:
-                if not self._carries_on(section, strangers, line):
+            elif _is_row(line, section):
+                if strangers and _were_captions(section.rows, line):
+                    section.headings += [*section.rows, *strangers]
+                    section.rows = []
+                elif strangers and self._carries_on(section, strangers, line):
+                    section.events += [Row(each.number, [each.text]) for each in strangers]
+                elif strangers:
                     break
-                section.events += [Row(each.number, [each.text]) for each in strangers]
                 section.rows.append(line)
                 strangers = []
-            elif is_row:
-                section.rows.append(line)
             elif not section.rows:
                 if title and self._starts_another(line, title):
                     break
                 section.headings.append(line)
             elif letters(line.text) not in {letters(each.text) for each in section.headings}:
                 strangers.append(line)
-                if kinds.is_title(line.text) or len(strangers) > 50:
+                if kinds.is_title(line.text) or len(strangers) > _RECENT:
                     break
         section.ended_by = strangers[0] if strangers else None
         return section
@@ -172,7 +177,7 @@ class Printout:
         last = section.rows[-1]
         if row.number - last.number == len(strangers) + 1 and len(strangers) == 1:
             return True
-        is_like_ours = len(row.words) in {len(each.words) for each in section.rows[-50:]}
+        is_like_ours = len(row.words) in {len(each.words) for each in section.rows[-_RECENT:]}
         has_own_headings = any(len(each.text.strip().split("  ")) > 2 for each in strangers[1:])
         has_own_title = section.title is not None and any(
             SequenceMatcher(None, shape(each.text), shape(section.title.text)).ratio() > _ALIKE
@@ -180,6 +185,19 @@ class Printout:
         )
         section.goes_on = is_like_ours and not has_own_headings and not has_own_title
         return False
+
+
+def _is_row(line: Line, section: Section) -> bool:
+    if not kinds.may_be_row(line.text, line.words):
+        return False
+    return kinds.is_mostly_values(line.words) or line not in captions_among(
+        [*section.rows[-5:], line]
+    )
+
+
+def _were_captions(above: list[Line], row: Line) -> bool:
+    """Whether the first lines with numbers were such as ``STEP 1  TIME 2``, above the headings."""
+    return len(above) < 3 and len(captions_among([*above, row])) == len(above)
 
 
 def _is_summary(line: Line, section: Section) -> bool:

@@ -74,9 +74,9 @@ class Spectrum:
         return self._ranges, self._counts
 
 
-def keep_small(spectra: Collection[Spectrum]) -> None:
+def keep_small(spectra: Collection[Spectrum], *, at_the_end: bool = False) -> None:
     """Merge the ranges once there are many, and put them in classes if that is not enough."""
-    if sum(each.held for each in spectra) <= 2 * MOST_RANGES:
+    if sum(each.held for each in spectra) <= 2 * MOST_RANGES and not at_the_end:
         return
     if sum(len(each.listed()[0]) for each in spectra) > MOST_RANGES:
         for each in spectra:

@@ -20,7 +20,7 @@ from reliab.study.keys import Formula, Time, formula
 from reliab.subjects.fatigue.formulas.curves import SNCurve
 from reliab.subjects.fatigue.formulas.rainflow import Residue
 from reliab.subjects.fatigue.formulas.ranges import ratio
-from reliab.subjects.fatigue.formulas.tally import Tally
+from reliab.subjects.fatigue.formulas.tally import Tally, keep_small
 from reliab.subjects.fatigue.shared.curve_keys import NO_THICKNESS, Curve, thickness_factors
 from reliab.subjects.fatigue.shared.damage_columns import OF_DAMAGE, life_years
 from reliab.tables.table import Column, Table
@@ -99,6 +99,7 @@ def cycle_tables(
     histories: Table, tallies: Sequence[Tally], seconds: Array, details: Details, context: Context
 ) -> Tables:
     """``histories`` names them, and each has lasted so many ``seconds``, or NaN if not known."""
+    keep_small([tally.spectrum for tally in tallies], at_the_end=True)
     spectra = [tally.spectrum.listed() for tally in tallies]
     cycles, damage = floats([t.cycles for t in tallies]), floats([t.damage for t in tallies])
     exponent, years = details.paris_exponent, seconds / YEAR

@@ -30,9 +30,9 @@ from reliab.subjects.fatigue.shared.counted import (
 from reliab.subjects.series.formulas.timeline import Timeline
 from reliab.subjects.series.models.record import OfRows, rows_picked, warn_of_rows_without_time
 from reliab.subjects.series.models.times import NO_TIME, Clock
+from reliab.tables.dimensions import Unit
 from reliab.tables.grouping import grouped, matches
 from reliab.tables.table import STRETCH, Table
-from reliab.tables.units import is_known
 
 _AT_ONCE = 8 * STRETCH
 
@@ -147,7 +147,7 @@ def _counted(
 def _stresses(entry: Rainflow, scope: Scope) -> Array:
     expression = scope.column_or_formula(entry.column)
     unit = scope.rows.unit(scope.only_column(expression) or "")
-    if unit and not is_known(unit):
+    if unit and Unit(unit).ratio(Unit("MPa")) is None:
         raise InputError(
             f"column '{expression}' is in {unit}, and a stress is needed. Give an expression in "
             f"MPa, such as '{expression} * 0.21' for microstrain in steel"

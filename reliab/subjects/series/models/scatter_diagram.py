@@ -11,6 +11,7 @@ from reliab.errors import DataError, InputError, at, counted
 from reliab.probability.arrays import Array, require
 from reliab.probability.durations import SECOND
 from reliab.stages.binding.quantities import quantity, rows_of
+from reliab.stages.binding.rows import group_scope
 from reliab.stages.binding.scope import Scope, ScopeWithGaps
 from reliab.stages.context import Context, Tables
 from reliab.study.keys import ColumnOrFormula, Formula, Text, Time, formula
@@ -72,14 +73,16 @@ def run(entry: ScatterDiagram, context: Context) -> Tables:
     table = rows_picked_from(entry, context)
     (period,) = entry.stated(*PERIODS)
     seas = _seas(entry, table, context)
-    rows, weights = _rows_and_weights(entry, table, seas, context)
+    settings = group_scope(
+        table, grouped(table, []), entry.model_copy(update={"where": None}), context
+    )
+    rows, weights = _rows_and_weights(entry, table, seas, settings)
     seas = {name: values[rows] for name, values in seas.items()}
 
-    settings = Scope(context, passed_over=table)
-    states = {}
+    states, widths = {}, {}
     for name, key in (("hs", "hs_step"), (period, "period_step")):
         with at(key):
-            width = settings.number(getattr(entry, key))
+            widths[name] = width = settings.number(getattr(entry, key), _UNITS[name])
             require(width > 0, "it must be above zero", width)
         states[name] = class_middles(seas[name], width)
     if entry.heading:
@@ -94,7 +97,9 @@ def run(entry: ScatterDiagram, context: Context) -> Tables:
     columns |= {f"{name}_mean": classes.mean(seas[name], weights) for name in ("hs", period)}
     _warn_of_odd_seas(seas["hs"], seas[period], states["hs"], weights, context)
     ordered = {name: values[order] for name, values in columns.items()}
-    return {"": Table.of(ordered, about=_about(period), keys=tuple(states))}
+    return {
+        "": Table.of(ordered, about=_about(period), keys=tuple(states), details={"widths": widths})
+    }
 
 
 def _about(period: str) -> dict[str, Column]:
@@ -121,9 +126,10 @@ def _seas(entry: ScatterDiagram, table: Table, context: Context) -> dict[str, Ar
 
 
 def _rows_and_weights(
-    entry: ScatterDiagram, table: Table, seas: dict[str, Array], context: Context
+    entry: ScatterDiagram, table: Table, seas: dict[str, Array], settings: Scope
 ) -> tuple[Array, Array]:
     """The rows that have all their values, and how much each counts."""
+    context = settings.context
     is_whole = ~np.isnan(list(seas.values())).any(axis=0)
     if table.known and not is_whole.any():
         lacking = [key for key, values in seas.items() if np.isnan(values).all()] or list(seas)
@@ -140,7 +146,7 @@ def _rows_and_weights(
         clock = Clock.of(table, entry.time)
         times = clock.read(table)
     with at("step"):
-        step = Scope(context).seconds(entry.step) * SECOND if entry.step else None
+        step = settings.seconds(entry.step) * SECOND if entry.step else None
     warn_of_rows_without_time(table, times, context)
     rows, voids = (
         in_order(np.flatnonzero(wanted & (times != NO_TIME)), times)

@@ -1,0 +1,170 @@
+"""Tables out of printouts. All are made up, in the shape of those of SACS, Abaqus and CalculiX."""
+
+import pytest
+
+from reliab import InputError
+from reliab.files import listing_format
+
+PAGED = """\
+ FRAME PROGRAM 3.1                                  DATE 05-MAR-2024   PAGE   1
+
+      * * *  L O A D  C A S E S  * * *
+
+  CASE   HEADING   CYCLES
+     1       0.0   120000
+     2      90.0    80000
+\f FRAME PROGRAM 3.1                                  DATE 05-MAR-2024   PAGE   2
+
+      * * *  M E M B E R  D A M A G E  S U M M A R Y  * * *
+
+                  DISTANCE    OUTER      ** RESULTS **
+  MEMBER   GROUP  FROM END   DIAMETER    DAMAGE   SIDE      LIFE
+                     M          CM
+
+0101-0201  LG1      1.500    120.000    .25000-5   T    10000.+3
+                   12.500    120.000    .50000-3   TR   50000.00
+
+0201-0301  LG2      2.000    100.000    .0125000   B    2000.000
+\f FRAME PROGRAM 3.1                                  DATE 05-MAR-2024   PAGE   3
+
+      * * *  M E M B E R  D A M A G E  S U M M A R Y  * * *
+
+                  DISTANCE    OUTER      ** RESULTS **
+  MEMBER   GROUP  FROM END   DIAMETER    DAMAGE   SIDE      LIFE
+                     M          CM
+
+                   14.000    100.000    .62500-4   L    400000.0
+
+0101-0202  DB1      0.750     50.800    .10000-9   R    ********
+\f FRAME PROGRAM 3.1                                  DATE 05-MAR-2024   PAGE   4
+
+      * * *  C A S E  T O T A L S  * * *
+
+  CASE   HEADING   CYCLES
+     1       0.0   120000
+     2      90.0    80000
+"""
+DAMAGES = ["member", "group", "distance", "diameter", "damage", "side", "life"]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def table_in(text, **keys):
+        (tmp_path / "t").write_text(text)
+        entry = listing_format.ListingInput(path="t", **keys)
+        (part,) = listing_format.read(entry, "t", tmp_path / "t")
+        return part[""].arrow().to_pydict(), part[""]
+
+    return table_in
+
+
+def test_a_table_runs_over_pages(read):
+    keys = {"table": "Member Damage summary", "names": DAMAGES, "fill_down": ["member", "group"]}
+    found, table = read(PAGED, **keys)
+    assert list(found) == DAMAGES
+    assert found["damage"] == [2.5e-6, 5e-4, 0.0125, 6.25e-5, 1e-10]
+    assert (found["member"][3], found["life"]) == ("0201-0301", [1e7, 5e4, 2000, 4e5, None])
+    assert (table.unit("diameter"), table.place(3)) == ("cm", "t, row 28")
+    assert ["too large to print" in note for note in table.notes] == [True]
+
+
+def test_the_headings_name_the_columns_and_a_like_table_is_not_taken(read):
+    found, table = read(PAGED, table="load cases")
+    assert (found, table.notes) == ({"CASE": [1, 2], "HEADING": [0, 90], "CYCLES": [12e4, 8e4]}, ())
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"table": "damages"}, "'LOAD CASES', 'MEMBER DAMAGE SUMMARY', 'CASE TOTALS'$"),
+        ({}, "several tables"),
+        ({"table": "damage summary", "names": DAMAGES[1:]}, r"has 7 columns, .* 0101-0201 \| LG1"),
+        ({"table": "load cases", "carry": {"x": "wave"}}, "no value follows 'wave'"),
+    ],
+)
+def test_a_wrong_key_gets_what_was_found(read, keys, message):
+    with pytest.raises(InputError, match=message):
+        read(PAGED, **keys)
+
+
+def test_a_part_of_two_titles_is_not_enough(read):
+    with pytest.raises(InputError, match="several titles hold 'case'"):
+        read(PAGED.replace("C A S E S", "C A S E"), table="case")
+
+
+def test_cells_that_are_blank_touch_or_hold_spaces(read):
+    text = """\
+      ** FORCES **
+  MEMBER    GAP        FX         FY
+ 101- 102  5.08 -1.23E+03-4.500E+02
+   1-   2        4.00E+00**********
+ 103-1104        2.00E+00  1.00E+00
+"""
+    found, _ = read(text)
+    assert found == {
+        "MEMBER": ["101-102", "1-2", "103-1104"],
+        "GAP": [5.08, None, None],
+        "FX": [-1230, 4, 2],
+        "FY": [-450, None, 1],
+    }
+
+
+INCREMENT = """\
+                 INCREMENT    {0} SUMMARY
+
+                      N O D E   O U T P U T
+
+   THE FOLLOWING TABLE IS PRINTED FOR NODES BELONGING TO NODE SET BASE
+
+       NODE FOOT-  U2             RF2
+            NOTE
+         11      5.0000000E-02  {0}.0000000E+00
+         12      6.0000000E-02  {0}.5000000E+00
+
+ MAXIMUM         6.0000E-02   {0}.500
+ AT NODE                12          12
+
+"""
+
+
+def test_a_table_that_is_printed_for_each_increment(read):
+    text = INCREMENT.format(1) + INCREMENT.format(2)
+    keys = {"table": "node set base", "names": ["node", "u", "force"]}
+    found, table = read(text, **keys)
+    assert (found["force"], found["part"]) == ([1, 1.5, 2, 2.5], [1, 1, 2, 2])
+    assert "printed 2 times" in table.notes[0]
+    found, table = read(text, **keys, carry={"step": "increment"})
+    assert (found["step"], "part" in found, table.notes) == ([1, 1, 2, 2], False, ())
+
+
+def test_tables_without_headings_are_told_apart_by_their_titles(read):
+    block = "\n {} (x,y) for set TOP and time  0.{}000000E+01\n\n     7  {}  1.0E+00\n"
+    text = "".join(
+        block.format("displacements", t, "1.0E-03") + block.format("forces", t, f"{t}.0E+02")
+        for t in (1, 2)
+    )
+    found, table = read(text, table="forces", names=["node", "x", "y"], carry={"t": "time"})
+    assert (found["x"], found["t"], table.notes) == ([100, 200], [1, 2], ())
+
+
+LOG = """\
+   ** COLLAPSE **
+ STEP  CASE  FACTOR
+    1  ST01   1.000
+ *** MEMBER 101-201 HAS BUCKLED AT STEP 1
+    2  ST01   1.200
+ STIFFNESS REFORMED
+    3  ST01   1.400
+
+ LOAD SEQUENCE 2
+
+    4  ST02   0.500
+"""
+
+
+def test_no_row_is_lost_without_a_word(read):
+    found, table = read(LOG, table="collapse")
+    assert found["event"] == ["MEMBER 101-201 HAS BUCKLED AT STEP 1", "STIFFNESS REFORMED", None]
+    assert "end at row 9 ('LOAD SEQUENCE 2')" in table.notes[0]
+    found, table = read(LOG, table="collapse", carry={"sequence": "load sequence"})
+    assert (found["sequence"], table.notes) == ([None, None, None, 2], ())
