@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import bisect
 import itertools
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +17,23 @@ from reliab.files.reading.as_stated import typed
 from reliab.files.reading.cells import Row
 from reliab.files.reading.decoding import decoded, unpacked
 from reliab.files.reading.events import event_column
-from reliab.files.reading.listing.columns import captions_among, cells_of, names_and_units
-from reliab.files.reading.listing.lines import OVERFLOW, Line, is_page_line, letters, phrase, shape
-from reliab.files.reading.listing.printout import Printout, Section, quoted
+from reliab.files.reading.listing.carried import Carried, latest
+from reliab.files.reading.listing.columns import captions_among, cells_of
+from reliab.files.reading.listing.headings import names_and_units
+from reliab.files.reading.listing.lines import (
+    OVERFLOW,
+    Line,
+    is_mostly_values,
+    may_be_row,
+    shape,
+)
+from reliab.files.reading.listing.printout import Printout, quoted
+from reliab.files.reading.listing.sections import (
+    Section,
+    check_same_headings,
+    printings,
+    sections_of,
+)
 from reliab.files.reading.reader import in_file
 from reliab.files.table_format import NamedColumns, finished
 from reliab.study.keys import Several, Text
@@ -39,7 +52,7 @@ class ListingInput(NamedColumns):
 
     table: Text | None = Field(
         None,
-        description="Its title, whatever the case, spacing and stars; by default the first rows.",
+        description="Its title, whatever the case, spacing and stars; needed if there are several.",
     )
     fill_down: Several[Text] = Field(
         [], description="Columns in which a blank means the one above."
@@ -66,36 +79,32 @@ def read(entry: ListingInput, name: str, path: Path) -> Iterator[dict[str, Table
 
 
 def _texts(printout: Printout, entry: ListingInput, name: str) -> Table:
-    carried = {
-        column: _values_after(printout, column, words) for column, words in entry.carry.items()
-    }
-    sections = _sections(printout, entry, {line for found in carried.values() for line in found})
+    carried = Carried(printout, entry.carry)
+    sections = _sections(printout, entry, carried.by_line)
     rows, captions = _rows_and_captions(sections)
     lines = [row.number for row in rows]
     cells, about = _columns(rows, sections[0].headings, entry)
-    notes = list(_doubts(sections, captions, entry))
+    notes = [*_doubts(sections, captions), *_mixed_captions(printout, sections, carried)]
 
     with at("fill_down"):
         for column in map(Table.of(cells).find, entry.fill_down):
             cells[column] = pc.fill_null_forward(cells[column])
     notes += _take_out_overflows(cells, lines)
-    for column, found in sorted(carried.items()):
-        if column in cells:
-            raise InputError("the table has a column of this name", key=("carry", column))
-        cells[column] = _latest(found, lines)
-    parts = _parts(sections, printout)
-    if parts[-1] > 1 and not entry.carry:
-        starts = {
-            section.rows[0].number: str(part) for section, part in zip(sections, parts, strict=True)
-        }
-        cells.setdefault("part", _latest(starts, lines))
+    for column in carried.by_column.keys() & cells:
+        raise InputError("the table has a column of this name", key=("carry", column))
+    cells |= carried.columns(lines)
+    starts = printings(sections, printout)
+    if len(starts) > 1 and not carried.tells_apart(starts):
+        cells.setdefault("part", latest({n: str(i) for i, n in enumerate(starts, 1)}, lines))
         notes.append(
-            f"the table is printed {parts[-1]} times, and all were read; the column 'part' counts "
-            "them. To tell them apart by a load case or a step, give 'carry'"
+            f"the table is printed {len(starts)} times, and all were read; the column 'part' "
+            "counts them. To tell them apart by a load case or a step, give 'carry'"
         )
-    events = [event for section in sections for event in section.events]
-    events += [Row(line.number, [line.text]) for line in captions if line.number > lines[0]]
-    cells |= event_column(sorted(events), lines, list(cells))
+    events = [line for section in sections for line in section.events]
+    events += [line for line in captions if line.number > lines[0]]
+    cells |= event_column(
+        [Row(line.number, [line.text]) for line in sorted(events)], lines, list(cells)
+    )
 
     detected = {"delimiter": "spaces", "decimal": "", "rows": len(rows)}
     detected["title_lines"] = [section.title.number for section in sections if section.title][:50]
@@ -109,18 +118,31 @@ def _texts(printout: Printout, entry: ListingInput, name: str) -> Table:
     )
 
 
-def _sections(printout: Printout, entry: ListingInput, known: set[int]) -> list[Section]:
+def _sections(
+    printout: Printout, entry: ListingInput, carried: Mapping[int, Mapping[str, str]]
+) -> list[Section]:
     with at("table"):
         if entry.table:
-            places = printout.places_of(entry.table)
-        elif len(titles := printout.titles()) > 1:
-            raise InputError(f"it has several tables. Name one: {quoted(titles)}")
+            places = printout.places_of(entry.table, carried)
         else:
-            places = printout.places_of(titles[0]) if titles else []
-        if not (sections := printout.sections(places, known)):
+            titles = list(printout.title_lines())
+            places = [line.number for line in titles if shape(line.text) == shape(titles[0].text)]
+        if not (sections := sections_of(printout, places, carried)):
             where = f"under the title in row {places[0]}" if places else "in it"
             raise InputError(f"no rows of numbers, parted by spaces, stand {where}")
+        check_same_headings(sections)
+        if not entry.table and _has_other_rows(printout, sections, carried):
+            raise InputError(f"it has several tables. Name one: {quoted(printout.titles())}")
     return sections
+
+
+def _has_other_rows(printout: Printout, sections: list[Section], known: Collection[int]) -> bool:
+    read = {line.number for s in sections for line in (*s.rows, *s.summaries, *s.events)}
+    return any(
+        may_be_row(line.text, line.words) and is_mostly_values(line.words)
+        for line in printout.filled(1, len(printout.lines))
+        if line.number not in read and line.number not in known
+    )
 
 
 def _rows_and_captions(sections: Sequence[Section]) -> tuple[list[Line], list[Line]]:
@@ -170,54 +192,20 @@ def _take_out_overflows(cells: Cells, lines: Sequence[int]) -> list[str]:
     return notes
 
 
-def _values_after(printout: Printout, column: str, words: str) -> dict[int, str]:
-    """By line, the value that follows the words: one with a digit, or any after a colon or =."""
-    pattern = phrase(words, then=r"\s*(?:[:=]\s*(\S+)|(\S*\d\S*))")
-    found = {}
-    for number, line in enumerate(printout.lines if letters(words) else (), 1):
-        if match := pattern.search(line):
-            found[number] = (match[1] or match[2]).rstrip(",;:*)")
-    if not found:
-        raise InputError(f"no value follows '{words}' anywhere", key=("carry", column))
-    return found
-
-
-def _latest(by_line: Mapping[int, str], lines: Sequence[int]) -> pa.ChunkedArray:
-    """For each line, the value of the last one that is not below it."""
-    places, values = list(by_line), [None, *by_line.values()]
-    return pa.chunked_array([[values[bisect.bisect(places, n)] for n in lines]], pa.string())
-
-
-def _parts(sections: Sequence[Section], printout: Printout) -> list[int]:
-    """For each section, which printing of the table it is of. A new page alone starts none."""
-
-    def captions(section: Section) -> list[tuple[str, list[str]]]:
-        title = [section.title] if section.title and not is_page_line(section.title.text) else []
-        texts = [line.text for line in (*title, *section.headings)]
-        return [(shape(text), re.findall(r"\d+", text)) for text in texts]
-
-    parts = [1]
-    for before, section in itertools.pairwise(sections):
-        on_new_page = printout.has_page_break(before.rows[-1].number, section.rows[0].number)
-        is_alike = all(caption in captions(before) for caption in captions(section))
-        parts.append(parts[-1] + (not (on_new_page and is_alike) or bool(before.summaries)))
-    return parts
-
-
-def _doubts(
-    sections: Sequence[Section], captions: Sequence[Line], entry: ListingInput
-) -> Iterator[str]:
-    for section in sections:
-        if section.goes_on and section.ended_by:
-            yield (
-                f"the table was taken to end at row {section.ended_by.number} "
-                f"('{section.ended_by.text.strip()[:60]}'), but rows like its own follow. If they "
-                "belong to it, name that line's words under 'carry'"
-            )
-            break
+def _doubts(sections: Sequence[Section], captions: Sequence[Line]) -> Iterator[str]:
+    for line in [section.cut_off_by for section in sections if section.cut_off_by][:1]:
+        yield (
+            f"the table was taken to end at {line}, but rows like its own follow. If they belong "
+            "to it, name that line's words under 'carry'"
+        )
+    for line in [section.passed_over for section in sections if section.passed_over][:1]:
+        yield (
+            f"{line} was taken for an event, and the rows below it for more of the table. If it "
+            "names a group of them, give its words under 'carry'"
+        )
     if captions:
         yield (
-            f"row {captions[0].number} ('{captions[0].text.strip()[:60]}') was taken for a "
+            f"{captions[0]} was taken for a "
             f"caption, not for data ({counted(len(captions), 'row')} in all); 'carry' settles it"
         )
     summaries = [line for section in sections for line in section.summaries]
@@ -226,3 +214,14 @@ def _doubts(
             f"left out {counted(len(summaries), 'row')} as summaries, first row "
             f"{summaries[0].number} ('{summaries[0].words[0].text}')"
         )
+
+
+def _mixed_captions(
+    printout: Printout, sections: Sequence[Section], carried: Carried
+) -> Iterator[str]:
+    """A line that is passed over for its value may be the title of another table."""
+    bounds = [n for section in sections for n in (section.first_line, section.rows[-1].number)]
+    for found in carried.by_column.values():
+        within_table = [n for n in found if bisect.bisect_left(bounds, n) % 2]
+        if len(different := printout.kinds_of(within_table, carried.by_line)) > 1:
+            yield f"the rows under {quoted(different[:2])} were read as one table"

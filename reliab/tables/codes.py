@@ -18,7 +18,8 @@ from reliab.probability.arrays import Array
 _NINES = [
     float("9" * digits + decimals) for digits in range(2, 9) for decimals in ("", ".9", ".99")
 ]
-CODES = frozenset({*_NINES, *(-code for code in _NINES), -32768.0, 32767.0, 1e20, 1e30, 1e36})
+_OF_LOGGERS = [*_NINES, 6999.0, 7999.0]
+CODES = frozenset({*_OF_LOGGERS, *(-code for code in _OF_LOGGERS), -32768.0, 32767.0, 1e20, 1e30})
 #: A code lies beyond the other values by this share of their range; by less, if it is repeated.
 _APART, _APART_IF_REPEATED = 0.5, 0.15
 _OFTEN = 3
@@ -50,8 +51,8 @@ def look_for_codes(name: str, values: Array) -> None:
     for code in likely_codes(values):
         warning = (
             f"column '{name}' holds {code:.10g}, which may be a code for a missing value, and is "
-            f"used as a number. Give its input 'missing: {{{name}: [{code:.10g}]}}'; or, if the "
-            f"value is true, 'missing: {{{name}: []}}'"
+            f"used as a number. List it in its input, as in 'missing: {{{name}: [{code:.10g}]}}'; "
+            f"or, if the value is true, 'missing: {{{name}: []}}'"
         )
         if abs(code) not in listener.meant and warning not in listener.warnings:
             listener.warnings.append(warning)

@@ -140,7 +140,9 @@ def test_a_table_that_is_printed_for_each_increment(read):
 def test_tables_without_headings_are_told_apart_by_their_titles(read):
     block = "\n {} (x,y) for set TOP and time  0.{}000000E+01\n\n     7  {}  1.0E+00\n"
     text = "".join(
-        block.format("displacements", t, "1.0E-03") + block.format("forces", t, f"{t}.0E+02")
+        block.format("displacements", t, "1.0E-03")
+        + block.format("forces", t, f"{t}.0E+02")
+        + block.format("total force", t, "9.0E+02")
         for t in (1, 2)
     )
     found, table = read(text, table="forces", names=["node", "x", "y"], carry={"t": "time"})
@@ -168,3 +170,40 @@ def test_no_row_is_lost_without_a_word(read):
     assert "end at row 9 ('LOAD SEQUENCE 2')" in table.notes[0]
     found, table = read(LOG, table="collapse", carry={"sequence": "load sequence"})
     assert (found["sequence"], table.notes) == ([None, None, None, 2], ())
+
+
+def test_a_message_between_stars_does_not_end_the_table(read):
+    text = LOG.replace("AT STEP 1", "***").replace("LOAD SEQUENCE 2", "*** GROUP B ***")
+    found, table = read(text + " *** DEFLECTION EXCEEDED ***\n")
+    assert (found["FACTOR"], found["event"][3]) == ([1, 1.2, 1.4, 0.5], "DEFLECTION EXCEEDED")
+    assert ["'*** GROUP B ***') was taken for an event" in note for note in table.notes] == [True]
+
+
+def test_parts_are_read_together_only_if_something_tells_them_apart(read):
+    part = "Output for part: {}\n\n  Node Label    U1\n     @Loc 1\n           1   {}\n\n"
+    text = "Report\n\n" + part.format("DECK", 0.5) + part.format("PIER", 0.7)
+    found, _ = read(text, table="output for part", carry={"part": "part"})
+    assert found == {"Node Label": [1, 1], "U1": [0.5, 0.7], "part": ["DECK", "PIER"]}
+    for keys in ({"table": "output for part"}, {}):
+        with pytest.raises(InputError, match="Output for part: PIER"):
+            read(text, **keys)
+
+
+def test_captions_above_the_headings_and_units_in_a_banner(read):
+    text = """\
+      ** REACTIONS **
+   STEP     1   INCREMENT    4
+         ******** KN ********
+  JOINT        FX         FY
+      1      10.5       -3.0
+"""
+    found, table = read(text, table="reactions")
+    assert (found, table.unit("FY")) == ({"JOINT": [1], "FX": [10.5], "FY": [-3]}, "kN")
+
+
+def test_other_headings_under_the_same_title_are_another_table(read):
+    text = INCREMENT.format(1) + INCREMENT.format(1).replace("RF2", "CF2").replace("1.5", "7.5")
+    keys = {"names": ["node", "u", "force"], "carry": {"step": "increment"}}
+    with pytest.raises(InputError, match="different headings"):
+        read(text, table="node set base", **keys)
+    assert read(text, table="node foot- u2 cf2", **keys)[0]["force"] == [1, 7.5]

@@ -66,7 +66,7 @@ def test_a_pushover_from_sap_keeps_its_units(tmp_path):
 @pytest.mark.parametrize(
     ("data", "expected"),
     [
-        (sheet(["TABLE:  Modes"], ["Case", "Mode", "f"], ["", "", "cyc/sec"], ["M", 1, 2.5]), {"f": "cyc/sec"}),
+        (sheet(["TABLE:  Modes"], ["Case", "Mode", "f"], ["", "", "cyc/sec"], ["M", 1, 2.5]), {"f": "Hz"}),
         ("Joint,R1,f\nText,Radians,Yes/No\n1,0.5,No\n", {"R1": "rad"}),
         ("Frame,Section\nText,Text\nB1,W14\n", {}),
         ("# made up\n#\nagency\tday\tflow\n5s\t10d\t8s\nXX\t2001-04-10\t410\n", {}),
@@ -182,6 +182,8 @@ def test_summary_rows_above_the_data():
         read(f"run,M\n{summary}{rows}")
     assert values(read(f"run,M\n{summary}{rows}", top_rows=3))["M"] == MAXIMA
     assert "row 2 ('Mean') looks like a summary" in read(f"run,M\nMean,400\n{rows}").notes[0]
+    with pytest.raises(InputError, match="'top_rows: 3'"):
+        read("id,x\nMax,34\nMin,30\nAverage,32\nB1,30\nB2,34\nB3,31\nB4,33\n")
     assert read("name,value\nmean,30\ncov,0.1\nn,5\n").notes == ()
 
 

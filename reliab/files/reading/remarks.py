@@ -17,7 +17,10 @@ SUMMARY = re.compile(
     re.IGNORECASE,
 )
 EXTREME = re.compile(r"min|ma(x|ks)|ter(besar|kecil|tinggi|rendah)|(larg|small|high|low)est", re.I)
-_BESIDE_SUMMARIES = re.compile(r"(min|max)(imum)?\W*|count|n|c\.?o\.?v\W*|cv|range|variance", re.I)
+_BESIDE_SUMMARIES = re.compile(
+    r"(min|max)(imum)?\W*|count|n|c\.?o\.?v\W*|cv|range|variance|at (node|element)|int pt", re.I
+)
+_OF_ABAQUS = ("At Node", "At Element")  # under its minimum and its maximum
 _MARKED = re.compile(
     r"```|#+ \D|\*+\)? ?[^\W\d]|end of |end$|(notes?|remarks?|sources?|sumber|catatan"
     r"|ket(erangan)?|bron|opmerking(en)?|quelle|anmerkung(en)?|hinweis)\.? ?(:|$)",
@@ -80,7 +83,10 @@ def footer_length(last: Sequence[Row], layout: Layout) -> int:
         end += 1
     for i in range(max(end - 12, 1), end):
         label = last[i].filled[0]
-        summary = SUMMARY.fullmatch(label) and not SUMMARY.fullmatch(last[0].filled[0])
+        is_on_top = SUMMARY.fullmatch(last[0].filled[0]) or all(
+            is_statistic(row.filled[0]) for row in last[:i]
+        )
+        summary = (SUMMARY.fullmatch(label) or label in _OF_ABAQUS) and not is_on_top
         if summary or (apart(i) and spaces(last[i]) > max(map(spaces, last[:i])) + 1):
             first = i
             while first > 1 and is_statistic(last[first - 1].filled[0]):

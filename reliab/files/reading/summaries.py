@@ -49,14 +49,16 @@ def check_first_rows(table: pa.Table, place: Callable[[int], str]) -> list[str]:
 
     if doubts := _check_end(turned, place_before_turning, _TOP):
         return doubts
-    if len(table) <= _MOST_ROWS or (labels := _labels(turned)).type != pa.string():
+    if (labels := _labels(turned)).type != pa.string():
         return []
-    is_named = [bool(SUMMARY.fullmatch(label or "")) for label in labels[-count:].to_pylist()[::-1]]
-    if any(is_named[:_MOST_ROWS]) and not any(is_named[_MOST_ROWS:]):
-        row = is_named.index(True)
+    from_the_top = [label or "" for label in labels[-count:].to_pylist()[::-1]]
+    statistics = list(itertools.takewhile(is_statistic, from_the_top))
+    rest = from_the_top[len(statistics) :]
+    is_of_data = len(rest) > _MOST_ROWS or all(not a or any(map(str.isdigit, a)) for a in rest)
+    if any(map(SUMMARY.fullmatch, statistics)) and len(rest) > 2 and is_of_data:
         return [
-            f"{place(row)} ('{labels[-1 - row]}') looks like a summary, and was read as data; "
-            "'top_rows' settles it"
+            f"{place(0)} ('{statistics[0]}') looks like a summary, and was read as data; "
+            f"'top_rows: {len(statistics)}' leaves it out, and 'top_rows: 0' keeps it"
         ]
     return []
 

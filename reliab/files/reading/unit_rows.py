@@ -20,7 +20,8 @@ _BRACKETED = re.compile(r"\([^\d()][^()]*\)|\[[^\d\[\]][^\[\]]*\]")
 _BESIDE_UNITS = re.compile(r"-|units?:?|satuan|eenheid|einheit|[dmyhsjt]{2,4}[-/.:].*", re.I)
 #: SAP2000 and its kin write these over a column that has no unit.
 _NO_UNIT = ("Text", "Unitless", "Yes/No")
-_RESPELT = {"Radians": "rad", "Degrees": "deg", "degT": "deg"} | dict.fromkeys(_NO_UNIT, "")
+_RESPELT = {"Radians": "rad", "Degrees": "deg", "degT": "deg"}
+_RESPELT |= dict.fromkeys(("Cyc/sec", "cyc/sec"), "Hz") | dict.fromkeys(_NO_UNIT, "")
 #: How the units of an NDBC buoy's file begin. They stand over the parts of a time.
 _OF_A_BUOY = ["#yr", "mo", "dy", "hr", "mn"]
 #: A column's width and type in a USGS rdb file, such as ``10d``.

@@ -8,11 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from reliab.errors import InputError, counted
-from reliab.files.reading.listing.lines import Line, Word, is_mostly_values, is_title
-from reliab.tables.units import as_usually_written, looks_like_unit
-
-#: A heading may stand so many places beside its column.
-_BESIDE = 6
+from reliab.files.reading.listing.lines import Line, Word, is_mostly_values
 
 
 class Span(NamedTuple):
@@ -59,7 +55,7 @@ def cells_of(rows: Sequence[Line], count: int | None) -> tuple[list[list[str]], 
         usual = max(lengths, key=[len(row.words) for row in rows].count)
         odd = next((row for row in rows if len(row.words) != usual), crowded)
         raise InputError(
-            f"row {odd.number} ('{odd.text.strip()[:60]}') does not line up with the other rows. "
+            f"{odd} does not line up with the other rows. "
             "If it is a caption, name its words under 'carry'"
         )
     fullest = max(rows, key=lambda row: len(row.words))
@@ -119,44 +115,3 @@ def _cells(row: Line, spans: list[Span]) -> list[str]:
         place = _column(spans, word)
         cells[place] = f"{cells[place]} {word.text}".lstrip()
     return cells
-
-
-def names_and_units(headings: Sequence[Line], spans: list[Span]) -> tuple[list[str], list[str]]:
-    """From the block of lines directly above the rows. What cannot be placed is left empty."""
-    names, units = [list[str]() for _ in spans], [""] * len(spans)
-    for i, line in enumerate(_last_block(headings) if spans else ()):
-        words = [word for word in _with_brackets_closed(line) if "@" not in word.text]
-        bare = [word.text.strip("()[] ") for word in words]
-        only_units = i > 0 and sum(map(looks_like_unit, bare)) * 2 > len(words)
-        for word, text in zip(words, bare, strict=True):
-            overlaps = [span.overlap(word) for span in spans]
-            place = overlaps.index(max(overlaps))
-            if (only_units or text != word.text) and looks_like_unit(text):
-                is_clear = sum(overlap > 0 for overlap in overlaps) == 1
-                units[place] = as_usually_written(text) if is_clear else units[place]
-            elif max(overlaps) > -_BESIDE and not word.is_number and not only_units:
-                names[place].append(word.text)
-    return [" ".join(words) for words in names], units
-
-
-def _last_block(headings: Sequence[Line]) -> list[Line]:
-    """Without what stands between stars, which spans several columns."""
-    block = list(headings[-1:])
-    for line in reversed(headings[:-1]):
-        if line.number + 1 < block[0].number or is_title(line.text):
-            break
-        block.insert(0, line)
-    return block
-
-
-def _with_brackets_closed(line: Line) -> list[Word]:
-    """``(M )`` is one word, and what stands between stars is none."""
-    words, within_stars = list[Word](), False
-    for word in line.words:
-        if not word.text.strip("*"):
-            within_stars = not within_stars
-        elif word.text == ")" and words:
-            words[-1] = Word(words[-1].text + ")", words[-1].start, word.end)
-        elif not within_stars and not word.text.startswith("*"):
-            words.append(word)
-    return words

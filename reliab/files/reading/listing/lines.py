@@ -7,18 +7,19 @@ from typing import NamedTuple
 
 from reliab.files.reading.cells import EVENT, PAGE_NUMBER, RULED_LINE
 
-_PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d{1,3})?"
+_LONGEST_WORD, _LONGEST_TITLE = 200, 400
+_PLAIN = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d{1,3})?"
 _WITH_POINT = r"(?:\d+\.\d*|\.\d+)"
 OVERFLOW = r"\*{3,}"
 _NUMBER = re.compile(rf"{_PLAIN}|[-+]?{_WITH_POINT}[-+]\d{{1,3}}|{OVERFLOW}")
 #: A value that fills its field touches the one before it, by its minus sign or by its stars.
 _FILLING = rf"{_WITH_POINT}(?:[eEdD][-+]?\d{{1,3}}|[-+]\d{{1,3}}(?![\d.]))?"
 _TOUCHING = re.compile(
-    rf"[-+]?(?:{_FILLING}|\d+)(?:-{_FILLING}|{OVERFLOW})+|{OVERFLOW}-?{_FILLING}"
+    rf"[-+]?(?:{_FILLING}|\d+)(?:-{_FILLING}|{OVERFLOW}+)+|{OVERFLOW}-?{_FILLING}"
 )
 _ONE_OF_TOUCHING = re.compile(rf"[-+]?(?:{_FILLING}|\d+)|{OVERFLOW}")
 #: A member is named by its joints, each set flush right: ``101-   2``.
-_WORD = re.compile(r"\b\w{1,4}- {1,3}\w{1,3}(?!\S)|\S+")
+_WORD = re.compile(r"\b(?=\w{0,3}\d)\w{1,4}- {1,3}\w{1,3}(?!\S)|\S+")
 _PAGE_LINE = re.compile(rf"\b{PAGE_NUMBER}\b", re.IGNORECASE)
 _SPACED_CAPITALS = re.compile(r"(?<!\S)(?:[A-Z] ){3}[A-Z](?!\S)")
 _BETWEEN_STARS = re.compile(r"\s*\*[*\s]*[^*\s][^*]*\*[*\s]*")
@@ -36,7 +37,7 @@ class Word(NamedTuple):
 
     @property
     def is_number(self) -> bool:
-        return bool(_NUMBER.fullmatch(self.text))
+        return len(self.text) < _LONGEST_WORD and bool(_NUMBER.fullmatch(self.text))
 
 
 class Line(NamedTuple):
@@ -44,11 +45,14 @@ class Line(NamedTuple):
     text: str
     words: list[Word]
 
+    def __str__(self) -> str:
+        return f"row {self.number} ('{self.text.strip()[:60]}')"
+
 
 def words_in(line: str) -> list[Word]:
     words = []
     for found in _WORD.finditer(line):
-        if _TOUCHING.fullmatch(found[0]):
+        if len(found[0]) < _LONGEST_WORD and _TOUCHING.fullmatch(found[0]):
             parts = _ONE_OF_TOUCHING.finditer(line, found.start(), found.end())
             words += [Word(part[0], *part.span()) for part in parts]
         else:
@@ -74,7 +78,7 @@ def shape(text: str) -> str:
 
 def is_blank(line: str) -> bool:
     """A line with ``1`` alone in its first place is how Fortran asks for a new page."""
-    return line.rstrip() in ("", "1") or (bool(RULED_LINE.fullmatch(line)) and len(line) < 1000)
+    return line.rstrip() in ("", "1") or (len(line) < 1000 and bool(RULED_LINE.fullmatch(line)))
 
 
 def is_page_line(line: str) -> bool:
@@ -82,18 +86,33 @@ def is_page_line(line: str) -> bool:
 
 
 def is_event(line: str) -> bool:
-    return bool(EVENT.match(line)) and not line.rstrip().endswith("*")
+    return may_be_event(line) and not line.rstrip().endswith("*")
+
+
+def may_be_event(line: str) -> bool:
+    """With stars at both ends it may be a title too."""
+    return bool(EVENT.match(line)) and not is_spaced(line)
+
+
+def is_spaced(line: str) -> bool:
+    return bool(_SPACED_CAPITALS.search(line))
+
+
+def fields_in(line: str) -> int:
+    """How many parts it has between wide gaps. A row of headings has several."""
+    return len(re.split(r" {2,}", line.strip()))
 
 
 def is_summary(line: str) -> bool:
-    return bool(_SUMMARY.match(line))
+    """Not a title such as ``total force for set A``."""
+    return bool(_SUMMARY.match(line)) and sum(word.isalpha() for word in line.split()) <= 3
 
 
 def is_title(line: str) -> bool:
     """Whether it is plainly one: between stars, or in spaced capitals."""
-    if not re.search("[A-Za-z]", line) or is_page_line(line) or len(line) > 400:
+    if not re.search("[A-Za-z]", line) or is_page_line(line) or len(line) > _LONGEST_TITLE:
         return False
-    return bool(_BETWEEN_STARS.fullmatch(line) or _SPACED_CAPITALS.search(line))
+    return bool(_BETWEEN_STARS.fullmatch(line) or is_spaced(line))
 
 
 def as_title(line: str) -> str:
