@@ -160,6 +160,11 @@ def columns_meaning(table: Table, *meanings: str) -> list[str]:
     return [name for name in table.columns if table.column_about(name).meaning in meanings]
 
 
+def storm_columns(table: Table) -> list[str]:
+    """Those from which a fit to the peaks of storms takes its threshold and its rate."""
+    return columns_meaning(table, STORM_THRESHOLD, YEARS_OBSERVED, STORMS_PER_YEAR)
+
+
 def case_columns(table: Table) -> list[str]:
     """The columns of the cases themselves, which come before the result ``case``."""
     return table.columns[: table.columns.index("case")] if "case" in table.columns else []

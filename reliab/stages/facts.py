@@ -18,6 +18,8 @@ PICKED = "picked"
 POOLED = "pooled"
 #: Whether a fit's values were aggregated as minima.
 OF_MINIMA = "of_minima"
+#: Whether they are the peaks of storms, so that its block is only the step of their record.
+OF_STORMS = "of_storms"
 #: For each table whose rows a join has repeated, the columns that came from it.
 REPEATED = "repeated"
 #: The columns whose input has said that none of their values is a code for a missing one.

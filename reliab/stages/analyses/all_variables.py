@@ -11,6 +11,7 @@ from reliab.errors import Attempts, at
 from reliab.probability.arrays import Array, floats, require
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Choice
+from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.analyses.fitted import Fitted
 from reliab.stages.analyses.trials import Trials
@@ -18,6 +19,7 @@ from reliab.stages.analyses.variables import BoundVariable, bind_parameter
 from reliab.stages.binding.names import RandomVariable, not_the_variable
 from reliab.stages.binding.scope import BoundExpression, Scope
 from reliab.stages.binding.wanted_units import RATIO
+from reliab.stages.facts import BLOCK_SECONDS, OF_STORMS
 from reliab.study.analyses import Analysis, Characteristic, Variable
 from reliab.study.keys import found_in
 from reliab.tables.dimensions import Unit
@@ -74,7 +76,10 @@ class BoundVariables:
 
     def leading(self, name: str, trials: Trials, *, one_block: bool = False) -> Distribution:
         """A variable as it is stated; for a combined load, as it is when it leads."""
-        return self.by_name[name].distribution(trials, blocks=floats(1) if one_block else None)
+        variable, blocks = self.by_name[name], 1.0
+        if variable.fitted and variable.fitted.table.facts.get(OF_STORMS):
+            blocks = YEAR / variable.fitted.table.facts[BLOCK_SECONDS]  # as the codes mean it
+        return variable.distribution(trials, blocks=floats(blocks) if one_block else None)
 
     def bind_characteristic(self, name: str, stated: Characteristic) -> BoundExpression:
         """The fractile or the nominal value that a variable's partial factor refers to."""

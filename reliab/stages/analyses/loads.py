@@ -9,7 +9,7 @@ from reliab.errors import InputError, at
 from reliab.probability.expressions.tape import Expression
 from reliab.probability.problem import natural_order
 from reliab.stages.context import Context
-from reliab.stages.facts import BLOCK_SECONDS
+from reliab.stages.facts import BLOCK_SECONDS, OF_STORMS
 from reliab.study.analyses import Analysis
 
 MAX_LOADS = 8
@@ -27,6 +27,11 @@ def _pulse_seconds(analysis: Analysis, name: str, pulse: Pulse, context: Context
             with at("block"):
                 amount = pulse(stated.block.amount, stated.block.wanted_unit)
                 return amount * stated.block.unit_seconds
+        if stated.fit and context.table(stated.fit).facts.get(OF_STORMS):
+            context.warn(
+                f"each storm of {name} is taken to last one time step of its record, so it meets "
+                "the other loads too seldom. Fit 'block_maxima' with a block as long as a storm"
+            )
         if stated.fit and (seconds := context.table(stated.fit).facts[BLOCK_SECONDS]):
             return float(seconds)
         raise InputError("this rule needs the length of each load's pulse. Give 'block'")

@@ -15,7 +15,7 @@ from reliab.stages.binding.repeats import repeated_after_adding
 from reliab.stages.binding.rows import picked_values, rows_where
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.target_periods import check_targets_in, periods_after
-from reliab.stages.columns import is_standard, meaning
+from reliab.stages.columns import is_standard, meaning, storm_columns
 from reliab.stages.context import Context, Tables
 from reliab.stages.derived.join import extended, join_tables
 from reliab.stages.derived.keys import TableModel
@@ -60,7 +60,9 @@ def run(entry: TableModel, context: Context) -> Tables:
     with at("select"):
         names = list(dict.fromkeys(map(table.find, entry.select))) or table.columns
     _warn_of_stale_results(entry, table, replaced, names, context)
-    flags = [name for name in doubting_columns(table) if name not in names]
+    flags = [
+        name for name in (*doubting_columns(table), *storm_columns(table)) if name not in names
+    ]
     names += flags
     if kept_unasked := sorted(unasked.union(flags).intersection(names)):
         facts[UNASKED] = kept_unasked

@@ -99,6 +99,8 @@ def _warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope
         if GIVES_BLOCK in table.facts and (starts := _seconds(table)) is not None:
             for rows in groups.members():
                 _warn_of_one_season(entry.block, starts[rows], scope, _BY_YEAR)
+                if len(np.unique(starts[rows])) < len(rows):
+                    scope.context.warn(_repeated("block_start", entry.block))
         return
     if (seconds := _seconds(table)) is None:
         _warn_if_years_disagree(entry, table, groups, scope)

@@ -27,7 +27,7 @@ from reliab.stages.context import Context
 from reliab.stages.facts import RECORDS, STEP_SECONDS
 from reliab.study.fits import FitEntry
 from reliab.study.keys import Period
-from reliab.tables.grouping import Groups, grouped
+from reliab.tables.grouping import Groups, differs_within, grouped
 from reliab.tables.table import Table
 
 
@@ -40,10 +40,12 @@ def keys_from_storms(entry: FitEntry, table: Table, context: Context) -> dict[st
     keys: dict[str, Any] = {}
     if not entry.block:
         keys["block"] = Period.of_seconds(table.facts.get(STEP_SECONDS, 1.0))
-    wants_threshold = (
-        set(entry.distributions) <= set(FROM_THRESHOLD) or "gpd" in entry.distributions
-    )
-    if wants_threshold and not entry.threshold:
+    if "gpd" in entry.distributions and not set(entry.distributions) <= set(FROM_THRESHOLD):
+        raise InputError(
+            "a gpd is fitted above the storms' threshold, and other families to the peaks as they "
+            "are, so their AICs do not compare. Make a fit for each kind"
+        )
+    if set(entry.distributions) <= set(FROM_THRESHOLD) and not entry.threshold:
         if not (own := _own_threshold(entry, table, context)):
             raise InputError(
                 f"the storms' threshold is not one of '{entry.column}'. Give 'threshold', no lower "
@@ -84,6 +86,12 @@ def blocks_observed(entry: FitEntry, table: Table, groups: Groups, scope: Scope)
             f"a block of {entry.block} holds several storms. Leave this key out: their table "
             "says how often they come",
             key=("block",),
+        )
+    parts = [key for key in table.keys[:-1] if key not in (*sites, *groups.names)]
+    for name in (name for name in parts if differs_within(table, records, name)):
+        scope.context.warn(
+            f"storms that differ in '{name}' are fitted together, so one that passes from one to "
+            f"another counts twice. Add '{name}' to 'by', or take the storms without it"
         )
     if entry.records is None:
         _warn_if_some_are_left_out(table, groups, column, scope.context)

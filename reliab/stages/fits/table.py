@@ -23,7 +23,7 @@ from reliab.stages.columns import (
     result_table,
 )
 from reliab.stages.context import Context
-from reliab.stages.facts import BLOCK_SECONDS, OF_MINIMA, PICKED, POOLED
+from reliab.stages.facts import BLOCK_SECONDS, OF_MINIMA, OF_STORMS, PICKED, POOLED
 from reliab.stages.fits.bound import BoundFit
 from reliab.stages.fits.candidates import Candidate
 from reliab.study.fits import FitEntry
@@ -147,6 +147,7 @@ def _facts(bound: BoundFit, by: list[str]) -> dict[str, Any]:
         if_any[PICKED] = picked_values(data.table, entry.where, bound.context)
         if_any[POOLED] = _pooled_labels(data.table, data.groups)
         if_any[OF_MINIMA] = data.are_minima
+        if_any[OF_STORMS] = bound.of_storms
     return {
         "by": by,
         "distributions": entry.distributions,

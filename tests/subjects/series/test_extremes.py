@@ -30,12 +30,21 @@ def weather(hours, seed=0):
         ([0, 0, 1, 1, 2], None, 3),
         ([*range(0, 900, 3), *range(900, 1500)], None, 1500),
         ([0, 31, 59, 90, 120, 181, 212, 243, 273, 304], None, 304),  # months, less one
+        (np.rint(np.arange(3000) * 100 / 60), None, 5000),  # 60 Hz, in hundredths of a second
+        (np.rint(np.arange(3000) * 1.14), None, 3420),
+        (np.add.outer(np.arange(0, 2400, 24), [6, 12, 18]).ravel(), None, 2394),
+        (np.add.outer(np.arange(0, 9000, 300), np.arange(100)).ravel(), None, 3000),  # bursts
         ([0, 50, 60, 110, 120, 170, 180], 50, 230),
         (np.flatnonzero(np.random.default_rng(0).random(9000) < 0.4)[:3000], None, 3000),
     ],
 )
 def test_the_time_observed(times, step, observed):
     assert Timeline.of(np.array(times), step).observed == pytest.approx(observed, rel=0.01)
+
+
+def test_rows_without_a_value_are_gaps_even_on_a_beat():
+    times = np.arange(1000)
+    assert Timeline.of(times[times % 5 > 0], voids=times[::5]).observed == 800
 
 
 def test_irregular_times_have_only_their_pauses_for_gaps():
@@ -139,16 +148,21 @@ def storms(tmp_path_factory, record):
       s: &s {model: storm_peaks, from: r, time: time, column: hs, threshold: 3, gap: 48 hours}
       sectors: {<<: *s, by: [sector], records: []}
       one_sector: {<<: *s, where: sector == 1}
+      rough: {<<: *s, where: hs > 0.5}
+      patchy: {<<: *s, where: "mod(hs * 1e6, 5) > 1"}
+      narrow: {model: table, from: s, select: [time, peak]}
     fits:
       gpd: {data: s, column: peak, distributions: [gpd], return_periods: [50 years]}
       tail: &f {data: s, column: peak, distributions: [exponential], return_periods: [50 years],
                 fractiles: [0.5]}
-      higher: {<<: *f, threshold: 3.5}
+      higher: {<<: *f, data: narrow, threshold: 3.5}
+      pooled: {<<: *f, data: sectors}
       by_sector: {<<: *f, data: sectors, by: [sector]}
       late: {<<: *f, where: year(time) > 2003}
       raw: {<<: *f, data: r, column: hs, threshold: 3, block: 1 hour}
     analyses:
-      deck: {variables: {H: {fit: tail, maximum_over: 50 years}}, limit_state: 12 - H, methods: form}
+      deck: {variables: {H: {fit: tail, maximum_over: 50 years}}, limit_state: 12 - H, methods: form,
+             partial_factors: {H: {fractile: 0.98, of: block}}}
     """
     files = stored(time=record.index, hs=record.hs.to_numpy(), sector=record.sector.to_numpy())
     return compute(tmp_path_factory.mktemp("storms"), study, files)
@@ -165,6 +179,8 @@ def test_a_fit_takes_threshold_and_rate_from_the_storms(storms, record):
     assert storms["tail.fractiles"].value[0] == pytest.approx(3 + (peaks.mean() - 3) * np.log(2))
     expected = 50 * len(peaks) * HOURS_IN_A_YEAR / hours * np.exp(-9 / (peaks.mean() - 3))
     assert storms["deck"].pf[0] == pytest.approx(-np.expm1(-expected), rel=1e-4)
+    annual = exponential_level(peaks, 3, hours * 50 * -np.log(0.98))
+    assert storms["deck"].xk_H[0] == pytest.approx(annual)
     assert storms.warnings("s") + storms.warnings("tail") == ""
 
 
@@ -177,7 +193,14 @@ def test_sectors_share_the_time_of_their_record(storms, record):
 
 @pytest.mark.parametrize(
     ("entry", "warning"),
-    [("raw", "come in runs"), ("one_sector", "of its span"), ("late", "only some of a record's")],
+    [
+        ("rough", "picks rows by their values"),
+        ("patchy", "too short to hide"),
+        ("pooled", "counts twice"),
+        ("raw", "come in runs"),
+        ("one_sector", "of its span"),
+        ("late", "only some of a record's"),
+    ],
 )
 def test_a_rate_that_may_be_wrong_is_warned_of(storms, entry, warning):
     assert warning in storms.warnings(entry)

@@ -128,10 +128,19 @@ def test_what_is_no_stress_needs_an_expression(tmp_path, unit):
     files = {"r.csv": f"s ({unit})\n100\n500\n"}
     assert "a stress is needed" in refusal(tmp_path, study, files)
     results = compute(tmp_path, study.replace("column: s", "column: 0.21 * s"), files)
-    assert results["g"].max_range[0] == pytest.approx(84)
+    assert (results["g"].max_range[0], results.warnings("g")) == (pytest.approx(84), "")
 
 
 def test_ranges_just_under_the_cut_off_are_warned_of(tmp_path):
     study = study_of("column: s, duration: 1 day, sn_curve: en1993_2005_71")
     results = compute(tmp_path, study, {"r.csv": "s\n" + "0\n25\n" * 50})
     assert (results["g"].damage[0], "cut-off" in results.warnings("g")) == (0, True)
+
+
+@pytest.mark.parametrize(("step", "warned"), [("title: x", True), ("step: 0.1 seconds", False)])
+def test_values_at_one_time_are_warned_of_unless_a_step_explains_them(tmp_path, step, warned):
+    text = "t (s),s\n" + "".join(f"{i // 10},{i % 3}\n" for i in range(1000))
+    study = study_of(f"column: s, time: t, sn_curve: {{m: 3, log_a: 12}}, {step}")
+    results = compute(tmp_path, study, {"r.csv": text})
+    assert results["g"].days_observed[0] * 86400 == pytest.approx(100)
+    assert ("different values at one time" in results.warnings("g")) == warned

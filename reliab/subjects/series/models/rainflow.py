@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from reliab.errors import DataError, InputError, at
-from reliab.probability.arrays import Array, floats
+from reliab.probability.arrays import Array
 from reliab.probability.durations import SECOND
 from reliab.probability.work import in_parts
 from reliab.stages.binding.quantities import quantity
@@ -20,17 +20,24 @@ from reliab.stages.binding.unread import columns_named, warn_of_overlooked_colum
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import warn_of_mixed_rows
 from reliab.study.keys import ColumnOrFormula, Several, Text, Time
-from reliab.subjects.fatigue.formulas.tally import Tally, keep_small
+from reliab.subjects.fatigue.formulas.tally import keep_small
 from reliab.subjects.fatigue.shared.counted import (
     CountsCycles,
     Details,
     bind_details,
     cycle_tables,
 )
-from reliab.subjects.series.formulas.timeline import Timeline
-from reliab.subjects.series.models.record import OfRows, rows_picked, warn_of_rows_without_time
-from reliab.subjects.series.models.times import NO_TIME, Clock
-from reliab.tables.dimensions import Unit
+from reliab.subjects.series.formulas.history import History, OutOfOrder
+from reliab.subjects.series.formulas.timeline import NO_TIME
+from reliab.subjects.series.models.record import (
+    WELL_COVERED,
+    OfRows,
+    rows_picked,
+    two_values_at_once,
+    warn_of_rows_without_time,
+)
+from reliab.subjects.series.models.times import Clock
+from reliab.tables.dimensions import Trust, Unit
 from reliab.tables.grouping import grouped, matches
 from reliab.tables.table import STRETCH, Table
 
@@ -58,21 +65,6 @@ class Rainflow(CountsCycles, OfRows):
         return 10 if self.by else 1
 
 
-@dataclass(eq=False)
-class History:
-    """What has been seen so far of one group's rows."""
-
-    tally: Tally
-    rows: int = 0
-    values: int = 0
-    observed: float = 0.0  # microseconds
-    latest: int = NO_TIME
-
-
-class OutOfOrder(Exception):
-    pass
-
-
 def run(entry: Rainflow, context: Context) -> Tables:
     with at("from"):
         table = context.table(entry.source)
@@ -92,7 +84,7 @@ def run(entry: Rainflow, context: Context) -> Tables:
 
     for history in histories:
         history.tally.finish(entry.residue)
-    seconds = _seconds(entry, histories, details, step, scope)
+    seconds = _seconds(entry, histories, details, clock, scope)
     return cycle_tables(scope.rows, [each.tally for each in histories], seconds, details, context)
 
 
@@ -127,7 +119,7 @@ def _counted(
     step: float | None,
 ) -> list[History]:
     context = scope.context
-    histories = [History(details.tally(group)) for group in range(len(scope.rows))]
+    histories = [History(details.tally(group), step) for group in range(len(scope.rows))]
     for part in _parts(entry, table, context):
         with at("column"):
             stresses = _stresses(entry, ScopeWithGaps(context, part))
@@ -137,7 +129,7 @@ def _counted(
                 times = clock.read(part)
             warn_of_rows_without_time(part, times, context)
         for group, rows in _rows_by_group(part, scope.rows):
-            _add(histories[group], stresses[rows], None if times is None else times[rows], step)
+            histories[group].add(stresses[rows], None if times is None else times[rows])
         keep_small([history.tally.spectrum for history in histories])
     if not clock:
         _warn_of_unread_times(table, scope.rows, context)
@@ -146,13 +138,15 @@ def _counted(
 
 def _stresses(entry: Rainflow, scope: Scope) -> Array:
     expression = scope.column_or_formula(entry.column)
-    unit = scope.rows.unit(scope.only_column(expression) or "")
-    if unit and Unit(unit).ratio(Unit("MPa")) is None:
+    unit = scope.resolve(expression).unit
+    if unit is None or unit.ratio(Unit("MPa")) is not None:
+        return quantity(scope, expression, "MPa", missing=True)
+    if unit.trust == Trust.EXACT:
         raise InputError(
-            f"column '{expression}' is in {unit}, and a stress is needed. Give an expression in "
-            f"MPa, such as '{expression} * 0.21' for microstrain in steel"
+            f"'{expression}' is in {unit.text}, and a stress is needed. Give an expression in MPa, "
+            f"such as '0.21 * ({expression})' for microstrain in steel"
         )
-    return quantity(scope, expression, "MPa", missing=True)
+    return scope.numbers(expression)  # only its factor can have made a stress of it
 
 
 def _rows_by_group(part: Table, groups: Table) -> Iterator[tuple[int, Array | slice]]:
@@ -162,21 +156,6 @@ def _rows_by_group(part: Table, groups: Table) -> Iterator[tuple[int, Array | sl
     own = grouped(part, groups.keys)
     numbers = matches(part.take(own.first), groups, groups.keys)[1]
     yield from zip(numbers.tolist(), own.members(), strict=True)
-
-
-def _add(history: History, stresses: Array, times: Array | None, step: float | None) -> None:
-    if times is not None:
-        stresses, times = stresses[times != NO_TIME], times[times != NO_TIME]
-    has_value = ~np.isnan(stresses)
-    if times is not None and len(times):
-        if times[0] < history.latest or (times[1:] < times[:-1]).any():
-            raise OutOfOrder
-        history.latest = int(times[-1])
-        history.observed += Timeline.of(times[has_value], step, times[~has_value]).observed
-    values = stresses if has_value.all() else stresses[has_value]
-    history.rows += len(stresses)
-    history.values += len(values)
-    history.tally.add(values)
 
 
 def _warn_of_unread_times(table: Table, groups: Table, context: Context) -> None:
@@ -193,23 +172,35 @@ def _warn_of_unread_times(table: Table, groups: Table, context: Context) -> None
 
 
 def _seconds(
-    entry: Rainflow, histories: list[History], details: Details, step: float | None, scope: Scope
+    entry: Rainflow, histories: list[History], details: Details, clock: Clock | None, scope: Scope
 ) -> Array:
     """The time that each history's values stand for."""
-    rows, values = floats([h.rows for h in histories]), floats([h.values for h in histories])
-    if (empty := np.flatnonzero(values == 0)).size:
-        name = scope.rows.describe(int(empty[0])) or "the record"
-        raise DataError(f"{name} has no value of '{entry.column}'")
-    if details.seconds is not None:
-        if (values < rows).any():
-            scope.context.warn(
-                f"up to {(1 - values / rows).max():.2%} of the rows have no value, and their share "
-                "of the duration counts as not observed"
+    warn = scope.context.warn
+    seconds = np.full(len(histories), np.nan)
+    for group, history in enumerate(histories):
+        name = scope.rows.describe(group) or "the record"
+        if not history.values:
+            raise DataError(f"{name} has no value of '{entry.column}'")
+        if clock and history.clash is not None and not history.has_coarse_times:
+            warn(
+                f"{two_values_at_once(name, clock, history.clash)}, which can multiply the damage. "
+                "For several gauges or runs give 'by'; if the times are only coarse, give 'step'"
             )
-        return details.seconds * values / rows
-    if entry.time:
-        observed = floats([history.observed for history in histories]) / SECOND
-        return np.where(observed > 0, observed, np.nan)
-    if step is None:
-        scope.context.warn("there is no damage per year without 'duration', 'time' or 'step'")
-    return values * (np.nan if step is None else step / SECOND)
+        if details.seconds is not None:
+            seconds[group] = details.seconds[group] * history.values / history.rows
+            if history.values < history.rows:
+                warn(
+                    f"{1 - history.values / history.rows:.2%} of the rows of {name} have no value, "
+                    "and their share of the duration counts as not observed"
+                )
+        elif history.observed:
+            seconds[group] = history.observed / SECOND
+            if history.observed < WELL_COVERED * history.span:
+                warn(
+                    f"{name} covers {history.observed / history.span:.0%} of its span, and the "
+                    "whole year is taken to be like that time. If the rest was quiet, give "
+                    "'duration'"
+                )
+        else:
+            warn("there is no damage per year without 'duration', 'time' or 'step'")
+    return seconds

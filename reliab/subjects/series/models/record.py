@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from reliab.errors import DataError, InputError, at, counted, listed, suggest
+from reliab.errors import DataError, InputError, at, listed, suggest
 from reliab.probability.arrays import Array
 from reliab.probability.durations import SECOND, YEAR
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.rows import group_scope
 from reliab.stages.binding.scope import Scope, ScopeWithGaps
-from reliab.stages.columns import labels
+from reliab.stages.columns import YEARS_OBSERVED, columns_meaning, labels
 from reliab.stages.context import Context
 from reliab.stages.doubts import warn_of_mixed_rows
 from reliab.study.entry import Entry
 from reliab.study.keys import ColumnOrFormula, Formula, Reference, Several, Text, Time
 from reliab.subjects.series.formulas.blocks import block_edges
-from reliab.subjects.series.formulas.timeline import Timeline
-from reliab.subjects.series.models.times import NO_TIME, Clock
+from reliab.subjects.series.formulas.timeline import NO_TIME, Timeline, first_clash
+from reliab.subjects.series.models.times import Clock
 from reliab.tables.grouping import Groups, grouped
 from reliab.tables.table import Column, Table
 
@@ -29,6 +29,10 @@ from reliab.tables.table import Column, Table
 _THIN_MONTH = 0.25
 #: Groups that take turns more often than this, and never meet, may be parts of one record.
 _MOST_TURNS = 5
+#: 'where' may leave out this share of the rows by their values, as faulty.
+_FEW = 0.03
+#: A record that covers less of its own span may have had rows left out on purpose.
+WELL_COVERED = 0.7
 
 
 class OfRows(Entry):
@@ -129,6 +133,7 @@ def records_of(entry: OfRecords, context: Context) -> Records:
     if entry.records is None:
         _refuse_parts_of_one_record(found)
     _warn_of_two_values_at_once(found)
+    _warn_if_picked_by_value(entry, found, column)
     return found
 
 
@@ -191,22 +196,35 @@ def _each_fills_its_span(found: Records) -> bool:
     return all(track.timeline.observed >= track.timeline.span / 2 for track in found.tracks)
 
 
+def two_values_at_once(subject: str, clock: Clock, time: int) -> str:
+    """How a warning starts."""
+    (shown,) = clock.shown(np.array([time]))
+    written = f"{shown:g} {clock.unit}" if clock.unit else shown.astype("datetime64[s]")
+    return f"{subject} has different values at one time, first at {written}, and all were used"
+
+
 def _warn_of_two_values_at_once(found: Records) -> None:
     for group, (times, values, _) in enumerate(found.tracks):
-        repeated = np.flatnonzero(times[1:] == times[:-1])
-        if (differing := repeated[values[repeated] != values[repeated + 1]]).size:
-            found.scope.context.warn(
-                f"{found.name(group)} has different values at one time, in "
-                f"{counted(len(differing), 'row')}, first at "
-                f"{_written(found.clock, times[differing[:1]])}. All were used. If they are of "
-                "different sites or gauges, give 'by'"
-            )
+        if (row := first_clash(times, values)) is not None:
+            problem = two_values_at_once(found.name(group), found.clock, times[row])
+            found.scope.context.warn(f"{problem}. If they are of different sites, give 'by'")
             return
 
 
-def _written(clock: Clock, time: Array) -> str:
-    (shown,) = clock.shown(time)
-    return f"{shown:g} {clock.unit}" if clock.unit else str(shown.astype("datetime64[s]"))
+def _warn_if_picked_by_value(entry: OfRecords, found: Records, fitted: Expression) -> None:
+    context = found.scope.context
+    if columns_meaning(found.table, YEARS_OBSERVED):
+        context.warn(
+            "the rows are storms, and the time between them counts as gaps. Read the record itself"
+        )
+    every_row = ScopeWithGaps(context, context.table(entry.source))
+    if entry.where and set(every_row.columns_in(entry.where)) & set(every_row.columns_in(fitted)):
+        left_out = np.count_nonzero(every_row.truth(entry.where) == 0)
+        if left_out > _FEW * len(found.table):
+            context.warn(
+                f"'{entry.where}' picks rows by their values, and the others count as gaps, as if "
+                "nothing were known of that time. Leave the calm rows in"
+            )
 
 
 def warn_of_missing_seasons(timeline: Timeline, subject: str, context: Context) -> None:

@@ -17,15 +17,16 @@ from reliab.stages.context import Context, Tables
 from reliab.study.keys import ColumnOrFormula, Formula, Text, Time, formula
 from reliab.subjects.fatigue.formulas.spectra import PERIODS, breaks
 from reliab.subjects.series.formulas.classes import class_middles, sector_middles
-from reliab.subjects.series.formulas.timeline import Timeline
+from reliab.subjects.series.formulas.timeline import NO_TIME, Timeline, first_clash
 from reliab.subjects.series.models.record import (
     OfRows,
     in_order,
     rows_picked_from,
+    two_values_at_once,
     warn_of_missing_seasons,
     warn_of_rows_without_time,
 )
-from reliab.subjects.series.models.times import NO_TIME, Clock
+from reliab.subjects.series.models.times import Clock
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Column, Table
 
@@ -153,6 +154,9 @@ def _rows_and_weights(
         for wanted in (is_whole, ~is_whole)
     )
     timeline = Timeline.of(times[rows], step, times[voids])
+    if (row := first_clash(timeline.times, seas["hs"][rows])) is not None:
+        problem = two_values_at_once("the record", clock, timeline.times[row])
+        context.warn(f"{problem}. If they are of different sites, pick one with 'where'")
     if not clock.unit:
         warn_of_missing_seasons(timeline, "the record", context)
     return rows, timeline.durations if timeline.observed else np.ones(len(rows))

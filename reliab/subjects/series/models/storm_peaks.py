@@ -25,6 +25,7 @@ from reliab.stages.facts import RECORDS, STEP_SECONDS
 from reliab.study.keys import Formula, Time
 from reliab.subjects.series.formulas.storms import storm_peaks
 from reliab.subjects.series.models.record import (
+    WELL_COVERED,
     OfRecords,
     Records,
     records_of,
@@ -32,8 +33,8 @@ from reliab.subjects.series.models.record import (
 )
 from reliab.tables.table import Column
 
-#: A record that covers less of its own span may have had rows left out on purpose.
-_WELL_COVERED = 0.7
+#: A gap up to this share of `gap` hides hardly a storm. Such gaps may take this share of the time.
+_SHORT, _MOST_IN_SHORT = 0.25, 0.05
 #: A threshold is too low if more than this share of a long record lies above it.
 _MOST_ABOVE, _LONG = 0.3, 100
 
@@ -110,13 +111,13 @@ def bound_storms(entry: StormPeaks, context: Context) -> BoundStorms:
         gap = scope.amount(entry.gap) * entry.gap.unit_seconds
         require(gap >= 0, "it cannot be negative", gap)
     with at("duration"):
-        years = _years(entry, records)
+        years = _years(entry, records, gap * SECOND)
     with at("return_period"):
         return_years = scope.seconds(entry.return_period) / YEAR if entry.return_period else 50.0
     return BoundStorms(records, thresholds, years, round(gap * SECOND), return_years)
 
 
-def _years(entry: StormPeaks, records: Records) -> Array:
+def _years(entry: StormPeaks, records: Records, gap: float) -> Array:
     scope = records.scope
     if entry.duration:
         return scope.lengths_of_time(entry.duration) / YEAR
@@ -124,11 +125,19 @@ def _years(entry: StormPeaks, records: Records) -> Array:
         name = records.name(group)
         if len(times) and not timeline.observed:
             raise DataError(f"{name} has only one time, so its length is not known. Give it here")
-        if timeline.observed < _WELL_COVERED * timeline.span:
+        if timeline.observed < WELL_COVERED * timeline.span:
             scope.context.warn(
                 f"{name} covers {timeline.observed / timeline.span:.0%} of its span, and the rate "
                 "of storms is that of the covered time. If calm rows or other sectors were left "
                 "out, it is too high. Give the time observed as 'duration', or check 'step'"
+            )
+        elif (
+            lost := timeline.lost_in_gaps_up_to(_SHORT * gap)
+        ) > _MOST_IN_SHORT * timeline.observed:
+            scope.context.warn(
+                f"{name} has many gaps that are too short to hide a storm, so its rate of storms "
+                f"is about {lost / timeline.observed:.0%} too high. To count them as observed, "
+                f"give 'duration: {(timeline.observed + lost) / SECOND / YEAR:.4g} years'"
             )
         elif not records.clock.unit:
             warn_of_missing_seasons(timeline, name, scope.context)

@@ -11,11 +11,10 @@ from reliab.errors import InputError
 from reliab.files.reading.time_parts import times_from
 from reliab.probability.arrays import Array
 from reliab.probability.durations import SECOND
+from reliab.subjects.series.formulas.timeline import NO_TIME
 from reliab.tables.table import Column, Table
 from reliab.tables.units import factor
 
-#: Stands for a time that is missing.
-NO_TIME = np.iinfo(np.int64).min
 _LEAST_DATE = 10_000_101  # 1 January 1000, as digits
 _LONGEST = 2.0**62
 
