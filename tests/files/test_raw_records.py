@@ -184,6 +184,7 @@ def test_summary_rows_above_the_data():
     assert "row 2 ('Mean') looks like a summary" in read(f"run,M\nMean,400\n{rows}").notes[0]
     with pytest.raises(InputError, match="'top_rows: 3'"):
         read("id,x\nMax,34\nMin,30\nAverage,32\nB1,30\nB2,34\nB3,31\nB4,33\n")
+    assert "read as data" in read("load,F\nTotal,100\nDead,50\nLive,30\nSnow,20\n").notes[0]
     assert read("name,value\nmean,30\ncov,0.1\nn,5\n").notes == ()
 
 

@@ -217,7 +217,7 @@ SLIPS = {
         inputs: {lives: lives.csv}
         fits: {a: {data: lives, column: T, distributions: normal, where: T > GAP}}
         """,
-        "-1000", "-999", "-999 lies far",
+        "-1000", "-999", "holds -999",
     ),
     "fractiles in opposite tails": (
         "analyses: {a: {variables: {R: {distribution: lognormal, characteristic: 10, fractile: GAP, cov: 0.1}}, limit_state: R - 6, partial_factors: {R: 0.05}}}",

@@ -39,28 +39,33 @@ def check_last_rows(table: pa.Table, place: Callable[[int], str]) -> list[str]:
 
 
 def check_first_rows(table: pa.Table, place: Callable[[int], str]) -> list[str]:
-    """A label such as Mean is not enough to refuse them, as a table of parameters may start so."""
+    """They are refused only above a sample, as a table of loads may well start with their total."""
     count = min(len(table), _LOOKED_AT)
-    first_rows = table.take(np.arange(count)[::-1])
-    turned = pa.concat_tables([table[count:], first_rows])
-
-    def place_before_turning(row: int) -> str:
-        return place(len(table) - 1 - row)
-
-    if doubts := _check_end(turned, place_before_turning, _TOP):
-        return doubts
-    if (labels := _labels(turned)).type != pa.string():
+    if count < 3:
         return []
-    from_the_top = [label or "" for label in labels[-count:].to_pylist()[::-1]]
-    statistics = list(itertools.takewhile(is_statistic, from_the_top))
-    rest = from_the_top[len(statistics) :]
-    is_of_data = len(rest) > _MOST_ROWS or all(not a or any(map(str.isdigit, a)) for a in rest)
-    if any(map(SUMMARY.fullmatch, statistics)) and len(rest) > 2 and is_of_data:
+    turned = pa.concat_tables([table[count:], table.take(np.arange(count)[::-1])])
+    column = _labels(turned)[-count:]
+    labels = (
+        [label or "" for label in column.to_pylist()[::-1]] if column.type == pa.string() else []
+    )
+    statistics = list(itertools.takewhile(is_statistic, labels))
+    rest = labels[len(statistics) :]
+    are_numbered = all(not label or any(map(str.isdigit, label)) for label in rest)
+    is_sample = len(rest) > _MOST_ROWS or (len(rest) > 3 and are_numbered)
+    is_labelled = is_sample and any(map(SUMMARY.fullmatch, statistics))
+
+    try:
+        doubts = _check_end(turned, lambda row: place(len(table) - 1 - row), _TOP)
+    except InputError as refusal:
+        if is_labelled:
+            raise
+        return [f"{refusal.message}. It was read as data"]
+    if is_labelled and not doubts:
         return [
             f"{place(0)} ('{statistics[0]}') looks like a summary, and was read as data; "
             f"'top_rows: {len(statistics)}' leaves it out, and 'top_rows: 0' keeps it"
         ]
-    return []
+    return doubts
 
 
 def _check_end(table: pa.Table, place: Callable[[int], str], end: _End) -> list[str]:

@@ -163,7 +163,7 @@ def of_counted_cycles(item: Item) -> Iterator[Drawn]:
         evenly = np.linspace(0, ranges[0], MOST_POINTS)
         shown = np.unique(np.searchsorted(-ranges, -evenly).clip(max=len(ranges) - 1))
         label = plain(table.describe(row)) or None
-        first = np.append(min(0.5, exceeding[0] / 2), exceeding[shown])
+        first = np.append(0.1, exceeding[shown])
         spectrum.step(first, np.append(ranges[0], ranges[shown]), where="pre", label=label)
         cubes = np.cumsum(counts * ranges**3)
         shares.step(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import dates
+from matplotlib.colors import PowerNorm
 from matplotlib.ticker import MaxNLocator
 
 from reliab.probability.arrays import Array
@@ -132,10 +133,13 @@ def of_scatter_diagram(item: Item) -> Iterator[Drawn]:
     seas = np.atleast_1d(panels)[0]
     shares = np.histogramdd([table.numbers(name) for name in widths], edges, weights=percent)[0].T
     mesh = seas.pcolormesh(
-        *edges, np.where(shares, shares, np.nan), norm="log", cmap="YlGnBu", rasterized=True
+        *edges,
+        np.where(shares, shares, np.nan),
+        norm=PowerNorm(0.4),
+        cmap="YlGnBu",
+        rasterized=True,
     )
-    bar = figure.colorbar(mesh, label="share of the time (%)", format="%g")
-    bar.minorticks_off()
+    figure.colorbar(mesh, label="share of the time (%)")
     seas.set(xlabel=axis_label(table, period), ylabel=axis_label(table, "hs"))
     if entry.heading:
         sectors = grouped(table, ["heading"])

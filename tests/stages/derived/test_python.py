@@ -6,7 +6,7 @@ from support import compute, refusal, write
 STUDY = """
 constants: {limit: 100, other: 1}
 inputs:
-  loads: {rows: [{day: a, P: 40, L: 2000}, {day: a, P: 55, L: 2000}, {day: b, P: 999, L: 3000}], units: {P: kN, L: mm}, synthetic: true}
+  loads: {rows: [{day: a, P: 40, L: 2000}, {day: a, P: 55, L: 2000}, {day: b, P: 900, L: 3000}], units: {P: kN, L: mm}, synthetic: true}
   days: {rows: [{day: a, factor: 2}, {day: b, factor: 3}]}
 derived:
   step: {model: python, file: steps.py, function: step, tables: [loads]}
@@ -24,7 +24,7 @@ def test_it_is_rerun_like_any_entry(tmp_path):
     assert compute(tmp_path, STUDY.replace("other: 1", "other: 2")).computed == set()
     lower = compute(tmp_path, STUDY.replace("limit: 100", "limit: 50"))
     assert (lower.computed, lower["step"].P.tolist()) == ({"step"}, [40])
-    assert compute(tmp_path, STUDY, files("return loads.tail(1)"))["step"].P.tolist() == [999]
+    assert compute(tmp_path, STUDY, files("return loads.tail(1)"))["step"].P.tolist() == [900]
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_it_is_rerun_like_any_entry(tmp_path):
 def test_tables_go_by_name_and_then_by_order(tmp_path, arguments, left, right):
     body = f"return {left}.merge({right}).eval('F = P * factor')[[*{left}.columns[:2], 'F']]"
     table = compute(tmp_path, TWO_TABLES, files(body, arguments))["step"]
-    assert (table.P.tolist(), table.F.tolist()) == ([40, 55, 999], [80, 110, 2997])
+    assert (table.P.tolist(), table.F.tolist()) == ([40, 55, 900], [80, 110, 2700])
 
 
 def test_a_column_keeps_its_unit_only_with_its_values(tmp_path):
@@ -165,6 +165,6 @@ calibrations:
 
 
 def test_a_bad_cell_that_makes_numbers_text_is_warned_of(tmp_path):
-    study = STUDY.replace("P: 999", "P: 9x9")
+    study = STUDY.replace("P: 900", "P: 9x9")
     results = compute(tmp_path, study, files("return loads[['P']].max().to_frame().T"))
     assert "gets 'P' as text" in results.warnings("step")
