@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import itertools
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -18,14 +19,14 @@ from reliab.files.reading.cells import Row
 from reliab.files.reading.decoding import decoded, unpacked
 from reliab.files.reading.events import event_column
 from reliab.files.reading.listing.carried import Carried, latest
-from reliab.files.reading.listing.columns import captions_among, cells_of
+from reliab.files.reading.listing.columns import Span, captions_among, cells_of
 from reliab.files.reading.listing.headings import names_and_units
 from reliab.files.reading.listing.lines import (
+    DASHES,
     OVERFLOW,
     Line,
     is_mostly_values,
     may_be_row,
-    shape,
 )
 from reliab.files.reading.listing.printout import Printout, quoted
 from reliab.files.reading.listing.sections import (
@@ -83,7 +84,7 @@ def _texts(printout: Printout, entry: ListingInput, name: str) -> Table:
     sections = _sections(printout, entry, carried.by_line)
     rows, captions = _rows_and_captions(sections)
     lines = [row.number for row in rows]
-    cells, about = _columns(rows, sections[0].headings, entry)
+    cells, about = _columns(rows, sections, entry)
     notes = [*_doubts(sections, captions), *_mixed_captions(printout, sections, carried)]
 
     with at("fill_down"):
@@ -125,8 +126,7 @@ def _sections(
         if entry.table:
             places = printout.places_of(entry.table, carried)
         else:
-            titles = list(printout.title_lines())
-            places = [line.number for line in titles if shape(line.text) == shape(titles[0].text)]
+            places = printout.places_of_first_title()
         if not (sections := sections_of(printout, places, carried)):
             where = f"under the title in row {places[0]}" if places else "in it"
             raise InputError(f"no rows of numbers, parted by spaces, stand {where}")
@@ -153,10 +153,11 @@ def _rows_and_captions(sections: Sequence[Section]) -> tuple[list[Line], list[Li
 
 
 def _columns(
-    rows: Sequence[Line], headings: Sequence[Line], entry: ListingInput
+    rows: Sequence[Line], sections: Sequence[Section], entry: ListingInput
 ) -> tuple[Cells, dict[str, Column]]:
     by_row, spans = cells_of(rows, len(entry.names) if entry.names else None)
-    names, units = names_and_units(headings, spans)
+    names, units = names_and_units(sections[0].headings, spans)
+    _check_same_units(units, sections, spans)
     stated_units = [""] * len(by_row[0])
     if entry.names:
         names, stated_units = map(list, zip(*map(split_heading, entry.names), strict=True))
@@ -168,7 +169,7 @@ def _columns(
         )
     columns = zip(names, zip(*by_row, strict=True), strict=True)
     cells = {
-        name: pa.chunked_array([[c or None for c in each]], pa.string()) for name, each in columns
+        name: pa.chunked_array([list(map(_value, each))], pa.string()) for name, each in columns
     }
     both = itertools.zip_longest(stated_units, units, fillvalue="")
     about = {
@@ -177,6 +178,21 @@ def _columns(
         if own or read
     }
     return cells, about
+
+
+def _value(cell: str) -> str | None:
+    return None if not cell or re.fullmatch(DASHES, cell) else cell
+
+
+def _check_same_units(units: list[str], sections: Sequence[Section], spans: list[Span]) -> None:
+    different = {tuple(line.text for line in each.headings[-3:]): each for each in sections[::-1]}
+    for section in different.values():
+        for mine, theirs in zip(units, names_and_units(section.headings, spans)[1], strict=True):
+            if mine and theirs and mine != theirs:
+                raise InputError(
+                    f"a column is in {mine} at first, but in {theirs} from row "
+                    f"{section.rows[0].number}. Print the table in one system of units"
+                )
 
 
 def _take_out_overflows(cells: Cells, lines: Sequence[int]) -> list[str]:

@@ -207,3 +207,37 @@ def test_other_headings_under_the_same_title_are_another_table(read):
     with pytest.raises(InputError, match="different headings"):
         read(text, table="node set base", **keys)
     assert read(text, table="node foot- u2 cf2", **keys)[0]["force"] == [1, 7.5]
+
+
+def paged(*pages, above=""):
+    top = " RUN  PAGE {}\n" + above + "\n   ** STEPS **\n STEP   SHEAR\n"
+    return "".join(top.format(n, n) + rows for n, rows in enumerate(pages, 1))
+
+
+def test_events_at_the_foot_of_each_page_are_no_page_header(read):
+    pages = (f"    {n}    {n}.50\n *** BRACE {n} BUCKLES\n" for n in (1, 2, 3))
+    found, table = read(paged(*pages, " *** END 9\n"))
+    assert found["event"] == ["BRACE 1 BUCKLES", "BRACE 2 BUCKLES", "BRACE 3 BUCKLES; END 9"]
+    assert table.notes == ()
+
+
+def test_a_caption_above_the_title_starts_another_printing(read):
+    text = paged("    1    1.50\n", "    2    ----\n", above="  SUBCASE {}\n")
+    assert read(text, table="steps")[0] == {"STEP": [1, 2], "SHEAR": [1.5, None], "part": [1, 2]}
+
+
+def test_units_among_the_headings_are_kept_and_may_not_change(read):
+    first = "           KN\n    1    1.50\n"
+    assert read(paged(first.replace("     ", "  NO.", 1)))[1].unit("SHEAR") == "kN"
+    with pytest.raises(InputError, match="in kN at first, but in MN from row 12"):
+        read(paged(first, first.replace("KN", "MN")))
+
+
+def test_names_with_spaces_that_are_set_flush_right(read):
+    text = "  1        DEAD     1.5\n  1   COMB 1 EQ     2.5\n"
+    found, _ = read(text, names=["joint", "case", "F"])
+    assert found == {"joint": [1, 1], "case": ["DEAD", "COMB 1 EQ"], "F": [1.5, 2.5]}
+
+
+def test_a_command_that_is_echoed_below_is_no_row(read):
+    assert read(paged("    1    1.50\n\n  68.  FINISH\n"))[0] == {"STEP": [1], "SHEAR": [1.5]}

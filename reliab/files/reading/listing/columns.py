@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -33,7 +34,8 @@ def captions_among(rows: Sequence[Line]) -> list[Line]:
         words = [word for word in row.words if not word.is_number]
         misplaced = sum(any(span.overlap(word) > 0 for span in of_numbers) for word in words)
         astride = any(sum(span.overlap(word) > 0 for span in spans) > 1 for word in words)
-        return astride or misplaced > (0 if row.words[0].text.isalpha() else 1)
+        may_have_one = not row.words[0].text.isalpha() and len(row.words) > 2  # such as INFINITE
+        return astride or misplaced > may_have_one
 
     return [row for row in rows if not is_mostly_values(row.words) and is_caption(row)]
 
@@ -43,6 +45,8 @@ def cells_of(rows: Sequence[Line], count: int | None) -> tuple[list[list[str]], 
     spans = _spans(rows)
     if count and len(spans) > count:
         spans = _spans([row._replace(words=_phrases(row.words)) for row in rows])
+    if count and len(spans) > count:
+        spans = _with_long_names_whole(rows, spans)
     crowded = next((row for row in rows if _has_two_numbers_in_one(row, spans)), None)
     if crowded is None and len(spans) == (count or len(spans)):
         return [_cells(row, spans) for row in rows], spans
@@ -95,6 +99,24 @@ def _phrases(words: list[Word]) -> list[Word]:
     return joined
 
 
+def _with_long_names_whole(rows: Sequence[Line], spans: list[Span]) -> list[Span]:
+    """The first words of ``COMB 1 EQ`` stand left of the names in other rows, and are no column."""
+    filled, leading = Counter[int](), Counter[int]()
+    for row in rows:
+        for word, following in itertools.pairwise([*row.words, None]):
+            assert word is not None
+            filled[_column(spans, word)] += 1
+            leads_on = following is not None and word.end + 1 == following.start
+            leading[_column(spans, word)] += leads_on and not word.is_number
+    joined: list[Span] = []
+    for place, span in enumerate(spans):
+        if place and filled[place - 1] == leading[place - 1] < len(rows):
+            joined[-1] = Span(joined[-1].start, span.end)
+        else:
+            joined.append(span)
+    return joined
+
+
 def _column(spans: list[Span], word: Word) -> int:
     return bisect.bisect(spans, word.start, key=lambda span: span.start) - 1
 
@@ -103,7 +125,7 @@ def _has_two_numbers_in_one(row: Line, spans: list[Span]) -> bool:
     """Or a number and a word that stand apart, and so are no name such as ``CASE 1``."""
     for first, second in itertools.pairwise(row.words):
         if _column(spans, first) == _column(spans, second):
-            is_name = first.end + 1 == second.start and not first.is_number
+            is_name = first.end + 1 == second.start and not (first.is_number and second.is_number)
             if not is_name and (first.is_number or second.is_number):
                 return True
     return False

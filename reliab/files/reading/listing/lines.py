@@ -10,8 +10,8 @@ from reliab.files.reading.cells import EVENT, PAGE_NUMBER, RULED_LINE
 _LONGEST_WORD, _LONGEST_TITLE = 200, 400
 _PLAIN = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d{1,3})?"
 _WITH_POINT = r"(?:\d+\.\d*|\.\d+)"
-OVERFLOW = r"\*{3,}"
-_NUMBER = re.compile(rf"{_PLAIN}|[-+]?{_WITH_POINT}[-+]\d{{1,3}}|{OVERFLOW}")
+OVERFLOW, DASHES = r"\*{3,}", r"-{2,}"  # in place of a number
+_NUMBER = re.compile(rf"{_PLAIN}|[-+]?{_WITH_POINT}[-+]\d{{1,3}}|{OVERFLOW}|{DASHES}")
 #: A value that fills its field touches the one before it, by its minus sign or by its stars.
 _FILLING = rf"{_WITH_POINT}(?:[eEdD][-+]?\d{{1,3}}|[-+]\d{{1,3}}(?![\d.]))?"
 _TOUCHING = re.compile(
@@ -105,7 +105,9 @@ def fields_in(line: str) -> int:
 
 def is_summary(line: str) -> bool:
     """Not a title such as ``total force for set A``."""
-    return bool(_SUMMARY.match(line)) and sum(word.isalpha() for word in line.split()) <= 3
+    words = line.split()
+    has_few_words = sum(word.isalpha() for word in words) <= 3
+    return bool(_SUMMARY.match(line)) and has_few_words and any(map(_NUMBER.fullmatch, words[:20]))
 
 
 def is_title(line: str) -> bool:
@@ -128,7 +130,7 @@ def is_mostly_values(words: list[Word]) -> bool:
 
 def may_be_row(line: str, words: list[Word]) -> bool:
     """Whether it has a number, and is no sentence, setting or heading."""
-    if not any(word.is_number and word.text[0] != "*" for word in words):
+    if not any(word.is_number and word.text.strip("*-") for word in words):
         return False
     if re.search(r"[=@]|[A-Za-z] ?:(?!\S)", line) or is_title(line):
         return False

@@ -14,6 +14,8 @@ from reliab.files.reading.listing.lines import Line, as_title, letters, phrase, 
 
 #: A page's header lies within so many lines of its number.
 _NEAR_PAGE_NUMBER = 2
+#: A title so few lines below that number is the first of its page.
+_TOP_OF_PAGE = 6
 #: So many titles are listed of those that differ only in their numbers.
 _OF_A_KIND = 3
 
@@ -30,8 +32,8 @@ class Printout:
     def _without_carriage_control(self) -> None:
         """For Fortran a line's first place holds 1 for a new page, or 0 for an empty line."""
         page_lines = list(filter(kinds.is_page_line, self.lines))
-        if page_lines and all(line.startswith("1 ") for line in page_lines):
-            self.lines = [re.sub(r"^[01+-](?= )", " ", line) for line in self.lines]
+        if sum(line.startswith("1 ") for line in page_lines) * 2 > len(page_lines):
+            self.lines = [re.sub(r"^[01+-](?= |$)", " ", line) for line in self.lines]
 
     def line(self, number: int) -> Line:
         text = self.lines[number - 1]
@@ -55,9 +57,20 @@ class Printout:
     def _is_of_page(self, line: Line) -> bool:
         if line.number in self._paged:
             return True
+        if kinds.is_event(line.text) and line.number not in self.page_breaks:
+            return False
         reach = _NEAR_PAGE_NUMBER + 1
         is_near = self.has_page_break(line.number - reach, line.number + reach)
         return is_near and not kinds.is_title(line.text) and shape(line.text) in self._page_headers
+
+    def captions_above(self, line: int) -> list[str]:
+        """What its page says above a title, such as a subcase, apart from the page's own number."""
+        before = bisect.bisect(self.page_breaks, line)
+        top = self.page_breaks[before - 1] if before else 0
+        if not top or line - top > _TOP_OF_PAGE:
+            return []
+        texts = (self.lines[n - 1] for n in range(top + 1, line) if n not in self._paged)
+        return [text for text in texts if letters(text) and not re.search(r"\d:\d\d", text)]
 
     def places_of(self, title: str, carried: Mapping[int, Mapping[str, str]]) -> list[int]:
         """The lines that are the title, or else those that hold it.
@@ -83,6 +96,13 @@ class Printout:
         meant = closest(title, found)
         hint = f"Did you mean '{meant}'? " if meant else ""
         raise InputError(f"it has no table '{title}'. {hint}Its titles are {quoted(found)}")
+
+    def places_of_first_title(self) -> list[int]:
+        """And of all lines that differ from it only in their numbers."""
+        if (first := next(self.title_lines(), None)) is None:
+            return []
+        wanted = shape(first.text)
+        return [number for number, text in enumerate(self.lines, 1) if shape(text) == wanted]
 
     def kinds_of(
         self, places: Iterable[int], carried: Mapping[int, Mapping[str, str]]

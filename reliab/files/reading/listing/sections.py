@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
@@ -50,12 +50,15 @@ def sections_of(
     gives what the title gives, and so is the title of another table.
     """
     ends = [place - 1 for place in places[1:]] + [len(printout.lines)]
-    found = []
+    found: list[Section] = []
     for place, end in zip(places or [0], ends, strict=True):
         lines = _up_to_next_title(printout.filled(place + 1, end), carried, place)
         reader = _Reader(printout, Section(printout.line(place) if place else None))
-        found.append(reader.read(lines))
-    return [section for section in found if section.rows]
+        if (section := reader.read(lines)).rows:
+            found.append(section)
+        elif found:
+            found[-1].events += section.events
+    return found
 
 
 def _up_to_next_title(
@@ -116,7 +119,8 @@ class _Reader:
         summaries, first_row = self.section.summaries, self.section.rows[0]
         follows_one = bool(summaries) and summaries[-1].number + 1 == line.number
         stands_out = line.words[0].text.isalpha() and not first_row.words[0].text.isalpha()
-        return kinds.is_summary(line.text) or (follows_one and stands_out)
+        has_number = any(word.is_number for word in line.words)
+        return kinds.is_summary(line.text) or (follows_one and stands_out and has_number)
 
     def _starts_another(self, line: Line, following: Line | None) -> bool:
         """Whether a title follows ours before any row, so that our table has none here."""
@@ -133,7 +137,8 @@ class _Reader:
         section, strangers = self.section, self._strangers
         if not strangers:
             return True
-        if len(section.rows) < 3 and captions_among([*section.rows, row]) == section.rows:
+        are_worded = len(section.rows) < 3 and all(r.words[0].text.isalpha() for r in section.rows)
+        if are_worded and captions_among([*section.rows, row]) == section.rows:
             section.headings += [*section.rows, *strangers]  # they were like 'STEP 1  TIME 2'
             section.rows = []
             return True
@@ -185,27 +190,32 @@ def _any_alike(lines: list[Line], others: list[Line]) -> bool:
 def printings(sections: Sequence[Section], printout: Printout) -> list[int]:
     """The first row of each printing of the table. A new page alone starts none."""
 
-    def captions(section: Section) -> list[tuple[str, list[str]]]:
-        title = (
-            [section.title] if section.title and not kinds.is_page_line(section.title.text) else []
-        )
-        texts = [line.text for line in (*title, *section.headings)]
-        return [(shape(text), re.findall(r"\d+", text)) for text in texts]
+    def captions(section: Section) -> set[tuple[str, ...]]:
+        texts = [line.text for line in section.headings]
+        if section.title and not kinds.is_page_line(section.title.text):
+            texts += [section.title.text, *printout.captions_above(section.title.number)]
+        return {(shape(text), *re.findall(r"\d+", text)) for text in texts}
 
-    starts = [sections[0].rows[0].number]
+    starts = [sections[0]]
     for before, section in itertools.pairwise(sections):
-        on_new_page = printout.has_page_break(before.rows[-1].number, section.rows[0].number)
-        is_alike = all(caption in captions(before) for caption in captions(section))
-        if before.summaries or not (on_new_page and is_alike):
-            starts.append(section.rows[0].number)
-    return starts
+        row, start = section.rows[0], starts[-1]
+        on_new_page = printout.has_page_break(before.rows[-1].number, row.number)
+        starts_again = not on_new_page and row.words[0].text == start.rows[0].words[0].text
+        if before.summaries or starts_again or _differ(captions(start), captions(section)):
+            starts.append(section)
+    return [section.rows[0].number for section in starts]
+
+
+def _differ(earlier: Set[object], later: Set[object]) -> bool:
+    """A page may have more above its rows than another, or less, and still be of the same table."""
+    return not (earlier <= later or later <= earlier)
 
 
 def check_same_headings(sections: Sequence[Section]) -> None:
     """Abaqus prints the displacements and the forces of one set under the same title."""
     first, *others = [found for section in sections if (found := _rows_of_names(section))] or [{}]
     for other in others:
-        if not (first.keys() <= other.keys() or other.keys() <= first.keys()):
+        if _differ(first.keys(), other.keys()):
             mine = next(line for key, line in first.items() if key not in other)
             theirs = next(line for key, line in other.items() if key not in first)
             raise InputError(
