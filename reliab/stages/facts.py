@@ -26,5 +26,7 @@ REPEATED = "repeated"
 WITHOUT_CODES = "without_codes"
 #: Whether a fit that states no block takes that of the table.
 GIVES_BLOCK = "gives_block"
-#: For storm peaks: the columns that tell their records apart, and the records' least time step.
-RECORDS, STEP_SECONDS = "records", "step_seconds"
+#: For storm peaks: the columns that tell their records apart, and the parts of one.
+RECORDS, PARTS = "records", "parts"
+#: The least time step of those records.
+STEP_SECONDS = "step_seconds"

@@ -24,7 +24,7 @@ from reliab.stages.columns import (
     columns_meaning,
 )
 from reliab.stages.context import Context
-from reliab.stages.facts import RECORDS, STEP_SECONDS
+from reliab.stages.facts import PARTS, RECORDS, STEP_SECONDS
 from reliab.study.fits import FitEntry
 from reliab.study.keys import Period
 from reliab.tables.grouping import Groups, differs_within, grouped
@@ -76,10 +76,11 @@ def blocks_observed(entry: FitEntry, table: Table, groups: Groups, scope: Scope)
     """For each group, those of the records that its storms come from."""
     assert entry.block is not None
     (column, *_) = columns_meaning(table, YEARS_OBSERVED)
-    sites = [name for name in table.facts.get(RECORDS, ()) if name in table.columns]
-    records = grouped(table, [*groups.names, *sites, column])
-    owners = groups.of_row[records.first]
-    years = np.bincount(owners, table.numbers(column)[records.first], len(groups))
+    sites = table.facts.get(RECORDS, [])
+    knows_sites = RECORDS in table.facts and set(sites) <= set(table.columns)
+    records = grouped(table, [*groups.names, *(sites if knows_sites else [column])])
+    of_records = records.extreme(np.maximum, table.numbers(column))
+    years = np.bincount(groups.of_row[records.first], of_records, len(groups))
     blocks = years * YEAR / scope.seconds(entry.block)
     if (np.bincount(groups.of_row, minlength=len(groups)) > blocks).any():
         raise InputError(
@@ -87,7 +88,7 @@ def blocks_observed(entry: FitEntry, table: Table, groups: Groups, scope: Scope)
             "says how often they come",
             key=("block",),
         )
-    parts = [key for key in table.keys[:-1] if key not in (*sites, *groups.names)]
+    parts = [name for name in table.facts.get(PARTS, ()) if name in table.columns]
     for name in (name for name in parts if differs_within(table, records, name)):
         scope.context.warn(
             f"storms that differ in '{name}' are fitted together, so one that passes from one to "

@@ -60,7 +60,7 @@ def _time_axis(axes: Any, table: Table, column: str) -> None:
 def of_storm_peaks(item: Item) -> Iterator[Drawn]:
     bound = bound_storms(item.entry, item.context.quiet())
     records, label = bound.records, _label(item, item.table.unit("peak"))
-    for group, (times, values, _) in enumerate(records.tracks[:MOST_GROUPS]):
+    for group, (times, values, *_) in enumerate(records.tracks[:MOST_GROUPS]):
         found = storm_peaks(times, values, bound.thresholds[group], bound.gap)
         if not found.size:
             continue
@@ -92,7 +92,7 @@ def of_storm_peaks(item: Item) -> Iterator[Drawn]:
 
 def _levels_by_threshold(axes: Any, bound: BoundStorms, group: int) -> bool:
     """Whether there was any to draw."""
-    times, values, _ = bound.records.tracks[group]
+    times, values, *_ = bound.records.tracks[group]
     chosen = bound.thresholds[group]
     thresholds = thresholds_around(times, values, chosen, bound.gap, THRESHOLDS)
     times_as_long = bound.return_years / bound.years[group]

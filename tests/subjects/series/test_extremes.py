@@ -250,3 +250,21 @@ def test_a_scatter_diagram_gives_the_damage_of_its_hours(tmp_path):
     assert (sorted(set(seas.heading)), seas.occurrence.sum()) == ([0, 90], len(hours))
     north = seas.probability[seas.heading == 0].sum()
     assert north == pytest.approx(np.average(direction < 45, weights=weights))
+
+
+def test_a_season_is_observed_as_well_as_its_own_months(tmp_path):
+    time = pd.date_range("2001-01-01", "2004-12-31", freq="D")
+    time = time[~((time.year % 2 == 0) & (time.month == 1))]
+    study = """
+    inputs: {r: r.parquet}
+    derived:
+      days: {model: table, from: r, add: {winter: month(time) <= 2}}
+      y: {model: block_maxima, from: days, time: time, column: hs, block: 1 year, by: winter, records: []}
+      s: {model: storm_peaks, from: days, time: time, column: hs, threshold: 8, gap: 1 day, by: winter, records: []}
+      summers: {model: block_maxima, from: days, where: not winter, time: time, column: hs, block: 1 year}
+    """
+    results = compute(tmp_path, study, stored(time=time, hs=np.arange(len(time)) % 10.0))
+    assert list(results["y"].query("winter").coverage) == pytest.approx([1, 28 / 59, 1, 29 / 60])
+    years = results["s"].groupby("winter").years_observed.first()
+    assert list(years) == pytest.approx([4, 4 * (237 - 62) / 237])
+    assert "few or none in month 1, 2" in results.warnings("summers")

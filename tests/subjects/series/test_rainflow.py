@@ -144,3 +144,26 @@ def test_values_at_one_time_are_warned_of_unless_a_step_explains_them(tmp_path, 
     results = compute(tmp_path, study, {"r.csv": text})
     assert results["g"].days_observed[0] * 86400 == pytest.approx(100)
     assert ("different values at one time" in results.warnings("g")) == warned
+
+
+def test_states_are_weighted_with_the_mean_of_their_slopes(tmp_path):
+    study = (
+        study_of("column: s, by: state, duration: 1 minute, sn_curve: dnv_2016_d_air")
+        + """
+      life: &life
+        model: fatigue_life
+        damage: g
+        by: []
+        service_life: 20 years
+        weight: days_observed
+        variables:
+          Delta: {distribution: lognormal, mu_log: 0, sigma_log: 0.3}
+          A: {distribution: lognormal, mu_log: 1, sigma_log: 0.4}
+          B: {distribution: lognormal, mu_log: 0, sigma_log: 0.1}
+      summed: {<<: *life, weight: null}
+    """
+    )
+    results = compute(tmp_path, study, {"r.csv": "state,s\n" + "a,0\na,40\na,0\nb,0\nb,60\nb,0\n"})
+    calm, rough = 40**5 / 10**15.606, 60**3 / 10**12.164
+    assert results["life"].m_effective[0] == pytest.approx((5 * calm + 3 * rough) / (calm + rough))
+    assert "rows are added up" in results.warnings("summed")

@@ -42,7 +42,8 @@ from reliab.subjects.fatigue.models.joints import (
     values_of,
     whole_years,
 )
-from reliab.tables.grouping import differs_within
+from reliab.tables.building import with_columns
+from reliab.tables.grouping import Groups, differs_within
 from reliab.tables.table import Column, Table
 
 ABOUT = {
@@ -211,6 +212,11 @@ def _joints(entry: FatigueLife, table: Table, context: Context) -> tuple[Table, 
         context.warn(f"the damages of different hot spots are taken together. Add '{spot}' to 'by'")
     if not (entry.weight or entry.scatter):
         _warn_of_unused_weights(table, entry, context)
+        if table.is_result("days_observed") and len(groups) < len(table):
+            context.warn(
+                "each row's damage is that of a whole year like its record, and the rows are added "
+                "up. For states or parts of one record, give a 'weight', such as days_observed"
+            )
     if entry.weight:
         with at("weight"):
             weights = values_of(entry.weight, scope, NOT_NEGATIVE, "")
@@ -229,7 +235,20 @@ def _joints(entry: FatigueLife, table: Table, context: Context) -> tuple[Table, 
             "spectral_damage has weighted these damages already. Give only 'by', to add them up",
             key=("damage",),
         )
-    return joints, np.bincount(groups.of_row, rate).astype(float)
+    return _with_mean_slope(joints, table, groups, rate), np.bincount(groups.of_row, rate).astype(
+        float
+    )
+
+
+def _with_mean_slope(joints: Table, table: Table, groups: Groups, rate: Array) -> Table:
+    """A sum of damages grows with the stress by the mean of their slopes, each in its share."""
+    if not table.is_result("m_effective") or "m_effective" in joints.columns:
+        return joints
+    slopes = table.numbers("m_effective", missing=True)
+    mean = np.where(groups.total(rate) > 0, groups.mean(slopes, rate), slopes[groups.first])
+    return with_columns(
+        joints, {"m_effective": mean}, {"m_effective": table.column_about("m_effective")}
+    )
 
 
 def _warn_of_unused_weights(table: Table, entry: FatigueLife, context: Context) -> None:

@@ -49,7 +49,7 @@ class CountsCycles(Entry):
         "close because the history is taken to `repeat`.",
     )
     duration: Time | None = Field(
-        None, description="The time that the record stands for; by default found from its times."
+        None, description="The time that each history stands for; by default found from its times."
     )
     scf: Formula | None = Field(None, description="The stress concentration factor; 1.")
     thickness: Formula | None = Field(None, description="In mm, for the curve's correction.")

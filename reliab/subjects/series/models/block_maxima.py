@@ -10,14 +10,21 @@ from pydantic import Field
 
 from reliab.errors import InputError, at, counted
 from reliab.probability.arrays import Array, require
-from reliab.probability.durations import SECOND
+from reliab.probability.durations import SECOND, YEAR
 from reliab.stages.binding.wanted_units import RATIO
 from reliab.stages.columns import result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.facts import BLOCK_SECONDS, GIVES_BLOCK
 from reliab.study.keys import Formula, Time, formula
 from reliab.subjects.series.formulas.blocks import block_edges, even_edges, extremes_in
-from reliab.subjects.series.models.record import OfRecords, Records, Track, records_of
+from reliab.subjects.series.formulas.seasons import coverage
+from reliab.subjects.series.models.record import (
+    OfRecords,
+    Records,
+    Track,
+    records_of,
+    warn_of_missing_seasons,
+)
 from reliab.tables.table import Column
 
 _NO_BLOCKS = {
@@ -57,6 +64,9 @@ def run(entry: BlockMaxima, context: Context) -> Tables:
     with at("min_coverage"):
         least = scope.number(entry.min_coverage, RATIO)
         require(0 <= least <= 1, "give a share between 0 and 1", least)
+    for group, track in enumerate(records.tracks):
+        if seconds >= YEAR and not records.clock.unit:
+            warn_of_missing_seasons(track.timeline, records.name(group), context)
 
     results = {name: np.concatenate([p[name] for p in (_NO_BLOCKS, *parts)]) for name in _NO_BLOCKS}
     results["block_start"] = records.clock.shown(results["block_start"])
@@ -96,13 +106,13 @@ def _blocks(entry: BlockMaxima, records: Records, track: Track) -> dict[str, Arr
         return _NO_BLOCKS
     edges = _edges(entry, records, track.timeline.times)
     found = extremes_in(edges, track.times, track.values)
-    coverage = np.minimum(track.timeline.observed_between(edges) / np.diff(edges), 1)
+    covered = coverage(track.timeline, edges, track.months)
     return {
         "block_start": edges[found.block],
         "max": found.greatest,
         "min": found.least,
-        "coverage": coverage[found.block],
-        "coverage_of_empty": np.delete(coverage, found.block),
+        "coverage": covered[found.block],
+        "coverage_of_empty": np.delete(covered, found.block),
     }
 
 

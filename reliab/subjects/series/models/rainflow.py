@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from reliab.errors import DataError, InputError, at
+from reliab.methods.result import texts
 from reliab.probability.arrays import Array
 from reliab.probability.durations import SECOND
 from reliab.probability.work import in_parts
@@ -85,7 +86,10 @@ def run(entry: Rainflow, context: Context) -> Tables:
     for history in histories:
         history.tally.finish(entry.residue)
     seconds = _seconds(entry, histories, details, clock, scope)
-    return cycle_tables(scope.rows, [each.tally for each in histories], seconds, details, context)
+    names = scope.rows
+    if not entry.by:  # what a later table calls the one history
+        names = Table.of({"history": texts(len(names), str(entry.column))}, keys=("history",))
+    return cycle_tables(names, [each.tally for each in histories], seconds, details, context)
 
 
 def _parts(entry: Rainflow, table: Table, context: Context) -> Iterator[Table]:
@@ -202,5 +206,7 @@ def _seconds(
                     "'duration'"
                 )
         else:
-            warn("there is no damage per year without 'duration', 'time' or 'step'")
+            warn(
+                f"{name} has no known length, and so no damage per year. Give 'duration' or 'step'"
+            )
     return seconds

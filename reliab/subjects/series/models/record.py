@@ -19,7 +19,7 @@ from reliab.stages.context import Context
 from reliab.stages.doubts import warn_of_mixed_rows
 from reliab.study.entry import Entry
 from reliab.study.keys import ColumnOrFormula, Formula, Reference, Several, Text, Time
-from reliab.subjects.series.formulas.blocks import block_edges
+from reliab.subjects.series.formulas.seasons import months_with, observed_by_month
 from reliab.subjects.series.formulas.timeline import NO_TIME, Timeline, first_clash
 from reliab.subjects.series.models.times import Clock
 from reliab.tables.grouping import Groups, grouped
@@ -65,6 +65,7 @@ class Track(NamedTuple):
     times: Array
     values: Array
     timeline: Timeline
+    months: Array | None = None  # if it is a part that occurs in only some of the year
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,13 +129,25 @@ def records_of(entry: OfRecords, context: Context) -> Records:
         Track(times[rows], values[rows], timelines[record])
         for rows, record in zip(of_groups, records.of_row[groups.first], strict=True)
     ]
+    if len(records) < len(groups) and not clock.unit:
+        tracks = [_with_its_months(track) for track in tracks]
     about = of_rows.about(column, unit=entry.unit or "")
     found = Records(table, clock, groups, scope, records.names, tracks, about)
     if entry.records is None:
         _refuse_parts_of_one_record(found)
     _warn_of_two_values_at_once(found)
-    _warn_if_picked_by_value(entry, found, column)
+    warn_if_picked_by_value(entry, column, context)
+    if columns_meaning(table, YEARS_OBSERVED):
+        context.warn(
+            "the rows are storms, so the time between them is a gap. Read the record itself"
+        )
     return found
+
+
+def _with_its_months(track: Track) -> Track:
+    if not len(track.times) or len(months := months_with(track.times)) == 12:
+        return track
+    return track._replace(months=months)
 
 
 def rows_picked_from(entry: OfRows, context: Context) -> Table:
@@ -204,26 +217,21 @@ def two_values_at_once(subject: str, clock: Clock, time: int) -> str:
 
 
 def _warn_of_two_values_at_once(found: Records) -> None:
-    for group, (times, values, _) in enumerate(found.tracks):
+    for group, (times, values, *_) in enumerate(found.tracks):
         if (row := first_clash(times, values)) is not None:
             problem = two_values_at_once(found.name(group), found.clock, times[row])
             found.scope.context.warn(f"{problem}. If they are of different sites, give 'by'")
             return
 
 
-def _warn_if_picked_by_value(entry: OfRecords, found: Records, fitted: Expression) -> None:
-    context = found.scope.context
-    if columns_meaning(found.table, YEARS_OBSERVED):
-        context.warn(
-            "the rows are storms, and the time between them counts as gaps. Read the record itself"
-        )
+def warn_if_picked_by_value(entry: OfRows, values: Expression, context: Context) -> None:
     every_row = ScopeWithGaps(context, context.table(entry.source))
-    if entry.where and set(every_row.columns_in(entry.where)) & set(every_row.columns_in(fitted)):
-        left_out = np.count_nonzero(every_row.truth(entry.where) == 0)
-        if left_out > _FEW * len(found.table):
+    if entry.where and set(every_row.columns_in(entry.where)) & set(every_row.columns_in(values)):
+        truth = every_row.truth(entry.where)
+        if np.count_nonzero(truth == 0) > _FEW * np.count_nonzero(truth == 1):
             context.warn(
                 f"'{entry.where}' picks rows by their values, and the others count as gaps, as if "
-                "nothing were known of that time. Leave the calm rows in"
+                "that time were like the rest. Leave the true values in"
             )
 
 
@@ -231,9 +239,7 @@ def warn_of_missing_seasons(timeline: Timeline, subject: str, context: Context) 
     """For a record of dates whose rate or climate is to stand for whole years."""
     if not timeline.observed:
         return
-    edges = block_edges(int(timeline.times[0]), int(timeline.times[-1]), 1, "month")
-    month = edges[:-1].astype("datetime64[us]").astype("datetime64[M]").astype(int) % 12
-    by_month = np.bincount(month, timeline.observed_between(edges), minlength=12)
+    by_month = observed_by_month(timeline)
     if (thin := np.flatnonzero(by_month < _THIN_MONTH * by_month.max())).size:
         years = timeline.observed / SECOND / YEAR
         context.warn(

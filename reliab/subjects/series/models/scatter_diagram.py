@@ -23,6 +23,7 @@ from reliab.subjects.series.models.record import (
     in_order,
     rows_picked_from,
     two_values_at_once,
+    warn_if_picked_by_value,
     warn_of_missing_seasons,
     warn_of_rows_without_time,
 )
@@ -122,6 +123,7 @@ def _seas(entry: ScatterDiagram, table: Table, context: Context) -> dict[str, Ar
             expression = scope.column_or_formula(getattr(entry, key))
             seas[key] = quantity(scope, expression, _UNITS[key], missing=True)
             if key != "heading":
+                warn_if_picked_by_value(entry, expression, context)
                 require(~(seas[key] < 0), "it cannot be negative", seas[key])
     return seas
 
@@ -178,5 +180,5 @@ def _warn_of_odd_seas(
     if abs(bias) > _MOST_BIAS:
         context.warn(
             f"at the middles of the classes a damage is off by about {bias:+.0%}. Give a smaller "
-            "'hs_step', or take 'hs_mean' for 'hs' in a 'table' entry"
+            "'hs_step'"
         )

@@ -21,8 +21,9 @@ from reliab.stages.columns import (
     result_table,
 )
 from reliab.stages.context import Context, Tables
-from reliab.stages.facts import RECORDS, STEP_SECONDS
+from reliab.stages.facts import PARTS, RECORDS, STEP_SECONDS
 from reliab.study.keys import Formula, Time
+from reliab.subjects.series.formulas.seasons import time_observed
 from reliab.subjects.series.formulas.storms import storm_peaks
 from reliab.subjects.series.models.record import (
     WELL_COVERED,
@@ -92,6 +93,7 @@ def run(entry: StormPeaks, context: Context) -> Tables:
     between_storms = YEAR / results["storms_per_year"].max(initial=1)
     facts = {
         RECORDS: list(records.told_apart_by),
+        PARTS: [name for name in records.groups.names if name not in records.told_apart_by],
         STEP_SECONDS: min(min(filter(None, steps), default=1.0), between_storms / 2),
     }
     labels = records.labels(counts.tolist())
@@ -121,7 +123,7 @@ def _years(entry: StormPeaks, records: Records, gap: float) -> Array:
     scope = records.scope
     if entry.duration:
         return scope.lengths_of_time(entry.duration) / YEAR
-    for group, (times, _, timeline) in enumerate(records.tracks):
+    for group, (times, _, timeline, _) in enumerate(records.tracks):
         name = records.name(group)
         if len(times) and not timeline.observed:
             raise DataError(f"{name} has only one time, so its length is not known. Give it here")
@@ -141,7 +143,7 @@ def _years(entry: StormPeaks, records: Records, gap: float) -> Array:
             )
         elif not records.clock.unit:
             warn_of_missing_seasons(timeline, name, scope.context)
-    return floats([track.timeline.observed for track in records.tracks]) / SECOND / YEAR
+    return floats([time_observed(t.timeline, t.months) for t in records.tracks]) / SECOND / YEAR
 
 
 def _check_counts(entry: StormPeaks, records: Records, thresholds: Array, counts: Array) -> None:
