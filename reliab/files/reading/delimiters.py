@@ -31,6 +31,8 @@ def find_delimiter(head: str) -> str:
     if best > 0.25 and best >= spaced / 2:
         first = next(delimiter for delimiter, share in shares.items() if share >= 0.7 * best)
         rivals = [each for each, share in shares.items() if share > 0.5 and each != first]
+        if shares[first] == 1 and not rivals:
+            return first
         return _unless_inside_remarks(head, first, [*rivals, "spaces"])
     return "spaces" if spaced > 0.5 else ""
 

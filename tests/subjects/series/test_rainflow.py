@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support import compute, refusal
 
+from reliab.files.artefacts import read_provenance
 from reliab.subjects.fatigue.formulas import rainflow, tally
 from reliab.subjects.fatigue.formulas.curves import SNCurve
 from reliab.subjects.series.models import rainflow as model
@@ -97,7 +98,7 @@ def test_gauges_in_one_table_in_any_order(tmp_path, monkeypatch):
         assert found.damage[name] == pytest.approx((counts / endurance).sum(), rel=1e-9)
         assert found.damage_per_year[name] == pytest.approx(found.damage[name] * 31_557_600 / 90)
     assert results["g.ranges"]["count"].sum() == found.cycles.sum()
-    assert "classes" in results.warnings("g")
+    assert "class" in read_provenance(results.path("g.ranges"))["columns"]["range"]["meaning"]
 
 
 def test_a_damage_feeds_the_life(tmp_path):

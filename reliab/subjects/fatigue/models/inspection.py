@@ -205,7 +205,7 @@ def _growth(entry: Inspection, scope: Scope) -> Growth:
     if exponent_of_stress and (m != exponent_of_stress).any():
         raise InputError(
             f"the joints' equivalent stress is for an exponent of {exponent_of_stress:g}. Give "
-            "spectral_damage this m as its 'paris_exponent'",
+            "the model of their damage this m as its 'paris_exponent'",
             key=("m",),
         )
     units = dict.fromkeys(entry.variables, RATIO) | {"a0": "mm", "S": "MPa", "C": ""}

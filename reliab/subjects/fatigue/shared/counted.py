@@ -35,6 +35,7 @@ ABOUT = {
     "range": Column("MPa", "The stress range, with any SCF"),
     "count": Column("", "The cycles of that range"),
 }
+_OF_A_CLASS = Column("MPa", "The mean stress range of a class that is 0.1% wide, with any SCF")
 #: The effective slope is that from the stresses as they are to so many times as high.
 _NEAR = 1.1
 #: With stresses so many times as high, it may miss the damage by this factor.
@@ -118,11 +119,7 @@ def cycle_tables(
         "equivalent_stress": ratio(powers, cycles) ** (1 / exponent),
     }
     _warn_of_cut_off(histories, tallies, slopes, context)
-    if any(tally.spectrum.in_classes for tally in tallies):
-        context.warn(
-            "there are too many different ranges to list, so the table 'ranges' has classes that "
-            "are 0.1% wide. The damage is that of the exact ranges"
-        )
+    in_classes = any(tally.spectrum.in_classes for tally in tallies)
     owners = np.repeat(np.arange(len(spectra)), [len(ranges) for ranges, _ in spectra])
     ranges, counts = np.hstack([np.zeros((2, 0)), *spectra])
     return {
@@ -131,7 +128,7 @@ def cycle_tables(
             labels(histories, histories.keys, owners),
             {"range": ranges, "count": counts},
             keys=["range"],
-            about=ABOUT,
+            about=ABOUT | {"range": _OF_A_CLASS} if in_classes else ABOUT,
         ),
     }
 

@@ -11,15 +11,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, chunks
 
 #: Stands for a time that is missing.
 NO_TIME = np.iinfo(np.int64).min
 #: The step is judged from so many values at a time.
 _NEARBY = 256
+_PIECE = 1 << 14
 #: They are regular if this share of their distances is a whole number of steps, to within a tenth.
 _MOSTLY, _WITHIN = 0.8, 0.1
 #: A distance of so many steps is a gap: in a regular record, and in an irregular one.
@@ -30,87 +32,106 @@ _STEADY, _CLOSE = 9, 4
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The times of a record's values, and how long each stands for. Repeated ones share that."""
+    """The times of a record's values, and its gaps. Each gap ends at a value."""
 
     times: Array
-    durations: Array
+    gaps: Array  # how long each is
+    gap_ends: Array
+    last_step: float  # what the last value stands for
 
     @classmethod
     def of(cls, times: Array, step: float | None = None, voids: Array | None = None) -> Timeline:
         """``voids`` are the times of rows without a value, in order."""
-        distances = np.diff(times)
-        if distances.all():
-            return cls(times, _durations(times, distances, step, voids))
-        firsts = np.flatnonzero(np.append(True, distances))
-        repeats = np.diff(firsts, append=len(times))
-        distinct = cls.of(times[firsts], step, voids)
-        return cls(times, np.repeat(distinct.durations / repeats, repeats))
-
-    @cached_property
-    def observed(self) -> float:
-        return float(self.durations.sum())
+        distinct, odd = times, _odd_distances(times)
+        if odd.shortest == 0:
+            distinct = times[np.append(True, times[1:] != times[:-1])]
+            odd = _odd_distances(distinct)
+        if step or len(distinct) < 2:
+            places = np.flatnonzero(np.diff(distinct) >= _MISSED * (step or 0))
+            lasting, last_step = np.full(len(places), step or 0.0), step or 0.0
+        else:
+            places, lasting, last_step = _before_gaps(distinct, odd, voids)
+        ends = distinct[places + 1]
+        return cls(times, ends - distinct[places] - lasting, ends, last_step)
 
     @property
     def span(self) -> float:
-        return float(self.times[-1] - self.times[0] + self.durations[-1]) if len(self.times) else 0
+        return float(self.times[-1] - self.times[0] + self.last_step) if len(self.times) else 0.0
+
+    @cached_property
+    def observed(self) -> float:
+        return self.span - float(self.gaps.sum())
 
     @property
     def usual_step(self) -> float:
         """From a sample of the values."""
-        some = self.durations[:: max(len(self.times) // 1000, 1)]
-        return float(np.median(some)) if len(some) else 0.0
-
-    def lost_in_gaps_up_to(self, longest: float) -> float:
-        if self.observed >= self.span:
-            return 0.0
-        lost = np.diff(self.times) - self.durations[:-1]
-        return float(lost.sum(where=lost <= longest))
+        stride = max(len(self.times) // 1000, 1)
+        some = self.times[1::stride] - self.times[:-1:stride]
+        return float(np.median(some[some > 0])) if some.any() else self.last_step
 
     def observed_between(self, edges: Array) -> Array:
-        """In each block. The edges must hold all times."""
-        firsts = np.searchsorted(self.times, edges)
-        filled = np.flatnonzero(np.diff(firsts))
-        begun = np.zeros(len(edges) - 1)
-        begun[filled] = np.add.reduceat(self.durations, firsts[filled])
-        # What the last value before an edge stands for may reach beyond it.
-        last = np.maximum(firsts - 1, 0)
-        repeats = firsts - np.searchsorted(self.times, self.times[last])
-        beyond = np.maximum(self.times[last] + self.durations[last] * repeats - edges, 0)
-        return begun - np.diff(np.where(firsts > 0, beyond, 0))
+        ends = np.append(self.gap_ends, self.times[-1]) - self.times[0]
+        since_start = np.clip(edges - self.times[0], 0, self.span)
+        passed = np.searchsorted(ends[:-1], since_start)
+        lost_earlier = np.append(0, np.cumsum(self.gaps))[passed]
+        next_gap = np.append(self.gaps, 0)[passed]
+        lost_now = np.clip(since_start - (ends[passed] - next_gap), 0, next_gap)
+        return np.diff(since_start - lost_earlier - lost_now)
+
+    def durations(self) -> Array:
+        """What each value stands for. Those at one time share that."""
+        distinct, repeats = np.unique(self.times, return_counts=True)
+        lasting = np.append(self.observed_between(distinct), self.last_step)
+        return np.repeat(lasting / repeats, repeats)
 
 
-def _durations(times: Array, distances: Array, step: float | None, voids: Array | None) -> Array:
-    if not len(distances):
-        return np.full(len(times), step or 0.0)
-    durations = np.empty(len(times))
-    durations[:-1] = distances
-    if step:
-        durations[-1] = step
-        return np.where(durations < _MISSED * step, durations, step)
+class _Odd(NamedTuple):
+    """The shortest distance between two times, and the places of all longer ones."""
 
-    shortest = distances.min()
-    longer = np.flatnonzero(distances != shortest)
-    if np.bincount(longer // _NEARBY, minlength=1).max() < min(_NEARBY, len(distances)) / 4:
-        steps, is_regular = np.full(len(longer), shortest), np.ones(len(longer), bool)
-        durations[-1] = shortest
+    shortest: int
+    places: Array
+
+
+def _odd_distances(times: Array) -> _Odd:
+    """A piece at a time, since fresh memory for all distances would cost more than the search."""
+    pieces = {}
+    for part in chunks(len(times) - 1, _PIECE):
+        distances = times[part.start + 1 : part.stop + 1] - times[part]
+        least = int(distances.min())
+        pieces[range(part.start, part.stop)] = _Odd(least, np.flatnonzero(distances != least))
+    shortest = min((own.shortest for own in pieces.values()), default=1)
+    places = [
+        own.places + rows.start if own.shortest == shortest else np.arange(rows.start, rows.stop)
+        for rows, own in pieces.items()
+    ]
+    return _Odd(shortest, np.concatenate([np.zeros(0, np.intp), *places]))
+
+
+def _before_gaps(times: Array, odd: _Odd, voids: Array | None) -> tuple[Array, Array, float]:
+    """The places of the values that a gap follows, what each stands for, and what the last does."""
+    longer = odd.places
+    if np.bincount(longer // _NEARBY, minlength=1).max() < min(_NEARBY, len(times) - 1) / 4:
+        steps, is_regular = np.full(len(longer), odd.shortest), np.ones(len(longer), bool)
+        last_step = odd.shortest
     else:
-        steps, is_regular = _steps(distances)
-        durations[-1] = steps[-1]
-        steps, is_regular = steps[longer], is_regular[longer]
-    is_long = distances[longer] >= steps * np.where(is_regular, _MISSED, _PAUSE)
-    places, steps, irregular = longer[is_long], steps[is_long], longer[~is_regular]
+        steps, is_regular = _steps(np.diff(times))
+        steps, is_regular, last_step = steps[longer], is_regular[longer], steps[-1]
+    starts = times[longer]
+    lengths = until_void = times[longer + 1] - starts
+    if voids is not None and len(voids):
+        following = np.append(voids, times[-1])[np.searchsorted(voids, starts, "right")]
+        until_void = np.minimum(following - starts, lengths)
 
-    def until_void(rows: Array) -> Array:
-        if voids is None or not len(voids):
-            return distances[rows]
-        following = np.append(voids, times[-1])[np.searchsorted(voids, times[rows], "right")]
-        return np.minimum(following - times[rows], distances[rows])
-
-    lengths = distances[places]
-    is_gap = ~_keeps_a_beat(places, lengths, lengths / steps, until_void(places) < lengths)
-    durations[places[is_gap]] = steps[is_gap]
-    durations[irregular] = np.minimum(durations[irregular], until_void(irregular))
-    return durations
+    is_gap = lengths >= steps * np.where(is_regular, _MISSED, _PAUSE)
+    long = np.flatnonzero(is_gap)
+    holds_void = until_void[long] < lengths[long]
+    is_gap[long] = ~_keeps_a_beat(
+        longer[long], lengths[long], lengths[long] / steps[long], holds_void
+    )
+    lasting = np.where(is_gap, steps, lengths)
+    np.minimum(lasting, until_void, out=lasting, where=~is_regular)
+    is_cut_short = lasting < lengths
+    return longer[is_cut_short], lasting[is_cut_short], float(last_step)
 
 
 def _steps(distances: Array) -> tuple[Array, Array]:

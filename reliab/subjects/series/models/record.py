@@ -117,10 +117,11 @@ def records_of(entry: OfRecords, context: Context) -> Records:
     with at("step"):
         step = scope.seconds(entry.step) * SECOND if entry.step else None
 
-    has_value = ~np.isnan(values)
+    is_void, has_time = np.isnan(values), times != NO_TIME
+    has_value = has_time & ~is_void
     of_groups = _rows_in_order(times, has_value, groups)
     of_records = of_groups if records is groups else _rows_in_order(times, has_value, records)
-    voids = _rows_in_order(times, ~has_value, records)
+    voids = _rows_in_order(times, has_time & is_void, records)
     timelines = [
         Timeline.of(times[rows], step, times[empty])
         for rows, empty in zip(of_records, voids, strict=True)
@@ -166,8 +167,7 @@ def warn_of_rows_without_time(table: Table, times: Array, context: Context) -> N
 
 
 def _rows_in_order(times: Array, wanted: Array, groups: Groups) -> list[Array | slice]:
-    """For each group, those of the wanted rows that have a time."""
-    wanted = wanted & (times != NO_TIME)
+    """For each group, its wanted rows."""
     if len(groups) == 1 and wanted.all() and (times[1:] >= times[:-1]).all():
         return [slice(None)]
     members = (

@@ -161,7 +161,7 @@ def _rows_and_weights(
         context.warn(f"{problem}. If they are of different sites, pick one with 'where'")
     if not clock.unit:
         warn_of_missing_seasons(timeline, "the record", context)
-    return rows, timeline.durations if timeline.observed else np.ones(len(rows))
+    return rows, timeline.durations() if timeline.observed else np.ones(len(rows))
 
 
 def _warn_of_odd_seas(

@@ -125,6 +125,7 @@ def _years(entry: StormPeaks, records: Records, gap: float) -> Array:
         return scope.lengths_of_time(entry.duration) / YEAR
     for group, (times, _, timeline, _) in enumerate(records.tracks):
         name = records.name(group)
+        lost = timeline.gaps[timeline.gaps <= _SHORT * gap].sum()
         if len(times) and not timeline.observed:
             raise DataError(f"{name} has only one time, so its length is not known. Give it here")
         if timeline.observed < WELL_COVERED * timeline.span:
@@ -133,9 +134,7 @@ def _years(entry: StormPeaks, records: Records, gap: float) -> Array:
                 "of storms is that of the covered time. If calm rows or other sectors were left "
                 "out, it is too high. Give the time observed as 'duration', or check 'step'"
             )
-        elif (
-            lost := timeline.lost_in_gaps_up_to(_SHORT * gap)
-        ) > _MOST_IN_SHORT * timeline.observed:
+        elif lost > _MOST_IN_SHORT * timeline.observed:
             scope.context.warn(
                 f"{name} has many gaps that are too short to hide a storm, so its rate of storms "
                 f"is about {lost / timeline.observed:.0%} too high. To count them as observed, "
