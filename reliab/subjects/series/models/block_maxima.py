@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -18,19 +18,21 @@ from reliab.stages.facts import BLOCK_SECONDS, GIVES_BLOCK
 from reliab.study.keys import Formula, Time, formula
 from reliab.subjects.series.formulas.blocks import block_edges, even_edges, extremes_in
 from reliab.subjects.series.formulas.seasons import coverage
-from reliab.subjects.series.models.record import (
-    OfRecords,
-    Records,
-    Track,
-    records_of,
-    warn_of_missing_seasons,
-)
+from reliab.subjects.series.models.record import OfRecords, Records, Track, records_of
+from reliab.subjects.series.models.time_warnings import warn_of_missing_seasons
 from reliab.tables.table import Column
 
-_NO_BLOCKS = {
-    "block_start": np.zeros(0, np.int64),
-    **dict.fromkeys(("max", "min", "coverage"), np.zeros(0)),
-}
+_ROUNDING = 1e-12
+
+
+class Blocks(NamedTuple):
+    """Those of one group that hold a value."""
+
+    start: Array = np.zeros(0, np.int64)
+    greatest: Array = np.zeros(0)
+    least: Array = np.zeros(0)
+    coverage: Array = np.zeros(0)
+    coverage_of_empty: Array = np.zeros(0)  # of the other blocks
 
 
 class BlockMaxima(OfRecords):
@@ -62,15 +64,20 @@ def run(entry: BlockMaxima, context: Context) -> Tables:
         _edges(entry, records, np.zeros(1, np.int64))  # refuses a block that cannot be laid out
         parts = [_blocks(entry, records, track) for track in records.tracks]
     with at("min_coverage"):
-        least = scope.number(entry.min_coverage, RATIO)
-        require(0 <= least <= 1, "give a share between 0 and 1", least)
+        needed = scope.number(entry.min_coverage, RATIO)
+        require(0 <= needed <= 1, "give a share between 0 and 1", needed)
     for group, track in enumerate(records.tracks):
         if seconds >= YEAR and not records.clock.unit:
             warn_of_missing_seasons(track.timeline, records.name(group), context)
 
-    results = {name: np.concatenate([p[name] for p in (_NO_BLOCKS, *parts)]) for name in _NO_BLOCKS}
-    results["block_start"] = records.clock.shown(results["block_start"])
-    results["complete"] = results["coverage"] >= least - 1e-12
+    blocks = Blocks(*map(np.concatenate, zip(Blocks(), *parts, strict=True)))
+    results = {
+        "block_start": records.clock.shown(blocks.start),
+        "max": blocks.greatest,
+        "min": blocks.least,
+        "coverage": blocks.coverage,
+        "complete": blocks.coverage >= needed - _ROUNDING,
+    }
     about = {
         "block_start": records.clock.about("When the block begins"),
         "max": records.about.meaning_as(f"max of {entry.column} in the block"),
@@ -79,11 +86,11 @@ def run(entry: BlockMaxima, context: Context) -> Tables:
         "complete": Column("", "Whether the coverage is enough. Fits leave out the other blocks"),
     }
     table = result_table(
-        records.labels([len(part["max"]) for part in parts]),
+        records.labels([len(part.greatest) for part in parts]),
         results,
         keys=["block_start"],
         about=about,
-        notes=tuple(_doubts(records, parts, least)),
+        notes=tuple(_doubts(records, parts, needed)),
         facts={BLOCK_SECONDS: seconds, GIVES_BLOCK: True},
     )
     return {"": table}
@@ -101,39 +108,35 @@ def _edges(entry: BlockMaxima, records: Records, times: Array) -> Array:
     return even_edges(first, last, round(records.scope.seconds(entry.block) * SECOND))
 
 
-def _blocks(entry: BlockMaxima, records: Records, track: Track) -> dict[str, Array]:
+def _blocks(entry: BlockMaxima, records: Records, track: Track) -> Blocks:
     if not len(track.times):
-        return _NO_BLOCKS
+        return Blocks()
     edges = _edges(entry, records, track.timeline.times)
     found = extremes_in(edges, track.times, track.values)
     covered = coverage(track.timeline, edges, track.months)
-    return {
-        "block_start": edges[found.block],
-        "max": found.greatest,
-        "min": found.least,
-        "coverage": covered[found.block],
-        "coverage_of_empty": np.delete(covered, found.block),
-    }
+    of_empty = np.delete(covered, found.block)
+    return Blocks(edges[found.block], found.greatest, found.least, covered[found.block], of_empty)
 
 
-def _doubts(records: Records, parts: list[dict[str, Array]], least: float) -> Iterator[str]:
+def _doubts(records: Records, parts: list[Blocks], needed: float) -> Iterator[str]:
     """A gauge often fails in the worst storm, and fits would then leave that storm out."""
     for group, part in enumerate(parts):
-        is_complete = part["coverage"] >= least - 1e-12
+        is_complete = part.coverage >= needed - _ROUNDING
         if not is_complete.any():
-            best = part["coverage"].max(initial=0)
+            best = part.coverage.max(initial=0)
             yield (
                 f"no block of {records.name(group)} is complete; the best is covered to "
                 f"{best:.0%}. Check 'block' and 'min_coverage', or give the record's 'step'"
             )
             return
-        if part["max"].max() > part["max"][is_complete].max():
+        if part.greatest.max() > part.greatest[is_complete].max():
             yield (
-                f"the greatest value of {records.name(group)}, {part['max'].max():.6g}, lies in a "
-                "block that is not complete, which fits leave out. Lower 'min_coverage' to keep it"
+                f"the greatest value of {records.name(group)}, {part.greatest.max():.6g}, lies in "
+                "a block that is not complete, which fits leave out. Lower 'min_coverage' to keep "
+                "it"
             )
             return
-        if empty := np.count_nonzero(part["coverage_of_empty"] >= max(least, 1e-9)):
+        if empty := np.count_nonzero(part.coverage_of_empty >= max(needed, _ROUNDING)):
             yield (
                 f"{records.name(group)} has no value in {counted(int(empty), 'observed block')}, "
                 "which a fit does not count, so that its levels are too high. Give a longer block"

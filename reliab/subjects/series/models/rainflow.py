@@ -30,10 +30,9 @@ from reliab.subjects.fatigue.shared.counted import (
 )
 from reliab.subjects.series.formulas.history import History, OutOfOrder
 from reliab.subjects.series.formulas.timeline import NO_TIME
-from reliab.subjects.series.models.record import (
+from reliab.subjects.series.models.rows import OfRows, rows_picked
+from reliab.subjects.series.models.time_warnings import (
     WELL_COVERED,
-    OfRows,
-    rows_picked,
     two_values_at_once,
     warn_of_rows_without_time,
 )

@@ -18,12 +18,14 @@ from reliab.study.keys import ColumnOrFormula, Formula, Text, Time, formula
 from reliab.subjects.fatigue.formulas.spectra import PERIODS, breaks
 from reliab.subjects.series.formulas.classes import class_middles, sector_middles
 from reliab.subjects.series.formulas.timeline import NO_TIME, Timeline, first_clash
-from reliab.subjects.series.models.record import (
+from reliab.subjects.series.models.rows import (
     OfRows,
     in_order,
     rows_picked_from,
-    two_values_at_once,
     warn_if_picked_by_value,
+)
+from reliab.subjects.series.models.time_warnings import (
+    two_values_at_once,
     warn_of_missing_seasons,
     warn_of_rows_without_time,
 )

@@ -25,13 +25,8 @@ from reliab.stages.facts import PARTS, RECORDS, STEP_SECONDS
 from reliab.study.keys import Formula, Time
 from reliab.subjects.series.formulas.seasons import time_observed
 from reliab.subjects.series.formulas.storms import storm_peaks
-from reliab.subjects.series.models.record import (
-    WELL_COVERED,
-    OfRecords,
-    Records,
-    records_of,
-    warn_of_missing_seasons,
-)
+from reliab.subjects.series.models.record import OfRecords, Records, records_of
+from reliab.subjects.series.models.time_warnings import WELL_COVERED, warn_of_missing_seasons
 from reliab.tables.table import Column
 
 #: A gap up to this share of `gap` hides hardly a storm. Such gaps may take this share of the time.
