@@ -90,10 +90,10 @@ def _texts(printout: Printout, entry: ListingInput, name: str) -> Table:
     with at("fill_down"):
         for column in map(Table.of(cells).find, entry.fill_down):
             cells[column] = pc.fill_null_forward(cells[column])
-    notes += _take_out_overflows(cells, lines)
     for column in carried.by_column.keys() & cells:
         raise InputError("the table has a column of this name", key=("carry", column))
     cells |= carried.columns(lines)
+    notes += _take_out_overflows(cells, lines)
     starts = printings(sections, printout)
     if len(starts) > 1 and not carried.tells_apart(starts):
         cells.setdefault("part", latest({n: str(i) for i, n in enumerate(starts, 1)}, lines))

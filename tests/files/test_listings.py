@@ -241,3 +241,19 @@ def test_names_with_spaces_that_are_set_flush_right(read):
 
 def test_a_command_that_is_echoed_below_is_no_row(read):
     assert read(paged("    1    1.50\n\n  68.  FINISH\n"))[0] == {"STEP": [1], "SHEAR": [1.5]}
+
+
+def test_a_carried_value_never_stands_for_a_later_caption(read):
+    caption = " MEMBER {}  LOAD CASE {}  FACTOR {}\n    1    1.50\n"
+    text = paged(
+        caption.format("101- 202", "OP1", 0.5) + caption.format("101- 303", "DEAD", "*****")
+    )
+    found, table = read(text, table="steps", carry={"m": "member", "c": "load case", "f": "factor"})
+    assert (found["m"], found["c"]) == (["101-202", "101-303"], ["OP1", "DEAD"])
+    assert (found["f"], "too large" in table.notes[-1]) == ([0.5, None], True)
+
+
+def test_a_sum_without_a_label_is_no_row(read):
+    rows = "    1    1.50\n    2    2.25\n  -----------\n         {}\n"
+    assert read(paged(rows.format(3.75)))[0]["SHEAR"] == [1.5, 2.25]
+    assert read(paged(rows.format(3.25)))[0]["SHEAR"] == [1.5, 2.25, 3.25]

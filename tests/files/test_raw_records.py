@@ -194,6 +194,8 @@ def test_summary_rows_above_the_data():
         (sheet(["a", "b", "", "c"], [1, 2, "", 3]), "column C is empty"),
         (sheet(["a", "b"], [1, 2], ["a", "b"], [3, 4]), "row 3 repeats the names"),
         ("a,b\n1,2\n\nSpecimen B\na,b\n3,4\n", "row 5 repeats the names"),
+        ("id,fc\nA1,30\nA2,32\nbar,fy\nB1,500\n", "row 4 ('bar') may start"),
+        ("w,2020,2021\na,1.5,2\nb,3,4\nd,2022,2023\nc,5,6\n", "row 4 ('d') may start"),
         ("a,b\n" + "1,2\n" * 300 + "\nc,d\n3,4\n", "row 303 ('c') may start another table"),
     ],
 )

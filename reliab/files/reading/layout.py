@@ -124,7 +124,7 @@ def _stated_names(stated: list[str], header: Row) -> tuple[list[str], list[str]]
 
 def _refuse_row_of_names(first: Row, numeric: Sequence[int], options: Input) -> None:
     declared = {code for codes in options.codes_by_column.values() for code in codes}
-    words = [cell for i in numeric if _is_name(cell := first.cell(i)) and cell not in declared]
+    words = [cell for i in numeric if is_name(cell := first.cell(i)) and cell not in declared]
     if words and first.is_worded:
         raise InputError(
             f"row {first.line} holds '{words[0][:40]}' where the others hold numbers. Give "
@@ -156,7 +156,7 @@ def _names(header: Row, above: Row | None) -> tuple[list[str], list[str]]:
     return names, list(units)
 
 
-def _is_name(cell: str) -> bool:
+def is_name(cell: str) -> bool:
     if cell.casefold() in MISSING or NO_RESULT.fullmatch(cell):
         return False
     return bool(re.match(r"[(\[_]?[^\W\d]|[#%]( |$)", cell))
@@ -170,7 +170,7 @@ def _heads(row: Row, below: Sequence[Row]) -> int:
         return 0
     if any(map(looks_like_time, row.cells[:1])):
         return 0
-    return len(cells) * all(map(_is_name, cells))
+    return len(cells) * all(map(is_name, cells))
 
 
 def _header_index(rows: Sequence[Row], doubts: list[str]) -> int:

@@ -34,6 +34,8 @@ def weather(hours, seed=0):
         (np.rint(np.arange(3000) * 1.14), None, 3420),
         (np.add.outer(np.arange(0, 2400, 24), [6, 12, 18]).ravel(), None, 2394),
         (np.add.outer(np.arange(0, 9000, 300), np.arange(100)).ravel(), None, 3000),  # bursts
+        (np.flatnonzero(np.random.default_rng(0).random(40_000) < 0.1)[:3000], None, 3000),
+        ([*np.delete(np.arange(0, 8760, 24), [340, 348, 356]), *range(8760, 9760)], None, 9688),
         ([0, 50, 60, 110, 120, 170, 180], 50, 230),
         (np.flatnonzero(np.random.default_rng(0).random(9000) < 0.4)[:3000], None, 3000),
     ],
@@ -98,7 +100,7 @@ BATTERY = [
 
 def test_the_battery_from_a_daily_record_with_dates_as_digits(tmp_path):
     days = pd.date_range("1925-01-01", "2018-12-31")
-    level = np.where(days.dayofyear == 40, np.array(BATTERY)[days.year - 1925], 0.5)
+    level = np.where(days.day_of_year == 40, np.array(BATTERY)[days.year - 1925], 0.5)
     study = """
     inputs: {r: r.parquet}
     derived: {y: {model: block_maxima, from: r, time: day, column: level, block: 1 year}}
@@ -253,7 +255,7 @@ def test_a_scatter_diagram_gives_the_damage_of_its_hours(tmp_path):
 
 
 def test_a_season_is_observed_as_well_as_its_own_months(tmp_path):
-    time = pd.date_range("2001-01-01", "2004-12-31", freq="D")
+    time = pd.date_range("2001-01-01", "2005-02-28", freq="D")
     time = time[~((time.year % 2 == 0) & (time.month == 1))]
     study = """
     inputs: {r: r.parquet}
@@ -264,7 +266,7 @@ def test_a_season_is_observed_as_well_as_its_own_months(tmp_path):
       summers: {model: block_maxima, from: days, where: not winter, time: time, column: hs, block: 1 year}
     """
     results = compute(tmp_path, study, stored(time=time, hs=np.arange(len(time)) % 10.0))
-    assert list(results["y"].query("winter").coverage) == pytest.approx([1, 28 / 59, 1, 29 / 60])
+    assert list(results["y"].query("winter").coverage) == pytest.approx([1, 28 / 59, 1, 29 / 60, 1])
     years = results["s"].groupby("winter").years_observed.first()
-    assert list(years) == pytest.approx([4, 4 * (237 - 62) / 237])
+    assert list(years) == pytest.approx([4, (296 - 62) / 59.25])
     assert "few or none in month 1, 2" in results.warnings("summers")

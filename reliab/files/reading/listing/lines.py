@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import NamedTuple
 
 from reliab.files.reading.cells import EVENT, PAGE_NUMBER, RULED_LINE
+from reliab.files.reading.spellings import BARE_EXPONENT
 
 _LONGEST_WORD, _LONGEST_TITLE = 200, 400
 _PLAIN = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d{1,3})?"
@@ -38,6 +40,14 @@ class Word(NamedTuple):
     @property
     def is_number(self) -> bool:
         return len(self.text) < _LONGEST_WORD and bool(_NUMBER.fullmatch(self.text))
+
+    @property
+    def value(self) -> float:
+        """NaN unless it is a number."""
+        try:
+            return float(re.sub(BARE_EXPONENT, r"\1e\2", self.text).lower().replace("d", "e"))
+        except ValueError:
+            return math.nan
 
 
 class Line(NamedTuple):

@@ -79,6 +79,7 @@ class Printout:
         """
         wanted = letters(title)
         holding = [n for n, text in enumerate(self.lines, 1) if wanted and wanted in letters(text)]
+        holding = [n for n in holding if not self._is_event_with_values(n)]
         whole = [n for n in holding if letters(self.lines[n - 1]) == wanted]
         if whole:  # and those that add no more than "continued"
             return [n for n in holding if _is_same_title(self.lines[n - 1], title)]
@@ -96,6 +97,11 @@ class Printout:
         meant = closest(title, found)
         hint = f"Did you mean '{meant}'? " if meant else ""
         raise InputError(f"it has no table '{title}'. {hint}Its titles are {quoted(found)}")
+
+    def _is_event_with_values(self, number: int) -> bool:
+        """Such as ``*** TOTAL DAMAGE ***  .25-3``, which stands within a table and heads none."""
+        line = self.line(number)
+        return kinds.is_event(line.text) and line.text.count("***") > 1 and line.words[-1].is_number
 
     def places_of_first_title(self) -> list[int]:
         """And of all lines that differ from it only in their numbers."""

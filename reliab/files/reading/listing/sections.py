@@ -7,6 +7,7 @@ ended, the user is told, so that no row is lost or gained without a word.
 from __future__ import annotations
 
 import itertools
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
@@ -22,6 +23,7 @@ from reliab.files.reading.listing.printout import Printout
 _ALIKE = 0.6
 #: A line is compared with so many of those above it.
 _RECENT = 50
+_MOST_SUMMED = 500
 
 
 @dataclass
@@ -120,7 +122,24 @@ class _Reader:
         follows_one = bool(summaries) and summaries[-1].number + 1 == line.number
         stands_out = line.words[0].text.isalpha() and not first_row.words[0].text.isalpha()
         has_number = any(word.is_number for word in line.words)
-        return kinds.is_summary(line.text) or (follows_one and stands_out and has_number)
+        is_labelled = kinds.is_summary(line.text) or (follows_one and stands_out and has_number)
+        return is_labelled or self._is_bare_sum(line)
+
+    def _is_bare_sum(self, line: Line) -> bool:
+        """Numbers alone under a ruled line, which add up the last rows."""
+        rows, above = self.section.rows, self.printout.lines[line.number - 2]
+        is_ruled_off = bool(above.strip()) and kinds.is_blank(above) and not self.between
+        if not is_ruled_off or line.words[0].start < rows[0].words[0].end:
+            return False
+        sums = dict.fromkeys(line.words, 0.0)
+        for count, row in enumerate(reversed(rows[-_MOST_SUMMED:]), 1):
+            for total, word in itertools.product(line.words, row.words):
+                sums[total] += (
+                    word.value if word.start < total.end and total.start < word.end else 0
+                )
+            if count > 1 and all(math.isclose(w.value, s, rel_tol=2e-3) for w, s in sums.items()):
+                return any(sums.values())
+        return False
 
     def _starts_another(self, line: Line, following: Line | None) -> bool:
         """Whether a title follows ours before any row, so that our table has none here."""

@@ -9,8 +9,11 @@ from __future__ import annotations
 import numpy as np
 
 from reliab.probability.arrays import Array
+from reliab.probability.durations import SECOND, YEAR
 from reliab.subjects.series.formulas.blocks import block_edges
 from reliab.subjects.series.formulas.timeline import Timeline
+
+_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def _month_edges(first: int, last: int) -> Array:
@@ -47,9 +50,8 @@ def coverage(timeline: Timeline, edges: Array, months: Array | None = None) -> A
 
 
 def time_observed(timeline: Timeline, months: Array | None = None) -> float:
-    """With ``months``, the record's span in the share in which those months were observed."""
-    if months is None or not timeline.observed:
+    """With ``months``, a year for each time that they were observed. A short record has none."""
+    if months is None or timeline.span < YEAR * SECOND:
         return timeline.observed
-    start = timeline.times[0]
-    whole = np.array([start, start + round(timeline.span)])
-    return float(coverage(timeline, whole, months)[0] * timeline.span)
+    share_of_year = _DAYS[months].sum() / _DAYS.sum()
+    return float(observed_by_month(timeline)[months].sum() / share_of_year)

@@ -19,8 +19,8 @@ from reliab.probability.arrays import Array, chunks
 
 #: Stands for a time that is missing.
 NO_TIME = np.iinfo(np.int64).min
-#: The step is judged from so many values at a time.
-_NEARBY = 256
+#: The step is judged from so many values at a time, and from so many at either end.
+_NEARBY, _AT_AN_END = 256, 32
 _PIECE = 1 << 14
 #: They are regular if this share of their distances is a whole number of steps, to within a tenth.
 _MOSTLY, _WITHIN = 0.8, 0.1
@@ -135,17 +135,40 @@ def _before_gaps(times: Array, odd: _Odd, voids: Array | None) -> tuple[Array, A
 
 
 def _steps(distances: Array) -> tuple[Array, Array]:
-    """For each distance, the step of those nearby, and whether they are regular."""
+    """For each distance, the step of those nearby, and whether they are regular.
+
+    Where the rate changes, a distance that fits the longer step on either side has that step.
+    """
     size = min(_NEARBY, len(distances))
     whole = len(distances) // size * size
-    windows = np.vstack([distances[:whole].reshape(-1, size), distances[-size:]])
-    ordered = np.sort(windows, axis=1)
-    low, median = ordered[:, size // 5], ordered[:, size // 2]  # gaps only ever lengthen them
-    multiples = ordered / low[:, None]
-    fits = np.abs(multiples - np.rint(multiples)) <= _WITHIN
-    is_regular = fits.mean(axis=1) >= _MOSTLY
-    window = np.arange(len(distances)) // size
-    return np.where(is_regular, low, median)[window], is_regular[window]
+    inner = _steps_of(np.vstack([distances[:whole].reshape(-1, size), distances[-size:]]))
+    first, last = (
+        _steps_of(end[None]) for end in (distances[:_AT_AN_END], distances[-_AT_AN_END:])
+    )
+    steps, are_regular = map(np.concatenate, zip(first, inner, last, strict=True))
+
+    window = np.arange(len(distances)) // size + 1
+    step, is_regular = steps[window], are_regular[window]
+    for beside in (window - 1, window + 1):
+        is_slower = are_regular[beside] & (steps[beside] >= _MISSED * step)
+        is_slower &= _is_multiple(distances, steps[beside])
+        step, is_regular = np.where(is_slower, steps[beside], step), is_regular | is_slower
+    return step, is_regular
+
+
+def _steps_of(windows: Array) -> tuple[Array, Array]:
+    """Gaps only ever lengthen a distance, so a regular step is among the shortest."""
+    ordered, size = np.sort(windows, axis=1), windows.shape[1]
+    steps, is_regular = ordered[:, size // 2], np.zeros(len(windows), bool)
+    for short in (ordered[:, size // 20], ordered[:, size // 5]):  # the second is preferred
+        fits = _is_multiple(ordered, short[:, None]).mean(axis=1) >= _MOSTLY
+        steps, is_regular = np.where(fits, short, steps), is_regular | fits
+    return steps, is_regular
+
+
+def _is_multiple(distances: Array, steps: Array) -> Array:
+    ratios = distances / steps
+    return np.abs(ratios - np.maximum(np.rint(ratios), 1)) <= _WITHIN
 
 
 def _keeps_a_beat(places: Array, lengths: Array, in_steps: Array, holds_void: Array) -> Array:
