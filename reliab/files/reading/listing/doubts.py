@@ -45,3 +45,4 @@ def mixed_captions(
         within_table = [n for n in found if bisect.bisect_left(bounds, n) % 2]
         if len(different := printout.kinds_of(within_table, carried.by_line)) > 1:
             yield f"the rows under {quoted(different[:2])} were read as one table"
+            return
