@@ -253,6 +253,30 @@ def test_a_carried_value_never_stands_for_a_later_caption(read):
     assert (found["f"], "too large" in table.notes[-1]) == ([0.5, None], True)
 
 
+@pytest.mark.parametrize(
+    ("captions", "words", "expected"),
+    [
+        (("CASE 1 FACTOR 999.5", "CASE 2 FACTOR1000.5"), "factor", [999.5, 1000.5]),
+        (("CASE 1 FACTOR 1.35", "CASE 2 FACTOR"), "factor", [1.35, None]),
+        (("FACTOR ..... 1.35", "FACTOR ..... .5"), "factor", [1.35, 0.5]),
+        (("CASE WIND 1  FACTOR 1.35", "CASE WIND 2  FACTOR 1.5"), "case", ["WIND 1", "WIND 2"]),
+        (("STEP 1 CASE 7", "STEP 2 CASE DEAD LOAD"), "case", ["7", "DEAD"]),
+        (("STEP 1 FACTOR 2\n STEP  FACTOR", "STEP 2 FACTOR 3\n STEP  FACTOR"), "factor", [2, 3]),
+        (("CASE NO. 1", "CASE NO. 2"), "case", [1, 2]),
+        (("CASE (DEAD)", "CASE (LIVE)"), "case", ["DEAD", "LIVE"]),
+        (("LOAD CASE DEAD", "LOAD CASE LIVE"), "load case", ["DEAD", "LIVE"]),
+        (("MEMBER 1", "MEMBER 2"), "member", [1, 2]),
+    ],
+)
+def test_a_carried_value_is_whole_and_from_its_own_caption(read, captions, words, expected):
+    table = (
+        " ** MEMBER FORCES **\n {}\n JOINT    FORCE\n     1     10.5\n TOTAL FOR LOAD CASE 10.5\n\n"
+    )
+    text = "".join(map(table.format, captions))
+    found, _ = read(text, table="member forces", carry={"value": words})
+    assert found["value"] == expected
+
+
 def test_a_sum_without_a_label_is_no_row(read):
     rows = "    1    1.50\n    2    2.25\n  -----------\n         {}\n"
     assert read(paged(rows.format(3.75)))[0]["SHEAR"] == [1.5, 2.25]

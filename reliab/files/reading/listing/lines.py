@@ -75,10 +75,11 @@ def letters(text: str) -> str:
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
-def phrase(words: str, then: str = "") -> re.Pattern[str]:
+def phrase(words: str, then: str = "", *, may_touch_digits: bool = False) -> re.Pattern[str]:
     """Finds these words whole, whatever their case and spacing, and ``then`` what follows."""
     spaced = r"[\W_]{0,3}".join(map(re.escape, letters(words)))
-    return re.compile(rf"(?<![^\W_]){spaced}(?![^\W_]){then}", re.IGNORECASE)
+    end = r"(?![^\W\d_])" if may_touch_digits else r"(?![^\W_])"
+    return re.compile(rf"(?<![^\W_]){spaced}{end}{then}", re.IGNORECASE)
 
 
 def shape(text: str) -> str:
@@ -113,11 +114,15 @@ def fields_in(line: str) -> int:
     return len(re.split(r" {2,}", line.strip()))
 
 
+def is_like_summary(line: str) -> bool:
+    return bool(_SUMMARY.match(line))
+
+
 def is_summary(line: str) -> bool:
     """Not a title such as ``total force for set A``."""
     words = line.split()
     has_few_words = sum(word.isalpha() for word in words) <= 3
-    return bool(_SUMMARY.match(line)) and has_few_words and any(map(_NUMBER.fullmatch, words[:20]))
+    return is_like_summary(line) and has_few_words and any(map(_NUMBER.fullmatch, words[:20]))
 
 
 def is_title(line: str) -> bool:

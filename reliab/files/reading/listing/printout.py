@@ -118,7 +118,7 @@ class Printout:
         for place in places:
             rest = self.lines[place - 1]
             for value in carried.get(place, {}).values():
-                rest = "".join(rest.rsplit(value, 1))
+                rest = "".join(rest.rsplit(value, 1)) if value else rest
             found[shape(rest)] = as_title(self.lines[place - 1])
         return list(found.values())
 
