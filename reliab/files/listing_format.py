@@ -40,7 +40,7 @@ from reliab.files.table_format import NamedColumns, finished
 from reliab.study.keys import Several, Text
 from reliab.tables.building import stretches
 from reliab.tables.table import Column, Table
-from reliab.tables.units import split_heading
+from reliab.tables.units import split_headings
 
 _OF_PLAIN_TABLES = ("sheet", "delimiter", "decimal", "header_row", "range", "top_rows")
 #: All cells are a program's, and it is known which rows are data.
@@ -160,7 +160,7 @@ def _columns(
     _check_same_units(units, sections, spans)
     stated_units = [""] * len(by_row[0])
     if entry.names:
-        names, stated_units = map(list, zip(*map(split_heading, entry.names), strict=True))
+        names, stated_units = split_headings(entry.names)
     if not names or not all(names) or len(set(names)) < len(names):
         raise InputError(
             f"give each of its {len(by_row[0])} columns a name of its own. Row {rows[0].number} "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import threading
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -49,6 +50,12 @@ def looks_like_unit(text: str) -> bool:
 def as_usually_written(unit: str) -> str:
     """``KN-M``, from a program that prints only capitals, is ``kN-m``."""
     return re.sub("[A-Za-z]+", lambda word: _ALIASES.get(word[0].lower(), word[0]), unit)
+
+
+def split_headings(headings: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Their names, and their units."""
+    parts = [split_heading(heading) for heading in headings]
+    return [name for name, _ in parts], [unit for _, unit in parts]
 
 
 def split_heading(heading: str) -> tuple[str, str]:

@@ -161,9 +161,10 @@ def _through_arrow(
         keep |= column.is_valid().to_numpy() if column.null_count else True
     names_again = []
     for i in _maybe_fillers(columns, layout):
-        keep[i] = not is_filler(row(i), layout)
-        if row(i).filled == layout.header.filled:
-            names_again.append(row(i).line)
+        candidate = row(i)
+        keep[i] = not is_filler(candidate, layout)
+        if candidate.filled == layout.header.filled:
+            names_again.append(candidate.line)
     rows = np.flatnonzero(keep)
     if footer_rows is None:
         footer_rows = footer_length([row(int(i)) for i in rows[-TAIL:]], layout)

@@ -15,7 +15,7 @@ from reliab.files.reading.spellings import MISSING, looks_numeric
 from reliab.files.reading.times import looks_like_time
 from reliab.files.reading.unit_rows import NO_RESULT, is_units, is_widths, with_units
 from reliab.study.inputs import Input
-from reliab.tables.units import split_heading
+from reliab.tables.units import split_heading, split_headings
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _up_to_last_value(row: Row) -> int:
 
 def _stated_names(stated: list[str], header: Row) -> tuple[list[str], list[str]]:
     """A name without a unit keeps that of the heading which it replaces."""
-    names, units = map(list, zip(*map(split_heading, stated), strict=True))
+    names, units = split_headings(stated)
     if len(set(names)) < len(names) or not all(names):
         raise InputError("give each column a name of its own", key=("names",))
     return names, [unit or split_heading(header.cell(i))[1] for i, unit in enumerate(units)]
@@ -142,7 +142,7 @@ def _names(header: Row, above: Row | None) -> tuple[list[str], list[str]]:
         cells = [cell or above.cell(i) for i, cell in enumerate(cells)]
     headings = [" ".join(cell.split()) for cell in cells]
     headings[0] = headings[0].removeprefix("# ")
-    short, units = zip(*map(split_heading, headings), strict=True)
+    short, units = split_headings(headings)
     times = Counter(short)  # "P (kN)" beside "P (kip)" keeps its whole heading
     names = [name if times[name] == 1 else h for name, h in zip(short, headings, strict=True)]
     if not any(names):
@@ -153,7 +153,7 @@ def _names(header: Row, above: Row | None) -> tuple[list[str], list[str]]:
                 f"row {header.line} names two columns '{name}'. Rename one, or give 'names'; or, "
                 "if there are several tables, choose one as with 'range: A:C'"
             )
-    return names, list(units)
+    return names, units
 
 
 def is_name(cell: str) -> bool:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from reliab.errors import InputError
-from reliab.files.reading.times import TIMESTAMP, read_times
+from reliab.files.reading.times import TIMESTAMP, dates_of, read_times
 from reliab.probability.arrays import Array
 from reliab.tables.table import Table
 
@@ -104,10 +104,9 @@ def _assembled(table: Table, parts: list[Array], sources: list[str]) -> pa.Chunk
         refuse((part < _LOWEST[i]) | (part > _HIGHEST[i]) | is_broken, i)
     given = [np.where(missing, lowest, part) for part, lowest in zip(parts, _LOWEST, strict=False)]
     year, month, day, *clock = given + [np.full(len(table), v) for v in _LOWEST[len(parts) :]]
-    months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (day - 1).astype(np.int64)
+    dates, misses_month = dates_of(year, month, day)
     if len(parts) > 2:
-        refuse(dates.astype("datetime64[M]") != months, 2)
+        refuse(misses_month, 2)
     seconds = sum(part * size for part, size in zip(clock, _OF_THE_CLOCK, strict=True))
     times = dates + np.rint(seconds * 1e6).astype("timedelta64[us]")
     return pa.chunked_array([pa.array(times, TIMESTAMP, mask=missing)])

@@ -38,6 +38,13 @@ _ZONES |= {"MEZ": 1, "MESZ": 2}
 Place = Callable[[int], str]
 
 
+def dates_of(year: Array, month: Array, day: Array) -> tuple[Array, Array]:
+    """The dates, and where the month has no such day."""
+    months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + (day - 1).astype(np.int64)
+    return dates, dates.astype("datetime64[M]") != months
+
+
 def looks_like_time(cell: str) -> bool:
     """Dates have a year of four digits, or two digits in every part: ``1.2.3`` is none."""
     if not (match := re.match(_PATTERN, cell[:80])):
@@ -124,9 +131,8 @@ def read_times(
         part("half", lambda word: {"a": 0, "p": 12}.get(word[:1].lower(), -1)),
     )
     minute, second = part("minute"), part("second")
-    start = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    date = start.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
-    wrong = (month < 1) | (month > 12) | (date.astype("datetime64[M]") != start)
+    date, misses_month = dates_of(year, month, day)
+    wrong = (month < 1) | (month > 12) | misses_month
     wrong |= (hour > np.where(half < 0, 24, 12)) | (minute > 59) | (second > 60)
     wrong |= ((hour == 24) & (minute + second > 0)) | (year > 9998)
     refuse(wrong, unreadable + ("" if not numeric.any() else ", or check 'day_first'"))

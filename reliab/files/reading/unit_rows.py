@@ -30,9 +30,8 @@ _WIDTH = re.compile(r"\d{1,3}[sdn]")
 
 def is_units(row: Row, numeric: Sequence[int], *, expected: bool = False) -> bool:
     """Where such a row is ``expected``, any words over the columns of numbers are taken for one."""
-    stated = [
-        cell for i in numeric if (cell := row.cell(i)) and cell != "-"
-    ]  # a dash may be either
+    # A dash is also how a missing value is written, so it counts neither way.
+    stated = [cell for i in numeric if (cell := row.cell(i)) and cell != "-"]
     if not row.is_worded or any(map(NO_RESULT.fullmatch, stated)):
         return False
     if any(map(looks_like_time, row.filled)):

@@ -105,7 +105,7 @@ def _warn_if_dates_disagree(entry: FitEntry, table: Table, groups: Groups, scope
     if (seconds := _seconds(table)) is None:
         _warn_if_years_disagree(entry, table, groups, scope)
         return
-    if entry.records is None:
+    if entry.records is None and scope.seconds(entry.block) <= YEAR / 12:
         _warn_of_one_season(entry.block, seconds, scope, _SPREAD_OUT)
     for rows in groups.members():
         steps = np.diff(np.sort(seconds[rows]))
@@ -166,7 +166,7 @@ def _warn_of_one_season(block: Period, seconds: Array, scope: Scope, remedy: str
     month_of_year = seconds.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12
     months = len(np.unique(month_of_year))
     in_a_year = min(YEAR / scope.seconds(block), 12)
-    if months * MOST_OFF <= in_a_year and (remedy == _BY_YEAR or in_a_year == 12):
+    if months * MOST_OFF <= in_a_year:
         scope.context.warn(
             f"the dates lie in only {months} months of the year, but every {block} of the year is "
             f"taken to be like them. {remedy}"

@@ -94,6 +94,7 @@ def _values_after(printout: Printout, column: str, words: str) -> dict[int, str 
 
 
 def _mentions(lines: Sequence[str], words: str) -> dict[int, _Found]:
+    """Digits may touch the words, as in ``FACTOR1000.5``, but then they may be a heading's too."""
     apart = phrase(words, then=_LEAD_IN)
     touching = phrase(words, may_touch_digits=True)
     found = {}
@@ -113,7 +114,7 @@ def _word_after(match: re.Match[str], line: str) -> _Found:
         first, others = Word(numbered[0], *numbered.span()), others[1:]
     is_lost = bool(_NO_NUMBER.fullmatch(first.text))
     value = first.text if is_lost else first.text.lstrip("(").rstrip(",;:*)")
-    is_apart = "sign" in match.groupdict()
+    is_apart = "sign" in match.groupdict()  # only that pattern has the group
     is_sure = is_apart and (bool(match["sign"]) or any(map(str.isdigit, value)))
     is_last = not any(letters(word.text) for word in others)
     is_likely = not is_lost and (is_last or any(word.is_number for word in others))

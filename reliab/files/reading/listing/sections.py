@@ -15,7 +15,7 @@ from difflib import SequenceMatcher
 
 from reliab.errors import InputError
 from reliab.files.reading.listing import lines as kinds
-from reliab.files.reading.listing.columns import captions_among
+from reliab.files.reading.listing.columns import Span, captions_among
 from reliab.files.reading.listing.lines import Line, letters, shape
 from reliab.files.reading.listing.printout import Printout
 
@@ -134,9 +134,8 @@ class _Reader:
         sums = dict.fromkeys(line.words, 0.0)
         for count, row in enumerate(reversed(rows[-_MOST_SUMMED:]), 1):
             for total, word in itertools.product(line.words, row.words):
-                sums[total] += (
-                    word.value if word.start < total.end and total.start < word.end else 0
-                )
+                if Span(total.start, total.end).overlap(word) > 0:
+                    sums[total] += word.value
             if count > 1 and all(math.isclose(w.value, s, rel_tol=2e-3) for w, s in sums.items()):
                 return any(sums.values())
         return False

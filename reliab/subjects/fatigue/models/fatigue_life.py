@@ -235,9 +235,8 @@ def _joints(entry: FatigueLife, table: Table, context: Context) -> tuple[Table, 
             "spectral_damage has weighted these damages already. Give only 'by', to add them up",
             key=("damage",),
         )
-    return _with_mean_slope(joints, table, groups, rate), np.bincount(groups.of_row, rate).astype(
-        float
-    )
+    totals = np.bincount(groups.of_row, rate).astype(float)
+    return _with_mean_slope(joints, table, groups, rate), totals
 
 
 def _with_mean_slope(joints: Table, table: Table, groups: Groups, rate: Array) -> Table:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from reliab.errors import at
 from reliab.probability.arrays import Array, floats, require
-from reliab.probability.durations import YEAR
+from reliab.probability.durations import SECONDS, YEAR
 from reliab.stages.binding.quantities import quantity
 from reliab.stages.binding.scope import Scope
 from reliab.stages.columns import labels, result_table
@@ -114,7 +114,7 @@ def cycle_tables(
         "m_effective": slopes,
         "max_range": floats([ranges.max(initial=0) for ranges, _ in spectra]),
         "residue_share": ratio(floats([tally.damage_of_residue for tally in tallies]), damage),
-        "days_observed": seconds / 86400,
+        "days_observed": seconds / SECONDS["day"],
         "cycles_per_year": cycles / years,
         "equivalent_stress": ratio(powers, cycles) ** (1 / exponent),
     }

@@ -30,7 +30,7 @@ from reliab.subjects.fatigue.shared.counted import (
 )
 from reliab.subjects.series.formulas.history import History, OutOfOrder
 from reliab.subjects.series.formulas.timeline import NO_TIME
-from reliab.subjects.series.models.rows import OfRows, rows_picked
+from reliab.subjects.series.models.rows import OfRows, rows_picked, with_some_left
 from reliab.subjects.series.models.time_warnings import (
     WELL_COVERED,
     two_values_at_once,
@@ -105,9 +105,7 @@ def _scope_of_groups(entry: Rainflow, table: Table, context: Context) -> Scope:
         some = [
             part.take(grouped(part, named).first).rows for part in _parts(entry, table, context)
         ]
-    sample = replace(table, rows=np.concatenate(some))
-    if sample.is_empty:
-        raise DataError(f"no row of {table.label} is left. Check 'where' and the data")
+    sample = with_some_left(replace(table, rows=np.concatenate(some)))
     groups = grouped(sample, entry.by)
     warn_of_mixed_rows(sample, groups, context)
     return group_scope(sample, groups, of_groups, context)

@@ -36,7 +36,10 @@ def rows_picked(table: Table, where: Expression | None, context: Context) -> Tab
 def rows_picked_from(entry: OfRows, context: Context) -> Table:
     with at("from"):
         table = context.table(entry.source)
-    table = rows_picked(table, entry.where, context)
+    return with_some_left(rows_picked(table, entry.where, context))
+
+
+def with_some_left(table: Table) -> Table:
     if table.is_empty:
         raise DataError(f"no row of {table.label} is left. Check 'where' and the data")
     return table

@@ -9,7 +9,7 @@ import numpy as np
 
 from reliab.errors import InputError, at
 from reliab.probability.arrays import Array
-from reliab.probability.durations import SECOND
+from reliab.probability.durations import SECOND, SECONDS
 from reliab.stages.binding.scope import Scope
 from reliab.stages.context import Context, Tables
 from reliab.subjects.fatigue.formulas.tally import keep_small
@@ -28,7 +28,7 @@ from reliab.tables.units import factor
 
 #: Ranges of up to so many times the resolution come from rounding.
 _ROUNDING = 2.5
-_WEEK, _DAY = 7 * 86400, 86400
+_WEEK, _DAY = SECONDS["week"], SECONDS["day"]
 _MOSTLY_OBSERVED = 0.95
 
 
