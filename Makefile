@@ -1,6 +1,6 @@
-# The first Python on the PATH that is 3.11 or later; set PYTHON to choose another.
-PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
-	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+# The first Python on the PATH that is 3.15 or later; set PYTHON to choose another.
+PYTHON ?= $(shell for p in python3 python3.15 python; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 15))' 2>/dev/null && echo $$p && break; done)
 VENV ?= .venv
 BIN := $(VENV)/bin
 PINS := envs/requirements.txt envs/requirements-test.txt
@@ -54,7 +54,7 @@ pins:
 	$(VENV)/pins/bin/python -m pip freeze --exclude-editable | grep -vxFf envs/requirements.txt > envs/requirements-test.txt
 
 $(BIN)/python:
-	@test -n "$(PYTHON)" || { echo "reliab needs Python 3.11 or later. Set PYTHON to one."; exit 1; }
+	@test -n "$(PYTHON)" || { echo "reliab needs Python 3.15 or later. Set PYTHON to one."; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml $(PINS) | $(BIN)/python

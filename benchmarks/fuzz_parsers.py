@@ -227,7 +227,7 @@ def fuzz(name: str, seconds: float, seed: int, folder: Path) -> int:
         signal.setitimer(signal.ITIMER_PROF, STALL)
         try:
             target(data, options, file)
-        except (InputError, StudyError):
+        except InputError, StudyError:
             pass
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt) and not error.args:

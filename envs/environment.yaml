@@ -5,7 +5,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python=3.11  # for which the pins were made; a much later one has no builds of them
+  - python=3.15  # for which the pins were made; a much later one has no builds of them
   - pip
   - pip:
       - -r requirements.txt

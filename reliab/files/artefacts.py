@@ -124,7 +124,7 @@ def _footer(path: Path, content: bytes | None = None) -> tuple[pq.FileMetaData, 
     try:
         footer = pq.read_metadata(path if content is None else pa.BufferReader(content))
         provenance = json.loads((footer.metadata or {})[METADATA_KEY])
-    except (pa.ArrowException, OSError, ValueError, KeyError):
+    except pa.ArrowException, OSError, ValueError, KeyError:
         raise InputError(f"{path} is not a table that reliab wrote, or it is damaged") from None
     check_version(provenance, path)
     return footer, provenance

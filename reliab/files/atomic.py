@@ -61,7 +61,7 @@ def read_json(path: Path) -> dict[str, Any] | None:
     """None if the file is missing or damaged."""
     try:
         value = json.loads(path.read_bytes())
-    except (OSError, ValueError):
+    except OSError, ValueError:
         return None
     return value if isinstance(value, dict) else None
 

@@ -10,7 +10,6 @@ import ast
 import hashlib
 import platform
 import sys
-import threading
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
@@ -25,8 +24,6 @@ _REMEMBERED = Path(".reliab", "code.json")
 _DISTRIBUTIONS = {"yaml": "PyYAML"}
 #: For the hash of a source file's bytes: the hash of its syntax, and the modules that it imports.
 _parsed: dict[str, tuple[str, list[str]]] = {}
-#: The parser of Python 3.11 is not safe in threads.
-PARSING = threading.Lock()
 
 
 @cache
@@ -51,8 +48,7 @@ def _module(name: str) -> tuple[str, list[str]] | None:
     source = path.read_bytes()
     key = hashlib.sha256(platform.python_version().encode() + source).hexdigest()
     if key not in _parsed:
-        with PARSING:
-            tree, imports = ast.parse(source), set[str]()
+        tree, imports = ast.parse(source), set[str]()
         for node in _statements(tree):
             if isinstance(node, ast.Import):
                 imports.update(alias.name for alias in node.names)

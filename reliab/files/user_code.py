@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from reliab.errors import InputError, suggest
-from reliab.files.code import PARSING
 from reliab.files.importing import Importer
 
 
@@ -20,15 +19,14 @@ def python_text(path: Path) -> str:
     """As Python itself reads it, whatever the locale; empty if it cannot."""
     try:
         return importlib.util.decode_source(path.read_bytes())
-    except (OSError, SyntaxError, ValueError):  # loading the function gives the message
+    except OSError, SyntaxError, ValueError:  # loading the function gives the message
         return ""
 
 
 def _syntax(path: Path) -> ast.Module:
     try:
-        with PARSING:
-            return ast.parse(path.read_bytes())
-    except (OSError, SyntaxError, ValueError):
+        return ast.parse(path.read_bytes())
+    except OSError, SyntaxError, ValueError:
         return ast.Module([], [])
 
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import IO, TypeVar
+from typing import IO
 
-T = TypeVar("T")
 _LENGTH_BYTES = 8
 
 
@@ -23,7 +22,7 @@ class Line:
         self._answers = messages(answers)
         self.is_open = True
 
-    def call(self, task: Callable[[], T]) -> T:
+    def call[T](self, task: Callable[[], T]) -> T:
         with suppress(OSError):  # it has ended, and so gives no answer
             _send(pickle.dumps(task), self._calls)
         if (answer := next(self._answers, None)) is None:

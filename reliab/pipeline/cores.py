@@ -11,13 +11,11 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import TypeVar
 
 from reliab.pipeline.calls import Line, NoAnswer
 from reliab.pipeline.standby import loading_quickly
 from reliab.pipeline.worker import Worker
 
-T = TypeVar("T")
 #: Seconds for which work waits before a worker is started for it.
 PATIENCE = 0.3
 
@@ -25,7 +23,7 @@ PATIENCE = 0.3
 class Here:
     """This interpreter, in the place of a worker."""
 
-    def call(self, task: Callable[[], T]) -> T:
+    def call[T](self, task: Callable[[], T]) -> T:
         return task()
 
 

@@ -8,12 +8,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from reliab.pipeline.cores import Places
 from reliab.probability.work import Crew
 
-T = TypeVar("T")
 _Waiting = tuple[Callable[[], Any], Future[Any]]
 #: Seconds for which a job goes on alone beside an idle core, before it calls for help.
 PATIENCE = 1.0
@@ -30,7 +29,7 @@ class Helpers(Crew):
         self._helping: dict[int, threading.Thread] = {}  # by core, from 1
         self._seconds_alone = 0.0
 
-    def results(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
+    def results[T](self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
         if len(tasks) == 1:
             yield tasks[0]()
             return

@@ -111,5 +111,5 @@ def _stop(process: subprocess.Popen[bytes], *, patient: bool) -> None:
         process.send_signal(signal.SIGINT)
     try:
         process.wait(10 * GRACE if patient else GRACE)
-    except (subprocess.TimeoutExpired, KeyboardInterrupt):
+    except subprocess.TimeoutExpired, KeyboardInterrupt:
         process.kill()

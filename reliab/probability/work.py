@@ -10,11 +10,8 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TypeVar
 
 from reliab.probability.arrays import chunks
-
-T = TypeVar("T")
 
 
 @dataclass(eq=False)
@@ -33,7 +30,7 @@ class Crew:
     def __init__(self) -> None:
         self.steps: list[Step] = []  # each within the one before it
 
-    def results(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
+    def results[T](self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
         """In the order of the tasks, each of which can be pickled."""
         return (task() for task in tasks)
 
@@ -59,7 +56,7 @@ def step(words: str, total: int = 0) -> Iterator[Step]:
         steps.remove(current)
 
 
-def one_by_one(items: Collection[T], units: str) -> Iterator[T]:
+def one_by_one[T](items: Collection[T], units: str) -> Iterator[T]:
     """The items, counted as they are used."""
     with step(units, len(items)) as counter:
         for item in items:
@@ -75,7 +72,7 @@ def in_parts(size: int, at_once: int, units: str) -> Iterator[slice]:
             counter.done = part.stop
 
 
-def shared_out(
+def shared_out[T](
     task_of: Callable[[slice], Callable[[], T]], size: int, at_once: int, *, movable: bool = True
 ) -> list[T]:
     """The results of a task for each part of so many cases, and of one task if there are none.

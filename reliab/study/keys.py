@@ -223,7 +223,7 @@ Time = Annotated[
 ]
 
 
-def found_in(value: Any, kind: type[T], key: Key = ()) -> Iterator[tuple[Key, T]]:
+def found_in[T](value: Any, kind: type[T], key: Key = ()) -> Iterator[tuple[Key, T]]:
     """Every value of a kind, at any depth, with its key."""
     if isinstance(value, kind):
         yield key, value

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TypeVar
 
 from reliab.calibration.targets import GENERAL_TARGETS
 from reliab.subjects import fatigue, footbridge, jacket, series, timber, traffic
 from reliab.subjects.subject import Subject
-
-T = TypeVar("T")
 
 _EVERY_STUDY = Subject(
     formats={
@@ -37,7 +34,7 @@ SUBJECTS = (
 )
 
 
-def merged(registered: Iterable[Mapping[str, T]]) -> dict[str, T]:
+def merged[T](registered: Iterable[Mapping[str, T]]) -> dict[str, T]:
     """No subject may take a name that another has, since studies would change their meaning."""
     whole: dict[str, T] = {}
     for names in registered:

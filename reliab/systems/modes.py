@@ -36,7 +36,7 @@ class Modes:
             ends = search_widely(measured(problem.take(part)))
             found += [ends.distinct(case)[0] for case in range(part.stop - part.start)]
         count = np.array([min(len(each), MAX_MODES) for each in found]) * safe
-        points = np.zeros((problem.dimension, max(count.max(), 1), problem.size))
+        points = np.zeros((problem.dimension, int(count.max(initial=1)), problem.size))
         for case, each in enumerate(found):
             nearest = each[np.argsort(np.linalg.norm(each, axis=1), kind="stable")]
             points[:, : count[case], case] = nearest[: count[case]].T

@@ -86,6 +86,7 @@ def _quantity(unit: str) -> Any:
             raise InputError(f"'{word}' can be read in two ways. Write {_DOUBTFUL[word]} if meant")
     text = re.sub(r"(?<=[A-Za-z])[-.·](?=[A-Za-z])", "*", re.sub(r"km/u$", "kph", unit.strip()))
     text = re.sub(r"(?<=[A-Za-z])\^?(-[1-4]|[2-4])\b", r"**\1", text)
+    text = re.sub(r"(?<=[\w)])\s+(?=[A-Za-z(])", "*", text)  # or a power takes in both factors
     text = re.sub(r"[A-Za-z]+", lambda m: f"({_ALIASES.get(m[0].lower(), m[0])})", text)
     try:
         if len(unit) > 40 or not _is_plain(unit):

@@ -71,7 +71,7 @@ def _zone(name: str) -> tzinfo:
         return timezone(-offset if match[1] == "-" else offset)
     try:
         return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
+    except KeyError, ValueError, OSError:
         raise InputError(
             f"'{name}' is no time zone. Write it like +07:00 or Asia/Jakarta"
         ) from None

@@ -135,10 +135,10 @@ def test_export(reliab, folder):
     assert reliab("export", "results/study")[0] == 0
     book = CalamineWorkbook.from_path(folder / "study.xlsx")
     assert ALL | {"provenance"} <= set(book.sheet_names)
-    heading, first, *_ = book.get_sheet_by_name("bending").to_python()
+    heading, first, *_ = book.get_sheet_by_name("bending", load_merged_cells=False).to_python()
     assert first[heading.index("beta")] == pytest.approx(2)
     assert hashlib.sha256(FILES["beams.csv"].encode()).hexdigest() in str(
-        book.get_sheet_by_name("provenance").to_python()
+        book.get_sheet_by_name("provenance", load_merged_cells=False).to_python()
     )
 
 

@@ -121,7 +121,7 @@ def test_values_and_gradients_of_random_formulas(text, x, y):
     with np.errstate(all="ignore"):
         try:  # the complex step gives a derivative that is exact to rounding
             by_x = eval(text, functions | {"x": np.complex128(x + 1e-30j), "y": np.float64(y)})
-        except (ZeroDivisionError, OverflowError):
+        except ZeroDivisionError, OverflowError:
             by_x = math.nan
     result, (slope,) = parse(text).differentiator("x")({"x": np.array(x), "y": np.array(y)})
     assume(np.isfinite(by_x) and np.isfinite(slope) and abs(by_x) < 1e6)

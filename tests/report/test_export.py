@@ -30,7 +30,9 @@ def test_a_workbook_holds_text_as_text(tmp_path):
     texts = FORMULAS + PLAIN + MARKUP
     table = Table.of({"=name": texts, MARKUP[3]: [12345678901234567] * len(texts)}, name="t")
     write_workbook(tmp_path / "t.xlsx", [table], [{"source": "=1+1"}])
-    assert CalamineWorkbook.from_path(tmp_path / "t.xlsx").get_sheet_by_name("t").to_python() == [
+    assert CalamineWorkbook.from_path(tmp_path / "t.xlsx").get_sheet_by_name(
+        "t", load_merged_cells=False
+    ).to_python() == [
         ["=name", MARKUP[3]],
         *([text, "12345678901234567"] for text in texts),
     ]

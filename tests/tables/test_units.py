@@ -17,6 +17,7 @@ from reliab.tables.units import factor
         ("km/jam", "m/s", 1 / 3.6),
         ("km/u", "m/s", 1 / 3.6),
         ("m s-1", "km/h", 3.6),
+        ("kN m2", "N*mm**2", 1e9),
         ("MPa*m**0.5", "MPa*mm**0.5", 1000**0.5),
     ],
 )

@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -28,12 +27,11 @@ from reliab.study.inputs import Input
 from reliab.tables.building import lines_of, stretches, with_columns
 from reliab.tables.table import InMemory, Table
 
-T = TypeVar("T")
 PIECE_BYTES, PIECE_ROWS = 1 << 24, 1 << 18
 LARGE_BYTES = 150_000_000
 
 
-def read_ahead(pieces: Iterator[T]) -> Iterator[T]:
+def read_ahead[T](pieces: Iterator[T]) -> Iterator[T]:
     """The pieces, each parsed on a second thread while the one before is being stored."""
     with ThreadPoolExecutor(1) as thread:
         coming = thread.submit(lambda: next(pieces, None))

@@ -86,7 +86,7 @@ def _further_parts(table: Table, name: str, *, is_hour: bool) -> list[Array]:
 
 def _assembled(table: Table, parts: list[Array], sources: list[str]) -> pa.ChunkedArray:
     """A time with a part missing is missing. The hour 24 ends its day."""
-    missing = np.isnan(parts).any(axis=0)
+    missing = np.isnan(np.array(parts)).any(axis=0)
 
     def refuse(wrong: Array, i: int) -> None:
         if (rows := np.flatnonzero(wrong & ~missing)).size:

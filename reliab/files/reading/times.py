@@ -41,7 +41,7 @@ Place = Callable[[int], str]
 def dates_of(year: Array, month: Array, day: Array) -> tuple[Array, Array]:
     """The dates, and where the month has no such day."""
     months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (day - 1).astype(np.int64)
+    dates = months.astype("datetime64[D]") + (day - 1).astype(np.int64).astype("timedelta64[D]")
     return dates, dates.astype("datetime64[M]") != months
 
 
@@ -91,7 +91,7 @@ def read_times(
             return column.cast(TIMESTAMP, safe=False)
         column[:8].cast(TIMESTAMP)
         return column.cast(TIMESTAMP)
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+    except pa.ArrowInvalid, pa.ArrowNotImplementedError:
         column = column.cast(pa.string())
     zone = _first_zone(column)
     if zone and not np.isnan(ahead := _hours(zone)) and pc.all(pc.ends_with(column, zone)).as_py():

@@ -32,7 +32,8 @@ def _zipped(data: bytes) -> _Book:
 
     check_size(data)
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheet_named = functools.lru_cache(maxsize=1)(book.get_sheet_by_name)  # each call parses it
+    parse = functools.partial(book.get_sheet_by_name, load_merged_cells=False)
+    sheet_named = functools.lru_cache(maxsize=1)(parse)
 
     def values(name: str) -> Values:
         found: Values = sheet_named(name).to_python(skip_empty_area=False)
@@ -99,7 +100,7 @@ def sheet_rows(data: bytes, sheet: str | None) -> tuple[list[Row], str, list[str
         if not filled:
             raise InputError(f"there is nothing on sheet {listed(names)}")
         values = book.values(filled[0])
-    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+    except InputError, KeyboardInterrupt, SystemExit, MemoryError:
         raise
     except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
         raise InputError(

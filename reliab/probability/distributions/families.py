@@ -172,7 +172,7 @@ def _bounds(truncate: Any) -> tuple[Array, Array]:
         try:
             pairs = truncate if isinstance(truncate, Mapping) else zip(sides, truncate, strict=True)
             given = {side: floats(v) for side, v in dict(pairs).items() if v is not None}
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             raise InputError(
                 "give numbers for 'lower', 'upper' or both, as in {'lower': 0}"
             ) from None

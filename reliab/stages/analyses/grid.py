@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import TypeAlias
 
 import pyarrow as pa
 
@@ -20,7 +19,7 @@ from reliab.tables.building import cells
 from reliab.tables.table import Column, Table
 
 #: An axis's values: the same in all cases, or a range for each row.
-Values: TypeAlias = pa.Array | Ranges
+type Values = pa.Array | Ranges
 
 
 class Grid:

@@ -36,7 +36,7 @@ def period_of_cases(cases: Cases, solved: Collection[str] = ()) -> Years | None:
         periods = {name: _period_of(variables[name], cases, solved) for name in _acting(cases)}
         for name, stated in variables.items():
             _check_restated_block(name, stated, cases, context)
-    except (_OpenPeriod, NotKnownYet, InputError):  # a mistake is reported where it is bound
+    except _OpenPeriod, NotKnownYet, InputError:  # a mistake is reported where it is bound
         return None
     period = longest(periods.values())
     for name, own in periods.items():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import SupportsInt
+
 import numpy as np
 
 from reliab.calibration.factors import Factors
@@ -43,7 +45,7 @@ def add_remarks(bound: BoundCalibration, result: Calibrated) -> None:
         _of_intervals(problem, result, bound.resampling)
 
 
-def _cases(count: float) -> str:
+def _cases(count: SupportsInt) -> str:
     return counted(int(count), "case")
 
 

@@ -37,7 +37,7 @@ def warn_of_piled_values(values: Array, entry: FitEntry, context: Context) -> No
     if len(values) < FEWEST_TO_JUDGE:
         return
     distinct, counts = np.unique(values, return_counts=True)
-    is_piled = counts[-1] >= max(3, 2 * counts[:-1].max(initial=0)) and len(counts) > 1
+    is_piled = counts[-1] >= max(3, 2 * int(counts[:-1].max(initial=0))) and len(counts) > 1
     if is_piled and not (entry.censored or entry.lower_tail):
         context.warn(
             f"{counts[-1]} values are all {distinct[-1]:g}, the largest. If they are run-outs or a "

@@ -75,7 +75,7 @@ def _components(system: BoundSystem, results: list[Assessment]) -> Table:
     diagrams = system.diagrams
     sizes = [len(each.rows) for each in diagrams]
     rows = np.concatenate([np.zeros(0, int), *(each.rows for each in diagrams)])
-    importances = map(np.broadcast_to, [result.importance for result in results], sizes)
+    importances = map(np.broadcast_to, [each.importance for each in results], sizes, strict=True)
     columns = {
         "component": np.array([name for each in diagrams for name in each.ids], dtype=object),
         "pf": np.exp(system.components.log_p[rows]),

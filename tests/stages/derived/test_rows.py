@@ -140,13 +140,17 @@ def sectors(dates):
 
 
 def test_a_fit_over_a_threshold_asks_whether_its_groups_share_a_record(tmp_path):
-    in_turn = sectors(lambda row: np.datetime64("2020-01-01") + row)
+    in_turn = sectors(lambda row: np.datetime64("2020-01-01") + np.timedelta64(row, "D"))
     assert "say 'records: []'" in compute(tmp_path, SECTORS, in_turn).warnings("f")
     shared = compute(tmp_path, SECTORS.replace("by:", "records: [], by:"), in_turn)
     assert shared["f.return_levels"].level.tolist() == pytest.approx(
         [5 + np.log(36525 * 10 / 200)] * 4
     )
-    sites = compute(tmp_path, SECTORS, sectors(lambda row: np.datetime64("2020-01-01") + row // 4))
+    sites = compute(
+        tmp_path,
+        SECTORS,
+        sectors(lambda row: np.datetime64("2020-01-01") + np.timedelta64(row // 4, "D")),
+    )
     assert sites["f.return_levels"].level.tolist() == pytest.approx(
         [5 + np.log(36525 * 10 / 50)] * 4
     )

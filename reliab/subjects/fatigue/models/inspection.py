@@ -229,7 +229,9 @@ def _growth(entry: Inspection, scope: Scope) -> Growth:
             f"C and the stress together need a cov of the growth rate above {LEAST_SPREAD}",
             key=("variables",),
         )
-    return Growth(list(map(Paris, m, critical_depth, geometry_exponent)), initial_depth, rate)
+    return Growth(
+        list(map(Paris, m, critical_depth, geometry_exponent, strict=False)), initial_depth, rate
+    )
 
 
 def _last_year(lives: Array) -> str:

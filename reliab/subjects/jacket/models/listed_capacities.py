@@ -30,7 +30,7 @@ def warn_of_capacities(scope: Scope, capacities: Mapping[str, Expression]) -> No
             found.append(
                 f"is less than {FAR_BELOW:.0%} of its force in {len(rows):,} of {len(table):,} "
                 f"rows, at worst {abs(capacity[worst]):.4g} against {demand[worst]:.4g} "
-                f"({table.place(worst)})"
+                f"({table.place(int(worst))})"
             )
         if found:
             scope.context.warn(

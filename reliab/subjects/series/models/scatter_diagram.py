@@ -135,7 +135,7 @@ def _rows_and_weights(
 ) -> tuple[Array, Array]:
     """The rows that have all their values, and how much each counts."""
     context = settings.context
-    is_whole = ~np.isnan(list(seas.values())).any(axis=0)
+    is_whole = ~np.isnan(np.array(list(seas.values()))).any(axis=0)
     if table.known and not is_whole.any():
         lacking = [key for key, values in seas.items() if np.isnan(values).all()] or list(seas)
         raise DataError(f"no row of {table.label} has a value of {' and '.join(lacking)}")

@@ -101,7 +101,7 @@ class _Lines:
             adrift |= begun & is_minus[1:]
             digits *= ~is_minus
         if adrift.any():
-            line = self.numbers[adrift.any(axis=0).argmax()]
+            line = int(self.numbers[adrift.any(axis=0).argmax()])
             raise self.misfit(line, f"columns {start + 1} to {start + width} are not one number")
         value = _number(digits)
         return np.where(is_minus.any(axis=0), -value, value) if self.minus else value
@@ -121,7 +121,8 @@ def _number(digits: Array) -> Array:
 def records(text: bytes, first_line: int, kind: str) -> Records:
     layout, lines = LAYOUTS[kind], _Lines(text, first_line, kind)
     if layout.length and (long := (lines.columns[layout.length :] > ord("0")).any(axis=0)).any():
-        raise lines.misfit(lines.numbers[long.argmax()], f"it runs beyond column {layout.length}")
+        line = int(lines.numbers[long.argmax()])
+        raise lines.misfit(line, f"it runs beyond column {layout.length}")
     found, start = {}, 0
     for name, _, width in (item.partition(":") for item in layout.fields.split()):
         if name != "_":
