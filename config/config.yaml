@@ -10,3 +10,4 @@ studies:
   - config/studies/portfolio.yaml
   - config/studies/fatigue_inspection.yaml
   - config/studies/traffic_calibration.yaml
+  - config/studies/truss_solver.yaml

@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import Any
 
 from reliab.files.atomic import read_json, write_json
+from reliab.files.bundled import PACKAGE
 from reliab.files.hashing import json_hash
 
-PACKAGE = Path(__file__).resolve().parents[1]
 _REMEMBERED = Path(".reliab", "code.json")
 _DISTRIBUTIONS = {"yaml": "PyYAML"}
 #: For the hash of a source file's bytes: the hash of its syntax, and the modules that it imports.

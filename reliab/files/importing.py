@@ -18,7 +18,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from reliab.files.code import PACKAGE
+from reliab.files.bundled import PACKAGE
 
 #: A module in one of these is a library's, and no file of the user's.
 _LIBRARIES = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]

@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from reliab.errors import listed
 from reliab.files import paths
 from reliab.files.artefacts import FORMAT_VERSION, check_version, open_table, write_table
 from reliab.files.atomic import read_json, write_json
 from reliab.files.hashing import file_hash
+from reliab.files.runs import KeptRun
 from reliab.study.schema import SECTIONS
 from reliab.tables.table import Table
 
@@ -85,13 +87,17 @@ class Folder:
         return paths.relative(path, self.path)
 
     def altered(self, record: Record) -> list[str]:
-        """What is wrong with the record's files."""
+        """What is wrong with the record's files, and with the records of its solver's runs."""
         found = {name: file_hash(self.path / name) for name in record["files"]}
-        return [
+        problems = [
             f"{name} {'is missing' if digest is None else 'was changed after it was written'}"
             for name, digest in found.items()
             if digest != record["files"][name]["sha256"]
         ]
+        runs = record.get("runs", {})
+        if lost := [name for name in runs if KeptRun(self.path, name).digest != runs[name]]:
+            problems.append(f"a run of its solver is missing or was made again: {listed(lost, 3)}")
+        return problems
 
     def changed_since(self, report: Record) -> list[str]:
         """Those of the records that a report was made from which are no longer the same."""

@@ -92,7 +92,7 @@ def find_design_points(
         return _search_all(problem, start, wanted, tolerance, iterations, known)
 
     spent = np.ones(size, int)
-    is_linear = problem.limit_state.is_linear()
+    is_linear = problem.is_linear()
     foreseen = np.full(size, is_linear)
     if axes and is_linear:
         starts, fails = _probe_axes(problem, first, origin, axes)

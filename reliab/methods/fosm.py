@@ -28,7 +28,7 @@ class Fosm(Method):
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
         moments = {name: variable.moments() for name, variable in problem.variables.items()}
         means, stds = ({name: pair[i] for name, pair in moments.items()} for i in (0, 1))
-        g, partials = problem.limit_state.gradient(means, stds)
+        g, partials = problem.gradient_at(means, stds)
         if problem.log and np.isnan(g).any():
             problem.log.note_undefined(problem.normal_point(means), g)
         terms = {name: partials[name] * stds[name] for name in stds}

@@ -55,7 +55,7 @@ class MonteCarlo(Method):
             of_batch, size = next(values), part.stop - part.start
             for cases, batch in batches:
                 x = {name: _first(size, block) for name, block in of_batch(batch).items()}
-                g = np.broadcast_to(batch.limit_state.value(x), (len(cases), size))
+                g = np.broadcast_to(batch.g_at(x), (len(cases), size))
                 safe = (g > 0).reshape(len(cases), -1, groups)
                 failures[cases] += safe.shape[1] - safe.sum(axis=1, dtype=np.int32)
                 if np.isnan(g.min()):

@@ -41,7 +41,7 @@ class Starts(NamedTuple):
 
 def product_starts(problem: Problem, beta: Array, origin: Array) -> Starts | None:
     """``beta`` is that of a first search, and ``origin`` is g there. None if g has another form."""
-    products = problem.limit_state.products()
+    products = problem.products()
     if products is None or problem.cholesky is not None:
         return None
     reach = np.sqrt(beta**2 + BEYOND_BETA)

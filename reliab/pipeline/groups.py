@@ -38,7 +38,7 @@ def _is_small(job: PlannedJob, study: StudyPlan) -> bool:
         return True
     if job.section == "derived" and job.recipe["entry"]["model"] != "table":
         return False
-    if job.awaited or study.project.loaded.nodes[job.name].python_calls:
+    if job.awaited or study.project.loaded.nodes[job.name].runs_users_code:
         return False
     files = [study.locate(name) for name in job.recipe["files"]]
     return sum(file.stat().st_size for file in files) < SMALL_BYTES

@@ -29,6 +29,9 @@ class Helpers(Crew):
         self._helping: dict[int, threading.Thread] = {}  # by core, from 1
         self._seconds_alone = 0.0
 
+    def cores(self) -> int:
+        return self._cores()
+
     def results[T](self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
         if len(tasks) == 1:
             yield tasks[0]()

@@ -137,17 +137,31 @@ class Host:
         if self._workflow.remote_exec:
             self._workflow.execution_settings.use_threads = True
 
-    def adjust_runtime(self, path: str, adjusted: Callable[[Any, int], int]) -> None:
-        """Pass the minutes of this output's rule through a function that knows the wildcards."""
+    def limit(self, resource: str, amount: int) -> None:
+        """For all the jobs that run at one time, also on a cluster."""
+        self._workflow.register_resource(resource, amount)
+
+    def adjust(self, path: str, resource: str, adjusted: Callable[[Any, Any], Any]) -> None:
+        """Pass a resource of this output's rule through a function that knows the wildcards.
+
+        It gets None where the rule has no such resource, and may give None.
+        """
         rule = next(rule for rule in self._workflow.rules if rule.is_producer(path))
-        if (stated := rule.resources.get("runtime")) is None:
-            return
+        stated = rule.resources.get(resource)
 
-        def runtime(
-            wildcards: Any, input: Any, attempt: int, threads: int, rulename: str, async_run: Any
+        def amount(
+            wildcards: Any,
+            input: Any,
+            attempt: int,
+            rulename: str,
+            async_run: Any,
+            threads: int = 1,
         ) -> Any:
+            if stated is None:
+                return adjusted(wildcards, None)
             known = {"input": input, "attempt": attempt, "threads": threads, "rulename": rulename}
-            minutes = stated.evaluate(wildcards, async_run=async_run, **known).value
-            return adjusted(wildcards, minutes) if isinstance(minutes, int) else minutes
+            return adjusted(
+                wildcards, stated.evaluate(wildcards, async_run=async_run, **known).value
+            )
 
-        rule.resources["runtime"] = type(stated)("runtime", runtime)
+        rule.resources[resource] = amount

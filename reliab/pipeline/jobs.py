@@ -1,4 +1,4 @@
-"""The work of one job: an entry's tables, or one shard of them."""
+"""The work of one job: an entry's tables, one shard of them, or some runs of its solver."""
 
 from __future__ import annotations
 
@@ -42,7 +42,14 @@ class RunningJob:
         if job.awaited:
             with self._placing_mistakes():
                 self.recipe = study.project.recipe(node)
-        self.call = StageCall(node, self.recipe, study.file.parent, study.folder.scratch / job.name)
+        self.call = StageCall(
+            node,
+            self.recipe,
+            study.file.parent,
+            study.folder.scratch / job.name,
+            study.results,
+            may_run_solvers=True,
+        )
         self.records = {name: planned_record(study, study.jobs[name]) for name in job.upstream}
         self.hashes_read = {name: values_of(self.records[name.entry], name) for name in node.tables}
 
@@ -73,7 +80,7 @@ class RunningJob:
     def context(self) -> Iterator[Context]:
         """The stage's context; any mistake met with it is placed in the study file."""
         folder = self.study.folder
-        with self._placing_mistakes():
+        with self._placing_mistakes(), self.call.ending_solvers():
             upstream = {name: folder.tables(record) for name, record in self.records.items()}
             yield self.call.context(upstream)
         if self.job.section != "inputs":  # their files are checked as they are read
@@ -117,6 +124,8 @@ def run_entry(study: StudyPlan, job: PlannedJob) -> str:
         "recipe": running.recipe,
         "tables": running.hashes_read,
     }
+    if runs := running.call.runs_used:
+        made_from["runs"] = runs
     if were_set := [name for name in study.constants if name in running.recipe["constants"]]:
         made_from["constants_set"] = were_set
     study.folder.store(job.section, job.name, tables, made_from, shards=job.shards)
@@ -132,5 +141,9 @@ def run_shard(study: StudyPlan, job: PlannedJob, index: int) -> str:
     if not running.reasons():
         return NEEDLESS
     with running.context() as context:
-        running.call.run_shard(context, Shard(index, job.shards), running.version)
-    return f"computed shard {index + 1} of {job.shards}"
+        if job.sweep:
+            sweep = running.call.stage.bind(running.call.node.entry, context)
+            sweep.program.run(sweep.share(index, job.sweep.jobs))
+        else:
+            running.call.run_shard(context, Shard(index, job.shards), running.version)
+    return f"computed {job.part_in_words(index)}"

@@ -9,10 +9,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from reliab.errors import listed
+from reliab.errors import counted, listed
 from reliab.files.hashing import file_hash
 from reliab.files.results import Folder
 from reliab.pipeline.project import Project
+from reliab.pipeline.solvers.demands import Demand
 from reliab.study.mistakes import Mistake
 
 #: ``waiting`` is current unless a table that it reads comes out differently.
@@ -21,6 +22,14 @@ State = Literal["current", "stale", "waiting", "blocked"]
 _VERBS = {"stale": "will run", "waiting": "may run", "blocked": "cannot run"}
 MOST_REASONS = 4
 FORCED = "it was forced"
+
+
+class PlannedSweep(BaseModel):
+    """A solver's runs, shared between ``jobs``. One is ``due`` if it has a run to make."""
+
+    jobs: int
+    due: list[int]
+    demand: Demand  # of each
 
 
 class PlannedJob(BaseModel):
@@ -35,6 +44,8 @@ class PlannedJob(BaseModel):
     #: Its paths whose files a rule makes. Only the job itself can then tell what they hold.
     awaited: list[str] = []
     group: str | None = None  # on a cluster, small jobs with one name are submitted together
+    sweep: PlannedSweep | None = None
+    demand: Demand | None = None  # if the job itself runs solvers
 
     @property
     def is_current(self) -> bool:
@@ -46,9 +57,14 @@ class PlannedJob(BaseModel):
         return self.state in ("stale", "waiting")
 
     @property
-    def shard_numbers(self) -> range:
+    def shard_numbers(self) -> Sequence[int]:
         """Of the jobs between which it is split, if it is."""
-        return range(self.shards if self.shards > 1 else 0)
+        return self.sweep.due if self.sweep else range(self.shards if self.shards > 1 else 0)
+
+    def part_in_words(self, number: int) -> str:
+        if self.sweep:
+            return f"solver job {number + 1} of {self.sweep.jobs}"
+        return f"shard {number + 1} of {self.shards}"
 
     def block(self, reason: str) -> None:
         self.state = "blocked"
@@ -136,6 +152,8 @@ class StudyPlan(BaseModel):
         for job in outdated:
             what = "report" if job is self.report else f"{job.section}/{job.name}"
             split = f" in {job.shards} shards" if job.shards > 1 else ""
+            if job.sweep:
+                split = f", with {counted(len(job.sweep.due), 'job')} for its solver"
             reasons = job.reasons[:MOST_REASONS]
             if others := len(job.reasons) - len(reasons):
                 reasons.append(f"and {others} more changes")

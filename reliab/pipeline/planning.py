@@ -10,6 +10,7 @@ from pathlib import Path
 from reliab.errors import Attempts, InputError, listed
 from reliab.files import code
 from reliab.files.artefacts import read_provenance
+from reliab.files.bundled import PACKAGE
 from reliab.files.hashing import file_hash, json_hash
 from reliab.files.results import Record, values_of
 from reliab.files.sources import is_glob, is_there, study_text
@@ -18,6 +19,7 @@ from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan
 from reliab.pipeline.reasons import changes
 from reliab.pipeline.rehearsal import rehearse
 from reliab.pipeline.request import Request
+from reliab.pipeline.solver_jobs import plan_solvers
 from reliab.study.graph import Node
 from reliab.study.mistakes import Mistake, StudyError
 from reliab.study.overrides import refuse_idle
@@ -104,6 +106,7 @@ def _made_elsewhere(study: StudyPlan, names: Sequence[str], is_made: IsMade | No
 
 def _plan_study(study: StudyPlan, scratch: Path, is_made: IsMade) -> None:
     records, fatal = _judge_entries(study, is_made)
+    fatal += plan_solvers(study)
     fatal += rehearse(study, records, scratch)
     if fatal:
         raise StudyError(fatal + study.mistakes)
@@ -143,6 +146,9 @@ def _job(node: Node, study: StudyPlan, record: Record | None, is_made: IsMade) -
     if record:
         job.shards = record.get("shards", 1)
         job.sides = [side for file in record["files"].values() if (side := file.get("side"))]
+    if record and "programs" in recipe:  # results stay current on a machine without the solver
+        stored = record["recipe"].get("programs", {})
+        job.recipe["programs"] = {k: v or stored.get(k) for k, v in recipe["programs"].items()}
     if record and absent:
         job.recipe["files"] = _cleared_away(record, study) | recipe["files"]
     return job
@@ -226,7 +232,7 @@ def _is_ours(path: Path) -> bool:
 
 
 def report_recipe(study: StudyPlan) -> dict[str, object]:
-    templates = sorted((code.PACKAGE / "report" / "templates").iterdir())
+    templates = sorted((PACKAGE / "report" / "templates").iterdir())
     drawing_modules = [place.partition(":")[0] for place in FIGURES.values()]
     made_by = code.fingerprint(["reliab.pipeline.reporting", *drawing_modules])
     made_by["code_sha256"] = json_hash([made_by["code_sha256"], *map(file_hash, templates)])

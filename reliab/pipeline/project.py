@@ -17,11 +17,13 @@ from typing import Any
 
 from reliab.errors import Attempts
 from reliab.files import code, sources, user_code
+from reliab.pipeline.solvers import finding
 from reliab.study.analyses import Analysis
 from reliab.study.calibrations import Calibration
 from reliab.study.graph import Node
 from reliab.study.keys import CallsPython, FileName, Keys, found_in
 from reliab.study.loading import Loaded, load_study
+from reliab.study.solvers import Solver
 from reliab.study.warnings import misspelt_arguments, unmet_arguments, warnings_of
 from reliab.subjects.registry import KINDS
 
@@ -62,6 +64,8 @@ class Project:
             "files": files,
             **fingerprint(node),
         }
+        if programs := self._programs(node):
+            recipe["programs"] = programs
         warnings = warnings_of(node, self.loaded.nodes, study, self._names_taken)
         warnings += self._argument_warnings(node)
         if warnings:
@@ -71,18 +75,27 @@ class Project:
         plain: Recipe = json.loads(json.dumps(recipe))  # as it comes back from a record
         return plain
 
+    def _programs(self, node: Node) -> dict[str, str | None]:
+        of_each = (finding.programs_of(solver, self.folder) for solver in node.solvers)
+        return {word: digest for programs in of_each for word, digest in programs.items()}
+
     def _arguments(self, call: CallsPython) -> dict[str, bool]:
         file, function = call.file_and_function
         return user_code.arguments_of(self.folder / file, function)
 
     def _names_taken(self, node: Node) -> list[str]:
-        return [name for call in node.python_calls for name in self._arguments(call)]
+        of_functions = [name for call in node.python_calls for name in self._arguments(call)]
+        return of_functions + self._given_to_solvers(node)
+
+    def _given_to_solvers(self, node: Node) -> list[str]:
+        return [name for each in node.solvers for name in finding.names_taken(each, self.folder)]
 
     def _argument_warnings(self, node: Node) -> list[str]:
         entry, study = node.entry, self.loaded.study
         found = []
-        for _, call in found_in(entry, CallsPython):
-            arguments = self._arguments(call)
+        of_functions = [self._arguments(call) for _, call in found_in(entry, CallsPython)]
+        of_solvers = [finding.names_taken(each, self.folder) for _, each in found_in(entry, Solver)]
+        for arguments in (*of_functions, *of_solvers):
             if isinstance(entry, Analysis):
                 found += unmet_arguments(entry, arguments, study)
             else:
@@ -90,7 +103,8 @@ class Project:
         return found
 
     def _texts_naming_arguments(self, node: Node) -> Iterator[str]:
-        """Text that holds the name of every argument of the entry's Python functions."""
+        """Text that holds the name of every argument of the entry's functions and solvers."""
+        yield from self._given_to_solvers(node)
         for call in node.python_calls:
             file, function = call.file_and_function
             text = user_code.python_text(self.folder / file)

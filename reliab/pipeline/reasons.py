@@ -13,6 +13,7 @@ STUDY_PARTS = ("entry", "borrowed", "constants", "seed", "files")
 CODE_PARTS = ("code_sha256", "packages")
 _AS_A_WHOLE = {
     "code_sha256": "the code that computes it changed",
+    "programs": "its solver's program changed",
     "warnings": "the study's constants now give it other warnings",
     "row_order": "the order of its factors changed",
 }
@@ -22,7 +23,7 @@ _NOUNS = {"constants": "constant ", "packages": "library ", "seed": "the seed"}
 def changes(
     old: Mapping[str, Any],
     new: Mapping[str, Any],
-    parts: tuple[str, ...] = (*STUDY_PARTS, *CODE_PARTS, "warnings", "row_order"),
+    parts: tuple[str, ...] = (*STUDY_PARTS, *CODE_PARTS, "programs", "warnings", "row_order"),
 ) -> list[str]:
     """Empty exactly when the recipes agree in those parts."""
     found: list[str] = []

@@ -23,6 +23,7 @@ from reliab.errors import DataError, InputError, at
 from reliab.files.results import Record
 from reliab.files.sources import is_there
 from reliab.pipeline.plan import PlannedJob, StudyPlan
+from reliab.pipeline.solver_jobs import plan_sweep
 from reliab.pipeline.stage_call import StageCall, tables_read
 from reliab.report.checking import check_show
 from reliab.report.content import Item
@@ -60,7 +61,7 @@ def rehearse(
         if borrows_a_mistake or lacks_a_table or lacks_a_file:
             study.unchecked.append(job.name)
             continue
-        call = StageCall(node, job.recipe, study.file.parent, scratch / job.name)
+        call = StageCall(node, job.recipe, study.file.parent, scratch / job.name, study.results)
         try:
             with at(job.section, job.name):
                 tables[job.name] = _rehearse_entry(job, call, tables)
@@ -146,6 +147,10 @@ def _rehearse_entry(job: PlannedJob, call: StageCall, upstream: Mapping[str, Tab
     if job.section == "inputs":
         return _rehearse_input(call)
     context = _context(call, upstream)
+    if job.sweep:
+        job.sweep = plan_sweep(
+            call.node.solvers[0], call.stage.bind(call.node.entry, context.quiet())
+        )
     if hasattr(call.stage, "outline"):
         outlines = call.run(context, call.stage.outline)
         job.shards = call.shards(context)

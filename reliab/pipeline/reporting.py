@@ -18,7 +18,7 @@ from reliab.probability.work import one_by_one
 from reliab.report import drawing, page
 from reliab.report.checking import check_show
 from reliab.report.content import Content, Item
-from reliab.report.figures import plots
+from reliab.report.figures import plots, solvers
 from reliab.report.summary import summarise
 from reliab.stages.context import Context
 from reliab.study.mistakes import StudyError
@@ -82,13 +82,15 @@ def _is_made_from_present_tables(study: StudyPlan) -> bool:
 
 def _figures(item: Item) -> list[page.Figure]:
     usual = pkgutil.resolve_name(FIGURES[item.kind])(item) if item.kind in FIGURES else ()
+    is_learnt = item.node.solvers and item.node.section != "derived"
+    of_solver = solvers.figures(item) if is_learnt else ()
     return [
         page.Figure(
             f"figures/{item.name}.{each.name}.svg",
             each.caption,
             drawing.svg(each, synthetic=item.synthetic),
         )
-        for each in itertools.chain(plots.figures(item), usual)
+        for each in itertools.chain(plots.figures(item), usual, of_solver)
     ]
 
 

@@ -21,6 +21,7 @@ from reliab.pipeline import groups
 from reliab.pipeline.host import Host
 from reliab.pipeline.made_files import MadeFiles
 from reliab.pipeline.plan import Plan, PlannedJob, StudyPlan
+from reliab.pipeline.solvers.demands import RESOURCES, licence_of
 from reliab.pipeline.spelling import Spelling, is_plain
 from reliab.pipeline.tidying import remove_former_entries
 from reliab.pipeline.turns import Turn
@@ -75,14 +76,35 @@ class Schedule:
             if not job.is_current:
                 self.host.force([self.output(study, job), *self._shards(study, job)])
 
+    def ask_for_solvers(self) -> None:
+        """Give the jobs that run solvers their threads, memory, time and licences."""
+        outputs, licences = {}, dict[str, int]()
+        for study, job in self.plan.all_jobs:
+            if job.demand or (job.sweep and job.sweep.due):
+                outputs[job.section] = [*self._shards(study, job), self.output(study, job)][0]
+                for solver in study.project.loaded.nodes[job.name].solvers:
+                    if solver.at_once:
+                        name = licence_of(solver)
+                        licences[name] = min(solver.at_once, licences.get(name, solver.at_once))
+        for name, count in licences.items():
+            self.host.limit(name, count)
+        for section, output in outputs.items():
+            for name in (*RESOURCES, *licences):
+                self.host.adjust(output, name, partial(self._resource, section, name))
+
+    def _resource(self, section: str, name: str, wildcards: Any, of_rule: Any) -> Any:
+        _, job = self.find(section, wildcards)
+        demand = job.sweep.demand if job.sweep else job.demand
+        return (demand and demand.resources.get(name)) or of_rule
+
     def share_time_in_groups(self) -> None:
         one_of_each_rule = {job.section: (study, job) for study, job in self.plan.all_jobs}
         for section, (study, job) in one_of_each_rule.items():
-            self.host.adjust_runtime(self.output(study, job), partial(self._minutes, section))
+            self.host.adjust(self.output(study, job), "runtime", partial(self._minutes, section))
 
-    def _minutes(self, section: str, wildcards: Any, of_rule: int) -> int:
+    def _minutes(self, section: str, wildcards: Any, of_rule: Any) -> Any:
         study, job = self.find(section, wildcards)
-        if job.group is None:
+        if job.group is None or not isinstance(of_rule, int):
             return of_rule
         wanted = [each for each in study.all_jobs if self.output(study, each) in self._wanted]
         to_run = [each for each in wanted if not each.is_current]
@@ -166,8 +188,12 @@ class Schedule:
     def shards(self, wildcards: Any) -> list[str]:
         return self._shards(*self.find("analyses", wildcards))
 
+    def solver_jobs(self, wildcards: Any) -> list[str]:
+        return self._shards(*self.find("derived", wildcards))
+
     def _shards(self, study: StudyPlan, job: PlannedJob) -> list[str]:
-        return [self.spelling.shard(study.name, job.name, i) for i in job.shard_numbers]
+        name_of = self.spelling.solver_job if job.sweep else self.spelling.shard
+        return [name_of(study.name, job.name, number) for number in job.shard_numbers]
 
     def group(self, section: str, wildcards: Any) -> str | None:
         _, job = self.find(section, wildcards)
@@ -181,14 +207,16 @@ class Schedule:
         if self.spelling.stands_in(study.name):
             Path(self.output(study, job)).touch()
 
-    def compute_shard(self, wildcards: Any, log: str, threads: int) -> None:
-        turn = self._turn(*self.find("analyses", wildcards), log, threads)
+    def compute_shard(self, section: str, wildcards: Any, log: str, threads: int) -> None:
+        turn = self._turn(*self.find(section, wildcards), log, threads)
         replace(turn, shard=int(wildcards.shard)).take()
 
     def _turn(self, study: StudyPlan, job: PlannedJob, log: str, threads: int) -> Turn:
         """With whole paths, since the launcher works in another folder."""
         workspace = Workspace(self.workspace.path.absolute())
         shared_cores = self.host.cores_of_our_own
+        if job.demand and self.plan.on_cluster:
+            threads = job.demand.threads  # which it has asked for, whatever --cores says
         return Turn(workspace, study, job, Path(log).absolute(), threads, shared_cores)
 
 

@@ -129,6 +129,7 @@ class Studies:
         if not host.touches:  # which computes nothing, forced or not
             schedule.take_up_forced_jobs()
         schedule.force_due_jobs()
+        schedule.ask_for_solvers()
         if planned_here:
             print(*plan.in_words(), *plan.mistakes, sep="\n", file=sys.stderr)
         if planned_here and plan.has_work and host.imports_us:

@@ -58,6 +58,9 @@ class Spelling:
     def shard(self, study: str, entry: str, number: int) -> str:
         return self.in_workspace(f"shards/{self.wildcard(study)}/{entry}.{number}")
 
+    def solver_job(self, study: str, entry: str, number: int) -> str:
+        return self.in_workspace(f"solver-jobs/{self.wildcard(study)}/{entry}.{number}")
+
     def ways_to_name(self, file: Path) -> list[str]:
         """A raw file from the working directory and in full; first in the manner of the results."""
         ways = [relative(file), file.as_posix()]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,6 +17,8 @@ from reliab.files.hashing import json_hash
 from reliab.files.parsed import read_parts
 from reliab.files.paths import relative
 from reliab.files.user_code import load_function, staying_put
+from reliab.pipeline.solvers.decks import Decks
+from reliab.pipeline.solvers.program import SolverProgram
 from reliab.probability.expressions.operations import COMPARISONS
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context, Shard, Tables
@@ -41,6 +43,8 @@ class StageCall:
     recipe: Mapping[str, Any]
     folder: Path  # of the study file
     cache: Path  # for an input's parsed files, and for shards
+    results: Path = Path()  # the study's, which keep the runs of solvers
+    may_run_solvers: bool = False  # or only read the runs that are kept
     #: The user's Python files that the entry's code has imported, though it does not list them.
     _unhashed: set[Path] = field(default_factory=set)
 
@@ -53,12 +57,36 @@ class StageCall:
         """A hash of the recipe without its files."""
         return json_hash({**self.recipe, "files": None})
 
+    @cached_property
+    def programs(self) -> dict[str, SolverProgram]:
+        files, programs = self.recipe["files"], self.recipe.get("programs", {})
+        return {
+            solver.identity: SolverProgram(
+                Decks(solver, self.folder, files, programs), self.results, self.may_run_solvers
+            )
+            for solver in self.node.solvers
+        }
+
+    @property
+    def runs_used(self) -> dict[str, str | None]:
+        """The folder of each run, with the hash of its record."""
+        return dict(sorted(run for each in self.programs.values() for run in each.used.items()))
+
+    @contextmanager
+    def ending_solvers(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            for program in self.programs.values():
+                program.close()
+
     def context(self, upstream: Mapping[str, Tables]) -> Context:
         return Context(
             upstream=self._declared(upstream),
             constants={name: formula(text) for name, text in self.recipe["constants"].items()},
             borrowed=self.node.borrowed,
             functions=self._functions(),
+            programs=self.programs,
             file_parts=self._file_parts(),
             seed=self.recipe["seed"] or 0,
             targets=TARGETS,

@@ -56,7 +56,7 @@ class Turn:
     def _suits_launcher(self) -> bool:
         """That process must outlive any job, so it takes none with a user's code or raw data."""
         if self.job.section == "calibrations":
-            return not self.study.project.loaded.nodes[self.job.name].python_calls
+            return not self.study.project.loaded.nodes[self.job.name].runs_users_code
         return self.job.section in ("checks", "report")
 
     @property
@@ -66,7 +66,7 @@ class Turn:
     def _attempt(self) -> Outcome:
         name = f"{self.study.name}/{self.job.name}"
         if self.shard is not None:
-            name += f", shard {self.shard + 1} of {self.job.shards}"
+            name += f", {self.job.part_in_words(self.shard)}"
 
         def work() -> str:
             with watched(Helpers(self._cores), name, self._note, self.log, aloud=self.aloud):

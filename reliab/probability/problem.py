@@ -15,12 +15,14 @@ from reliab.errors import InputError, at, suggest
 from reliab.probability.arrays import Array, Index, floats, pick, require
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.expressions.parser import parse
+from reliab.probability.expressions.products import Products
 from reliab.probability.expressions.structure import margin
 from reliab.probability.expressions.tape import Expression, is_text
 from reliab.probability.functions import Function
-from reliab.probability.limit_states import Formula, LimitState
+from reliab.probability.limit_states import Formula, LimitState, Values
 from reliab.probability.logbook import Logbook
 from reliab.probability.nataf import Pairs, cholesky_factor
+from reliab.probability.response import Response
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Problem:
     cholesky: Array | None = None
     given: LimitState | None = None
     log: Logbook | None = None
+    response: Response | None = None  # a solver's outputs, which g and ``given`` may read
 
     @property
     def dimension(self) -> int:
@@ -53,6 +56,7 @@ class Problem:
             self.cholesky[:, :, index] if self.cholesky is not None and varies else self.cholesky,
             self.given and self.given.take(index),
             self.log and self.log.take(index),
+            self.response and self.response.take(index),
         )
 
     def logged(self, log: Logbook | None = None) -> Problem:
@@ -95,8 +99,27 @@ class Problem:
                 u[i] = (u[i] - sum(row[j] * u[j] for j in range(i))) / row[i]
         return u
 
+    def is_linear(self) -> bool:
+        """True only if g is known to be linear in the variables."""
+        return self.response is None and self.limit_state.is_linear()
+
+    def products(self) -> Products | None:
+        """The terms of g, if it is known to be a sum of products of the variables."""
+        return None if self.response else self.limit_state.products()
+
+    def g_at(self, x: Values) -> Array:
+        """At a physical point."""
+        return self.limit_state.value({**x, **self.response.values(x)} if self.response else x)
+
+    def gradient_at(self, x: Values, scales: Values) -> tuple[Array, Values]:
+        """g and dg/dx at a physical point."""
+        if self.response is None:
+            return self.limit_state.gradient(x, scales)
+        g, partials = self.limit_state.gradient({**x, **self.response.values(x)}, scales)
+        return g, self.response.through_outputs(x, partials)
+
     def g(self, u: Array) -> Array:
-        g = self.limit_state.value(self.physical(u))
+        g = self.g_at(self.physical(u))
         if self.log:
             self.log.note_undefined(u, g)
         return g
@@ -106,7 +129,7 @@ class Problem:
         x, slopes = {}, {}
         for (name, variable), z in zip(self.variables.items(), self.correlate(u), strict=True):
             x[name], slopes[name] = variable.linearise(z)
-        g, partials = self.limit_state.gradient(x, slopes)
+        g, partials = self.gradient_at(x, slopes)
         if self.log:
             self.log.note_undefined(u, g)
         gradient = np.empty(u.shape)
@@ -166,32 +189,45 @@ def problem(
     >>> analyse(beams, "form").beta.round(6)
     array([3., 4.])
     """
+    return problem_with_response(None, variables, limit_state, constants or {}, correlation, given)
+
+
+def problem_with_response(
+    response: Response | None,
+    variables: Mapping[str, Distribution],
+    limit_state: str | Expression | Callable[..., Any],
+    constants: Mapping[str, ArrayLike],
+    correlation: Iterable[tuple[str, str, ArrayLike]] = (),
+    given: str | Expression | None = None,
+) -> Problem:
+    """Like ``problem``, but the expressions may also read the outputs of a ``response``."""
     if not variables:
         raise InputError("state at least one random variable", key=("variables",))
     ordered = {name: variables[name] for name in natural_order(variables)}
+    random = [*ordered, *(response.outputs if response else ())]
     values = {"pi": floats(np.pi)}
-    for name, value in (constants or {}).items():
+    for name, value in constants.items():
         values[name] = np.asarray(value, dtype=object if is_text(value) else float)
     with at("limit_state"):
         if callable(limit_state):
             g: LimitState = _bind_function(limit_state, ordered, values)
         else:
-            expression = _known(limit_state, [*ordered, *values])
+            expression = _known(limit_state, [*random, *values])
             if expression.is_condition:
                 raise InputError(
                     f"'{expression}' is a condition. Write a margin that fails at zero or "
                     "below, such as 'R - S'"
                 )
-            g = Formula.bind(expression, ordered, values)
+            g = Formula.bind(expression, random, values)
     with at("given"):
-        condition = None if given is None else _known(given, [*ordered, *values])
-        h = Formula.bind(margin(condition, ordered), ordered, values) if condition else None
+        condition = None if given is None else _known(given, [*random, *values])
+        h = Formula.bind(margin(condition, random), random, values) if condition else None
     with at("correlation"):
         pairs = _pairs(correlation, ordered)
     arrays = [*g.arrays(), *(h.arrays() if h else ()), *pairs.values()]
     size = _common_length(arrays + [a for d in ordered.values() for a in d.arrays()])
     with at("correlation"):
-        batch = Problem(ordered, g, size, pairs, given=h)
+        batch = Problem(ordered, g, size, pairs, given=h, response=response)
         return batch.with_variables(ordered) if size else batch
 
 

@@ -30,6 +30,10 @@ class Crew:
     def __init__(self) -> None:
         self.steps: list[Step] = []  # each within the one before it
 
+    def cores(self) -> int:
+        """How many the work may use just now, its own included."""
+        return 1
+
     def results[T](self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
         """In the order of the tasks, each of which can be pickled."""
         return (task() for task in tasks)
@@ -44,6 +48,10 @@ class Crew:
 
 
 _CREW: ContextVar[Crew] = ContextVar("crew")
+
+
+def cores() -> int:
+    return _CREW.get(Crew()).cores()
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from reliab.errors import InputError
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression, name_expression
 from reliab.report.content import Item
-from reliab.stages.binding.names import RandomVariable
+from reliab.stages.analyses.all_variables import names_of_variables
 from reliab.stages.binding.scope import Scope
 from reliab.stages.columns import case_columns
 from reliab.study.analyses import Analysis
@@ -79,7 +79,7 @@ def _scope(item: Item, stored: Table, analysis: Analysis, given: list[str]) -> S
         item.context,
         cases,
         own=constants | analysis.define,
-        variables=dict.fromkeys(analysis.variables, RandomVariable()),
+        variables=names_of_variables(analysis, are_roles=False),
         units=analysis.units or {},
     )
 

@@ -54,6 +54,8 @@ def excerpts(item: Item) -> list[Shown]:
     hidden = {"systems": ["diagram"], "calibrations": ["factors"]}.get(item.node.section, [])
     if item.node.section == "calibrations" and len(item.table.facts["solved"]) > 2:
         hidden = []  # the main table has no room for them
+    if item.node.section == "analyses":
+        hidden = ["rounds"]  # a figure has them
     show = item.entry.show
     condition = show.rows if isinstance(show.rows, str) and show.rows != ALL else None
     names = {"columns": show.columns, "rows": names_in(condition, item)}

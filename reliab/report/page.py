@@ -135,6 +135,7 @@ def _settings(item: Item) -> list[tuple[str, str]]:
         "show",
     }
     stated = item.entry.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude=apart)
+    stated |= {f"solver: {key}": value for key, value in stated.pop("solver", {}).items()}
     settings = [(key, _flow(value, top=True)[:600]) for key, value in stated.items()]
     return [*settings, *item.table.details.items()] if item.kind == "table" else settings
 

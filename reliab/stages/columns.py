@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array
+from reliab.study.solvers import Solver
 from reliab.tables.table import Column, InMemory, Table
 
 #: By these meanings a column of alternatives is still known after it has been renamed.
@@ -43,6 +44,12 @@ MEANINGS = {
     "pf_breitung": "pf by Breitung's formula",
     "pf_hohenbichler": "pf by Hohenbichler's formula",
     "pf_tvedt": "pf by Tvedt's formula",
+}
+ABOUT_RUNS = {
+    "run": Column("", "The run's number, from 1"),
+    "round": Column("", "The round of runs, from 1"),
+    "purpose": Column("", "Why it was made: start, learn, confirm, probe or edge"),
+    "folder": Column("", "Where the run's files are kept, from the study's results"),
 }
 #: The meanings of columns that start with one of these, and end in a name.
 PREFIXES = {
@@ -77,6 +84,11 @@ class Statuses:
         """Replace both in some rows. An array has a value for every row."""
         self.status = np.where(where, status, self.status)
         self.note = np.where(where, note, self.note)
+
+
+def about_outputs(solver: Solver) -> dict[str, Column]:
+    meaning = "Computed by the solver"
+    return {name: Column(solver.outputs[name].unit, meaning) for name in solver.numbers}
 
 
 def meaning(name: str) -> str:

@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 from reliab.calibration.targets import Target
 from reliab.errors import InputError, suggest
 from reliab.probability.expressions.tape import Expression
+from reliab.stages.programs import Program
 from reliab.study.entry import Entry
 from reliab.tables.table import ONE_CASE, Table
+lazy from reliab.learning.campaign import Campaign
 
 #: What a stage returns: "" is the entry's table, and any other key names a side table.
 Tables = dict[str, Table]
@@ -33,6 +35,9 @@ class Context:
     borrowed: Mapping[str, Entry] = field(default_factory=dict)
     #: The user's Python functions, by file and name.
     functions: Mapping[tuple[str, str], Callable[..., Any]] = field(default_factory=dict)
+    #: The user's solvers, by identity; and the runs of each, which all of an entry's parts share.
+    programs: Mapping[str, Program] = field(default_factory=dict)
+    campaigns: dict[str, Campaign] = field(default_factory=dict)
     #: For an input: its files as they were read, a long one in several parts.
     file_parts: Sequence[Tables] = ()
     seed: int = 0

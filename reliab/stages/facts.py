@@ -30,3 +30,5 @@ GIVES_BLOCK = "gives_block"
 RECORDS, PARTS = "records", "parts"
 #: The least time step of those records.
 STEP_SECONDS = "step_seconds"
+#: For a table of runs: the names of the numbers and of the words that each solver was given.
+SOLVER_INPUTS = "solver_inputs"

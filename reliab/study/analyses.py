@@ -25,6 +25,7 @@ from reliab.study.keys import (
     Time,
     formula,
 )
+from reliab.study.solvers import Solver
 
 
 class Truncation(Keys):
@@ -215,6 +216,7 @@ class Analysis(Entry):
     correlation: list[tuple[Text, Text, Formula]] = Field(
         [], description="`[[R, D, 0.1]]`: Pearson's, in physical space."
     )
+    solver: Solver | None = Field(None, description="Your own program, whose outputs g may read.")
     limit_state: LimitStateKey = Field(
         description="g, which fails at zero or below; or `{python: FILE}`."
     )
@@ -269,7 +271,20 @@ class Analysis(Entry):
             if name in names[:i]:
                 attempts.errors.append(InputError(f"'{name}' is listed twice", key=("methods", i)))
         attempts.errors += self._unmet_needs()
+        attempts.errors += self._against_solver(self.solver, seen) if self.solver else ()
         attempts.finish()
+
+    def _against_solver(self, solver: Solver, sections: dict[str, str]) -> Iterator[InputError]:
+        for name in solver.outputs.keys() & sections.keys():
+            message = f"'{name}' is also under '{sections[name]}'. Keep one, or rename it"
+            yield InputError(message, key=("solver", "outputs", name))
+        if isinstance(self.limit_state, PythonLimitState):
+            message = "with a solver, this is an expression of its outputs. Return more of those"
+            yield InputError(message, key=("limit_state",))
+        for i, choice in enumerate(self.methods if solver.on_failure == "continue" else ()):
+            if not choice.method.samples_at_random:
+                message = "this cannot allow for failed runs. Use auto, or 'on_failure: stop'"
+                yield InputError(message, key=("methods", i))
 
     def _unmet_needs(self) -> Iterator[InputError]:
         if self.where and not (self.cases or self.grid):
@@ -317,7 +332,12 @@ class Analysis(Entry):
             )
 
     def uses_seed(self) -> bool:
-        return bool(self.uncertainty) or any(c.method.samples_at_random for c in self.methods)
+        return bool(self.uncertainty or self.solver) or any(
+            c.method.samples_at_random for c in self.methods
+        )
+
+    def lent_tables(self) -> tuple[str, ...]:
+        return ("runs",) if self.solver else ()
 
     def as_borrowed(self) -> Analysis:
         return self.model_copy(

@@ -39,6 +39,10 @@ class Entry(Keys):
         """The section and name of each entry whose definition, and so whose inputs, it uses."""
         return iter(())
 
+    def lent_tables(self) -> tuple[str, ...]:
+        """The side tables that go with its definition to an entry that borrows it."""
+        return ()
+
     def overlooks(self, names: Collection[str]) -> list[str]:
         """Those names that a user may take for keys, but which the entry does not read."""
         read = {name for _, found in found_in(self, Expression) for name in found.names}

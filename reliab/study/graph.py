@@ -14,6 +14,7 @@ from reliab.study.analyses import Analysis, Axis
 from reliab.study.entry import Entry
 from reliab.study.keys import CallsPython, FileName, LooseText, TableName, found_in
 from reliab.study.schema import Study
+from reliab.study.solvers import Solver
 from reliab.study.systems import System
 
 
@@ -32,7 +33,13 @@ class Node:
 
     @property
     def tables(self) -> list[TableName]:
-        return sorted({table for part in self.parts for _, table in part.references()})
+        named = {table for part in self.parts for _, table in part.references()}
+        lent = {
+            TableName(f"{name}.{side}")
+            for name, part in self.borrowed.items()
+            for side in part.lent_tables()
+        }
+        return sorted(named | lent)
 
     @property
     def upstream(self) -> list[str]:
@@ -45,6 +52,14 @@ class Node:
     @property
     def python_calls(self) -> list[CallsPython]:
         return [call for _, call in found_in(self.parts, CallsPython)]
+
+    @property
+    def solvers(self) -> list[Solver]:
+        return [solver for _, solver in found_in(self.parts, Solver)]
+
+    @property
+    def runs_users_code(self) -> bool:
+        return bool(self.python_calls or self.solvers)
 
     @property
     def uses_seed(self) -> bool:

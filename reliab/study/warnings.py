@@ -33,9 +33,10 @@ def warnings_of(
     entry = node.entry
     found = [not_used("the study's constant", name) for name in entry.overlooks(study.constants)]
     if isinstance(entry, Analysis):
-        hidden = entry.replaced_names & node.names_read() & set(study.constants)
+        given_to_solver = arguments_of(node) if entry.solver else ()
+        hidden = entry.replaced_names & node.names_read(given_to_solver) & set(study.constants)
         found += [hiding(name, OWN, STUDYS) for name in sorted(hidden)]
-        found += _in_another_spelling(entry, node, study)
+        found += _in_another_spelling(entry, node, study, list(given_to_solver))
         replaced = {*entry.grid, *entry.replaced_names} & set(study.constants)
         found += [
             f"{name} has its own value here, but {users} took the study's constant. Move those "
@@ -98,12 +99,14 @@ def _loosely(name: str) -> str:
     return name.casefold().replace("_", "")
 
 
-def _in_another_spelling(analysis: Analysis, node: Node, study: Study) -> Iterator[str]:
+def _in_another_spelling(
+    analysis: Analysis, node: Node, study: Study, given_to_solver: list[str]
+) -> Iterator[str]:
     """A constant or an axis that nothing reads may be meant to replace a constant of the study."""
     if isinstance(analysis.limit_state, PythonLimitState):
         return  # the function may read it
-    reached = node.constants(study)
-    read = node.names_read().union(*(value.names for value in reached.values()))
+    reached = node.constants(study, given_to_solver)
+    read = node.names_read(given_to_solver).union(*(value.names for value in reached.values()))
     for name in sorted({*analysis.constants, *analysis.grid} - read):
         for other in reached:
             if len(name) > 1 and _loosely(name) == _loosely(other):

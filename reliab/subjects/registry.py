@@ -16,6 +16,7 @@ _EVERY_STUDY = Subject(
     models={
         "table": "reliab.stages.derived.keys:TableModel",
         "python": "reliab.stages.derived.python_keys:PythonModel",
+        "solver_runs": "reliab.study.sweeps:SolverRuns",
     },
     figures={
         section: f"reliab.report.figures.{section}:figures"

@@ -27,4 +27,4 @@ rule shard:
     log:
         in_workspace("logs/{study}/analyses/{entry}.{shard}.log"),
     run:
-        STUDIES.schedule.compute_shard(wildcards, log[0], threads)
+        STUDIES.schedule.compute_shard("analyses", wildcards, log[0], threads)

@@ -12,6 +12,8 @@ from reliab.errors import counted
 from reliab.files.artefacts import open_table, read_provenance
 from reliab.files.hashing import file_hash, values_hash
 from reliab.files.results import Folder
+from reliab.files.runs import KeptRun
+from reliab.probability.functions import point_in_words
 
 
 def explain(path: Path) -> Iterator[str]:
@@ -20,6 +22,7 @@ def explain(path: Path) -> Iterator[str]:
     stored = {file.stem: file for file in folder.stored()}
     waiting: list[tuple[str, Path | None, str | None]] = [(path.stem, path, None)]
     seen = set()
+    runs_listed = set[str]()
     while waiting:
         name, file, expected = waiting.pop(0)
         if name in seen:
@@ -40,10 +43,23 @@ def explain(path: Path) -> Iterator[str]:
             first, *rest = str(value).split("\n")
             yield f"  {key + ':':<13} {first}"
             yield from (f"{'':16}{line}" for line in rest)
+        runs = {k: v for k, v in provenance.get("runs", {}).items() if k not in runs_listed}
+        runs_listed.update(runs)
+        for run, digest in runs.items():
+            yield from _run(KeptRun(folder.path, run), digest)
         yield ""
         waiting += [
             (other, stored.get(other), digest) for other, digest in provenance["tables"].items()
         ]
+
+
+def _run(run: KeptRun, digest: str) -> Iterator[str]:
+    if (record := run.record()) is None or run.digest != digest:
+        yield f"  WARNING: {run.name} is missing, or was made again"
+        return
+    ending = "timed out" if record["timed_out"] else f"exit status {record['exit_status']}"
+    yield f"  {'run:':<13} {run.name}  {ending}  {point_in_words(record['given'])}"
+    yield from (f"  WARNING: {run.name}/{name} is not as its run left it" for name in run.altered())
 
 
 def facts(provenance: Mapping[str, Any], file: Path) -> dict[str, Any]:
@@ -62,6 +78,7 @@ def facts(provenance: Mapping[str, Any], file: Path) -> dict[str, Any]:
             for name, digest in provenance["tables"].items()
         },
         **{f"raw file {name}": f"sha256 {digest}" for name, digest in recipe["files"].items()},
+        **{f"program {k}": f"sha256 {v}" for k, v in recipe.get("programs", {}).items()},
         **dict(map(_detected, provenance["detected"].items())),
         "notes": "\n".join(provenance["notes"]),
         "code": f"reliab {provenance['reliab']}, sha256 {recipe['code_sha256']}",

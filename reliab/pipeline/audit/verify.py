@@ -14,6 +14,7 @@ from reliab.errors import InputError, listed
 from reliab.files.artefacts import read_provenance
 from reliab.files.hashing import values_hash
 from reliab.files.results import Folder, Record, values_of
+from reliab.files.runs import KeptRun
 from reliab.pipeline.audit.stored import StoredEntry, project_of, records_of
 from reliab.pipeline.reasons import CODE_PARTS, STUDY_PARTS, changes
 from reliab.pipeline.stage_call import StageCall
@@ -44,6 +45,11 @@ def verify(
     for name, (section, record) in records.items():
         verdict.problems += _entry(folder, f"{section}/{name}", record, records)
         verdict.artefacts += len(record["files"])
+    for run in sorted({run for _, record in records.values() for run in record.get("runs", ())}):
+        verdict.problems += [
+            f"{run}/{name} is not as its run left it"
+            for name in KeptRun(folder.path, run).altered()
+        ]
     recorded = {name for _, record in records.values() for name in record["files"]}
     verdict.problems += [
         f"{n} has no record" for n in map(folder.relative, folder.stored()) if n not in recorded
@@ -123,7 +129,8 @@ def _against_study(
                 )
             if recompute and not verdict.problems:
                 with tempfile.TemporaryDirectory() as scratch:
-                    call = StageCall(node, recipe, project.folder, Path(scratch))
+                    as_run = recipe | {"programs": record["recipe"].get("programs", {})}
+                    call = StageCall(node, as_run, project.folder, Path(scratch), folder.path)
                     verdict.notes += _recomputed(call, folder, records, by_other_code)
                 verdict.recomputed += len(record["files"])
         except InputError as error:

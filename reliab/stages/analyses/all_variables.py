@@ -28,14 +28,19 @@ _AT_ANY_TIME = "point_in_time"
 
 
 def names_of_variables(entry: Analysis, *, are_roles: bool) -> dict[str, RandomVariable]:
-    """What a scope knows of the variables before they are bound."""
+    """What a scope knows of the variables before they are bound. Outputs count among them."""
 
     def reads_own_name(name: str, stated: Variable) -> bool:
         return any(name in expression.names for _, expression in found_in(stated, Expression))
 
-    return {
+    variables = {
         name: RandomVariable(from_namesake=are_roles or reads_own_name(name, stated))
         for name, stated in entry.variables.items()
+    }
+    outputs = entry.solver.outputs if entry.solver else {}
+    return variables | {
+        name: RandomVariable(Unit(output.unit) if output.unit else None)
+        for name, output in outputs.items()
     }
 
 

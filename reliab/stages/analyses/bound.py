@@ -9,13 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from reliab.calibration.combination import Combination
-from reliab.errors import Attempts, DataError, InputError, counted
+from reliab.errors import Attempts, DataError, InputError, at, counted
+from reliab.learning.question import Question
 from reliab.methods.method import Method
 from reliab.methods.result import OK, Result, texts
 from reliab.probability.arrays import Array
-from reliab.probability.problem import Problem, problem
+from reliab.probability.problem import Problem, problem_with_response
 from reliab.stages.analyses.all_variables import BoundVariables, names_of_variables
 from reliab.stages.analyses.limit_state import bind_limit_state
+from reliab.stages.analyses.solver import BoundSolver
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.analyses.variables import bind_parameter
 from reliab.stages.binding.scope import BoundExpression, Scope, missing_rows
@@ -77,6 +79,11 @@ class BoundAnalysis:
         with attempts.at("given"):
             self.given = self.scope.bind(entry.given, random=True) if entry.given else None
         attempts.finish()
+        self.solver: BoundSolver | None = None
+        if entry.solver:
+            with at("solver"):
+                readers = [*self.limit_state.expressions, *filter(None, [self.given])]
+                self.solver = BoundSolver(entry, self.scope, readers)
         self.usable = ~missing_rows(self.all_expressions, len(cases))
         for fitted in self.variables.fitted.values():
             self.usable &= fitted.row >= 0
@@ -84,7 +91,8 @@ class BoundAnalysis:
     @property
     def expressions_beside_variables(self) -> list[BoundExpression]:
         given = [self.given] if self.given else []
-        return [*self.correlations, *self.limit_state.expressions, *given]
+        of_solver = self.solver.inputs.values() if self.solver else ()
+        return [*self.correlations, *self.limit_state.expressions, *given, *of_solver]
 
     @property
     def expressions(self) -> list[BoundExpression]:
@@ -116,7 +124,8 @@ class BoundAnalysis:
             if self.given:
                 constants |= self.given.values(rows, free)
             pairs = zip(self.entry.correlation, self.correlations, strict=True)
-            built = problem(
+            built = problem_with_response(
+                self.solver and self.solver.response(trials),
                 variables,
                 self.limit_state.g,
                 constants=constants,
@@ -160,6 +169,15 @@ class BoundAnalysis:
                     raise
                 possible[possible] = False if error.cases is None else ~error.cases
         return None, possible
+
+    def questions(self, trials: Trials) -> list[tuple[int, list[Question]]]:
+        """What a solver's runs must settle, for the case of each trial that is possible."""
+        problem, possible = self.problem_of_possible(trials)
+        if self.solver is None or problem is None:
+            return []
+        return list(
+            zip(trials.cases[possible].tolist(), self.solver.questions(problem), strict=True)
+        )
 
     def rebound(self, free: Collection[str] = ()) -> BoundAnalysis:
         """The same analysis and cases with other constants left free, and without its warnings."""

@@ -43,11 +43,12 @@ class Cases:
     about_axes: Mapping[str, Column] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, analysis: Analysis, context: Context) -> Cases:
-        with at("cases"):
+    def of(cls, analysis: Analysis, context: Context, key: str = "cases") -> Cases:
+        """``key`` is that under which the study names the table."""
+        with at(key):
             source = context.table(analysis.cases) if analysis.cases else None
         _refuse_namesakes(analysis, source)
-        with at("where" if analysis.where else "cases"):
+        with at("where" if analysis.where else key):
             picks_from_grid = _picks_from_grid(analysis, source, context)
             if source is not None and not picks_from_grid:
                 source = rows_where(source, analysis.where, context, analysis.definitions)

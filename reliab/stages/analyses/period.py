@@ -11,9 +11,10 @@ from reliab.errors import InputError
 from reliab.probability.arrays import Array, floats
 from reliab.probability.durations import YEAR
 from reliab.probability.functions import variables_taken
+from reliab.stages.analyses.all_variables import names_of_variables
 from reliab.stages.analyses.cases import Cases
-from reliab.stages.binding.names import RandomVariable
 from reliab.stages.binding.periods import Years, longest
+from reliab.stages.binding.solver_inputs import bind_inputs, program_of
 from reliab.stages.context import Context
 from reliab.stages.facts import BLOCK_SECONDS, FIT_BLOCK
 from reliab.study.analyses import PythonLimitState, Variable
@@ -55,8 +56,12 @@ def _acting(cases: Cases) -> list[str]:
     if isinstance(stated, PythonLimitState):
         function = cases.context.functions[stated.python, stated.function]
         return sorted(variables_taken(function, analysis.variables))
-    variables = dict.fromkeys(analysis.variables, RandomVariable())
-    return sorted(replace(cases.scope(), variables=variables).variables_in(stated))
+    scope = replace(cases.scope(), variables=names_of_variables(analysis, are_roles=False))
+    read = set(scope.variables_in(stated))
+    if analysis.solver and not read.isdisjoint(analysis.solver.outputs):
+        inputs = bind_inputs(program_of(analysis.solver, cases.context), scope, analysis.variables)
+        read.update(name for bound in inputs.values() for name in bound.expression.names)
+    return sorted(read.intersection(analysis.variables))
 
 
 def _period_of(stated: Variable, cases: Cases, solved: Collection[str]) -> Years | None:

@@ -45,6 +45,12 @@ def _by_constant(
     stated = analysis.scope.of_constant(name).bind(name_expression(name))
     value = floats(np.broadcast_to(stated(rows), len(rows)))
     freed = analysis.rebound(free=[name])
+    if freed.solver and freed.solver.free_in_deck:
+        analysis.context.warn(
+            f"dbeta_d_{name} is left empty, since no runs tell the solver's slope in {name}. Put "
+            "two values of it on the grid"
+        )
+        return np.full(len(rows), np.nan)
 
     def shifted(step: Array) -> Problem:
         """From zero both steps are taken upwards, since the constant may be a spread."""

@@ -22,6 +22,7 @@ from reliab.stages.analyses.design_values import (
     about_design_values,
     partial_factors,
 )
+from reliab.stages.analyses.learnt import Learnt
 from reliab.stages.analyses.period import period_of_cases
 from reliab.stages.analyses.sensitivities import warn_of_axes, with_sensitivities
 from reliab.stages.analyses.settings import Resampling, method_of, resampling_of
@@ -63,17 +64,33 @@ class Batch:
     target: Array | None
     weight: Array | None
     period: Years | None
+    learnt: Learnt | None = None
 
     def with_none_to_solve(self) -> Batch:
         return replace(self, solved=np.zeros_like(self.solved), problem=self.problem.take(slice(0)))
 
+    def with_runs_made(self) -> Batch:
+        """With the surrogate of any solver in its problem."""
+        if not self.analysis.solver:
+            return self
+        rows = np.flatnonzero(self.solved)
+        learnt = Learnt.of(self.analysis, self.problem, rows)
+        problem = self.analysis.problem(Trials(rows)) if rows.size else self.problem
+        return replace(self, learnt=learnt, problem=problem)
+
+    @property
+    def tables_of_runs(self) -> Tables:
+        return self.learnt.tables if self.learnt else {}
+
 
 def run(entry: Analysis, context: Context) -> Tables:
     cases = Cases.of(entry, context)
-    batch = _bind(cases, cases.share(context.shard))
+    batch = _bind(cases, cases.share(context.shard)).with_runs_made()
     results = _solve(batch)
     table = _table(batch, results)
-    return {"": table} if context.shard.out_of > 1 else with_sides(entry, context, table)
+    if context.shard.out_of > 1:
+        return {"": table}
+    return with_sides(entry, context, table) | batch.tables_of_runs
 
 
 def with_sides(entry: Analysis, context: Context, table: Table) -> Tables:
@@ -88,17 +105,20 @@ def outline(entry: Analysis, context: Context) -> Tables:
     cases = Cases.of(entry, context)
     count = int(min(cases.count, context.most_rows))
     batch = _bind(cases, range(count - count % cases.together))
-    unsolved = batch.with_none_to_solve()
+    unsolved = batch.with_none_to_solve().with_runs_made()
     table = _table(unsolved, _solve(unsolved))
     if len(batch.numbers) < cases.likely_count:
-        return with_sides(entry, context, table.unknown(cases.likely_count * len(entry.methods)))
-    of_cases = len(batch.analysis.cases.columns)  # these come first, perhaps renamed
-    results = frozenset(table.columns[of_cases:]) - {"case", "method"}
-    return with_sides(entry, context, replace(table, pending=results))
+        table = table.unknown(cases.likely_count * len(entry.methods))
+    else:
+        of_cases = len(batch.analysis.cases.columns)  # these come first, perhaps renamed
+        table = replace(table, pending=frozenset(table.columns[of_cases:]) - {"case", "method"})
+    return with_sides(entry, context, table) | unsolved.tables_of_runs
 
 
 def shards(entry: Analysis, context: Context) -> int:
     """Into how many jobs to split the cases. The results do not depend on it."""
+    if entry.solver:
+        return 1  # its cases share their runs
     cases = Cases.of(entry, context)
     count = cases.likely_count
     methods = _methods(cases)
@@ -123,9 +143,11 @@ def _bind(cases: Cases, numbers: range) -> Batch:
     resampling = _resampling(cases)
     analysis = BoundAnalysis(entry, cases.table(numbers), context, combinations=cases.combinations)
     problem = analysis.problem_of_usable()
+    if analysis.solver:
+        analysis.solver.check_first_runs(problem)
     period = period_of_cases(cases)
     target = bind_target(entry.target_beta, analysis.scope, period, [entry])
-    if not analysis.calls_python and cases.source is not None:
+    if not (analysis.calls_python or analysis.solver) and cases.source is not None:
         warn_of_replaced_columns(cases.source, entry, context)
     if entry.sensitivities:
         warn_of_axes(analysis, cases)
@@ -194,6 +216,8 @@ def _by_method(method: Method, batch: Batch) -> Result:
         result = method.solve(batch.problem, analysis.context.seed)
     if analysis.entry.sensitivities and result.design_point:
         result = with_sensitivities(result, analysis, batch.problem, rows)
+    if batch.learnt:
+        result = batch.learnt.applied(result)
     result = result.spread(
         batch.solved, "missing_input", "a value or a fit that it needs has no answer"
     )
@@ -212,6 +236,9 @@ def _table(batch: Batch, results: list[Result]) -> Table:
         columns |= against_target(columns["beta"], np.repeat(batch.target, len(names)))
     if batch.weight is not None:
         columns["weight"] = np.repeat(batch.weight, len(names))
+    about = {**about_design_values(analysis), "weight": Column("", WEIGHT)}
+    if analysis.solver:
+        about["evaluations"] = Column("", "The solver's runs, which all the cases share")
     notes = []
     if unused := analysis.unused():
         notes.append(f"the limit state does not use {listed(unused)}")
@@ -222,7 +249,7 @@ def _table(batch: Batch, results: list[Result]) -> Table:
         cases.take(np.repeat(np.arange(len(cases)), len(names))),
         columns,
         keys=("method",) if len(names) > 1 else (),
-        about={**about_design_values(analysis), "weight": Column("", WEIGHT)},
+        about=about,
         notes=tuple(notes),
         facts={METHODS: names, **as_fact(batch.period)},
     )

@@ -7,13 +7,14 @@ beta governs), or one group of a system.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from reliab.errors import InputError, at, suggest
+from reliab.learning.question import Question
 from reliab.methods.method import Method
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import name_expression, number_expression
@@ -61,6 +62,10 @@ class Designs(ABC):
         strict: bool = False,
     ) -> Array:
         """Of designs that may repeat; NaN if there is none, or if ``strict`` no sure one."""
+
+    @abstractmethod
+    def questions(self, free: Mapping[str, Array]) -> Iterator[tuple[int, list[Question]]]:
+        """What solvers' runs must settle at these values, with the design that each is for."""
 
     def checked(self, rows: Array, free: Mapping[str, Array], method: Method) -> Array:
         """The same, with every check that is too slow for a search."""
@@ -145,6 +150,11 @@ class OfCases(Designs):
             (bootstrap,) = repeats.bootstraps
             trials = bootstrap.trials(trials, np.repeat(repeats.number, self.together))
         return self.governing(self.analysis.beta(trials, method, strict=strict))
+
+    def questions(self, free: Mapping[str, Array]) -> Iterator[tuple[int, list[Question]]]:
+        trials = self.trials(np.arange(len(self.table)), free)
+        for case, questions in self.analysis.questions(trials):
+            yield case // self.together, questions
 
     def trials(self, rows: Array, free: Mapping[str, Array]) -> Trials:
         """The cases of these designs."""

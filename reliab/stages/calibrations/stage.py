@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from reliab.methods.auto import Auto
 from reliab.methods.result import texts
 from reliab.probability.arrays import Array
 from reliab.probability.work import step
+from reliab.stages.analyses.learnt import runs_of
 from reliab.stages.calibrations.bound import BoundCalibration, bind
 from reliab.stages.calibrations.calibrated import Calibrated, Interval, Rounded
 from reliab.stages.calibrations.factor_intervals import repeated_solutions
+from reliab.stages.calibrations.learning import Learning
 from reliab.stages.calibrations.problem import CalibrationProblem
 from reliab.stages.calibrations.remarks import add_remarks
 from reliab.stages.calibrations.solving import (
@@ -33,25 +36,30 @@ LOWEST_CHECKED = 20
 
 def run(entry: Calibration, context: Context) -> Tables:
     bound = bind(entry, context)
-    result = _calibrate(replace(bound, problem=with_noise_measured(bound.problem)))
+    learning = Learning(bound.problem)
+    result = _calibrate(replace(bound, problem=with_noise_measured(bound.problem)), learning)
     add_remarks(bound, result)
-    return calibration_tables(bound, result)
+    learning.add_remarks(result.solution)
+    return calibration_tables(bound, result) | runs_of(bound.problem.designs.analyses)
 
 
 def outline(entry: Calibration, context: Context) -> Tables:
     bound = bind(entry, context)
-    return calibration_tables(bound, _blank(bound))
+    return calibration_tables(bound, _blank(bound)) | runs_of(bound.problem.designs.analyses)
 
 
-def _calibrate(bound: BoundCalibration) -> Calibrated:
+def _calibrate(bound: BoundCalibration, learning: Learning) -> Calibrated:
+    before = _before(bound)
+    learning.span_bounds()
     with step("searching"):
-        solution, correction = solve(bound.entry, bound.problem)
+        search = partial(solve, bound.entry, bound.problem)
+        solution, correction = learning.confirmed(search, lambda found: found[0].x)
     return Calibrated(
         solution,
         intervals=_intervals(bound, solution, correction),
-        before=_before(bound),
+        before=before,
         outputs=bound.outputs_at(solution.x),
-        rounded=_rounded(bound, solution, correction),
+        rounded=_rounded(bound, solution, correction, learning),
         checked=_checked(bound.problem, solution) if bound.entry.is_checked else None,
     )
 
@@ -98,11 +106,16 @@ def _before(bound: BoundCalibration) -> Array:
     return beta_of(np.arange(len(designs.table)), free, problem.method)
 
 
-def _rounded(bound: BoundCalibration, solution: Factors, correction: Array) -> Rounded | None:
+def _rounded(
+    bound: BoundCalibration, solution: Factors, correction: Array, learning: Learning
+) -> Rounded | None:
     if bound.steps is None:
         return None
     with step("rounding"):
-        return rounded_to(bound.steps, solution.x, bound.entry, bound.problem, correction)
+        search = partial(
+            rounded_to, bound.steps, solution.x, bound.entry, bound.problem, correction
+        )
+        return learning.confirmed(search, lambda found: found.x)
 
 
 def _checked(problem: CalibrationProblem, solution: Factors) -> Array:

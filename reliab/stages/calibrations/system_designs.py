@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from reliab.errors import InputError
+from reliab.learning.question import Question
 from reliab.methods.method import Method
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array
@@ -23,6 +24,7 @@ from reliab.stages.calibrations.designs import Designs, Repeats
 from reliab.stages.calibrations.solved_names import check_cases, check_system
 from reliab.stages.context import Context
 from reliab.stages.systems.bound import BoundSystem, Diagram, analyses_of
+from reliab.stages.systems.learning import joint_question
 from reliab.study.calibrations import Calibration
 from reliab.study.keys import found_in
 from reliab.study.systems import System
@@ -112,6 +114,18 @@ class OfSystem(Designs):
 
     def checked(self, rows: Array, free: Mapping[str, Array], method: Method) -> Array:
         return self._solve(rows, free, method, None, by_sampling=True, strict=False)
+
+    def questions(self, free: Mapping[str, Array]) -> Iterator[tuple[int, list[Question]]]:
+        """Those of the components, and then that of their failing together."""
+        for design, diagram in enumerate(self.diagrams):
+            trials = self._trials(diagram, np.array([design]), free, None)
+            present = [(a, own) for a, own in zip(self.analyses, trials, strict=True) if len(own)]
+            for analysis, own in present:
+                yield from ((design, questions) for _, questions in analysis.questions(own))
+            if all(analysis.problem_of_possible(own)[1].all() for analysis, own in present):
+                problems = [(analysis, analysis.problem(own)) for analysis, own in present]
+                if joint := joint_question(diagram.gate, problems, self.system.shared):
+                    yield design, [joint]
 
     def _solve(
         self,

@@ -8,19 +8,24 @@ from dataclasses import replace
 import numpy as np
 
 from reliab.errors import at, listed
+from reliab.learning.learner import Learner
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array, floats
+from reliab.probability.problem import Problem
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.columns import one_note
 from reliab.stages.systems.bound import BoundSystem, Diagram
+from reliab.stages.systems.learning import joint_question
 from reliab.systems.assess import Assessment, dependent, independent
 
 #: Components without an answer do no harm if, at their worst, they move pf by less than this.
 HARMLESS = 0.01
 
 
-def assess(system: BoundSystem, diagram: Diagram, analyses: list[BoundAnalysis]) -> Assessment:
+def assess(
+    system: BoundSystem, diagram: Diagram, analyses: list[BoundAnalysis], learner: Learner
+) -> Assessment:
     components, rows = system.components, diagram.rows
     status = components.status[rows]
     in_structure = np.isin(np.arange(len(rows)), list(diagram.gate.components))
@@ -32,8 +37,15 @@ def assess(system: BoundSystem, diagram: Diagram, analyses: list[BoundAnalysis])
     if system.entry.shared and (absent := status == "missing_input").any():
         note = f"no inputs for {names(absent)}"
         return Assessment(math.nan, math.nan, 0, 1, floats(math.nan), 0, "missing_component", note)
+    with at("shared"):
+        question = joint_question(
+            diagram.gate, _problems(system, diagram, analyses), system.entry.shared
+        )
+    verdicts = learner.settle([question]) if question else []
     result = _solve(system, diagram, analyses, missing_pf=np.zeros(len(rows)))
-    notes = [result.note]
+    notes = [result.note, *(verdict.note for verdict in verdicts)]
+    if verdicts and result.status == OK:
+        result = replace(result, status=verdicts[0].status)
     if not in_structure.all():
         notes.append(f"not in the structure: {names(~in_structure)}")
     if (lacking := has_no_pf & in_structure).any():
@@ -68,9 +80,17 @@ def _solve(
     if not system.entry.shared:
         return independent(diagram.gate, log_p, log_q)
     with at("shared"):
-        problems = []
-        for source, analysis in enumerate(analyses):
-            if (cases := components.cases_of(source, rows)).size:
-                problems.append(analysis.problem(Trials(cases)))
+        problems = [problem for _, problem in _problems(system, diagram, analyses)]
         seed = system.scope.context.seed
         return dependent(diagram.gate, log_p, log_q, problems, system.entry.shared, seed)
+
+
+def _problems(
+    system: BoundSystem, diagram: Diagram, analyses: list[BoundAnalysis]
+) -> list[tuple[BoundAnalysis, Problem]]:
+    """Of the analyses that have components in the diagram."""
+    found = []
+    for source, analysis in enumerate(analyses):
+        if (cases := system.components.cases_of(source, diagram.rows)).size:
+            found.append((analysis, analysis.problem(Trials(cases))))
+    return found

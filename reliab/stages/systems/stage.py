@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 
 from reliab.errors import InputError
+from reliab.learning.learner import Learner
 from reliab.probability.arrays import floats
 from reliab.probability.work import one_by_one
 from reliab.stages.analyses.bound import BoundAnalysis
+from reliab.stages.analyses.learnt import runs_of
 from reliab.stages.context import Context, Tables
 from reliab.stages.systems.assessing import assess
 from reliab.stages.systems.bound import BoundSystem, analyses_of
@@ -20,15 +22,17 @@ _NOT_ASSESSED = Assessment(math.nan, math.nan, math.nan, math.nan, floats(math.n
 
 def run(entry: System, context: Context) -> Tables:
     system, analyses = _bind(entry, context)
+    learner = Learner(context.seed)
     results = [
-        assess(system, diagram, analyses) for diagram in one_by_one(system.diagrams, "groups")
+        assess(system, diagram, analyses, learner)
+        for diagram in one_by_one(system.diagrams, "groups")
     ]
-    return system_tables(system, results)
+    return system_tables(system, results) | runs_of(analyses)
 
 
 def outline(entry: System, context: Context) -> Tables:
-    system, _ = _bind(entry, context)
-    return system_tables(system, [_NOT_ASSESSED] * len(system.diagrams))
+    system, analyses = _bind(entry, context)
+    return system_tables(system, [_NOT_ASSESSED] * len(system.diagrams)) | runs_of(analyses)
 
 
 def _bind(entry: System, context: Context) -> tuple[BoundSystem, list[BoundAnalysis]]:

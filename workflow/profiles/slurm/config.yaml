@@ -20,6 +20,7 @@ set-resources:
   fits: {mem_mb: 1000, runtime: 10}
   analyses: {mem_mb: 2000, runtime: 10}
   shard: {mem_mb: 1500, runtime: 120}
+  solver_run: {mem_mb: 2000, runtime: 120}  # unless the solver states `memory` and `timeout`
   systems: {mem_mb: 2000, runtime: 20}
   calibrations: {mem_mb: 2000, runtime: 120}
   checks: {mem_mb: 1000, runtime: 2}

@@ -1,0 +1,99 @@
+"""A calibration of analyses with solvers. It starts from their runs, and adds some at its solution.
+
+The factors are solved on the surrogate, the cases at that solution are learnt and confirmed, and
+the factors are solved again, until the new runs no longer move the betas.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from reliab.calibration.factors import Factors
+from reliab.errors import counted
+from reliab.learning.learner import Learner
+from reliab.learning.question import Question
+from reliab.learning.verdict import UNCONFIRMED, Verdict
+from reliab.methods.result import OK
+from reliab.probability.arrays import Array
+from reliab.stages.analyses.learnt import settled
+from reliab.stages.calibrations.problem import CalibrationProblem
+from reliab.stages.columns import one_note
+
+#: The solution stands if new runs move no beta by more than this. It is solved at most so often.
+UNMOVED, MOST_SOLUTIONS = 0.02, 8
+_MOVING = Verdict(UNCONFIRMED, "new runs still move the solution")
+
+
+class Learning:
+    """Without a solver it solves once, and has nothing to add."""
+
+    def __init__(self, problem: CalibrationProblem) -> None:
+        self._problem = problem
+        self._solvers = [each.solver for each in problem.designs.analyses if each.solver]
+        self._learner = Learner(problem.scope.context.seed)
+        self._doubts: dict[int, Verdict] = {}  # by design
+
+    def span_bounds(self) -> None:
+        """The analysis has run only the stated value of a constant that the solver is given."""
+        if any(solver.free_in_deck for solver in self._solvers):
+            portfolio = self._problem.portfolio
+            for factor in range(len(self._problem.factors)):
+                for bound in (portfolio.lower, portfolio.upper):
+                    x = (portfolio.lower + portfolio.upper) / 2
+                    x[:, factor] = bound[:, factor]
+                    self._learner.span([each for _, own in self._questions(x) for each in own])
+
+    def confirmed[T](self, solve: Callable[[], T], factors_of: Callable[[T], Array]) -> T:
+        """What ``solve`` gives, once runs at its factors have borne it out."""
+        found = solve()
+        for _ in range(MOST_SOLUTIONS if self._solvers else 0):
+            x = self._or_middle(factors_of(found))
+            rounds, before = self._learner.round, self._beta(x)
+            questions = self._questions(x)
+            verdicts = settled(self._learner, [own for _, own in questions])
+            doubts = {
+                design: v
+                for (design, _), v in zip(questions, verdicts, strict=True)
+                if v.status != OK
+            }
+            if self._learner.round == rounds:
+                break
+            found, after = solve(), self._beta(x)
+            is_unmoved = np.isclose(after, before, rtol=0, atol=UNMOVED, equal_nan=True)
+            is_unmoved &= np.isclose(
+                self._beta(self._or_middle(factors_of(found))),
+                after,
+                rtol=0,
+                atol=0.3,
+                equal_nan=True,
+            )
+            if is_unmoved.all():
+                break
+            doubts = dict.fromkeys(np.flatnonzero(~is_unmoved).tolist(), _MOVING) | doubts
+        self._doubts |= doubts if self._solvers else {}
+        return found
+
+    def add_remarks(self, solution: Factors) -> None:
+        group_of = self._problem.portfolio.group
+        for group in sorted({group_of[design] for design in self._doubts}):
+            own = [verdict for design, verdict in self._doubts.items() if group_of[design] == group]
+            words = f"in {counted(len(own), 'case')} at the solution, {own[0].note}"
+            solution.note[group] = one_note(solution.note[group], words)
+            if solution.status[group] in (OK, "at_bound"):
+                solution.status[group] = own[0].status
+
+    def _or_middle(self, x: Array) -> Array:
+        """A group without a solution may owe that to a surrogate that has seen too little."""
+        portfolio = self._problem.portfolio
+        return np.where(np.isnan(x), (portfolio.lower + portfolio.upper) / 2, x)
+
+    def _beta(self, x: Array) -> Array:
+        problem = self._problem
+        rows = np.arange(len(problem.portfolio.group))
+        return problem.designs.beta(rows, problem.free(problem.portfolio.values(x)), problem.method)
+
+    def _questions(self, x: Array) -> list[tuple[int, list[Question]]]:
+        problem = self._problem
+        return list(problem.designs.questions(problem.free(problem.portfolio.values(x))))
