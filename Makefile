@@ -6,10 +6,10 @@ BIN := $(VENV)/bin
 PINS := envs/requirements.txt envs/requirements-test.txt
 INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 
-.PHONY: run test lint format docs test-cluster test-oldest benchmark pins
+.PHONY: run test lint format docs test-cluster test-solvers test-oldest benchmark pins
 
 run: $(VENV)/.run
-	$(BIN)/python -m reliab run config/studies
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m reliab run config/studies
 
 test: lint
 	$(BIN)/python -m compileall -q reliab  # once, and not in each process that a test starts
@@ -34,6 +34,11 @@ docs: $(VENV)/.run
 # Needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
 test-cluster: $(VENV)/.test $(VENV)/.slurm
 	unshare --net --mount bash tests/pipeline/cluster/with_slurm.sh $(BIN)/python -m pytest -q -m cluster
+
+# Needs Debian's calculix-ccx, libblas3 and liblapack3. It installs OpenSeesPy, which has a licence of its own.
+test-solvers: $(VENV)/.test
+	$(INSTALL) openseespy
+	$(BIN)/python -m pytest -q -m solvers
 
 # The tests with each dependency at the lower bound in pyproject.toml, in an environment of their own.
 test-oldest:

@@ -96,7 +96,8 @@ def command(*arguments, module="reliab"):
 
 
 def environment(**extra):
-    return os.environ | {"PYTHONPATH": str(ROOT)} | extra
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return os.environ | {"PYTHONPATH": str(ROOT), "PATH": path} | extra
 
 
 def cli(*arguments, cwd, module="reliab", **options):

@@ -15,22 +15,22 @@ LEVELS = [0.0, 16.0, 32.0, 48.0]
 HALF_WIDTHS = [10.0, 9.0, 8.0, 7.0]
 CORNERS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
 LEG, BRACE = 1, 2
-TUBES = {LEG: (1.3, 0.028), BRACE: (0.55, 0.013)}  # diameter and wall
-BOW = 0.002  # of a member's length
+TUBES = {LEG: (1.3, 0.028), BRACE: (0.6, 0.012)}  # diameter and wall
+BOW = 0.004  # of a member's length
 DECK_WEIGHT = 16e6
-DECK_UNDERSIDE, DECK_WIDTH = 50.0, 18.0
+DECK_UNDERSIDE, DECK_WIDTH = 49.0, 24.0
 
 WATER_DEPTH = 38.0  # before any subsidence
 WAVE_HEIGHT, WAVE_PERIOD, WAVE_LENGTH, CREST = 17.0, 13.0, 212.0, 10.5
 CURRENT = 1.0
-DRAG_WIDTH = 18.0  # Cd times diameter, of all that stands in the water at one height
+DRAG_WIDTH = 27.0  # Cd times diameter, of all that stands in the water at one height
 SEA_WATER = 1025.0
 
-STEP, MOST_STEPS = 0.01, 150
+STEP, MOST_STEPS = 0.01, 80
 
 
 def pushover(heading, subsidence, yield_strength):
-    """The curve of base shear in MN, from the 100-year storm to 5% past its peak."""
+    """The 100-year storm grows until it has fallen by 5%, or the deck has swayed 0.8 m."""
     ops.wipe()
     ops.model("basic", "-ndm", 3, "-ndf", 6)
     legs = Frame(yield_strength * 1e6).build()
@@ -53,7 +53,7 @@ def pushover(heading, subsidence, yield_strength):
 class Frame:
     def __init__(self, yield_strength):
         self.tags = itertools.count(1)
-        ops.uniaxialMaterial("Steel01", 1, yield_strength, 210e9, 0.002)
+        ops.uniaxialMaterial("Steel01", 1, yield_strength, 210e9, 0.01)
         for section, (diameter, wall) in TUBES.items():
             torsion = 81e9 * math.pi * (diameter - wall) ** 3 * wall / 4
             ops.section("Fiber", section, "-GJ", torsion)
@@ -94,7 +94,9 @@ class Frame:
         sideways /= np.linalg.norm(sideways)
         amplitude = bow * np.linalg.norm(end - start) * sideways
         shares = np.arange(1, pieces) / pieces
-        inner = [self.node(start + s * (end - start) + math.sin(math.pi * s) * amplitude) for s in shares]
+        inner = [
+            self.node(start + s * (end - start) + math.sin(math.pi * s) * amplitude) for s in shares
+        ]
         orientation = next(self.tags)
         ops.geomTransf("Corotational", orientation, *sideways)
         for ends in itertools.pairwise([first, *inner, last]):

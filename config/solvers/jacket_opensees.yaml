@@ -14,7 +14,7 @@ derived:
     model: solver_runs
     grid:
       heading: [0, 22.5, 45]    # the jacket is square, so these stand for all
-      subsidence: [0, 1, 2, 3]
+      subsidence: [0, 2, 4]
     units: {heading: deg, subsidence: m}
     solver:
       python: jacket_model.py

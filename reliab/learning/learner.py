@@ -22,7 +22,7 @@ from scipy.special import ndtri
 lazy from threadpoolctl import threadpool_limits
 
 from reliab.learning import places
-from reliab.learning.campaign import Run
+from reliab.learning.campaign import Campaign, Request, Run
 from reliab.learning.confirming import Confirmations, is_borne_out
 from reliab.learning.places import Place
 from reliab.learning.question import Part, Question, sources_of
@@ -93,7 +93,7 @@ class Learner:
 
     def span(self, questions: Sequence[Question]) -> None:
         """Make a few runs at each of these decks. Those between then need no whole start."""
-        chosen = {}
+        chosen: dict[tuple[Campaign, Request], list[Place]] = {}
         with np.errstate(all="ignore"):
             for question in questions:
                 for part in question.solved_parts:

@@ -79,7 +79,9 @@ class Surrogate:
                 best = best.or_better(fitted(plain, scale, matern))
         logarithms = [logarithm_of(row) for row in runs]
         if set(logarithms) != {Scale()}:
-            best = best.or_better(fitted(Coordinates.of(runs, logarithms), best.scale, matern))
+            of_logarithms = Coordinates.of(runs, logarithms)
+            for scale in dict.fromkeys([best.scale, logarithm_of(values)]):
+                best = best.or_better(fitted(of_logarithms, scale, matern))
         best = best.or_better(fitted(best.coordinates, best.scale, rough), by=0)
         for scale in dict.fromkeys([best.scale, Scale()]):
             smooth = fitted(best.coordinates, scale, gaussian)

@@ -39,7 +39,7 @@ class _Remembering(np.random.Generator):
         super().__init__(bits)
         self._drawn = drawn
 
-    def standard_normal(self, size: Any) -> Array:  # type: ignore[override]
+    def standard_normal(self, size: Any) -> Array:
         request = self.bit_generator.state["state"]["state"].tobytes(), size
         if request in self._drawn:
             numbers, self.bit_generator.state = self._drawn[request]

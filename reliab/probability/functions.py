@@ -7,7 +7,7 @@ then have no value, as if it had given NaN.
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -36,7 +36,7 @@ def variables_taken(function: Callable[..., Any], variables: Iterable[str]) -> l
     return [name for name in variables if takes_all or name in arguments]
 
 
-def point_in_words(x: Values) -> str:
+def point_in_words(x: Mapping[str, Any]) -> str:
     """``R = 0.5, S = 12``."""
     values = {name: np.asarray(value).item() for name, value in x.items()}
     words = (f"{k} = {v!r}" if isinstance(v, str) else f"{k} = {v:.6g}" for k, v in values.items())

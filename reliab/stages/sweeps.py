@@ -28,7 +28,7 @@ _WITHOUT_INPUT = Finished("", "missing_input", "a value that the solver needs is
 @dataclass(frozen=True, eq=False)
 class Sweep:
     rows: Table
-    given: list[Given | None]  # None where a value is missing
+    given: Sequence[Given | None]  # None where a value is missing
     program: Program
 
     def share(self, number: int, out_of: int) -> list[Given]:

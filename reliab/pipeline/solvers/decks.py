@@ -115,7 +115,7 @@ class Decks:
         if self.solver.stdin and self.solver.stdin not in taken.keys() - OWN_FILES:
             raise InputError("list this file under 'templates' or 'files' too", key=("stdin",))
         for name, output in self.solver.outputs.items():
-            if output.file in map(finding.place_in_run, self.copied):
+            if output.file in [finding.place_in_run(each) for each in self.copied]:
                 raise InputError(
                     f"{output.file} is also copied from 'files', so a run that wrote nothing would "
                     "give its old content. Leave it out there",

@@ -53,7 +53,7 @@ def programs_of(solver: Solver, folder: Path) -> dict[str, str | None]:
     found = {word: file_hash(Path(word)) for word in scripts if "${" not in word}
     if not is_copied(first, solver, folder):
         path = program_path(first, folder)
-        found[first] = path and file_hash(path)
+        found[first] = file_hash(path) if path else None
     return found
 
 

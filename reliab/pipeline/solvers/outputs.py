@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from reliab.errors import InputError, at, listed, suggest
 from reliab.files import listing_format, table_format
@@ -21,6 +22,7 @@ from reliab.files.runs import KeptRun
 from reliab.methods.result import OK
 from reliab.stages.programs import Finished
 from reliab.study.solvers import Output, Solver
+from reliab.study.wording import explained
 from reliab.tables.building import cells, joined
 from reliab.tables.table import Column, Table
 from reliab.tables.units import split_heading
@@ -29,7 +31,12 @@ NO_OUTPUT, NOT_FINITE, OUT_OF_RANGE = "no_output", "not_finite", "out_of_range"
 #: Fortran writes 1.5D+03, and 1.5-100 where the exponent leaves no room for the letter.
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d{3}))?")
 _NO_NUMBER = re.compile(r"(?i)(?<![a-z])(?:nan(?:\(ind\))?|inf|infinity|1\.#\w+)(?![a-z])")
-_TAKEN = {"first": lambda found: found[0], "last": lambda found: found[-1], "min": min, "max": max}
+_TAKEN: dict[str, Callable[[list[float]], float]] = {
+    "first": lambda found: found[0],
+    "last": lambda found: found[-1],
+    "min": min,
+    "max": max,
+}
 
 
 class _Unusable(Exception):
@@ -50,8 +57,10 @@ def check_outputs(solver: Solver) -> None:
                 raise InputError(
                     "this says how a 'file' is read", key=(next(iter(output.reading)),)
                 )
-            if output.reads_a_table:
+            try:
                 reader_of(output)
+            except ValidationError as error:
+                raise explained(error)[0] from None
 
 
 def outputs_of(run: KeptRun, solver: Solver, *, tables: bool) -> Finished:

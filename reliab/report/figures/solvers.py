@@ -43,7 +43,9 @@ def _predicted(runs: Table, outputs: list[str]) -> Drawn:
         is_pair = np.isfinite(computed + predicted)
         for purpose, (label, colour, marker) in _STYLES.items():
             if (shown := is_pair & (purposes == purpose)).any():
-                axes.plot(computed[shown], predicted[shown], marker, color=colour, label=label, alpha=0.75)
+                axes.plot(
+                    computed[shown], predicted[shown], marker, color=colour, label=label, alpha=0.75
+                )
         middle = float(np.median(computed[is_pair])) if is_pair.any() else 0.0
         axes.axline((middle, middle), slope=1, color="black", lw=0.7, zorder=1)
         label = axis_label(runs, name)

@@ -125,7 +125,7 @@ class BoundAnalysis:
                 constants |= self.given.values(rows, free)
             pairs = zip(self.entry.correlation, self.correlations, strict=True)
             built = problem_with_response(
-                self.solver and self.solver.response(trials),
+                self.solver.response(trials) if self.solver else None,
                 variables,
                 self.limit_state.g,
                 constants=constants,

@@ -81,7 +81,8 @@ def runs_table(
     campaigns: Sequence[tuple[Ledger, Campaign]], learnt: Sequence[str], units: Mapping[str, Column]
 ) -> Table:
     """The runs that the entry has added. ``learnt`` are the outputs that have a surrogate."""
-    rows, warnings = [], list[str]()
+    rows: list[dict[str, Any]] = []
+    warnings: list[str] = []
     kinds: dict[str, type] = {"round": int, "purpose": object}
     about = dict(ABOUT_RUNS)
     for ledger, campaign in campaigns:

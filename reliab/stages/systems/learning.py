@@ -24,7 +24,7 @@ def joint_question(
         return None
     batches = align([problem for _, problem in of_analyses], shared)
     cases = [
-        (batch.problem.take(case), analysis.solver and analysis.solver.campaign)
+        (batch.problem.take(case), analysis.solver.campaign if analysis.solver else None)
         for (analysis, _), batch in zip(of_analyses, batches, strict=True)
         for case in range(batch.problem.size)
     ]

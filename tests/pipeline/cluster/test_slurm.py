@@ -1,8 +1,10 @@
+import itertools
 import json
 import subprocess
 
 import pytest
 from pipeline.sample import FILES, STUDY
+from pipeline.solvers import stand_in
 from support import Results, cli, compute_file, write
 
 pytestmark = pytest.mark.cluster
@@ -85,3 +87,65 @@ def test_forty_trivial_jobs_ask_for_under_half_an_hour(tmp_path):
     minutes, _ = job.split()[0].split(":")  # an hour or more would have three parts
     assert 10 <= int(minutes) < 30
     assert Results(tmp_path / "slurm/study")["a39"].beta[0] == pytest.approx(3.9)
+
+
+def test_a_solvers_runs_are_jobs_with_its_resources_and_licences(tmp_path):
+    keys = {"memory": "700 MB", "timeout": "7 minutes", "at_once": 1}
+    study = json.loads(stand_in.sweep(tmp_path, **keys))
+    wide = stand_in.solver(tmp_path, threads=2)
+    wide["command"][0] = "python3"  # another program, and so without licences
+    study["derived"]["wide"] = {"model": "solver_runs", "grid": {"x": [9]}, "solver": wide}
+    write(
+        tmp_path,
+        {
+            "study.yaml": json.dumps(study),
+            **stand_in.files("assert os.environ['SLURM_JOB_ID']; time.sleep(2)"),
+        },
+    )
+    done = on_slurm(tmp_path)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert list(Results(tmp_path / "slurm/study")["sweep"].y) == [2, 4, 6]
+    jobs = [line.split() for line in submitted_from(tmp_path, "%C %m %l %V %e %k").splitlines()]
+    of_sweep = sorted(
+        (job for job in jobs if "rule_solver_run" in job[5] and "sweep" in job[5]),
+        key=lambda job: job[3],
+    )
+    assert [job[:3] for job in of_sweep] == [["1", "1200M", "12:00"]] * 3
+    assert all(
+        first[4] <= second[3] for first, second in itertools.pairwise(of_sweep)
+    )  # ends, and is submitted
+    assert [job[:3] for job in jobs if "rule_solver_run" in job[5] and "wide" in job[5]] == [
+        ["2", "2000M", "2:00:00"]
+    ]
+
+    study["derived"]["sweep"]["solver"]["outputs"] = {"z": {"pattern": r"z = (\S+)"}}
+    write(tmp_path, {"study.yaml": json.dumps(study)})
+    assert on_slurm(tmp_path).returncode == 0
+    assert (
+        len(stand_in.calls(tmp_path)),
+        submitted_from(tmp_path, "%k").count("rule_solver_run"),
+    ) == (4, 4)
+
+
+def test_an_analysis_with_a_solver_gives_the_same_on_slurm(tmp_path):
+    analysis = {
+        "variables": {"x": {"distribution": "normal", "mean": 0, "std": 1}},
+        "solver": stand_in.solver(tmp_path, at_once=2, memory="1 GB", timeout="1 minute"),
+        "limit_state": "6 - y",
+    }
+    write(
+        tmp_path,
+        {
+            "study.yaml": json.dumps({"analyses": {"a": analysis}}),
+            **stand_in.files("time.sleep(0.3)"),
+        },
+    )
+    done = on_slurm(tmp_path)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert stand_in.most_at_once(tmp_path) == 2
+    assert "2 2500M 2:35:00 rule_analyses" in submitted_from(tmp_path, "%C %m %l %k")
+    assert (
+        cli("run", "study.yaml", "--results", "local", "--cores", "1", cwd=tmp_path).returncode == 0
+    )
+    assert values(tmp_path / "slurm") == values(tmp_path / "local")
+    assert Results(tmp_path / "slurm/study")["a"].beta[0] == pytest.approx(3, abs=0.03)

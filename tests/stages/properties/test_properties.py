@@ -23,6 +23,8 @@ from reliab.files.artefacts import open_table
 
 #: Keys that only the report shows, and those on how a file is written, which tests/files covers.
 NO_MEANING = ("entry.Entry.", "inputs.Input.", "wim.", "scatter.", "records.", "listing_format.")
+#: A solver's names stand in its own files, which no rewriting reaches. Its tests are apart.
+OF_SOLVERS = ("solvers.", "sweeps.", "analyses.Analysis.solver")
 ONE_PERIOD = "combined loads must have the same 'maximum_over'"
 NO_CASES = (
     "traffic_maxima",
@@ -71,7 +73,9 @@ def sound(study, only=None):
 def test_the_studies_use_every_key():
     """A new key needs a place in studies.py, where all the properties below then reach it."""
     used = {use.key for make in STUDIES.values() for use in uses(make(0))}
-    assert {key for key in schema_keys() - used if not key.startswith(NO_MEANING)} == set()
+    assert {
+        key for key in schema_keys() - used if not key.startswith(NO_MEANING + OF_SOLVERS)
+    } == set()
 
 
 def test_the_studies_give_no_false_alarm_about_names_or_units(study):
