@@ -17,7 +17,9 @@ DIGITS = 12
 
 
 def rounded(value: float) -> float:
-    return float(f"{value:.{DIGITS}g}") + 0.0
+    """A whole number is left as it is, since it may be an identifier."""
+    is_whole = float(value).is_integer()
+    return float(value if is_whole else f"{value:.{DIGITS}g}") + 0.0
 
 
 def as_given(value: float | str) -> float | str:

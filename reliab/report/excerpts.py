@@ -18,6 +18,7 @@ from reliab.report.rows import lowest_rows
 from reliab.report.views import names_in, side_with
 from reliab.stages.columns import case_columns
 from reliab.stages.doubts import doubting_columns
+from reliab.stages.facts import SOLVER_INPUTS
 from reliab.study.show import ALL
 from reliab.tables.table import Column, Table
 
@@ -108,6 +109,10 @@ def _rows(item: Item, table: Table) -> tuple[Array, str]:
         return np.arange(len(table)), ""
     if "beta" in table.columns and section in ("analyses", "systems", "calibrations"):
         return lowest_rows(table, count), "the worst "
+    if "folder" in table.columns and item.node.solvers:
+        has_failed = table.texts("status") != "ok"
+        if has_failed.any():
+            return np.argsort(~has_failed, kind="stable")[:count], "those that failed first, "
     if "importance" in table.columns and section == "systems":
         order = np.argsort(-table.numbers("importance"), kind="stable")
         return order[:count], "the most important "
@@ -146,6 +151,9 @@ def _columns(item: Item, table: Table) -> list[str]:
         for name in columns
         if name not in table.keys and not table.about.get(name, Column()).meaning
     ]
+    if SOLVER_INPUTS in table.facts:  # of a table of runs, the outputs say most
+        inputs = {name for numbers, _ in table.facts[SOLVER_INPUTS] for name in numbers}
+        given = [name for name in columns if name in inputs]
     spare = [*given[::-1], *(n for n in columns[::-1] if n not in (*given, *table.keys, *_ALWAYS))]
     dropped = spare[: max(len(columns) - (MOST_COLUMNS if len(table) > 1 else 3 * MOST_COLUMNS), 0)]
     return [name for name in columns if name not in dropped]

@@ -45,6 +45,7 @@ MEANINGS = {
     "pf_hohenbichler": "pf by Hohenbichler's formula",
     "pf_tvedt": "pf by Tvedt's formula",
 }
+OF_SOLVER = "Computed by the solver"
 ABOUT_RUNS = {
     "run": Column("", "The run's number, from 1"),
     "round": Column("", "The round of runs, from 1"),
@@ -87,8 +88,7 @@ class Statuses:
 
 
 def about_outputs(solver: Solver) -> dict[str, Column]:
-    meaning = "Computed by the solver"
-    return {name: Column(solver.outputs[name].unit, meaning) for name in solver.numbers}
+    return {name: Column(solver.outputs[name].unit, OF_SOLVER) for name in solver.numbers}
 
 
 def meaning(name: str) -> str:

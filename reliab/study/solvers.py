@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 from reliab.errors import InputError, at, closest, suggest
 from reliab.probability.durations import SECONDS, Duration
-from reliab.study.keys import File, Keys, Several, Text, as_list
+from reliab.study.keys import File, FileName, Keys, Several, Text, as_list
 
 #: The columns that a table of runs has of its own.
 RUN_COLUMNS = ("run", "round", "purpose", "status", "note", "folder")
@@ -57,6 +57,25 @@ def _by_name(value: Any) -> Any:
     return {name: {} for name in as_list(value)}
 
 
+class FileOfRun(FileName):
+    """A path with placeholders. As text it is the glob of all the files that it may name."""
+
+    written = ""
+
+
+def _of_each_run(path: FileName) -> FileName:
+    if "${" not in path:
+        return path
+    glob = FileOfRun(re.sub(r"(?:\$\{[^{}]*\})+", "*", path))
+    glob.written = str(path)
+    return glob
+
+
+Copied = Annotated[
+    File,
+    AfterValidator(_of_each_run),
+    PlainSerializer(lambda path: getattr(path, "written", str(path))),
+]
 InRun = Annotated[Text, AfterValidator(_within_the_run)]
 
 
@@ -131,7 +150,9 @@ class Solver(Keys):
         None, min_length=1, description="The program and its arguments, as a list of words."
     )
     templates: Several[File] = Field([], description="Files in which `${name}` is filled in.")
-    files: Several[File] = Field([], description="Files that are copied as they are.")
+    files: Several[Copied] = Field(
+        [], description="Files that are copied as they are; `${name}` in a path picks a run's own."
+    )
     stdin: InRun | None = Field(None, description="One of those, as the command's standard input.")
     python: File | None = Field(None, description="In place of `command`: a Python file.")
     function: str = Field("analyse", description="Its function, which returns a mapping.")
@@ -167,6 +188,11 @@ class Solver(Keys):
     def numbers(self) -> list[str]:
         """The outputs that are no tables."""
         return [name for name, output in self.outputs.items() if not output.is_table]
+
+    @property
+    def files_of_runs(self) -> list[str]:
+        """The paths under ``files`` that hold placeholders, as they are written."""
+        return [path.written for path in self.files if isinstance(path, FileOfRun)]
 
     @property
     def seconds(self) -> float | None:

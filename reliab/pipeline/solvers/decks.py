@@ -10,17 +10,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from reliab.errors import InputError, at
+from reliab.errors import InputError, at, listed
 from reliab.files import sources, user_code
 from reliab.files.hashing import file_hash, json_hash
+from reliab.files.paths import relative
 from reliab.files.run_files import OWN_FILES
 from reliab.pipeline.solvers import finding
 from reliab.pipeline.solvers.templates import SAFE_LENGTH, Placeholder, Template
 from reliab.stages.programs import Argument, Given
-from reliab.study.solvers import Solver
+from reliab.study.solvers import FileOfRun, Solver
 
 #: A format may move a value by this share of the values' range, or the second of a single value.
 OF_RANGE, OF_VALUE = 0.01, 0.001
+#: Beside larger values, one that moves by this share of itself is warned of.
+OF_SMALL_VALUE = 0.05
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Deck:
 
     seen: dict[str, Any]
     filled: Mapping[str, bytes]  # by the template's name
+    copied: Sequence[str]
 
     @property
     def key(self) -> str:
@@ -63,9 +67,23 @@ class Decks:
 
     @cached_property
     def copied(self) -> list[str]:
-        """A glob may take in a template too."""
-        names = self._names(self.solver.files)
+        """Into every run. A glob may take in a template too."""
+        names = self._names([path for path in self.solver.files if not isinstance(path, FileOfRun)])
         return [name for name in dict.fromkeys(names) if name not in self.templates]
+
+    @cached_property
+    def paths_of_runs(self) -> list[Template]:
+        with at("files"):
+            return [Template.parse(path, "'files'") for path in self.solver.files_of_runs]
+
+    def _copied_for(self, given: Given) -> list[str]:
+        own = [
+            relative(self.folder / path.filled(given), self.folder) for path in self.paths_of_runs
+        ]
+        for name in own:
+            if name not in self.hashes:
+                raise InputError(f"there is no file {name}", key=("files",))
+        return [*self.copied, *own]
 
     @cached_property
     def read_in_place(self) -> list[str]:
@@ -80,8 +98,14 @@ class Decks:
         return words
 
     @cached_property
+    def own_programs(self) -> dict[str, str | None]:
+        first, *rest = self.solver.command or [""]
+        named = [first, *(path for word in rest for path in finding.paths_outside(word))]
+        return {word: self.programs[word] for word in named if word in self.programs}
+
+    @cached_property
     def placeholders(self) -> list[Placeholder]:
-        templates = [*self.words, *self.templates.values()]
+        templates = [*self.words, *self.paths_of_runs, *self.templates.values()]
         return [each for template in templates for each in template.placeholders]
 
     @cached_property
@@ -128,26 +152,25 @@ class Decks:
             for name, template in self.templates.items()
         }
         files = {name: hashlib.sha256(data).hexdigest() for name, data in filled.items()}
-        files |= {name: self.hashes[name] for name in self.copied}
+        copied = self._copied_for(given)
+        files |= {name: self.hashes[name] for name in copied}
         seen: dict[str, Any] = {
             "files": {finding.place_in_run(name): digest for name, digest in files.items()},
             "reads": {name: self.hashes[name] for name in self.read_in_place},
             "version": self.solver.version,
         }
-        if command := self.solver.command:
+        if self.solver.command:
             seen["command"] = [word.filled(given) for word in self.words]
-            seen["programs"] = {
-                word: self.programs[word] for word in command if word in self.programs
-            }
+            seen["programs"] = self.own_programs
             seen["stdin"] = self.solver.stdin
         else:
             seen["function"] = self.solver.function
             taken = [name for name in sorted(given) if self.takes_any or name in self.of_function]
             seen["arguments"] = {name: given[name] for name in taken}
-        return Deck(seen, filled)
+        return Deck(seen, filled, copied)
 
     def lay_out(self, deck: Deck, run_folder: Path) -> None:
-        for name in (*deck.filled, *self.copied):
+        for name in (*deck.filled, *deck.copied):
             target = run_folder / finding.place_in_run(name)
             target.parent.mkdir(parents=True, exist_ok=True)
             if name in deck.filled:
@@ -155,7 +178,7 @@ class Decks:
             else:
                 shutil.copyfile(self.folder / name, target)
             target.chmod((self.folder / name).stat().st_mode | 0o600)
-        self.check_unchanged([*self.copied, *self.read_in_place])
+        self.check_unchanged([*deck.copied, *self.read_in_place])
 
     def check_unchanged(self, names: Sequence[str]) -> None:
         """Or a run would be kept under the key of other files."""
@@ -165,21 +188,39 @@ class Decks:
 
     def check_values(self, runs: Sequence[Given]) -> Iterator[str]:
         """Refuse a format that loses too much, and warn of one that gives too much."""
+        for given in runs if self.paths_of_runs else ():
+            self._copied_for(given)
+        yield from self._unseen_files(runs)
         for placeholder in self.placeholders:
             values = list(dict.fromkeys(given[placeholder.name] for given in runs))
             texts = [placeholder.filled(value).strip() for value in values]
             numbers = [value for value in values if not isinstance(value, str)]
             if not numbers:
                 continue
-            _check_digits(placeholder, numbers, texts)
+            yield from _lost_digits(placeholder, numbers, texts)
             if max(map(len, texts)) > SAFE_LENGTH:
                 yield (
                     f"{placeholder} gives over {SAFE_LENGTH} characters. Some programs, such as "
                     "CalculiX, silently cut a number there, and so change its exponent"
                 )
 
+    def _unseen_files(self, runs: Sequence[Given]) -> Iterator[str]:
+        words = {word.filled(given) for word in self.words[1:] for given in runs}
+        paths = {path for word in words for path in finding.paths_outside(word)}
+        listed_files = {(self.folder / name).resolve() for name in self.read_in_place}
+        unseen = [
+            p for p in sorted(paths - self.programs.keys()) if Path(p).resolve() not in listed_files
+        ]
+        if unseen:
+            yield (
+                f"the command names {listed(unseen, 3)}, outside the run's folder. If the solver "
+                "reads it, list it under 'files' or 'reads', or runs are reused after it changes"
+            )
 
-def _check_digits(placeholder: Placeholder, numbers: Sequence[float], texts: Sequence[str]) -> None:
+
+def _lost_digits(
+    placeholder: Placeholder, numbers: Sequence[float], texts: Sequence[str]
+) -> Iterator[str]:
     spread = max(numbers) - min(numbers)
     allowed = OF_RANGE * spread if spread else OF_VALUE * abs(numbers[0])
     for number, text in zip(numbers, texts, strict=True):
@@ -188,3 +229,8 @@ def _check_digits(placeholder: Placeholder, numbers: Sequence[float], texts: Seq
                 f"{placeholder} writes {number:.6g} as {text}. Give it more digits; or, if that "
                 "is meant, use round() under 'define'"
             )
+    negligible = 1e-9 * max(map(abs, numbers))
+    for number, text in zip(numbers, texts, strict=True):
+        if abs(float(text) - number) > max(OF_SMALL_VALUE * abs(number), negligible):
+            yield f"{placeholder} writes {number:.6g} as {text}. Give it more digits"
+            return

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import importlib.util
 import os
+import re
 import shutil
 import sys
 from collections.abc import Collection, Iterator
@@ -16,8 +17,10 @@ from reliab.files.hashing import file_hash
 from reliab.pipeline.solvers.templates import names_in
 from reliab.study.solvers import Solver
 
-#: A word of the command that is the full path of such a file counts as part of the program.
-_SCRIPTS = (".py", ".sh", ".tcl", ".pl", ".r", ".m", ".jl", ".js", ".jar", ".bat", ".ps1")
+#: A file of such a kind that the command names by its full path counts as part of the program.
+_SCRIPTS = (".py", ".sh", ".tcl", ".pl", ".awk", ".r", ".m", ".jl", ".js", ".jar", ".bat", ".ps1")
+#: Within a word, as in -f/home/a.awk or a shell's own line.
+_PATH_OUTSIDE = re.compile(r"""(?:^-\w|^|[\s='"<])((?:/|\.\./)[^\s'";|&<>]*\.\w+)""")
 
 
 def place_in_run(name: str) -> str:
@@ -42,15 +45,20 @@ def program_path(word: str, folder: Path) -> Path | None:
     return Path(os.path.abspath(found)) if found else None
 
 
+def paths_outside(word: str) -> list[str]:
+    """The files outside a run's folder that a word of the command seems to name."""
+    is_one_path = os.path.isabs(word) and (os.path.isfile(word) or " " not in word)
+    return [word] if is_one_path and Path(word).suffix else _PATH_OUTSIDE.findall(word)
+
+
 def programs_of(solver: Solver, folder: Path) -> dict[str, str | None]:
     """The hash of each word that names the program itself; None if it is not there."""
     if not solver.command:
         return {}
     first, *rest = solver.command
-    scripts = [
-        word for word in rest if Path(word).is_absolute() and word.lower().endswith(_SCRIPTS)
-    ]
-    found = {word: file_hash(Path(word)) for word in scripts if "${" not in word}
+    paths = [path for word in rest if "${" not in word for path in paths_outside(word)]
+    scripts = [path for path in paths if os.path.isabs(path) and path.lower().endswith(_SCRIPTS)]
+    found = {path: file_hash(Path(path)) for path in scripts}
     if not is_copied(first, solver, folder):
         path = program_path(first, folder)
         found[first] = file_hash(path) if path else None
@@ -135,6 +143,10 @@ def names_taken(solver: Solver, folder: Path) -> dict[str, bool]:
     """Each with whether it has a default. Mistakes are left to whoever makes the runs."""
     patterns = [each for each in solver.templates if sources.is_there(folder, each)]
     files = [name for pattern in patterns for name in sources.matching(folder, pattern)]
-    texts = [*(solver.command or ()), *(text_of(folder / name) for name in files)]
+    texts = [
+        *(solver.command or ()),
+        *solver.files_of_runs,
+        *(text_of(folder / name) for name in files),
+    ]
     taken = user_code.arguments_of(folder / solver.python, solver.function) if solver.python else {}
     return taken | {name: False for text in texts for name in names_in(text)}

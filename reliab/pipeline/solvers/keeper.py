@@ -184,7 +184,8 @@ def _call(function: Function, arguments: Mapping[str, Any]) -> None:
 def _plain(value: Any) -> Any:
     """In JSON's types, from those of numpy and pandas too."""
     if hasattr(value, "columns") and hasattr(value, "to_dict"):
-        value = (value.reset_index() if any(value.index.names) else value).to_dict("list")
+        only_counts_rows = value.index.dtype.kind in "iu" and not any(value.index.names)
+        value = value.reset_index(drop=only_counts_rows).to_dict("list")
     elif hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any
@@ -24,6 +24,7 @@ from reliab.stages.programs import Finished
 from reliab.study.solvers import Output, Solver
 from reliab.study.wording import explained
 from reliab.tables.building import cells, joined
+from reliab.tables.dimensions import Unit
 from reliab.tables.table import Column, Table
 from reliab.tables.units import split_heading
 
@@ -31,6 +32,9 @@ NO_OUTPUT, NOT_FINITE, OUT_OF_RANGE = "no_output", "not_finite", "out_of_range"
 #: Fortran writes 1.5D+03, and 1.5-100 where the exponent leaves no room for the letter.
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d{3}))?")
 _NO_NUMBER = re.compile(r"(?i)(?<![a-z])(?:nan(?:\(ind\))?|inf|infinity|1\.#\w+)(?![a-z])")
+_OVERFLOW = re.compile(r"(?<=[=:])( *)\*{3,}")
+#: Put in the place of a NaN, to see whether a pattern that takes only digits has passed over one.
+_MARKER = "918273645546"
 _TAKEN: dict[str, Callable[[list[float]], float]] = {
     "first": lambda found: found[0],
     "last": lambda found: found[-1],
@@ -77,7 +81,7 @@ def outputs_of(run: KeptRun, solver: Solver, *, tables: bool) -> Finished:
         except _Unusable as error:
             status, note = error.args
             return Finished(run.name, status, f"{name}: {note}")
-    warnings = [
+    warnings = reading.warnings + [
         f"{file} is imported, but is not under 'reads', so runs are reused after a change to it"
         for file in (reading.of_function.get("unlisted", ()) if solver.python else ())
     ]
@@ -88,6 +92,7 @@ def outputs_of(run: KeptRun, solver: Solver, *, tables: bool) -> Finished:
 class _Reading:
     run: KeptRun
     is_function: bool
+    warnings: list[str] = field(default_factory=list)
 
     def _bytes(self, file: str) -> bytes:
         file = PurePosixPath(file).as_posix()
@@ -122,7 +127,7 @@ class _Reading:
         if output.pattern:
             found = self._matches(output.file or PRINTED, output.pattern)
         elif output.column:
-            found = _column(self.table(name, output), output.column)
+            found = self._column(name, output, output.column)
         else:
             found = _plain_numbers(self._returned(name))
         if not all(map(math.isfinite, found)):
@@ -137,12 +142,39 @@ class _Reading:
             raise _Unusable(OUT_OF_RANGE, f"{number:g} is not within {list(output.within)}")
         return number
 
+    def _column(self, name: str, output: Output, heading: str) -> list[float]:
+        table = self.table(name, output)
+        with at("column"):
+            column = table.find(heading)
+        unit = table.unit(column)
+        if unit and output.unit and Unit(unit).differs(Unit(output.unit)):
+            raise InputError(
+                f"'{column}' is in {unit} in {self.run.path}, and nothing is converted. State that "
+                f"unit, or give 'convert: {{{column}: {output.unit}}}'. The runs are kept",
+                key=("unit",),
+            )
+        if unit and not output.unit:
+            self.warnings.append(
+                f"{name} is read in {unit}. Give it 'unit: {unit}' to have that checked"
+            )
+        self.warnings += [f"{name}, in some runs: {note}" for note in table.notes]
+        try:
+            values = table.numbers(column, missing=True)
+        except InputError as error:
+            raise _Unusable(NO_OUTPUT, error.message) from None
+        if np.isnan(values).any():
+            raise _Unusable(NOT_FINITE, f"'{column}' has no value in some rows")
+        return values.tolist()
+
     def _matches(self, file: str, pattern: str) -> list[float]:
         data = self._bytes(file)
         is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
         text = (decoded(data)[0] if is_utf16 else data).decode("utf-8-sig", errors="replace")
         text = text.replace("\r\n", "\n")
         matches = [each for each in re.finditer(pattern, text, re.MULTILINE) if each[1] is not None]
+        marked = _OVERFLOW.sub(rf"\g<1>{_MARKER}", _NO_NUMBER.sub(_MARKER, text))
+        if marked != text and len(re.findall(pattern, marked, re.MULTILINE)) > len(matches):
+            raise _Unusable(NOT_FINITE, f"{file} has NaN, infinity or stars in its place")
         if not matches:
             raise _Unusable(NO_OUTPUT, f"nothing in {file} matches '{pattern}'")
         return [_number(match) for match in matches]
@@ -160,7 +192,8 @@ class _Reading:
             raise _Unusable(NO_OUTPUT, str(error)) from None
         if not len(table):
             raise _Unusable(NO_OUTPUT, f"{file} has no rows")
-        if _has_gaps(table) and (word := _NO_NUMBER.search(data.decode(errors="replace"))):
+        text = data.decode(errors="replace")
+        if (word := _NO_NUMBER.search(text)) and (_has_gaps(table) or _has_row_of_nan(text)):
             raise _Unusable(NOT_FINITE, f"{file} holds '{word[0]}'")
         return table
 
@@ -175,7 +208,10 @@ def _number(match: re.Match[str]) -> float:
     before = match.string[max(start - 2, 0) : start]
     after = match.string[start + len(word) : start + len(word) + 4]
     loses_start = word[0] not in "+-" and re.search(r"(?:[\d.]|(?<!-)-|\d[eEdD][+]?)$", before)
-    if loses_start or re.match(r"\.?\d|\.?[eEdD][-+]?\d", after):
+    stops_at_comma = (
+        word.lstrip("+-").isdigit() and match.end() == match.end(1) and re.match(r",\d", after)
+    )
+    if loses_start or stops_at_comma or re.match(r"\.?\d|\.?[eEdD][-+]?\d", after):
         raise InputError(
             f"it takes '{word}' out of '{(before + word + after).strip()}', which is only a part "
             "of that number. (\\S+) takes all of it. The runs are kept",
@@ -192,15 +228,6 @@ def _plain_numbers(returned: Any) -> list[float]:
     return [float(value) for value in values]
 
 
-def _column(table: Table, column: str) -> list[float]:
-    with at("column"):
-        name = table.find(column)
-    try:
-        return table.numbers(name, missing=True).tolist()
-    except InputError as error:
-        raise _Unusable(NO_OUTPUT, error.message) from None
-
-
 def _has_gaps(table: Table) -> bool:
     """Whether a value is missing or infinite, or is text that means so."""
     for name in table.columns:
@@ -211,6 +238,12 @@ def _has_gaps(table: Table) -> bool:
         elif any(_NO_NUMBER.fullmatch(text.lstrip("+-")) for text in table.texts(name)):
             return True
     return False
+
+
+def _has_row_of_nan(text: str) -> bool:
+    """At a table's end, a reader may take such a row for a remark."""
+    lines = filter(_NO_NUMBER.search, text.splitlines())
+    return any(re.fullmatch(r"[-+\d.,;|\sEeDd]*", _NO_NUMBER.sub("", line)) for line in lines)
 
 
 def _returned_table(returned: Any) -> Table:

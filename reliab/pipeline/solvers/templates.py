@@ -50,7 +50,10 @@ class Placeholder(NamedTuple):
             raise InputError(f"{self}: this is a format for text, but {value:g} is a number")
         if kind == "d" and ("." in self.format or not value.is_integer()):
             raise InputError(f"{self}: 'd' takes a whole number and no decimals, not {value:.12g}")
-        if kind == "d":
+        is_plain_whole = (
+            not (kind or "." in self.format) and value.is_integer() and abs(value) < 2**53
+        )
+        if kind == "d" or is_plain_whole:
             return format(int(value), self.format)
         return format(value, self.format + ("" if kind or "." in self.format else DEFAULT_FORMAT))
 

@@ -23,7 +23,7 @@ from reliab.stages.context import Tables
 from reliab.tables.dimensions import inferred_column
 from reliab.tables.table import Column, Table
 
-#: A method may find so many times the probability that the learning saw, beside chance.
+#: A method's probability may differ from the learning's by this factor, beside chance.
 UNSEEN = 1.3
 
 
@@ -67,12 +67,10 @@ class Learnt:
         learner = Learner(analysis.context.seed)
         questions = analysis.solver.questions(problem)
         verdicts = settled(learner, questions)
-        case_of = [
-            case
-            for row, own in zip(rows, questions, strict=True)
-            for case in (row, *[-1] * (len(own) - 1))
-        ]
-        rounds = rounds_table(learner.rounds, analysis.cases, np.array(case_of, dtype=int))
+        case_of = np.full(sum(map(len, questions)), -1)
+        first_of_each = np.cumsum([0, *map(len, questions)])[:-1]
+        case_of[first_of_each] = rows
+        rounds = rounds_table(learner.rounds, analysis.cases, case_of)
         return cls(analysis, verdicts, rounds)
 
     @property
@@ -103,14 +101,14 @@ def _p_given(result: Result) -> Array:
 
 
 def _checked(verdict: Verdict, result: Result, case: int) -> Verdict:
-    """The method searches the surrogate in its own way, and may find what the learning did not."""
+    """The method searches the surrogate in its own way, and may find other regions."""
     if verdict.status != OK or not result.pf_cov[case] > 0:
         return verdict
     found = result.pf[case] * _p_given(result)[case]
     allowed = UNSEEN * math.exp(3 * math.hypot(verdict.cov, result.pf_cov[case]))
-    if found <= allowed * verdict.pf_upper:
+    if verdict.pf / allowed <= found <= verdict.pf_upper * allowed:
         return verdict
-    note = "the surrogate fails in a place where no run has been made to confirm it"
+    note = f"the runs have confirmed the surrogate only where it gives {verdict.pf:.2g}"
     return replace(verdict, status=UNCONFIRMED, note=note)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from reliab.learning.campaign import Campaign, Outcome, Request, Run, points_of
 from reliab.learning.learner import Round
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array
-from reliab.stages.columns import ABOUT_RUNS, about_outputs, result_table
+from reliab.stages.columns import ABOUT_RUNS, about_outputs, labels, result_table
 from reliab.stages.facts import SOLVER_INPUTS
 from reliab.stages.programs import Given
 from reliab.study.solvers import RUN_COLUMNS, Solver
@@ -153,8 +153,6 @@ def rounds_table(rounds: Sequence[Round], cases: Table, case_of: Array) -> Table
         "pf": np.array([each.pf for each in kept], dtype=float),
         "doubt": np.array([each.doubt for each in kept], dtype=float),
     }
-    labels = replace(cases.take(case), notes=())
-    labels = Table.of(
-        labels.to_dict(list(cases.keys)), len(case), about=cases.about, keys=cases.keys
+    return result_table(
+        labels(cases, cases.keys, case), columns, keys=["round"], about=_ABOUT_ROUNDS
     )
-    return result_table(labels, columns, keys=["round"], about=_ABOUT_ROUNDS)

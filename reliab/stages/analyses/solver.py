@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from reliab.errors import InputError, at, listed
+from reliab.errors import InputError, listed
 from reliab.learning.campaign import Campaign, Outcome, Request
 from reliab.learning.places import at_start
 from reliab.learning.question import Question
@@ -77,21 +78,18 @@ class BoundSolver:
         if self.ledger.identity not in campaigns:
             campaign = Campaign(self._solve, self.keys.max_runs, self.keys.runs_per_round)
             for name, lender in self._context.borrowed.items():
-                if isinstance(lender, Analysis) and lender.solver == self.keys:
+                if (
+                    isinstance(lender, Analysis)
+                    and lender.solver
+                    and lender.solver.identity == self.keys.identity
+                ):
                     campaign.add(self.ledger.runs_in(self._context.table(f"{name}.runs")))
             campaigns[self.ledger.identity] = campaign
         return campaigns[self.ledger.identity]
 
-    def _given(self, request: Request) -> Given:
-        return self.ledger.given(request)
-
     def _solve(self, requests: Sequence[Request]) -> list[Outcome]:
-        finished = self._program.run([self._given(request) for request in requests])
+        finished = self._program.run([self.ledger.given(request) for request in requests])
         return [Outcome(f.numbers, f.status, f.note, f.folder, tuple(f.warnings)) for f in finished]
-
-    @property
-    def variables(self) -> set[str]:
-        return _read(self._variables, list(self.inputs.values()))
 
     @property
     def free_in_deck(self) -> set[str]:
@@ -130,26 +128,20 @@ class BoundSolver:
 
     def check_first_runs(self, problem: Problem) -> None:
         """Find a format that cannot hold its values before any run is made."""
-        spread = np.unique(np.linspace(0, problem.size - 1, CHECKED_CASES).astype(int))
-        runs = []
-        for question, *_ in self.questions(problem.take(spread)) if problem.size else ():
-            (part,) = question.parts
-            with np.errstate(all="ignore"):
-                start = at_start(part, question.dimension, self._context.seed)
-                requests = [part.request(place.u) for place in start]
-            if not np.isfinite(requests[0].point).all():
-                undefined = [
-                    k
-                    for k, v in self._given(requests[0]).items()
-                    if v != v or v in (np.inf, -np.inf)
-                ]
-                raise InputError(
-                    f"{listed(undefined)} has no value at the variables' medians", key=("solver",)
-                )
-            runs += [self._given(each) for each in requests if np.isfinite(each.point).all()]
-        with at("solver"):
-            for warning in self._program.check(runs):
-                self._context.warn(warning)
+        some = np.linspace(0, problem.size, min(CHECKED_CASES, problem.size), endpoint=False)
+        runs = [run for case in some.astype(int) for run in self._start(problem.take(int(case)))]
+        for warning in self._program.check(runs):
+            self._context.warn(warning)
+
+    def _start(self, case: Problem) -> list[Given]:
+        (part,) = Question.of_case(case, self.campaign).parts
+        with np.errstate(all="ignore"):
+            undefined = list(itertools.compress(self._numbers, ~np.isfinite(part.median)))
+            start = at_start(part, case.dimension, self._context.seed)
+            requests = [part.request(place.u) for place in start]
+        if undefined:
+            raise InputError(f"{listed(undefined)} has no value at the variables' medians")
+        return [self.ledger.given(each) for each in requests if np.isfinite(each.point).all()]
 
 
 def _read(names: Collection[str], readers: Sequence[BoundExpression]) -> set[str]:

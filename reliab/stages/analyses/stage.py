@@ -144,7 +144,8 @@ def _bind(cases: Cases, numbers: range) -> Batch:
     analysis = BoundAnalysis(entry, cases.table(numbers), context, combinations=cases.combinations)
     problem = analysis.problem_of_usable()
     if analysis.solver:
-        analysis.solver.check_first_runs(problem)
+        with at("solver"):
+            analysis.solver.check_first_runs(problem)
     period = period_of_cases(cases)
     target = bind_target(entry.target_beta, analysis.scope, period, [entry])
     if not (analysis.calls_python or analysis.solver) and cases.source is not None:

@@ -23,6 +23,8 @@ from reliab.stages.columns import one_note
 
 #: The solution stands if new runs move no beta by more than this. It is solved at most so often.
 UNMOVED, MOST_SOLUTIONS = 0.02, 8
+#: Runs at one solution vouch for the next, if its betas lie within this of theirs.
+NEARBY = 0.3
 _MOVING = Verdict(UNCONFIRMED, "new runs still move the solution")
 
 
@@ -48,32 +50,29 @@ class Learning:
     def confirmed[T](self, solve: Callable[[], T], factors_of: Callable[[T], Array]) -> T:
         """What ``solve`` gives, once runs at its factors have borne it out."""
         found = solve()
-        for _ in range(MOST_SOLUTIONS if self._solvers else 0):
+        if not self._solvers:
+            return found
+        for _ in range(MOST_SOLUTIONS):
             x = self._or_middle(factors_of(found))
-            rounds, before = self._learner.round, self._beta(x)
-            questions = self._questions(x)
-            verdicts = settled(self._learner, [own for _, own in questions])
-            doubts = {
-                design: v
-                for (design, _), v in zip(questions, verdicts, strict=True)
-                if v.status != OK
-            }
-            if self._learner.round == rounds:
+            last_round, before = self._learner.round, self._beta(x)
+            doubts = self._learn_at(x)
+            if self._learner.round == last_round:
                 break
             found, after = solve(), self._beta(x)
-            is_unmoved = np.isclose(after, before, rtol=0, atol=UNMOVED, equal_nan=True)
-            is_unmoved &= np.isclose(
-                self._beta(self._or_middle(factors_of(found))),
-                after,
-                rtol=0,
-                atol=0.3,
-                equal_nan=True,
-            )
-            if is_unmoved.all():
+            at_new_solution = self._beta(self._or_middle(factors_of(found)))
+            has_moved = _differ(after, before, UNMOVED) | _differ(at_new_solution, after, NEARBY)
+            if not has_moved.any():
                 break
-            doubts = dict.fromkeys(np.flatnonzero(~is_unmoved).tolist(), _MOVING) | doubts
-        self._doubts |= doubts if self._solvers else {}
+            doubts = dict.fromkeys(np.flatnonzero(has_moved).tolist(), _MOVING) | doubts
+        self._doubts |= doubts
         return found
+
+    def _learn_at(self, x: Array) -> dict[int, Verdict]:
+        """By design, a verdict that is not ok."""
+        questions = self._questions(x)
+        verdicts = settled(self._learner, [own for _, own in questions])
+        designs = [design for design, _ in questions]
+        return {k: each for k, each in zip(designs, verdicts, strict=True) if each.status != OK}
 
     def add_remarks(self, solution: Factors) -> None:
         group_of = self._problem.portfolio.group
@@ -97,3 +96,7 @@ class Learning:
     def _questions(self, x: Array) -> list[tuple[int, list[Question]]]:
         problem = self._problem
         return list(problem.designs.questions(problem.free(problem.portfolio.values(x))))
+
+
+def _differ(first: Array, second: Array, by: float) -> Array:
+    return ~np.isclose(first, second, rtol=0, atol=by, equal_nan=True)

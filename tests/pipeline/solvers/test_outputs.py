@@ -45,6 +45,13 @@ def test_a_number(tmp_path, content, keys, expected):
         ("w = 1e999", {}, "not_finite"),
         ("w = 1\nw = NaN\nw = 2", {"take": "max"}, "not_finite"),
         ("w = 1,5", {}, "no_output"),
+        ("w = 1\nw = NaN", {"pattern": r"w = ([-+\d.E]+)", "take": "last"}, "not_finite"),
+        ("w = 1\nw = *****", {"pattern": r"w = ([-+\d.E]+)", "take": "last"}, "not_finite"),
+        (
+            "STEPS\n\n i  d\n 1  1.000\n 2  2.000\n 3  NaN\n",
+            {"format": "listing", "names": ["i", "d"]},
+            "not_finite",
+        ),
         ("1 2.5\n2 nan\n3 3.5\n", {"names": ["i", "f"]}, "not_finite"),
         (
             "1 2.5\n2 inf\n3 3.5\n",
@@ -65,9 +72,22 @@ def test_no_number(tmp_path, content, keys, status):
         ("w = 1\nw = 2", r"w = (\S+)", "Say which with 'take'"),
         ("w = 7.78E-02", r"w = ([\d.]+)", "only a part"),
         ("w = -7.78", r"w = .*?([\d.]+)", "only a part"),
+        ("w = 2,5", r"w = ([\d.]+)", "only a part"),
         ("w = 17.78", r"w = .*(\d\.\d+)", "only a part"),
     ],
 )
 def test_a_pattern_that_would_misread(tmp_path, content, pattern, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, content, pattern=pattern)
+
+
+def test_a_number_from_a_table_keeps_the_readers_doubts_and_its_unit(tmp_path):
+    keys = {"names": ["i", "F (kN)"], "column": "F", "take": "last"}
+    finished = read(tmp_path / "a", "1 5\n2 10\nERROR: diverged at step 3\n", **keys)
+    assert finished.numbers == {"w": 10}
+    assert "read in kN" in finished.warnings[0] and "left out 1 row" in finished.warnings[1]
+    with pytest.raises(InputError, match="is in kN"):
+        read(tmp_path / "b", "1 5\n2 10\n", **keys, unit="MN")
+    assert read(tmp_path / "c", "1 5\n2 10\n", **keys, unit="MN", convert={"F": "MN"}).numbers == {
+        "w": 0.01
+    }

@@ -302,3 +302,54 @@ def test_mistakes_are_found_before_any_run(tmp_path, keys, deck, words):
 def test_a_number_too_long_for_calculix_is_warned_of(tmp_path):
     results = compute(tmp_path, sweep(tmp_path, [-5e4]), files(deck="x = ${x:.14e}"))
     assert "over 20 characters" in results.warnings("sweep")
+
+
+def test_each_row_may_have_its_own_deck(tmp_path):
+    study = """
+        derived:
+          s:
+            model: solver_runs
+            grid: {n: [1, 2]}
+            solver: {command: [cat, "d/${n}.inp"], files: ["d/${n}.inp"], outputs: {y: {pattern: "(.+)"}}}
+    """
+    assert list(compute(tmp_path, study, {"d/1.inp": "10", "d/2.inp": "20"})["s"].y) == [10, 20]
+    study = study.replace("[1, 2]", "[1, 2, 3]")
+    assert "there is no file d/3.inp" in refusal(tmp_path, study)
+    assert list(compute(tmp_path, study, {"d/2.inp": "21", "d/3.inp": "30"})["s"].y) == [10, 21, 30]
+    assert len(list(tmp_path.glob("results/study/runs/*"))) == 4
+
+
+def test_a_file_outside_the_run_is_hashed_or_warned_of(tmp_path):
+    words = ["sh", "-c", f"sh {tmp_path}/a.sh < {tmp_path}/b.txt"]
+    keys = {"command": words, "outputs": {"y": {"pattern": "(.+)"}}}
+    study = {"derived": {"s": {"model": "solver_runs", "solver": keys}}}
+    for value in (1, 2):
+        results = compute(tmp_path, json.dumps(study), {"a.sh": f"echo {value}", "b.txt": ""})
+        assert results["s"].y[0] == value
+    assert f"names {tmp_path}/b.txt, outside" in results.warnings("s")
+    keys["reads"] = ["b.txt"]
+    assert compute(tmp_path, json.dumps(study)).warnings("s") == ""
+
+
+def test_sweeps_show_what_was_given_and_can_be_chained_and_joined(tmp_path):
+    study = """
+        derived:
+          a: {model: solver_runs, grid: {x: [1, 1234567890123]}, define: {z: 2 * x}, solver: {command: [echo, "${z}"], outputs: {y: {pattern: "(.+)"}}}}
+          b: {model: solver_runs, grid: {x: [1, 1234567890123]}, solver: {command: [echo, "${x}"], outputs: {w: {pattern: "(.+)"}}}}
+          c: {model: solver_runs, from: a, solver: {python: f.py, outputs: [n]}}
+          both: {model: table, from: a, join: b}
+    """
+    results = compute(
+        tmp_path, study, {"f.py": "def analyse(**values):\n    return {'n': len(values)}"}
+    )
+    both = results["both"]
+    assert (list(both.w), list(both.z), list(both.y)) == (
+        [1, 1234567890123],
+        *[[2, 2469135780246]] * 2,
+    )
+    assert list(results["c"].n) == [3, 3]
+
+
+def test_a_small_value_that_a_format_loses_is_warned_of(tmp_path):
+    results = compute(tmp_path, sweep(tmp_path, [0.0004, 50]), files(deck="x = ${x:.2f}"))
+    assert "writes 0.0004 as 0.00" in results.warnings("sweep")
