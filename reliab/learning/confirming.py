@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from reliab.learning.campaign import Run
+from reliab.learning.noise import MOST_NOISE, effect_of_noise
 from reliab.learning.places import Place, felt_axes, stds_of
 from reliab.learning.question import Part
 from reliab.learning.survey import Survey
@@ -20,8 +21,6 @@ from reliab.probability.arrays import Array
 #: As logs of a factor on the probability: by how much a round may move it, and how far the errors
 #: on the surface may lean to one side, or scatter.
 MOST_MOVED, MOST_BIAS, MOST_SCATTER = 0.04, 0.08, 0.15
-#: Errors are put down to the outputs' noise up to this effect. It then moves pf by about 4%.
-MOST_NOISE = 0.3
 #: A question is like another whose beta and whose inputs at failure lie within so many stds.
 LIKE_BETA, LIKE_INPUTS = 0.75, 1.0
 
@@ -44,12 +43,12 @@ def is_borne_out(before: Survey, after: Survey, made: Sequence[tuple[Place, Run]
                 return False
     if not effects:
         return abs(moved) <= MOST_MOVED
-    noise = min(_effect_of_noise(after), MOST_NOISE) if after.probability else 0.0
+    noise = min(effect_of_noise(after), MOST_NOISE)
     bias, scatter = abs(np.mean(effects)), np.sqrt(np.mean(np.square(effects)))
     return bool(
         abs(moved) <= MOST_MOVED
         and bias <= MOST_BIAS + 1.5 * noise / math.sqrt(len(effects))
-        and scatter <= MOST_SCATTER + 1.5 * noise
+        and scatter <= math.hypot(MOST_SCATTER, 1.5 * noise)
     )
 
 
@@ -62,11 +61,6 @@ def _errors(view: Survey, part: Part, run: Run) -> Array:
             computed, predicted = source.surrogate.scale.to(both)
             errors[i] = computed - predicted
     return errors
-
-
-def _effect_of_noise(view: Survey) -> float:
-    noises = np.diag([source.surrogate.kriging.noise for source in view.belief.sources])
-    return math.hypot(*map(view.change_if_off, noises))
 
 
 class _Confirmed(NamedTuple):
@@ -101,7 +95,7 @@ class Confirmations:
             return 1
         if rounds_so_far >= 2 or not self._is_first(part):
             return 4
-        return 12 if 3 <= felt <= 7 else 6
+        return 6 if felt == 2 else 12 if felt <= 8 else 8
 
     def _is_first(self, part: Part) -> bool:
         return not (self._of_solver(part) or part.runs.was_confirmed)

@@ -37,8 +37,8 @@ SETTLED, STILL_SETTLED = 0.08, 0.15
 ROUNDS_A_TURN = 30
 #: So many rounds look for the edge of a region in which runs fail.
 EDGE_ROUNDS = 8
-#: Probes lie so far beyond beta, but no further than the second from the median.
-BEYOND_BETA, FURTHEST = 1.8, 7.5
+#: Probes lie so many stds beyond beta.
+BEYOND_BETA = 1.8
 #: So many decks get the whole start in any case. Later ones do if they lie outside those.
 FIRST_DECKS = 4
 SPANNING_RUNS = 3
@@ -196,7 +196,7 @@ class Learner:
         """Make a round of fresh runs, and say whether they bear the surrogates out."""
         question, generator = progress.question, self._stream(progress)
         beta = -float(ndtri(max(view.probability, FAINTEST)))
-        radius = min(max(beta, 2) + BEYOND_BETA, FURTHEST)
+        radius = min(max(beta, 2) + BEYOND_BETA, places.FURTHEST)
         chosen = []
         if view.probability > FAINTEST:
             chosen += places.on_surface(view, max(_per_round(question), 4), generator)

@@ -17,6 +17,11 @@ from reliab.probability.arrays import Array, length
 
 #: How far out the first probes lie, in stds. A normal variable with a cov of 0.2 keeps its sign.
 FIRST_RADIUS = 4.8
+#: No probe lies further from the median.
+FURTHEST = 7.5
+_FURTHER_A_VARIABLE = 0.5
+_FAR_POINTS = 1200  # among which probes are chosen
+_WIDE_LADDER = 1.4 ** np.arange(14)  # errors, in stds
 _SHORTLIST = 400
 _BISECTIONS = 10
 
@@ -155,23 +160,50 @@ def on_surface(survey: Survey, count: int, generator: np.random.Generator) -> li
 def far_out(
     survey: Survey, part: Part, radius: float, count: int, generator: np.random.Generator
 ) -> list[Place]:
-    """Points outside the event, in the directions that runs have looked in least."""
+    """Points outside the event: where runs hint at another region, and where few have looked.
+
+    No variable goes beyond the ``radius``, though several together do.
+    """
     axes = felt_axes(part, len(survey.u))
     if not (count and axes.size):
         return []
-    heading = directions(len(axes), 600, generator)
-    # Most ways to fail rest on a few variables, which an even spread over many would pass by.
-    few = generator.random(heading.shape).argsort(axis=0) < generator.integers(2, 5, 600)
-    heading = (
-        np.where(few, np.sign(heading) * (1 + np.abs(heading)), 0) if len(axes) > 2 else heading
-    )
-    u = np.zeros((len(survey.u), 600))
-    u[axes] = radius * heading / length(heading)
+    u = np.zeros((len(survey.u), _FAR_POINTS))
+    u[axes] = _far_points(len(axes), radius, generator)
     belief = replace(survey.belief, u=u)
     u = u[:, (belief.fails == survey.survival) & ~belief.breaks_down(part)]
+    if not u.size:
+        return []
+    rows = part.points(u).T / stds_of(part)
     gaps = _distances(part, u).min(axis=1, initial=np.inf)
-    chosen = _spread_out(part.points(u).T / stds_of(part), count, gaps)
+    suspects = _suspects(survey, u)
+    chosen = suspects[_spread_out(rows[suspects], count // 3, gaps[suspects])].tolist()
+    gaps = np.minimum(gaps, cdist(rows, rows[chosen]).min(axis=1, initial=np.inf))
+    chosen += _spread_out(rows, count - len(chosen), gaps)
     return [Place(part, u[:, i], "probe") for i in chosen]
+
+
+def _far_points(dimension: int, radius: float, generator: np.random.Generator) -> Array:
+    """With more variables a probe lies further out, or it would pass most regions by."""
+    heading = directions(dimension, _FAR_POINTS, generator)
+    if dimension > 2:  # most ways to fail rest on a few variables
+        how_many = generator.integers(2, min(dimension, 8) + 1, _FAR_POINTS)
+        takes_part = generator.random(heading.shape).argsort(axis=0) < how_many
+        heading = np.where(takes_part, np.sign(heading) * (1 + np.abs(heading)), 0)
+    moved = np.count_nonzero(heading, axis=0)
+    distance = np.minimum(radius + _FURTHER_A_VARIABLE * np.maximum(moved - 2, 0), FURTHEST)
+    return np.clip(distance * heading / length(heading), -radius, radius)
+
+
+def _suspects(survey: Survey, u: Array) -> Array:
+    """Of the points that lie away from the known event, those that the least error would turn."""
+    turning = replace(survey.belief, u=u).first_to_turn(_WIDE_LADDER).min(axis=0)
+    if survey.probability:
+        event = survey.u[:, survey.inside] * survey.weights[survey.inside]
+        centre = event.sum(axis=1) / survey.probability
+        is_away = centre @ u < 0.25 * np.linalg.norm(centre) * length(u)
+        turning = np.where(is_away, turning, len(_WIDE_LADDER))
+    likeliest = np.argsort(turning, kind="stable")[: _FAR_POINTS // 30]
+    return likeliest[turning[likeliest] < len(_WIDE_LADDER)]
 
 
 def at_breakdowns(survey: Survey, count: int, generator: np.random.Generator) -> list[Place]:

@@ -142,6 +142,14 @@ class Belief:
         each = [s.surrogate.kriging.mean_and_std(self.coordinates(s)) for s in self.sources]
         return np.array(each)
 
+    @property
+    def means(self) -> Array:
+        return self._predictions[:, 0]
+
+    @property
+    def stds(self) -> Array:
+        return self._predictions[:, 1]
+
     def breaks_down(self, part: Part) -> Array:
         if (breakdowns := part.runs.breakdowns(part.variant)) is None:
             return np.zeros(self.u.shape[1], bool)
@@ -168,17 +176,19 @@ class Belief:
             by_part.append(fails)
         return self.question.joined(by_part)
 
-    @cached_property
-    def _first_rungs(self) -> Array:
-        """By way of erring, the first rung at which the outcome turns; one more if none."""
-        stds = self._predictions[:, 1]
+    def first_to_turn(self, ladder: Array) -> Array:
+        """By way of erring, the first of these errors that turns the outcome; one more if none."""
         ways = _ways_to_err(len(self.sources))
-        first = np.full((len(ways), self.u.shape[1]), len(RUNGS))
+        first = np.full((len(ways), self.u.shape[1]), len(ladder))
         for rungs, way in zip(first, ways, strict=True):
-            for rung in reversed(range(len(RUNGS))):
-                errors = RUNGS[rung] * way[:, None] * stds
+            for rung in reversed(range(len(ladder))):
+                errors = ladder[rung] * way[:, None] * self.stds
                 rungs[self.fails_if_off(errors) != self.fails] = rung
         return first
+
+    @cached_property
+    def _first_rungs(self) -> Array:
+        return self.first_to_turn(RUNGS)
 
     @cached_property
     def doubt(self) -> Array:

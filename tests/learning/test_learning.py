@@ -108,3 +108,25 @@ def test_a_surrogate_and_its_slopes_follow_a_quotient():
     assert surrogate.slopes(point)[:, 0] == pytest.approx(
         [-1 / 1.5e8, 6e4 / 1.5e8**2], rel=1e-3, abs=0
     )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_limit_that_lies_on_a_coarse_step_is_not_ok(seed):
+    """As printed, pf is Phi(-3.05), which is 1.18 times the smooth function's."""
+    true = standard(2, "3.1 - round((x1 + x2) / sqrt(2), 1)")
+    verdict, _, _ = learnt(true, seed)
+    assert (verdict.status, "moves in steps" in verdict.note) == ("noisy", True)
+
+
+def test_heavy_noise_is_named():
+    true = standard(2, "3 - (x1 + x2) / sqrt(2) - 0.3 * sin(1e4 * x1 + 3e4 * x2)")
+    verdict, _, _ = learnt(true, most=70)
+    assert verdict.status != "ok" and "too noisy" in verdict.note
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_second_mode_in_many_variables_is_not_passed_by(seed):
+    total = " + ".join(f"x{i}" for i in range(1, 9))
+    true = standard(8, f"min(3.5 - ({total}) / sqrt(8), 4 * (3.3 - (x1 - x2 + x3 - x4) / 2))")
+    verdict, pf, _ = learnt(true, seed, most=75)
+    assert (verdict.status, pf > 1.5 * ndtr(-3.5)) == ("max_runs", True)

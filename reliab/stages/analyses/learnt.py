@@ -33,7 +33,7 @@ def settled(learner: Learner, of_cases: Sequence[Sequence[Question]]) -> list[Ve
     found = []
     for questions in of_cases:
         own = [next(verdicts) for _ in questions]
-        worst = next((each for each in own if each.status != OK), own[0])
+        worst = next((each for each in own if each.status != OK and not each.is_faint), own[0])
         found.append(replace(own[0], status=worst.status, note=worst.note))
     return found
 

@@ -14,7 +14,7 @@ from reliab.calibration.factors import Factors
 from reliab.errors import counted
 from reliab.learning.learner import Learner
 from reliab.learning.question import Question
-from reliab.learning.verdict import UNCONFIRMED, Verdict
+from reliab.learning.verdict import FAILED_RUNS, UNCONFIRMED, Verdict
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array
 from reliab.stages.analyses.learnt import settled
@@ -79,6 +79,8 @@ class Learning:
         for group in sorted({group_of[design] for design in self._doubts}):
             own = [verdict for design, verdict in self._doubts.items() if group_of[design] == group]
             words = f"in {counted(len(own), 'case')} at the solution, {own[0].note}"
+            if own[0].status == FAILED_RUNS:
+                words += "; the solution does not allow for them"
             solution.note[group] = one_note(solution.note[group], words)
             if solution.status[group] in (OK, "at_bound"):
                 solution.status[group] = own[0].status

@@ -43,9 +43,12 @@ def assess(
         )
     verdicts = learner.settle([question]) if question else []
     result = _solve(system, diagram, analyses, missing_pf=np.zeros(len(rows)))
-    notes = [result.note, *(verdict.note for verdict in verdicts)]
-    if verdicts and result.status == OK:
-        result = replace(result, status=verdicts[0].status)
+    notes = [result.note]
+    for verdict in (each for each in verdicts if each.status != OK):
+        notes.append(verdict.note)
+        status_now = verdict.status if result.status == OK else result.status
+        upper = max(result.upper, verdict.pf_upper) if verdict.has_failed_runs else result.upper
+        result = replace(result, status=status_now, upper=upper)
     if not in_structure.all():
         notes.append(f"not in the structure: {names(~in_structure)}")
     if (lacking := has_no_pf & in_structure).any():

@@ -209,3 +209,8 @@ def test_a_parallel_system_adds_runs_where_its_components_fail_together(tmp_path
 def test_mistakes(tmp_path, old, new, words):
     assert words in refusal(tmp_path, BAR.replace(old, new), FILES)
     assert not kept(tmp_path)
+
+
+def test_an_observation_that_always_holds_casts_no_doubt(tmp_path):
+    table = compute(tmp_path, with_keys("given: force > 0"), FILES)["bar"]
+    assert (table.status[0], table.pf[0]) == ("ok", pf_of(2))
