@@ -1,6 +1,7 @@
 """A mistake late in a study is found before any job starts, or the entry is named as unchecked."""
 
 import json
+import shutil
 
 import pytest
 from support import STUDIES, StudyError, cli, write
@@ -13,9 +14,7 @@ from reliab.study.document import read_document
 @pytest.mark.parametrize("file", sorted(STUDIES.glob("*.yaml")), ids=lambda file: file.stem)
 def test_the_columns_of_every_bundled_entry_are_known_in_advance(tmp_path, file):
     study = read_document(file.read_text(encoding="utf-8"), "").data
-    for keys in study.get("inputs", {}).values():
-        if "path" in keys:
-            keys["path"] = str(STUDIES / keys["path"])
+    shutil.copytree(STUDIES / "data", tmp_path / "data")
     sections = ("derived", "fits", "analyses", "systems", "calibrations")
     names = [name for section in sections for name in study.get(section, ())]
     study["checks"] = {
