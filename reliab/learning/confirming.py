@@ -93,7 +93,9 @@ class Confirmations:
         felt = len(felt_axes(part, dimension))
         if felt < 2:
             return 1
-        if rounds_so_far >= 2 or not self._is_first(part):
+        is_new_deck = all(known.part.deck != part.deck for known in self._of_solver(part))
+        thorough_rounds = 2 if self._is_first(part) else int(is_new_deck)
+        if rounds_so_far >= thorough_rounds:
             return 4
         return 6 if felt == 2 else 12 if felt <= 8 else 8
 

@@ -39,8 +39,7 @@ ROUNDS_A_TURN = 30
 EDGE_ROUNDS = 8
 #: Probes lie so many stds beyond beta.
 BEYOND_BETA = 1.8
-#: So many decks get the whole start in any case. Later ones do if they lie outside those.
-FIRST_DECKS = 4
+#: At each bound of a constant that is solved for, and that the solver is given.
 SPANNING_RUNS = 3
 
 
@@ -60,7 +59,8 @@ class _Progress:
     question: Question
     is_started: bool = False
     rounds: int = 0
-    probes: int = 0
+    confirming_rounds: int = 0
+    has_learnt: bool = False  # since its last confirming round
     edge_rounds: int = 0
     is_confirmed: bool = False
     is_stuck: bool = False  # no new run could be made for it
@@ -74,7 +74,6 @@ class Learner:
     rounds: list[Round] = field(default_factory=list)
     round: int = 0  # the last that made a run
     _confirmations: Confirmations = field(default_factory=Confirmations)
-    _started: list[Part] = field(default_factory=list)
     _is_spanned: bool = False
 
     def settle(self, questions: Sequence[Question]) -> list[Verdict]:
@@ -84,7 +83,7 @@ class Learner:
             verdicts: dict[int, Verdict] = {}
             while True:
                 before = self.round
-                for progress in _extreme_decks_first(waiting):
+                for progress in waiting:
                     case = f"case {progress.number + 1} of {len(waiting)}"
                     with step(case if len(waiting) > 1 else "learning"):
                         verdicts[progress.number] = self._take_turn(progress)
@@ -132,11 +131,12 @@ class Learner:
                 progress.is_stuck = not self.run_at(edge)
             elif view.doubt > most_doubt * max(view.probability, FAINTEST):
                 passes, progress.is_confirmed = min(passes, 1), False
+                progress.has_learnt = True
                 chosen = places.in_doubt(view, _per_round(question), self._stream(progress))
                 progress.is_stuck = not self.run_at(chosen)
             elif progress.is_confirmed:
                 break
-            elif passes >= self._confirmations.rounds_needed(view):
+            elif passes >= self._confirmations.rounds_needed(view) and not progress.has_learnt:
                 progress.is_confirmed = True
                 self._confirmations.add(view)
                 break
@@ -145,21 +145,13 @@ class Learner:
         return self._verdict(progress)
 
     def _start(self, part: Part, question: Question) -> list[Place]:
-        start = places.at_start(part, question.dimension, self.seed)
+        """Every deck is probed on every axis, since a case's number may switch a mode on."""
+        median, *others = places.at_start(part, question.dimension, self.seed)
         if self._is_spanned:
-            return places.not_covered(start[:1], 0.5)
-        decks = {
-            other.deck.point
-            for other in self._started
-            if other.runs is part.runs and other.variant == part.variant
-        }
-        if len(decks) >= FIRST_DECKS:
-            known = np.array(list(decks))
-            own = np.array(part.deck.point)
-            if (known.min(axis=0) <= own).all() and (own <= known.max(axis=0)).all():
-                return places.not_covered(start[:1], 0.5)
-        self._started.append(part)
-        return places.not_covered(start, 0.5)
+            others = []
+        elif part.runs.of_variant(part.variant):
+            others = [place for place in others if place.purpose == "probe"]
+        return places.not_covered([median, *others], 0.5)
 
     def _stream(self, progress: _Progress) -> np.random.Generator:
         progress.rounds += 1
@@ -201,11 +193,14 @@ class Learner:
         if view.probability > FAINTEST:
             chosen += places.on_surface(view, max(_per_round(question), 4), generator)
         for part in question.solved_parts:
-            count = self._confirmations.probes_needed(part, question.dimension, progress.probes)
+            count = self._confirmations.probes_needed(
+                part, question.dimension, progress.confirming_rounds
+            )
             chosen += places.far_out(view, part, radius, count, generator)
             if beta > places.FIRST_RADIUS - 0.6:
                 chosen += places.not_covered(places.on_axes(part, question.dimension, radius), 0.2)
-        progress.probes += 1
+        progress.confirming_rounds += 1
+        progress.has_learnt = False
         made = self.run_at(chosen)
         if any(not part.runs.left for part in question.solved_parts) and len(made) < len(chosen):
             progress.is_stuck = True
@@ -238,13 +233,3 @@ def _runs_of(question: Question) -> int:
 
 def _has_failed_runs(question: Question) -> bool:
     return any(part.runs.breakdowns(part.variant) for part in question.solved_parts)
-
-
-def _extreme_decks_first(waiting: Sequence[_Progress]) -> list[_Progress]:
-    """Of many decks, those at the ends of each value's range come first, so the rest lie within."""
-    decks = [progress.question.solved_parts[0].deck.point for progress in waiting]
-    if len(set(decks)) <= FIRST_DECKS or len(set(map(len, decks))) > 1:
-        return list(waiting)
-    ends = np.array(decks).argmin(axis=0), np.array(decks).argmax(axis=0)
-    order = dict.fromkeys([*np.concatenate(ends).tolist(), *range(len(waiting))])
-    return [waiting[i] for i in order]

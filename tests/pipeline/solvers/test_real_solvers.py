@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import integrate
+from scipy import integrate, stats
 from support import Results, cli
 
 pytestmark = pytest.mark.solvers
@@ -36,17 +36,13 @@ def test_the_jacket_in_opensees(tmp_path):
     assert list(annual.rsr) == pytest.approx(list(peaks.groupby("subsidence").min()))
     assert (np.diff(annual.rsr) < 0).all()
 
-    # End on, the bottom bay's four braces carry the shear: at least two at yield, at most all.
+    # A rough band. End on, four braces of a bay carry the shear, with some help from the legs.
     at_yield = 380 * np.pi * 0.588 * 0.012 * 19 / np.hypot(19, 16)
-    legs_share = 1 / (1 - 2 * 30 / 16 / 20)  # battered by 1 in 16, under a load some 30 m up
-    assert 2 * at_yield < runs.peak[0] < 4 * at_yield * legs_share * 1.2
+    assert 2 * at_yield < runs.peak[0] < 1.5 * 4 * at_yield
 
-    rsr = annual.rsr[0]
+    strength = stats.norm(annual.rsr[0], np.hypot(0.07, 0.05) * annual.rsr[0])
 
     def collapse(r):
-        density = np.exp(-(((r - rsr) / (0.086 * rsr)) ** 2) / 2) / (
-            0.086 * rsr * np.sqrt(2 * np.pi)
-        )
-        return density * min(11.9 * np.exp(-r / 0.1411), 1)
+        return strength.pdf(r) * min(11.9 * np.exp(-r / 0.1411), 1)
 
     assert annual.pf[0] == pytest.approx(integrate.quad(collapse, 0, 5, epsabs=0)[0], rel=1e-4)

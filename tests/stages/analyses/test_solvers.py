@@ -214,3 +214,19 @@ def test_mistakes(tmp_path, old, new, words):
 def test_an_observation_that_always_holds_casts_no_doubt(tmp_path):
     table = compute(tmp_path, with_keys("given: force > 0"), FILES)["bar"]
     assert (table.status[0], table.pf[0]) == ("ok", pf_of(2))
+
+
+def test_a_deck_amid_others_may_have_a_mode_of_its_own(tmp_path):
+    study = """
+        analyses:
+          a:
+            grid: {n: [1, 2, 3, 4, 5, 6]}
+            variables: {x: &u {distribution: normal, mean: 0, std: 1}, y: *u, z: *u}
+            solver: {python: f.py, outputs: [w, v]}
+            limit_state: min(3.5 - w, 3 - v)
+    """
+    source = "def analyse(x, y, z, n):\n    return {'w': 0.6 * x + 0.8 * y, 'v': -z * (n == 5)}"
+    results = compute(tmp_path, study, {"f.py": source})
+    expected = ndtr(-3.5) + ndtr(-3) * (np.arange(1, 7) == 5)
+    assert set(results["a"].status) == {"ok"}
+    assert results["a"].pf.to_numpy() == pytest.approx(expected, rel=0.1)
