@@ -60,7 +60,7 @@ class _Progress:
     is_started: bool = False
     rounds: int = 0
     confirming_rounds: int = 0
-    has_learnt: bool = False  # since its last confirming round
+    owes_a_pass: bool = False  # it has learnt, or failed to be confirmed, since its last pass
     edge_rounds: int = 0
     is_confirmed: bool = False
     is_stuck: bool = False  # no new run could be made for it
@@ -131,17 +131,18 @@ class Learner:
                 progress.is_stuck = not self.run_at(edge)
             elif view.doubt > most_doubt * max(view.probability, FAINTEST):
                 passes, progress.is_confirmed = min(passes, 1), False
-                progress.has_learnt = True
+                progress.owes_a_pass = True
                 chosen = places.in_doubt(view, _per_round(question), self._stream(progress))
                 progress.is_stuck = not self.run_at(chosen)
             elif progress.is_confirmed:
                 break
-            elif passes >= self._confirmations.rounds_needed(view) and not progress.has_learnt:
+            elif passes >= self._confirmations.rounds_needed(view) and not progress.owes_a_pass:
                 progress.is_confirmed = True
                 self._confirmations.add(view)
                 break
             else:
                 passes = passes + 1 if self._confirm(progress, view) else 0
+                progress.owes_a_pass = not passes
         return self._verdict(progress)
 
     def _start(self, part: Part, question: Question) -> list[Place]:
@@ -200,7 +201,6 @@ class Learner:
             if beta > places.FIRST_RADIUS - 0.6:
                 chosen += places.not_covered(places.on_axes(part, question.dimension, radius), 0.2)
         progress.confirming_rounds += 1
-        progress.has_learnt = False
         made = self.run_at(chosen)
         if any(not part.runs.left for part in question.solved_parts) and len(made) < len(chosen):
             progress.is_stuck = True
