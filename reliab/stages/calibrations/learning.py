@@ -1,7 +1,7 @@
 """A calibration of analyses with solvers. It starts from their runs, and adds some at its solution.
 
 The factors are solved on the surrogate, the cases at that solution are learnt and confirmed, and
-the factors are solved again, until the new runs no longer move the betas.
+the factors are solved again, until the new runs no longer move the betas or the factors.
 """
 
 from __future__ import annotations
@@ -19,13 +19,16 @@ from reliab.methods.result import OK
 from reliab.probability.arrays import Array
 from reliab.stages.analyses.learnt import settled
 from reliab.stages.calibrations.problem import CalibrationProblem
-from reliab.stages.columns import one_note
+from reliab.stages.columns import add_note, one_note
 
 #: The solution stands if new runs move no beta by more than this. It is solved at most so often.
 UNMOVED, MOST_SOLUTIONS = 0.02, 8
-#: Runs at one solution vouch for the next, if its betas lie within this of theirs.
-NEARBY = 0.3
-_MOVING = Verdict(UNCONFIRMED, "new runs still move the solution")
+#: Runs at one solution vouch for the next, if no factor has moved by this share of itself.
+NEARBY = 0.01
+#: A constant that the solver is given is first run at so many values between its bounds.
+SPANNED = 5
+_MOVING = Verdict(UNCONFIRMED, "new runs still move the solution; narrow the bounds around it")
+_UNSEEN = "the solver was run at few values between the bounds, so narrower ones may find more"
 
 
 class Learning:
@@ -39,13 +42,20 @@ class Learning:
 
     def span_bounds(self) -> None:
         """The analysis has run only the stated value of a constant that the solver is given."""
-        if any(solver.free_in_deck for solver in self._solvers):
-            portfolio = self._problem.portfolio
-            for factor in range(len(self._problem.factors)):
-                for bound in (portfolio.lower, portfolio.upper):
-                    x = (portfolio.lower + portfolio.upper) / 2
-                    x[:, factor] = bound[:, factor]
-                    self._learner.span([each for _, own in self._questions(x) for each in own])
+        if not self._solves_a_deck:
+            return
+        lower, upper = self._problem.portfolio.lower, self._problem.portfolio.upper
+        questions = []
+        for factor in range(len(self._problem.factors)):
+            for values in np.linspace(lower[:, factor], upper[:, factor], SPANNED):
+                x = (lower + upper) / 2
+                x[:, factor] = values
+                questions += [each for _, own in self._questions(x) for each in own]
+        self._learner.span(questions)
+
+    @property
+    def _solves_a_deck(self) -> bool:
+        return any(solver.free_in_deck for solver in self._solvers)
 
     def confirmed[T](self, solve: Callable[[], T], factors_of: Callable[[T], Array]) -> T:
         """What ``solve`` gives, once runs at its factors have borne it out."""
@@ -59,8 +69,9 @@ class Learning:
             if self._learner.round == last_round:
                 break
             found, after = solve(), self._beta(x)
-            at_new_solution = self._beta(self._or_middle(factors_of(found)))
-            has_moved = _differ(after, before, UNMOVED) | _differ(at_new_solution, after, NEARBY)
+            is_near = np.isclose(self._or_middle(factors_of(found)), x, rtol=NEARBY, atol=0)
+            has_moved = ~np.isclose(after, before, rtol=0, atol=UNMOVED, equal_nan=True)
+            has_moved |= ~is_near.all(axis=1)[self._problem.portfolio.group]
             if not has_moved.any():
                 break
             doubts = dict.fromkeys(np.flatnonzero(has_moved).tolist(), _MOVING) | doubts
@@ -75,6 +86,8 @@ class Learning:
         return {k: each for k, each in zip(designs, verdicts, strict=True) if each.status != OK}
 
     def add_remarks(self, solution: Factors) -> None:
+        if self._solves_a_deck:
+            add_note(solution.note, np.isin(solution.status, ("unreachable", "at_bound")), _UNSEEN)
         group_of = self._problem.portfolio.group
         for group in sorted({group_of[design] for design in self._doubts}):
             own = [verdict for design, verdict in self._doubts.items() if group_of[design] == group]
@@ -98,7 +111,3 @@ class Learning:
     def _questions(self, x: Array) -> list[tuple[int, list[Question]]]:
         problem = self._problem
         return list(problem.designs.questions(problem.free(problem.portfolio.values(x))))
-
-
-def _differ(first: Array, second: Array, by: float) -> Array:
-    return ~np.isclose(first, second, rtol=0, atol=by, equal_nan=True)

@@ -230,3 +230,30 @@ def test_a_deck_amid_others_may_have_a_mode_of_its_own(tmp_path):
     expected = ndtr(-3.5) + ndtr(-3) * (np.arange(1, 7) == 5)
     assert set(results["a"].status) == {"ok"}
     assert results["a"].pf.to_numpy() == pytest.approx(expected, rel=0.1)
+
+
+def test_a_calibration_does_not_end_at_a_twin_of_the_solution_that_it_has_confirmed(tmp_path):
+    """Beta rises with k and falls again, so a rough surrogate has the same betas at two values."""
+    study = """
+        analyses:
+          a:
+            constants: {k: 1}
+            grid: {q: [1, 1.03]}
+            variables:
+              A: &strength {distribution: lognormal, mu_log: 0, sigma_log: 0.1}
+              B: *strength
+              Q: {distribution: lognormal, mu_log: -0.05, sigma_log: 0.08}
+            solver: {python: f.py, outputs: [capacity]}
+            limit_state: capacity - q * Q
+        calibrations:
+          c: {analysis: a, solve: {k: [0.8, 4]}, target_beta: 3.8}
+    """
+    source = "def analyse(A, B, k):\n    return {'capacity': min(k * A, 5 * B / k**2)}"
+    results = compute(tmp_path, study, {"f.py": source})
+    k = results["c"].k[0]
+    beta = (np.log(min(k, 5 / k**2) / np.array([1, 1.03])) + 0.05) / np.hypot(0.1, 0.08)
+    assert (results["c"].status[0], list(results["c.cases"].beta)) == (
+        "ok",
+        pytest.approx(beta, abs=0.03),
+    )
+    assert np.abs(results["c.runs"].k / k - 1).min() < 0.01
