@@ -81,7 +81,8 @@ class Schedule:
         outputs, licences = {}, dict[str, int]()
         for study, job in self.plan.all_jobs:
             if job.demand or (job.sweep and job.sweep.due):
-                outputs[job.section] = [*self._shards(study, job), self.output(study, job)][0]
+                of_its_rule = self._shards(study, job)[0] if job.sweep else self.output(study, job)
+                outputs[job.section] = of_its_rule
                 for solver in study.project.loaded.nodes[job.name].solvers:
                     if solver.at_once:
                         name = licence_of(solver)

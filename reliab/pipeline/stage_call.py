@@ -17,8 +17,6 @@ from reliab.files.hashing import json_hash
 from reliab.files.parsed import read_parts
 from reliab.files.paths import relative
 from reliab.files.user_code import load_function, staying_put
-from reliab.pipeline.solvers.decks import Decks
-from reliab.pipeline.solvers.program import SolverProgram
 from reliab.probability.expressions.operations import COMPARISONS
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context, Shard, Tables
@@ -31,6 +29,8 @@ from reliab.subjects.registry import COLUMN_FACTS, TARGETS
 from reliab.tables.building import joined
 from reliab.tables.codes import codes_noticed
 from reliab.tables.table import Table
+lazy from reliab.pipeline.solvers.decks import Decks
+lazy from reliab.pipeline.solvers.program import SolverProgram
 
 StageFunction = Callable[[Entry, Context], Tables]
 

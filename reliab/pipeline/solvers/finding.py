@@ -8,7 +8,7 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path, PurePosixPath
 
 from reliab.errors import InputError, suggest
@@ -29,12 +29,15 @@ def place_in_run(name: str) -> str:
     return path.name if ".." in path.parts or Path(name).is_absolute() else name
 
 
+def files_there(folder: Path, patterns: Iterable[str]) -> list[str]:
+    """A path without a file is passed over: the recipe refuses it, or a rule will make it."""
+    present = [pattern for pattern in patterns if sources.is_there(folder, pattern)]
+    return [name for pattern in present for name in sources.matching(folder, pattern)]
+
+
 def is_copied(word: str, solver: Solver, folder: Path) -> bool:
     """Whether a word names one of the files that go into the run's folder."""
-    patterns = [
-        each for each in (*solver.templates, *solver.files) if sources.is_there(folder, each)
-    ]
-    names = (name for pattern in patterns for name in sources.matching(folder, pattern))
+    names = files_there(folder, [*solver.templates, *solver.files])
     return PurePosixPath(word).as_posix() in map(place_in_run, names)
 
 
@@ -141,8 +144,7 @@ def text_of(path: Path) -> str:
 
 def names_taken(solver: Solver, folder: Path) -> dict[str, bool]:
     """Each with whether it has a default. Mistakes are left to whoever makes the runs."""
-    patterns = [each for each in solver.templates if sources.is_there(folder, each)]
-    files = [name for pattern in patterns for name in sources.matching(folder, pattern)]
+    files = files_there(folder, solver.templates)
     texts = [
         *(solver.command or ()),
         *solver.files_of_runs,

@@ -172,12 +172,11 @@ class BoundAnalysis:
 
     def questions(self, trials: Trials) -> list[tuple[int, list[Question]]]:
         """What a solver's runs must settle, for the case of each trial that is possible."""
-        problem, possible = self.problem_of_possible(trials)
-        if self.solver is None or problem is None:
+        if self.solver is None:
             return []
-        return list(
-            zip(trials.cases[possible].tolist(), self.solver.questions(problem), strict=True)
-        )
+        problem, possible = self.problem_of_possible(trials)
+        questions = self.solver.questions(problem) if problem else []
+        return list(zip(trials.cases[possible].tolist(), questions, strict=True))
 
     def rebound(self, free: Collection[str] = ()) -> BoundAnalysis:
         """The same analysis and cases with other constants left free, and without its warnings."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from reliab.errors import at, listed
 from reliab.learning.learner import Learner
+from reliab.learning.verdict import Verdict
 from reliab.methods.result import OK
 from reliab.probability.arrays import Array, floats
 from reliab.probability.problem import Problem
@@ -37,11 +38,7 @@ def assess(
     if system.entry.shared and (absent := status == "missing_input").any():
         note = f"no inputs for {names(absent)}"
         return Assessment(math.nan, math.nan, 0, 1, floats(math.nan), 0, "missing_component", note)
-    with at("shared"):
-        question = joint_question(
-            diagram.gate, _problems(system, diagram, analyses), system.entry.shared
-        )
-    verdicts = learner.settle([question]) if question else []
+    verdicts = _learn_jointly(system, diagram, analyses, learner)
     result = _solve(system, diagram, analyses, missing_pf=np.zeros(len(rows)))
     notes = [result.note]
     for verdict in (each for each in verdicts if each.status != OK):
@@ -69,6 +66,18 @@ def assess(
         carried = float(np.nansum(result.importance * components.cov[rows]))
         result = replace(result, pf_cov=math.hypot(result.pf_cov, carried))
     return replace(result, note=one_note(*notes))
+
+
+def _learn_jointly(
+    system: BoundSystem, diagram: Diagram, analyses: list[BoundAnalysis], learner: Learner
+) -> list[Verdict]:
+    """None unless solvers need runs where the components fail together."""
+    if not any(analysis.solver for analysis in analyses):
+        return []
+    with at("shared"):
+        problems = _problems(system, diagram, analyses)
+        question = joint_question(diagram.gate, problems, system.entry.shared)
+    return learner.settle([question]) if question else []
 
 
 def _solve(
