@@ -10,6 +10,7 @@ from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Family
 from reliab.probability.distributions.bounded import Uniform
 from reliab.probability.distributions.extreme import GEV, Gumbel
+from reliab.probability.distributions.hazard import GumbelMin
 from reliab.probability.distributions.normal import Normal
 
 
@@ -22,7 +23,7 @@ class Axis:
 
     @classmethod
     def of(cls, family: type[Family], origin: float) -> Axis:
-        return cls(family not in (Normal, Gumbel, GEV, Uniform), origin)
+        return cls(family not in (Normal, Gumbel, GumbelMin, GEV, Uniform), origin)
 
     def place(self, x: Array) -> Array:
         return floats(np.log(x - self.origin)) if self.logarithmic else x

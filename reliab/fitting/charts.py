@@ -15,7 +15,7 @@ from reliab.probability.arrays import Array
 from reliab.probability.distributions.base import Family
 from reliab.probability.distributions.extreme import GEV, Frechet, Gumbel
 from reliab.probability.distributions.gamma import Gamma
-from reliab.probability.distributions.hazard import GPD, Exponential, Rayleigh, Weibull
+from reliab.probability.distributions.hazard import GPD, Exponential, GumbelMin, Rayleigh, Weibull
 from reliab.probability.distributions.normal import Lognormal, Normal
 
 Chart = Callable[[Any, Array], dict[str, Array]]
@@ -43,6 +43,7 @@ CHARTS: dict[type[Family], tuple[int, Chart]] = {
     Normal: (2, _location_scale("mean", "std")),
     Lognormal: (2, _location_scale("mu_log", "sigma_log")),
     Gumbel: (2, _location_scale("loc", "scale")),
+    GumbelMin: (2, _location_scale("loc", "scale")),
     GEV: (3, lambda d, t: _location_scale("loc", "scale")(d, t) | {"shape": d.shape + t[2]}),
     Weibull: (2, _power_law),
     Frechet: (2, _power_law),

@@ -66,6 +66,8 @@ def check_choice(distribution: str, method: str, *, censored: bool, threshold: b
         raise InputError(
             "a beta distribution is not fitted. State its bounds, mean and std instead"
         )
+    if distribution in ("student", "triangular"):
+        raise InputError(f"a {distribution} distribution is not fitted. State its parameters")
     if method == "probability_paper" and family not in PAPERS:
         raise InputError(f"{distribution} is no straight line on any paper. Use 'method: mle'")
     if censored and (method in ("moments", "lmoments") or distribution == "uniform"):

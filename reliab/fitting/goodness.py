@@ -59,11 +59,15 @@ def trend(series: Array) -> str:
     return f"the values {way} with time (p = {p:.1g}), and a projection ignores that trend"
 
 
+def too_few(distribution: Family, sample: Sample) -> str:
+    if sample.failures >= VALUES_PER_PARAMETER * free_parameters(type(distribution)):
+        return ""
+    return f"only {counted(sample.failures, 'value')}: too few to fix the tails"
+
+
 def doubts(distribution: Family, sample: Sample, method: str) -> list[str]:
-    """Too few values, a poor fit, and a tail that ends too soon or hardly at all."""
+    """A poor fit, and a tail that ends too soon or hardly at all."""
     found, size = [], free_parameters(type(distribution))
-    if (seen := int((~sample.censored).sum())) < VALUES_PER_PARAMETER * size:
-        found.append(f"only {counted(seen, 'value')}: too few to fix the tails")
     # About the 1% points of A^2 with estimated parameters (D'Agostino and Stephens 1986).
     limit = 2.5 if method != "mle" else 2.0 if size == 1 or isinstance(distribution, GPD) else 1.1
     if (statistic := anderson_darling(distribution, sample)) > limit:

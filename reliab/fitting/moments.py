@@ -14,7 +14,7 @@ from reliab.probability.distributions.base import Family
 from reliab.probability.distributions.bounded import Uniform
 from reliab.probability.distributions.extreme import GEV, Frechet, Gumbel
 from reliab.probability.distributions.gamma import Gamma
-from reliab.probability.distributions.hazard import GPD, Exponential, Rayleigh, Weibull
+from reliab.probability.distributions.hazard import GPD, Exponential, GumbelMin, Rayleigh, Weibull
 from reliab.probability.distributions.normal import Lognormal, Normal
 
 
@@ -85,6 +85,8 @@ def by_lmoments(family: type[Family], sample: Sample) -> Family:
         return Uniform(l1 - 3 * l2, l1 + 3 * l2)
     if family is Gumbel:
         return Gumbel(l1 - np.euler_gamma * l2 / np.log(2), l2 / np.log(2))
+    if family is GumbelMin:
+        return GumbelMin(l1 + np.euler_gamma * l2 / np.log(2), l2 / np.log(2))
     if family is GEV:
         return gev_with_lmoments(l1, l2, bisect(_gev_lskewness, t3, -10, 0.999))
     if family is GPD:

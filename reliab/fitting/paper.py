@@ -14,7 +14,7 @@ from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Family
 from reliab.probability.distributions.bounded import Uniform
 from reliab.probability.distributions.extreme import Frechet, Gumbel
-from reliab.probability.distributions.hazard import Weibull
+from reliab.probability.distributions.hazard import GumbelMin, Weibull
 from reliab.probability.distributions.normal import Lognormal, Normal
 
 
@@ -35,6 +35,7 @@ PAPERS: dict[type[Family], Paper] = {
     Normal: Paper(special.ndtri, False, Normal),
     Lognormal: Paper(special.ndtri, True, Lognormal),
     Gumbel: Paper(_of_maxima, False, Gumbel),
+    GumbelMin: Paper(lambda p: -_of_maxima(1 - p), False, GumbelMin),
     Frechet: Paper(_of_maxima, True, lambda a, b: Frechet(np.exp(a), 1 / b)),
     Weibull: Paper(lambda p: -_of_maxima(1 - p), True, lambda a, b: Weibull(np.exp(a), 1 / b)),
     Uniform: Paper(floats, False, lambda a, b: Uniform(a, a + b)),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from reliab.errors import InputError
 from reliab.methods.method import Method
 from reliab.methods.noise import measured, noise_of, without_answer
 from reliab.methods.result import OK, Result
@@ -21,6 +22,11 @@ class Fosm(Method):
 
     def effort(self) -> float:
         return 2
+
+    def check(self, problem: Problem) -> None:
+        super().check(problem)
+        if problem.has_dependents:
+            raise InputError("fosm cannot take a variable that depends on another. Use form")
 
     def prepared(self, problem: Problem) -> Problem:
         return measured(problem, near=np.zeros((problem.dimension, problem.size)))

@@ -47,7 +47,8 @@ class MonteCarlo(Method):
         failures = np.zeros((problem.size, groups), dtype=np.int64)
         drawn, undefined = np.zeros((2, problem.size), dtype=np.int64)
         active = np.arange(problem.size)
-        blocks = _sobol if self.quasi else _direct if problem.cholesky is None else _pseudo_random
+        are_independent = problem.cholesky is None and not problem.has_dependents
+        blocks = _sobol if self.quasi else _direct if are_independent else _pseudo_random
         values, batches = blocks(problem.dimension, seed), _batches(problem, active)
         for part in in_parts(total, block_size(problem.dimension), "samples"):
             if not active.size:

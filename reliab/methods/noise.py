@@ -135,7 +135,7 @@ def _wide_step(problem: Problem, u: Array, flat: Array) -> Array:
         cases = np.flatnonzero(flat[i])
         chosen = problem.take(cases)
         x = chosen.physical(u[:, cases])
-        far = chosen.variables[name].from_normal(chosen.correlate(u[:, cases])[i] + _FAR)
+        far = chosen.distribution_at(name, x).from_normal(chosen.correlate(u[:, cases])[i] + _FAR)
         rise = chosen.limit_state.value(x | {name: far}) - chosen.limit_state.value(x)
         rise = np.broadcast_to(rise, (len(_FAR), len(cases)))
         is_flight = (rise[0] == rise[1]) & (rise[2] == rise[3]) & (rise[0] * rise[3] < 0)

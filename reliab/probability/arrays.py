@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from reliab.errors import InputError
 
 Array = NDArray[Any]
 Index = Array | slice | int
+_FAULTS: ContextVar[list[Array] | None] = ContextVar("faults", default=None)
 
 
 def as_frame(columns: Mapping[str, Any]) -> Any:
@@ -58,9 +61,20 @@ def require(holds: ArrayLike, message: str, value: ArrayLike | None = None) -> N
     bad = ~np.asarray(holds, dtype=bool)
     if not bad.any():
         return
+    if (faults := _FAULTS.get()) is not None:
+        faults.append(bad)
+        return
     if value is not None:
         message += f", but it is {np.broadcast_to(floats(value), bad.shape)[bad][0]:.6g}"
     raise InputError(message, cases=bad if bad.ndim else None)
+
+
+@contextmanager
+def faults_collected() -> Iterator[list[Array]]:
+    """Within this, ``require`` refuses nothing, but lists where each of its conditions fails."""
+    faults: list[Array] = []
+    with _FAULTS.set(faults):
+        yield faults
 
 
 def best_of_each(group: Array, value: Array) -> Array:

@@ -6,6 +6,7 @@ import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from reliab.errors import InputError, at, suggest
 from reliab.probability.arrays import Array, Index, floats, pick, require
+from reliab.probability.distributions import dependent
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.expressions.parser import parse
 from reliab.probability.expressions.products import Products
@@ -23,6 +25,11 @@ from reliab.probability.limit_states import Formula, LimitState, Values
 from reliab.probability.logbook import Logbook
 from reliab.probability.nataf import Pairs, cholesky_factor
 from reliab.probability.response import Response
+
+#: An array with the variables on its first axis, or an array for each, which broadcast together.
+Points = Array | Sequence[Array]
+#: In stds, for the slope of a variable by one that it depends on.
+_PARENT_STEP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +51,18 @@ class Problem:
     @property
     def dimension(self) -> int:
         return len(self.variables)
+
+    @cached_property
+    def parents(self) -> dict[str, tuple[str, ...]]:
+        """What each variable depends on. It is listed after those."""
+        own = {name: dependent.parents_of(each) for name, each in self.variables.items()}
+        if not any(own.values()):
+            return own
+        return {name: own[name] for name in dependent.parents_first(own)}
+
+    @property
+    def has_dependents(self) -> bool:
+        return any(self.parents.values())
 
     def take(self, index: Index) -> Problem:
         """The given cases. An index of shape (n, 1) suits points of shape (variables, n, m)."""
@@ -78,20 +97,39 @@ class Problem:
         factor = cholesky_factor(variables, self.correlation) if self.correlation else None
         return replace(self, variables=variables, cholesky=factor)
 
-    def correlate(self, u: Array) -> Sequence[Array]:
+    def correlate(self, u: Points) -> Sequence[Array]:
         """z = L u."""
         if self.cholesky is None:
             return list(u)
         return [_combine(row[: i + 1], u) for i, row in enumerate(self.cholesky)]
 
-    def physical(self, u: Array) -> dict[str, Array]:
-        pairs = zip(self.variables.items(), self.correlate(u), strict=True)
-        return {name: variable.from_normal(z) for (name, variable), z in pairs}
+    def physical(self, u: Points, known: Mapping[str, Array] = {}) -> dict[str, Array]:
+        """``known`` values, such as the time, stand in place of those that u would give."""
+        return self._from_normal(dict(zip(self.variables, self.correlate(u), strict=True)), known)
+
+    def _from_normal(self, z: Values, known: Values) -> dict[str, Array]:
+        x = dict(known)
+        for name in self.parents:
+            if name not in known:
+                x[name] = self.distribution_at(name, x).from_normal(z[name])
+        return {name: x[name] for name in self.variables}
+
+    def distribution_at(self, name: str, x: Values) -> Distribution:
+        """A variable's, where those that it depends on have these values."""
+        return dependent.given(self.variables[name], x)
+
+    def check_parameters(self) -> None:
+        """Those that depend on variables must make a distribution at least at their medians."""
+        x: dict[str, Array] = {}
+        for name in self.parents if self.has_dependents else ():
+            with at(name), np.errstate(all="ignore"):
+                at_medians = dependent.given(self.variables[name], x, checked=True)
+                x[name] = at_medians.from_normal(floats(0))
 
     def normal_point(self, x: Mapping[str, Array]) -> Array:
         """The point u of a physical point; a constant's coordinate is zero."""
         with np.errstate(all="ignore"):
-            rows = [variable.to_normal(x[name]) for name, variable in self.variables.items()]
+            rows = [self.distribution_at(name, x).to_normal(x[name]) for name in self.variables]
         z = np.stack(np.broadcast_arrays(*rows))
         u = np.where(np.isinf(z), 0.0, z)
         if self.cholesky is not None:
@@ -101,11 +139,11 @@ class Problem:
 
     def is_linear(self) -> bool:
         """True only if g is known to be linear in the variables."""
-        return self.response is None and self.limit_state.is_linear()
+        return not (self.response or self.has_dependents) and self.limit_state.is_linear()
 
     def products(self) -> Products | None:
         """The terms of g, if it is known to be a sum of products of the variables."""
-        return None if self.response else self.limit_state.products()
+        return None if self.response or self.has_dependents else self.limit_state.products()
 
     def g_at(self, x: Values) -> Array:
         """At a physical point."""
@@ -126,22 +164,36 @@ class Problem:
 
     def gradient(self, u: Array, *, correlated: bool = False) -> tuple[Array, Array]:
         """g and its gradient by u or, if ``correlated``, by z."""
-        x, slopes = {}, {}
-        for (name, variable), z in zip(self.variables.items(), self.correlate(u), strict=True):
-            x[name], slopes[name] = variable.linearise(z)
+        z = dict(zip(self.variables, self.correlate(u), strict=True))
+        x, slopes = dict[str, Array](), dict[str, Array]()
+        for name in self.parents:
+            x[name], slopes[name] = self.distribution_at(name, x).linearise(z[name])
         g, partials = self.gradient_at(x, slopes)
         if self.log:
             self.log.note_undefined(u, g)
         gradient = np.empty(u.shape)
         for i, name in enumerate(self.variables):
             gradient[i] = partials[name] * slopes[name]
+        if self.has_dependents:
+            for i, name in enumerate(self.variables):
+                gradient[i] += self._through_dependents(name, z, partials)
         if self.cholesky is not None and not correlated:
             for j in range(self.dimension):
                 gradient[j] = _combine(self.cholesky[j:, j], gradient[j:])
         return g if g.shape == u.shape[1:] else np.broadcast_to(g, u.shape[1:]).copy(), gradient
 
+    def _through_dependents(self, name: str, z: Values, partials: Values) -> Array:
+        """g's slope by a variable's z, as far as that acts through the variables that follow it."""
+        if not any(name in parents for parents in self.parents.values()):
+            return floats(0)
+        steps = _PARENT_STEP, -_PARENT_STEP
+        above, below = (self._from_normal({**z, name: z[name] + step}, {}) for step in steps)
+        others = (other for other, parents in self.parents.items() if parents and other != name)
+        change = sum(partials[other] * (above[other] - below[other]) for other in others)
+        return floats(change / (2 * _PARENT_STEP))
 
-def _combine(coefficients: Array, rows: Array) -> Array:
+
+def _combine(coefficients: Array, rows: Points) -> Array:
     terms = (c * row for c, row in zip(coefficients, rows, strict=False) if c.ndim or c != 0)
     return floats(sum(terms))
 
@@ -226,8 +278,10 @@ def problem_with_response(
         pairs = _pairs(correlation, ordered)
     arrays = [*g.arrays(), *(h.arrays() if h else ()), *pairs.values()]
     size = _common_length(arrays + [a for d in ordered.values() for a in d.arrays()])
+    batch = Problem(ordered, g, size, pairs, given=h, response=response)
+    with at("variables"):
+        batch.check_parameters()
     with at("correlation"):
-        batch = Problem(ordered, g, size, pairs, given=h, response=response)
         return batch.with_variables(ordered) if size else batch
 
 
@@ -256,12 +310,19 @@ def _bind_function(
     return Function(function, tuple(random), fixed)
 
 
-def _pairs(correlation: Iterable[tuple[str, str, ArrayLike]], names: Iterable[str]) -> Pairs:
+def _pairs(
+    correlation: Iterable[tuple[str, str, ArrayLike]], names: Mapping[str, Distribution]
+) -> Pairs:
     pairs: dict[tuple[str, str], Array] = {}
     for a, b, value in correlation:
         for name in (a, b):
             if name not in names:
                 raise InputError(f"'{name}' is not a variable. {suggest(name, names)}")
+            if parents := dependent.parents_of(names[name]):
+                raise InputError(
+                    f"'{name}' depends on {parents[0]}, so it cannot have a correlation as well. "
+                    "State all its dependence in its parameters"
+                )
         if a == b or (a, b) in pairs or (b, a) in pairs:
             raise InputError(f"state the correlation of two different variables once: '{a}', '{b}'")
         rho = pairs[min(a, b), max(a, b)] = floats(value)

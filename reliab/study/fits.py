@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, PlainSerializer, PlainValidator
 
-from reliab.errors import Attempts, InputError
+from reliab.errors import Attempts, InputError, suggest
 from reliab.fitting.fit import check_choice
+from reliab.fitting.predictive import CONCRETE_PRIORS, check_predictive
 from reliab.study.entry import Entry
 from reliab.study.keys import ColumnOrFormula, Formula, Keys, Reference, Several, Text, Time
 
@@ -25,6 +26,33 @@ class Summary(Keys):
     def check(self) -> None:
         if len(self.stated("std", "cov")) != 1:
             raise InputError("give one of 'std' and 'cov'")
+
+
+class StatedPrior(Keys):
+    """What was known before the tests. For a lognormal, it is of the natural logarithms."""
+
+    mu: Formula = Field(description="The mean.")
+    n: Formula = Field(description="As how many tests the mean counts; 0 if it is not known.")
+    sigma: Formula = Field(description="The standard deviation.")
+    dof: Formula = Field(description="Its degrees of freedom; 0 if it is not known.")
+
+
+def _prior(value: Any) -> StatedPrior | str:
+    if isinstance(value, dict):
+        return StatedPrior.model_validate(value)
+    if str(value) not in CONCRETE_PRIORS:
+        hint = suggest(str(value), CONCRETE_PRIORS)
+        raise InputError(f"give {{mu, n, sigma, dof}}, or a prior's name. {hint}")
+    return str(value)
+
+
+PriorKey = Annotated[
+    StatedPrior | str,
+    PlainValidator(_prior, json_schema_input_type=StatedPrior | str),
+    PlainSerializer(
+        lambda value: value if isinstance(value, str) else value.model_dump(mode="json")
+    ),
+]
 
 
 class FitEntry(Entry):
@@ -62,6 +90,17 @@ class FitEntry(Entry):
     lower_tail: Formula | None = Field(
         None, description="Fit the lowest so many (or, below 1, such a share); censor the rest."
     )
+    predictive: bool | None = Field(
+        None,
+        description="Carry the size of the sample into fractiles and analyses. `false` says that "
+        "a plain fit to few values is meant.",
+    )
+    known_cov: Formula | None = Field(
+        None, description="With `predictive`: the cov, if it is known beforehand."
+    )
+    prior: PriorKey | None = Field(
+        None, description="With `predictive`: `{mu, n, sigma, dof}`, or a JCSS prior's name."
+    )
 
     stage = "reliab.stages.fits.stage"
 
@@ -94,8 +133,28 @@ class FitEntry(Entry):
                     name, threshold=bool(self.threshold or (self.data and name == "gpd"))
                 )
         attempts.finish()
+        self._check_prior()
         if self.summary:
             self.check_completed()
+
+    def _check_prior(self) -> None:
+        if self.predictive and self.method and not self.summary:
+            message = "a predictive fit has its own estimator. Remove this key"
+            raise InputError(message, key=("method",))
+        if self.predictive and self.confidence:
+            message = "a predictive fractile holds the sample's error, and has no interval"
+            raise InputError(message, key=("confidence",))
+        for key in self.stated("known_cov", "prior"):
+            if not self.predictive:
+                raise InputError("this needs 'predictive: true'", key=(key,))
+            if not {"normal", "lognormal"}.issuperset(self.distributions):
+                raise InputError("this applies to normal and lognormal alone", key=(key,))
+        if self.prior and self.known_cov:
+            raise InputError("give one of 'prior' and 'known_cov'")
+        if isinstance(self.prior, str) and self.distributions != ["lognormal"]:
+            raise InputError("this is for 'distributions: [lognormal]'", key=("prior",))
+        if self.prior and len(self.distributions) > 1:
+            raise InputError("a prior is for one distribution. List only that", key=("prior",))
 
     def check_completed(self) -> None:
         """What needs ``threshold`` and ``block``, once the table has given any that it has."""
@@ -113,3 +172,5 @@ class FitEntry(Entry):
     def _check_choice(self, distribution: str, *, threshold: bool) -> None:
         censored = bool(self.stated("censored", "lower_tail"))
         check_choice(distribution, self.estimator, censored=censored, threshold=threshold)
+        if self.predictive:
+            check_predictive(distribution, censored=censored, of_summary=bool(self.summary))

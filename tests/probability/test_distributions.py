@@ -20,6 +20,9 @@ PAIRS = {
     "frechet": ({"scale": 5, "shape": 6}, stats.invweibull(6, scale=5)),
     "rayleigh": ({"scale": 2}, stats.rayleigh(scale=2)),
     "beta": ({"lower": 1, "upper": 4, "a": 2, "b": 5}, stats.beta(2, 5, 1, 3)),
+    "gumbel_min": ({"loc": 10, "scale": 2}, stats.gumbel_l(10, 2)),
+    "student": ({"loc": 1, "scale": 2, "dof": 4.5}, stats.t(4.5, 1, 2)),
+    "triangular": ({"lower": 1, "mode": 2, "upper": 5}, stats.triang(0.25, 1, 4)),
 }
 P = np.array([1e-6, 0.01, 0.3, 0.5, 0.9, 1 - 1e-6])
 

@@ -1,4 +1,4 @@
-"""Distributions between two bounds: uniform and beta."""
+"""Distributions between two bounds: uniform, triangular and beta."""
 
 from __future__ import annotations
 
@@ -60,6 +60,55 @@ class Uniform(Bounded):
 
     def from_normal(self, u: Array) -> Array:
         return self.from_nearer_end(u, special.ndtr(-np.abs(u)))
+
+
+@dataclass(frozen=True, eq=False)
+class Triangular(Bounded):
+    """The density rises in a line to ``mode``, and falls in one. By its moments it is symmetric."""
+
+    mode: Array
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        is_within = (self.lower <= self.mode) & (self.mode <= self.upper)
+        require(is_within, "'mode' must lie between 'lower' and 'upper'", self.mode)
+
+    @classmethod
+    def from_moments(cls, mean: Array, std: Array, **others: Array) -> Self:
+        return cls(mean - np.sqrt(6) * std, mean + np.sqrt(6) * std, mean)
+
+    def moments(self) -> tuple[Array, Array]:
+        rising, falling = self.shares(self.mode)
+        mean = (self.lower + self.upper + self.mode) / 3
+        return mean, self.width * np.sqrt((1 - rising * falling) / 18)
+
+    def _tails(self, x: Array) -> tuple[Array, Array]:
+        (below, above), (rising, falling) = self.shares(x), self.shares(self.mode)
+        return _triangle_up_to(below, rising, falling), _triangle_up_to(above, falling, rising)
+
+    def logcdf(self, x: Array) -> Array:
+        return _log_of_first(*self._tails(x))
+
+    def logsf(self, x: Array) -> Array:
+        return _log_of_first(*self._tails(x)[::-1])
+
+    def logpdf(self, x: Array) -> Array:
+        (below, above), (rising, falling) = self.shares(x), self.shares(self.mode)
+        return self.within(x, np.log(2 * np.fmin(below / rising, above / falling)))
+
+    def from_normal(self, u: Array) -> Array:
+        rising, falling = self.shares(self.mode)
+        near, far = np.where(u < 0, rising, falling), np.where(u < 0, falling, rising)
+        tail = special.ndtr(-np.abs(u))
+        past_mode = (near + tail * far) / (1 + np.sqrt((1 - tail) * far))
+        return self.from_nearer_end(u, np.where(tail <= near, np.sqrt(tail * near), past_mode))
+
+
+def _triangle_up_to(share: Array, near: Array, far: Array) -> Array:
+    """The area from one end up to a share of the base. The peak parts that in near and far."""
+    past = share - near
+    area = np.where(past > 0, near + past * (2 - past / far), share**2 / near)
+    return np.where(share == 0, 0.0, area)
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,9 @@ from reliab.probability.tails import (
     normal_logcdf,
 )
 
+#: Values are kept between exp(-this) and exp(this), so that their products stay finite.
+LARGEST_LOG = 200.0
+
 
 @dataclass(frozen=True, eq=False)
 class Constant(Distribution):
@@ -218,6 +221,46 @@ class Rescaled(Distribution):
         return self.shift + self.factor * mean, self.factor * std
 
 
+@dataclass(frozen=True, eq=False)
+class Shifted(Rescaled):
+    """A family that starts at zero, moved to start at ``shift``. Build it with :func:`shifted`."""
+
+    def linearise(self, u: Array) -> tuple[Array, Array]:
+        x, slope = self.parent.linearise(u)
+        return self.shift + x, slope
+
+
+def shifted(parent: Distribution, loc: Array) -> Shifted:
+    return Shifted(parent, loc, floats(1))
+
+
+@dataclass(frozen=True, eq=False)
+class Exponentiated(Distribution):
+    """exp(X), for an X whose upper tail is too heavy to leave that any moment."""
+
+    parent: Distribution
+
+    def logcdf(self, x: Array) -> Array:
+        return self.parent.logcdf(np.log(np.maximum(x, 0)))
+
+    def logsf(self, x: Array) -> Array:
+        return self.parent.logsf(np.log(np.maximum(x, 0)))
+
+    def logpdf(self, x: Array) -> Array:
+        return np.where(x <= 0, -np.inf, self.parent.logpdf(np.log(x)) - np.log(x))
+
+    def from_normal(self, u: Array) -> Array:
+        return self.linearise(u)[0]
+
+    def linearise(self, u: Array) -> tuple[Array, Array]:
+        log_x, slope = self.parent.linearise(u)
+        x = np.exp(np.clip(log_x, -LARGEST_LOG, LARGEST_LOG))
+        return x, x * slope
+
+    def finite_moments(self) -> Array:
+        return floats(0)
+
+
 def with_moments(original: Distribution, mean: Array, std: Array) -> Distribution:
     """The like of ``original`` with another mean and std.
 
@@ -227,6 +270,8 @@ def with_moments(original: Distribution, mean: Array, std: Array) -> Distributio
     if isinstance(original, Family):
         held = {name: getattr(original, name) for name in original.beside_moments}
         return original.from_moments(mean, std, **held)
+    if isinstance(original, Shifted):
+        return shifted(with_moments(original.parent, mean - original.shift, std), original.shift)
     if isinstance(original, Choice):
         options = []
         for i, option in enumerate(original.options):

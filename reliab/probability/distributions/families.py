@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 from reliab.errors import InputError, at, listed, suggest
 from reliab.probability.arrays import Array, floats, require
 from reliab.probability.distributions.base import Distribution, Family
-from reliab.probability.distributions.bounded import Beta, Uniform
-from reliab.probability.distributions.composed import Choice, Constant, maximum, truncated
+from reliab.probability.distributions.bounded import Beta, Triangular, Uniform
+from reliab.probability.distributions.composed import Choice, Constant, maximum, shifted, truncated
 from reliab.probability.distributions.extreme import GEV, Frechet, Gumbel
 from reliab.probability.distributions.gamma import Gamma
-from reliab.probability.distributions.hazard import GPD, Exponential, Rayleigh, Weibull
+from reliab.probability.distributions.hazard import GPD, Exponential, GumbelMin, Rayleigh, Weibull
 from reliab.probability.distributions.normal import Lognormal, Normal
+from reliab.probability.distributions.student import Student
 
 FAMILIES: dict[str, type[Family]] = {
     "normal": Normal,
@@ -33,7 +34,12 @@ FAMILIES: dict[str, type[Family]] = {
     "frechet": Frechet,
     "rayleigh": Rayleigh,
     "beta": Beta,
+    "gumbel_min": GumbelMin,
+    "student": Student,
+    "triangular": Triangular,
 }
+#: They start at zero, unless they are given a ``loc``.
+MAY_BE_SHIFTED = (Weibull, Lognormal)
 BY_MOMENTS = (
     ("mean", "std"),
     ("mean", "cov"),
@@ -44,8 +50,7 @@ BY_MOMENTS = (
 _RELATIVES = (
     (
         r"(?=.*gumb).*(min|small|left|low|neg|rev|inv)|^gumbell$",
-        "'gumbel' is the distribution of maxima. For minima of mean m, state a gumbel X with mean "
-        "-m and the same std, and write -X in the limit state.",
+        "'gumbel' is the distribution of maxima, and 'gumbel_min' that of minima.",
     ),
     (r"(?=.*gumb).*(max|large|right)|^gumbelr$", "'gumbel' is the distribution of maxima."),
     (
@@ -61,8 +66,10 @@ _RELATIVES = (
     ),
     (
         r"(weib|norm|gamma).*(3|three)|^(3|three)|shift",
-        "To shift a distribution by a, write a + X in the limit state.",
+        "A weibull or a lognormal starts at its 'loc'. To shift another distribution by a, write "
+        "a + X in the limit state.",
     ),
+    (r"^t$|^student|^tdist", "Student's t is 'student'."),
     (r"^trunc", "To truncate a distribution, give it 'truncate'."),
 )
 
@@ -77,8 +84,9 @@ def _instead_of(name: str) -> str:
     """What to write for an unknown name. Another distribution is never offered as a spelling."""
     letters = re.sub(r"[\W_]", "", name.casefold())
     choices = f"Choose from: {listed(FAMILIES, 20)}."
-    if letters in FAMILIES:
-        return f"Did you mean '{letters}'?"
+    for family in FAMILIES:
+        if letters == family.replace("_", ""):
+            return f"Did you mean '{family}'?"
     for pattern, advice in _RELATIVES:
         if re.search(pattern, letters):
             return f"{advice} {choices}"
@@ -98,7 +106,10 @@ def ways_to_state(family: type[Family]) -> list[tuple[str, ...]]:
     needed = tuple(field.name for field in fields(family) if field.default_factory is MISSING)
     ways = [way for way in BY_MOMENTS if "fractile" not in way or family is not Beta]
     own = [needed, parameter_names(family)]
-    return list(dict.fromkeys(own + [way + family.beside_moments for way in ways]))
+    every_way = list(dict.fromkeys(own + [way + family.beside_moments for way in ways]))
+    if family in MAY_BE_SHIFTED:
+        every_way += [(*way, "loc") for way in every_way if "fractile" not in way]
+    return every_way
 
 
 #: Every key that is a parameter of some family.
@@ -159,7 +170,10 @@ def variable(
             require(value >= 0, f"'{name}' cannot be negative", value)
     with np.errstate(all="ignore"):
         stated = _from_moments if {"std", "cov"} & values.keys() else _from_own_parameters
-        result = stated(family, values)
+        if family in MAY_BE_SHIFTED and "loc" in values:
+            result: Distribution = shifted(stated(family, _above_loc(values)), values["loc"])
+        else:
+            result = stated(family, values)
         if truncate is not None:
             result = truncated(result, *_bounds(truncate))
         return result if blocks is None else maximum(result, blocks)
@@ -182,16 +196,33 @@ def _bounds(truncate: Any) -> tuple[Array, Array]:
     return lower, upper
 
 
+def _above_loc(values: dict[str, Array]) -> dict[str, Array]:
+    """The keys of X - loc. A mean and a cov are those of X itself."""
+    if not {"std", "cov"} & values.keys():
+        return {name: value for name, value in values.items() if name != "loc"}
+    mean = _stated_mean(values)
+    require(mean > values["loc"], "the mean must be above 'loc'", mean)
+    return {"mean": mean - values["loc"], "std": _stated_std(values, mean)}
+
+
+def _stated_mean(values: dict[str, Array]) -> Array:
+    if "mean" in values:
+        return values["mean"]
+    require(values["bias"] > 0, "'bias' must be above zero", values["bias"])
+    return values["nominal"] * values["bias"]
+
+
+def _stated_std(values: dict[str, Array], mean: Array) -> Array:
+    return values["std"] if "std" in values else np.abs(mean) * values["cov"]
+
+
 def _from_moments(family: type[Family], values: dict[str, Array]) -> Distribution:
     others = {name: values[name] for name in family.beside_moments}
-    if "mean" in values:
-        mean = values["mean"]
-    elif "nominal" in values:
-        require(values["bias"] > 0, "'bias' must be above zero", values["bias"])
-        mean = values["nominal"] * values["bias"]
-    else:
+    if "fractile" in values:
         mean = _mean_from_fractile(family, values, others)
-    std = values["std"] if "std" in values else np.abs(mean) * values["cov"]
+    else:
+        mean = _stated_mean(values)
+    std = _stated_std(values, mean)
     if not (fixed := floats(std) == 0).any():
         return family.from_moments(mean, std, **others)
     # The constant cases still need a valid member of the family, which is never used.
@@ -214,7 +245,7 @@ def _mean_from_fractile(
 
 
 def _from_own_parameters(family: type[Family], values: dict[str, Array]) -> Distribution:
-    if family is Uniform:
+    if family in (Uniform, Triangular):
         fixed, value = values["lower"] == values["upper"], values["lower"]
         values = values | {"upper": np.where(fixed, value + np.abs(value) + 1, values["upper"])}
     elif family.spread:

@@ -1,6 +1,7 @@
 """Distributions written by their cumulative hazard H, with 1 - F = exp(-H).
 
-Weibull, exponential, Rayleigh and generalised Pareto. Working with log H keeps the lower tail.
+Weibull, Gumbel of minima, exponential, Rayleigh and generalised Pareto. Working with log H keeps
+the lower tail.
 """
 
 from __future__ import annotations
@@ -89,6 +90,33 @@ class Weibull(ByHazard):
 
     def log_stretch(self, log_h: Array) -> Array:
         return floats(np.log(self.scale / self.shape) + (1 / self.shape - 1) * log_h)
+
+
+@dataclass(frozen=True, eq=False)
+class GumbelMin(ByHazard):
+    """The Gumbel distribution of minima: H = exp((x - loc) / scale)."""
+
+    loc: Array
+    scale: Array
+    positive = ("scale",)
+    spread = "scale"
+
+    @classmethod
+    def from_moments(cls, mean: Array, std: Array, **others: Array) -> Self:
+        scale = std * np.sqrt(6) / np.pi
+        return cls(mean + np.euler_gamma * scale, scale)
+
+    def moments(self) -> tuple[Array, Array]:
+        return self.loc - np.euler_gamma * self.scale, self.scale * np.pi / np.sqrt(6)
+
+    def log_hazard(self, x: Array) -> Array:
+        return floats((x - self.loc) / self.scale)
+
+    def at_log_hazard(self, log_h: Array) -> Array:
+        return floats(self.loc + self.scale * log_h)
+
+    def log_stretch(self, log_h: Array) -> Array:
+        return floats(np.log(self.scale) - log_h)
 
 
 @dataclass(frozen=True, eq=False)

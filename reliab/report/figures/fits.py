@@ -12,16 +12,19 @@ from scipy import special
 from reliab.fitting.fit import Fit
 from reliab.fitting.paper import PAPERS
 from reliab.probability.arrays import Array, floats
-from reliab.probability.distributions.base import Family
+from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.probability.durations import YEAR
 from reliab.report.content import Item
 from reliab.report.drawing import COLOURS, Drawn, canvas, plain
+from reliab.stages.analyses.fitted import Fitted
 from reliab.stages.fits.candidates import Candidate
 from reliab.stages.fits.observations import Observations, data_of
+from reliab.tables.table import Table
 
 MOST_GROUPS, MOST_POINTS = 4, 400
-Curves = list[tuple[Candidate, Family, dict[str, Any]]]  # with each one's line style
+Curve = tuple[Candidate, Distribution, dict[str, Any]]  # with its line style
+Curves = list[Curve]
 
 
 def figures(item: Item) -> Iterator[Drawn]:
@@ -35,6 +38,8 @@ def figures(item: Item) -> Iterator[Drawn]:
         if not (curves := _curves(rows, data)):
             continue
         block = table.facts["block_seconds"]
+        if entry.predictive:
+            curves.append(_prediction(table, group * each, rows, curves[0]))
         figure, axes = canvas(1 + bool(data) + bool(block), height=2.7)
         panels = np.atleast_1d(axes)
         with np.errstate(all="ignore"):
@@ -45,11 +50,9 @@ def figures(item: Item) -> Iterator[Drawn]:
                 _return_levels(panels[-1], curves, item, label, block)
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
         shown = ["histogram", "probability paper"] if data else ["density"]
-        shown += (
-            [f"return levels, with the selected fit's {_confidence(item):.0%} band"]
-            if block
-            else []
-        )
+        if block:
+            band = f", with the selected fit's {_confidence(item):.0%} band"
+            shown.append("return levels" + band * (not entry.predictive))
         where = table.describe(group * each, by=table.keys[:-1])
         yield Drawn(
             f"fit{group + 1}",
@@ -80,6 +83,13 @@ def _curves(rows: list[dict[str, Any]], data: Observations | None) -> Curves:
             style["label"] = name + " (selected)" * chosen
             curves.append((Candidate(0, name, Fit(fitted), chosen, row["n"], data), fitted, style))
     return sorted(curves, key=lambda curve: not curve[0].selected)
+
+
+def _prediction(table: Table, first: int, rows: list[dict[str, Any]], selected: Curve) -> Curve:
+    """That of a group's selected fit. The group's ``rows`` start at the ``first`` of the table."""
+    row = first + [each["selected"] for each in rows].index(True)
+    prediction = Fitted.of_rows(table, np.array([row])).distribution(slice(None), per_block=False)
+    return selected[0], prediction, {"color": "black", "lw": 1.4, "ls": ":", "label": "predictive"}
 
 
 def _densities(axes: Any, curves: Curves, data: Observations | None, label: str) -> None:
@@ -140,10 +150,11 @@ def _return_levels(axes: Any, curves: Curves, item: Item, label: str, block: flo
     longest = max(10 * selected.n / selected.rate, *(asked.numbers("blocks") if asked else (0,)))
     blocks = np.geomspace(1.5 / selected.rate, longest, 14)
     years = blocks * block / YEAR
-    _, low, high = selected.quantiles(
-        1 / blocks, item.entry.estimator, _confidence(item), item.context.seed
-    ).numbers
-    axes.fill_between(years, low, high, color=curves[0][2]["color"], alpha=0.15, lw=0)
+    if not item.entry.predictive:
+        _, low, high = selected.quantiles(
+            1 / blocks, item.entry.estimator, _confidence(item), item.context.seed
+        ).numbers
+        axes.fill_between(years, low, high, color=curves[0][2]["color"], alpha=0.15, lw=0)
     for candidate, fitted, style in curves:
         axes.plot(years, fitted.isf(1 / blocks / candidate.rate), **style)
     if selected.seen:

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliab.errors import InputError, listed, suggest
-from reliab.probability.arrays import Array, Index
-from reliab.probability.distributions.base import Distribution
+from reliab.probability.arrays import Array, Index, floats
+from reliab.probability.distributions.base import Distribution, Family
 from reliab.probability.distributions.composed import Choice, Exceedances
 from reliab.probability.distributions.families import FAMILIES, parameter_names
-from reliab.stages.facts import BLOCK_SECONDS
+from reliab.probability.distributions.predictive import AS_MINIMA, of_extremes, of_normal
+from reliab.stages.facts import BLOCK_SECONDS, PREDICTIVE, PREDICTIVE_TABLES
 from reliab.tables.grouping import grouped, matches
 from reliab.tables.table import Table
 
@@ -50,14 +51,31 @@ class Fitted:
         usable = np.flatnonzero(wanted & (fits.texts("status") == "ok"))
         row_of_group = np.full(len(groups) + 1, -1)
         row_of_group[groups.of_row[usable]] = usable
+        return cls.of_rows(fits, row_of_group[group])
+
+    @classmethod
+    def of_rows(cls, fits: Table, row: Array) -> Fitted:
+        names = fits.texts("distribution")
         needed = {p for name in set(names) for p in parameter_names(FAMILIES[name])}
-        needed |= {"rate"} & set(fits.columns)
-        return cls(fits, row_of_group[group], names, {name: fits.numbers(name) for name in needed})
+        needed |= {"rate", "n_posterior", "dof"} & set(fits.columns)
+        return cls(fits, row, names, {name: fits.numbers(name) for name in needed})
 
     @property
     def block_seconds(self) -> float | None:
         seconds: float | None = self.table.facts.get(BLOCK_SECONDS)
         return seconds
+
+    @property
+    def is_predictive(self) -> bool:
+        return bool(self.table.facts.get(PREDICTIVE))
+
+    @property
+    def fewest_values(self) -> int | None:
+        """The fewest uncensored values behind the fit of any case."""
+        rows = self.row[self.row >= 0]
+        if not rows.size:
+            return None
+        return int((self.table.numbers("n") - self.table.numbers("n_censored"))[rows].min())
 
     def families_below_zero(self) -> set[str]:
         """Those of the cases' fits that have a negative mean."""
@@ -80,8 +98,22 @@ class Fitted:
             has_family = family_of_case == i
             own = np.where(has_family, np.arange(len(row)), np.argmax(has_family))
             family = FAMILIES[name]
-            options.append(family(**{key: values[key][own] for key in parameter_names(family)}))
+            if self.is_predictive:
+                options.append(self._prediction(family, row[own]))
+            else:
+                parameters = {key: values[key][own] for key in parameter_names(family)}
+                options.append(family(**parameters))
         if not options:  # no cases
             return FAMILIES["normal"].from_moments(np.zeros(0), np.ones(0))
         chosen = options[0] if len(options) == 1 else Choice(family_of_case, tuple(options))
         return Exceedances(chosen, values["rate"]) if per_block and "rate" in values else chosen
+
+    def _prediction(self, family: type[Family], row: Array) -> Distribution:
+        if family in AS_MINIMA:
+            distinct, place = np.unique(row, return_inverse=True)
+            tables = floats([self.table.facts[PREDICTIVE_TABLES][str(each)] for each in distinct])
+            failures = self.table.numbers("n") - self.table.numbers("n_censored")
+            return of_extremes(family, tables, place, failures[row])
+        mean, std = (self.columns[key][row] for key in parameter_names(family))
+        dof = np.nan_to_num(self.columns["dof"][row], nan=np.inf)
+        return of_normal(family, mean, std, self.columns["n_posterior"][row], dof)

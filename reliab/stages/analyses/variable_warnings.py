@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from reliab.errors import counted
 from reliab.probability.expressions.tape import name_expression
 from reliab.stages.analyses.fitted import Fitted
 from reliab.stages.analyses.variable_units import CENTRES
 from reliab.stages.binding.scope import BoundExpression, Scope
-from reliab.stages.facts import OF_MINIMA, PICKED, POOLED
+from reliab.stages.facts import OF_MINIMA, PICKED, POOLED, PREDICTIVE
 from reliab.study.analyses import Variable
 from reliab.tables.grouping import matches
 from reliab.tables.table import Table
@@ -19,11 +20,14 @@ from reliab.tables.table import Table
 _OF_MAXIMA = {"gumbel", "gev"}
 #: A cov beyond this is more likely a percentage.
 MOST_COV = 3.0
+#: A plain fit to fewer values than this is warned of.
+FEW_VALUES = 30
 
 
 def warn_of_fit(name: str, stated: Variable, fitted: Fitted, scope: Scope) -> None:
     fits = fitted.table
     _warn_of_another_group(fits, scope)
+    _warn_of_few_values(name, stated, fitted, scope)
     if "rate" in fitted.columns and fitted.block_seconds:
         _warn_of_lost_rate(name, stated, scope)
     if stated.maximum_over and fits.facts.get(OF_MINIMA):
@@ -52,6 +56,17 @@ def warn_of_values(
         given = stated.parameters.get(key)
         if given and (given.only_name or "").casefold() == other:
             scope.context.warn(f"{name} has '{key}: {given}'. Was '{other}: {given}' meant?")
+
+
+def _warn_of_few_values(name: str, stated: Variable, fitted: Fitted, scope: Scope) -> None:
+    count = fitted.fewest_values
+    if PREDICTIVE in fitted.table.facts or count is None or count >= FEW_VALUES:
+        return
+    scope.context.warn(
+        f"{name} takes a fit to {counted(count, 'value')} as exact, so pf can be far too small. "
+        f"Give '{stated.fit}' 'predictive: true'; or 'predictive: false' if this is meant, as "
+        "beside 'uncertainty'"
+    )
 
 
 def _warn_of_other_level(

@@ -10,6 +10,7 @@ import numpy as np
 from reliab.errors import InputError, at
 from reliab.fitting.fit import Fit
 from reliab.fitting.moments import from_summary
+from reliab.fitting.predictive import Prior
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.families import FAMILIES
 from reliab.probability.expressions.tape import Expression
@@ -20,9 +21,10 @@ from reliab.stages.context import Context
 from reliab.stages.facts import BLOCK_SECONDS, FIT_BLOCK
 from reliab.stages.fits.candidates import Candidate
 from reliab.stages.fits.observations import Data, Observations, data_of
+from reliab.stages.fits.predictive import predicted, priors_of
 from reliab.stages.fits.storms import holds_storms
 from reliab.study.fits import FitEntry, Summary
-from reliab.tables.table import Column, Table
+from reliab.tables.table import ONE_CASE, Column, Table
 
 NOT_FITTED = Fit(None, status="not_fitted")
 CONFIDENCE = 0.95
@@ -39,6 +41,7 @@ class BoundFit:
     confidence: float
     return_blocks: Array  # the number of blocks in each return period
     fractiles: Array
+    priors: list[Prior]  # by group, if the fit is predictive
 
     @property
     def of_storms(self) -> bool:
@@ -79,13 +82,17 @@ def bind(entry: FitEntry, context: Context) -> BoundFit:
         with at("summary"):
             candidates = [_of_summary(entry, entry.summary, scope)]
         about = Column(entry.summary.unit)
+    groups = scope if data else Scope(context, ONE_CASE)
+    priors = priors_of(entry, groups, about) if entry.predictive else []
+    if priors and not data:
+        candidates = [[predicted(each, priors[0]) for each in candidates[0]]]
     with at("confidence"):
         confidence = _probability(entry.confidence, scope) if entry.confidence else CONFIDENCE
     return_blocks = _return_blocks(entry, block, scope)
     with at("fractiles"):
         fractiles = floats([_probability(each, scope) for each in entry.fractiles])
     return BoundFit(
-        entry, context, data, candidates, about, block, confidence, return_blocks, fractiles
+        entry, context, data, candidates, about, block, confidence, return_blocks, fractiles, priors
     )
 
 

@@ -9,11 +9,14 @@ from scipy import special
 
 from reliab.fitting.confidence import from_data, from_summary
 from reliab.fitting.fit import Fit
+from reliab.fitting.predictive import Knowledge
 from reliab.methods.result import texts
 from reliab.methods.streams import stream
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Exceedances, maximum
+from reliab.probability.distributions.families import FAMILIES
+from reliab.probability.distributions.predictive import of_extremes, of_normal
 from reliab.stages.columns import add_note, finite_or_missing
 from reliab.stages.fits.observations import Observations
 
@@ -45,6 +48,20 @@ class Candidate:
     selected: bool
     n: int
     seen: Observations | None = None
+    #: What a predictive fit has found: the first for a normal or lognormal, else the second.
+    knowledge: Knowledge | None = None
+    tables: Array | None = None
+
+    @property
+    def prediction(self) -> Distribution | None:
+        family = FAMILIES[self.name]
+        if self.knowledge:
+            mu, n, sigma, dof = map(floats, self.knowledge)
+            return of_normal(family, mu, sigma, n, dof)
+        if self.tables is None or self.seen is None:
+            return None
+        failures = floats(self.seen.sample.failures)
+        return of_extremes(family, self.tables[None], np.array(0), failures)
 
     @property
     def rate(self) -> float:
@@ -70,6 +87,9 @@ class Candidate:
                 "in a single block any level may be exceeded, so there is none",
             )
         if not inside.any():
+            return result
+        if prediction := self.prediction:
+            result.numbers[0, inside] = prediction.isf(above[inside])
             return result
         u, generator = -special.ndtri(above[inside] / self.rate), stream(seed, "intervals")
         with np.errstate(all="ignore"):

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from reliab.methods.result import texts
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, floats
 from reliab.stages.columns import SELECTED, result_table
 from reliab.stages.context import Tables
 from reliab.stages.facts import UNASKED
@@ -27,6 +28,7 @@ MEANINGS = {
     "maximum_std": "Standard deviation of the largest value in the return period",
     "fractile": "Probability of a lower value",
     "value": "The value at the fractile",
+    "k_n": "By how many stds the value lies below the mean; of the logarithms, for a lognormal",
     "value_low": "Lower end of the value's confidence interval; empty if unbounded or noted",
     "value_high": "Upper end of the value's confidence interval; empty if unbounded or noted",
 }
@@ -44,10 +46,11 @@ def quantile_tables(bound: BoundFit, candidates: list[Candidate]) -> Tables:
 def _return_levels(bound: BoundFit, candidates: list[Candidate]) -> Table:
     blocks = bound.return_blocks
     levels = _quantiles(bound, candidates, above=1 / blocks)
-    maxima = np.hstack([np.empty((2, 0)), *(each.maxima(blocks) for each in candidates)])
     periods = np.array(list(map(str, bound.entry.return_periods)), object)
-    values = dict(zip(("level", "level_low", "level_high"), levels.numbers, strict=True))
-    values |= dict(zip(("maximum_mean", "maximum_std"), maxima, strict=True))
+    values = _with_intervals("level", levels, bound)
+    if not bound.entry.predictive:  # whose maxima may have no moments
+        maxima = np.hstack([np.empty((2, 0)), *(each.maxima(blocks) for each in candidates)])
+        values |= dict(zip(("maximum_mean", "maximum_std"), maxima, strict=True))
     table = _table(bound, candidates, {"return_period": periods, "blocks": blocks}, values, levels)
     return replace(table, facts={**table.facts, **bound.fact_of_block})
 
@@ -57,8 +60,25 @@ def _fractiles(bound: BoundFit, candidates: list[Candidate]) -> Table:
     if bound.of_storms:
         candidates = [each.by_exceedance() for each in candidates]
     found = _quantiles(bound, candidates, above=1 - bound.fractiles)
-    values = dict(zip(("value", "value_low", "value_high"), found.numbers, strict=True))
+    values = _with_intervals("value", found, bound)
+    if bound.entry.predictive:
+        factors = [_factors(each, bound.fractiles) for each in candidates]
+        values["k_n"] = np.concatenate([np.empty(0), *factors])
     return _table(bound, candidates, {"fractile": bound.fractiles}, values, found)
+
+
+def _with_intervals(name: str, found: Quantiles, bound: BoundFit) -> dict[str, Array]:
+    """A predictive value holds the error of the sample, and so has no interval."""
+    if bound.entry.predictive:
+        return {name: found.numbers[0]}
+    return dict(zip((name, f"{name}_low", f"{name}_high"), found.numbers, strict=True))
+
+
+def _factors(candidate: Candidate, fractiles: Array) -> Array:
+    """Those of EN 1990's tables D1 and D2."""
+    if not (known := candidate.knowledge):
+        return np.full(len(fractiles), np.nan)
+    return floats(-special.stdtrit(known.dof, fractiles) * np.sqrt(1 + 1 / known.n))
 
 
 def _quantiles(bound: BoundFit, candidates: list[Candidate], above: Array) -> Quantiles:
@@ -91,7 +111,7 @@ def _table(
         "note": found.note,
     }
     about = {name: Column("", words) for name, words in MEANINGS.items()}
-    about |= {name: bound.about.meaning_as(MEANINGS[name]) for name in values}
+    about |= {name: bound.about.meaning_as(MEANINGS[name]) for name in values if name != "k_n"}
     return result_table(
         bound.labels(candidates, count),
         results,

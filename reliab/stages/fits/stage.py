@@ -9,8 +9,9 @@ import numpy as np
 from reliab.fitting.fit import fit_sample
 from reliab.probability.work import one_by_one
 from reliab.stages.context import Context, Tables
-from reliab.stages.fits.bound import NOT_FITTED, bind
+from reliab.stages.fits.bound import NOT_FITTED, BoundFit, bind
 from reliab.stages.fits.candidates import Candidate
+from reliab.stages.fits.predictive import predicted
 from reliab.stages.fits.quantile_tables import quantile_tables
 from reliab.stages.fits.table import fit_table
 from reliab.study.fits import FitEntry
@@ -19,7 +20,7 @@ from reliab.study.fits import FitEntry
 def run(entry: FitEntry, context: Context) -> Tables:
     bound = bind(entry, context)
     groups = one_by_one(bound.candidates, "groups fitted")
-    candidates = [each for of_group in groups for each in _fitted(of_group, entry)]
+    candidates = [each for of_group in groups for each in _fitted(of_group, bound)]
     return {"": fit_table(bound, candidates)} | quantile_tables(bound, candidates)
 
 
@@ -30,12 +31,15 @@ def outline(entry: FitEntry, context: Context) -> Tables:
     return {"": fit_table(bound, candidates)} | quantile_tables(bound, unfitted)
 
 
-def _fitted(candidates: list[Candidate], entry: FitEntry) -> list[Candidate]:
+def _fitted(candidates: list[Candidate], bound: BoundFit) -> list[Candidate]:
     """One group's, with the lowest AIC selected. A summary's are fitted as they are bound."""
     if (seen := candidates[0].seen) is None:
         return candidates
-    fits = [fit_sample(each.name, seen.sample, entry.estimator) for each in candidates]
-    usable = [fit for fit in fits if fit.distribution]
-    best = min(usable, key=lambda fit: np.nan_to_num(fit.aic, nan=np.inf), default=None)
-    pairs = zip(candidates, fits, strict=True)
-    return [replace(candidate, fit=fit, selected=fit is best) for candidate, fit in pairs]
+    if bound.entry.predictive:
+        fitted = [predicted(each, bound.priors[each.group]) for each in candidates]
+    else:
+        method = bound.entry.estimator
+        fitted = [replace(c, fit=fit_sample(c.name, seen.sample, method)) for c in candidates]
+    usable = [each for each in fitted if each.fit.distribution]
+    best = min(usable, key=lambda each: np.nan_to_num(each.fit.aic, nan=np.inf), default=None)
+    return [replace(each, selected=each is best) for each in fitted]

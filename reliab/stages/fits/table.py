@@ -11,7 +11,7 @@ import numpy as np
 from reliab.errors import counted
 from reliab.fitting import goodness
 from reliab.fitting.intervals import standard_errors
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.families import FAMILIES, parameter_names
 from reliab.stages.binding.rows import picked_values
 from reliab.stages.columns import (
@@ -23,7 +23,15 @@ from reliab.stages.columns import (
     result_table,
 )
 from reliab.stages.context import Context
-from reliab.stages.facts import BLOCK_SECONDS, OF_MINIMA, OF_STORMS, PICKED, POOLED
+from reliab.stages.facts import (
+    BLOCK_SECONDS,
+    OF_MINIMA,
+    OF_STORMS,
+    PICKED,
+    POOLED,
+    PREDICTIVE,
+    PREDICTIVE_TABLES,
+)
 from reliab.stages.fits.bound import BoundFit
 from reliab.stages.fits.candidates import Candidate
 from reliab.study.fits import FitEntry
@@ -44,6 +52,8 @@ MEANINGS = {
     "n_censored": "Of the observations, those that are only lower bounds",
     "n_incomplete": "Incomplete blocks, left out",
     "rate": "Share of the observations that exceed the threshold",
+    "n_posterior": "The tests that the mean rests on, with those that a prior counts as",
+    "dof": "Degrees of freedom of the spread; empty if that is known",
 }
 _IN_DATA_UNITS = ("mean", "std", "loc", "scale", "lower", "upper")
 #: A column of text holds labels, such as grades, if it has no more different values than this.
@@ -74,7 +84,8 @@ def fit_table(bound: BoundFit, candidates: list[Candidate]) -> Table:
         about={name: _about(name, bound.about) for name in results},
         notes=tuple(_notes(entry, results)),
     )
-    table = replace(table, facts=_facts(bound, by=list(table.keys[:-1])))
+    facts = _facts(bound, by=list(table.keys[:-1]))
+    table = replace(table, facts=facts | _of_predictions(entry, candidates))
     if entry.return_periods:
         _warn_of_wrong_tail(entry, table, bound.context)
     return table
@@ -86,10 +97,12 @@ def _estimated_columns(entry: FitEntry, *, has_rate: bool) -> list[str]:
     names = ["mean", "std", "cov", *parameters]
     if has_rate:
         names.append("rate")
+    if entry.predictive:
+        names += ["n_posterior", "dof"]
     names += ["loglik", "aic"]
     if not entry.summary:
         names += ["anderson_darling", "kolmogorov_smirnov"]
-    if entry.estimator == "mle":
+    if entry.estimator == "mle" and not entry.predictive:
         names += [f"se_{name}" for name in parameters]
     return names
 
@@ -113,14 +126,21 @@ def _row(entry: FitEntry, candidate: Candidate) -> dict[str, Any]:
     mean, std = (float(finite_or_missing(moment)) for moment in fitted.moments())
     row |= {name: float(value) for name, value in fitted.parameters().items()}
     row |= {"mean": mean, "std": std, "cov": std / abs(mean) if mean else np.nan}
+    if known := candidate.knowledge:
+        row |= {"n_posterior": known.n, "dof": finite_or_missing(floats(known.dof))}
     if not seen:
         return row
     sample = seen.sample
     row["anderson_darling"] = goodness.anderson_darling(fitted, sample)
     row["kolmogorov_smirnov"] = goodness.kolmogorov_smirnov(fitted, sample)
-    if entry.estimator == "mle":
+    if entry.estimator == "mle" and not entry.predictive:
         row |= {f"se_{name}": error for name, error in standard_errors(fitted, sample).items()}
-    doubts = goodness.doubts(fitted, sample, entry.estimator)
+    # A prior moves the fit away from the tests, which are set against it in another way.
+    doubts = (
+        [] if entry.prior or entry.known_cov else goodness.doubts(fitted, sample, entry.estimator)
+    )
+    if not entry.predictive:
+        doubts.insert(0, goodness.too_few(fitted, sample))
     trend = goodness.trend(seen.series) if entry.block else ""
     return row | {"note": one_note(fit.note, *doubts, trend)}
 
@@ -156,6 +176,17 @@ def _facts(bound: BoundFit, by: list[str]) -> dict[str, Any]:
         **{name: fact for name, fact in if_any.items() if fact},
         **bound.fact_of_block,
     }
+
+
+def _of_predictions(entry: FitEntry, candidates: list[Candidate]) -> dict[str, Any]:
+    if entry.predictive is None:
+        return {}
+    tables = {
+        str(row): each.tables.tolist()
+        for row, each in enumerate(candidates)
+        if each.tables is not None
+    }
+    return {PREDICTIVE: entry.predictive} | ({PREDICTIVE_TABLES: tables} if tables else {})
 
 
 def _pooled_labels(table: Table, groups: Groups) -> dict[str, list[str]]:
