@@ -29,6 +29,7 @@ NEARLY_EXACT = 50
 LARGE_TEST_VALUES, LARGE_TEST_FAILURES = 1000, 20
 #: The bootstrap draws about so many values, within these numbers of repeats.
 SIMULATED_VALUES, LEAST_REPEATS, MOST_REPEATS = 200_000, 1000, 20_000
+PROFILED = "the interval is from the profile likelihood, so its confidence is approximate"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ def from_data(
 ) -> Intervals:
     """For the quantiles at the normal variates u. Only a bootstrap uses the generator."""
     family, failures, levels = type(fitted), sample.failures, _levels(confidence)
+    if not sample.is_plain:
+        return Intervals(profile_bounds(fitted, sample, u, levels), PROFILED)
     by_data = method == "mle" or failures <= SMALL_SAMPLE
     doubt = _doubt(family, sample)
     if (by_data or family is Normal) and (ends := _by_pivot(family, sample, u, levels)) is not None:

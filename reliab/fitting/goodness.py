@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from reliab.errors import counted
-from reliab.fitting.charts import free_parameters
+from reliab.fitting.charts import estimated_parameters, free_parameters
 from reliab.fitting.sample import Sample
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Family
@@ -22,7 +22,7 @@ TREND_SIGNIFICANCE = 0.01
 
 def kolmogorov_smirnov(distribution: Family, sample: Sample) -> float:
     """The largest gap between the fitted and the empirical distribution; NaN under censoring."""
-    if sample.censored.any():
+    if not sample.is_exact:
         return math.nan
     n, fitted = len(sample), distribution.cdf(sample.values[:, 0])
     return float(np.abs(fitted - (np.arange(n) + 0.5) / n).max() + 0.5 / n)
@@ -30,7 +30,7 @@ def kolmogorov_smirnov(distribution: Family, sample: Sample) -> float:
 
 def anderson_darling(distribution: Family, sample: Sample) -> float:
     """A^2, which weights the tails; NaN under censoring."""
-    if sample.censored.any():
+    if not sample.is_exact:
         return math.nan
     n, x = len(sample), sample.values[:, 0]
     with np.errstate(all="ignore"):
@@ -60,16 +60,27 @@ def trend(series: Array) -> str:
 
 
 def too_few(distribution: Family, sample: Sample) -> str:
-    if sample.failures >= VALUES_PER_PARAMETER * free_parameters(type(distribution)):
+    count = sample.failures - sample.left_censored
+    if count >= VALUES_PER_PARAMETER * free_parameters(type(distribution), sample.fixed):
         return ""
-    return f"only {counted(sample.failures, 'value')}: too few to fix the tails"
+    kind = "uncensored value" if sample.left_censored else "value"
+    return f"only {counted(count, kind)}: too few to fix the tails"
+
+
+def _most_anderson_darling(family: type[Family], sample: Sample, method: str) -> float:
+    """About the 1% point of A^2 with estimated parameters (D'Agostino and Stephens 1986)."""
+    if method != "mle":
+        return 2.5
+    if estimated_parameters(family)[0] in sample.fixed:  # nearly as if nothing were estimated
+        return 3.9
+    is_stiff = free_parameters(family, sample.fixed) == 1 or family is GPD
+    return 2.0 if is_stiff else 1.1
 
 
 def doubts(distribution: Family, sample: Sample, method: str) -> list[str]:
     """A poor fit, and a tail that ends too soon or hardly at all."""
-    found, size = [], free_parameters(type(distribution))
-    # About the 1% points of A^2 with estimated parameters (D'Agostino and Stephens 1986).
-    limit = 2.5 if method != "mle" else 2.0 if size == 1 or isinstance(distribution, GPD) else 1.1
+    found = []
+    limit = _most_anderson_darling(type(distribution), sample, method)
     if (statistic := anderson_darling(distribution, sample)) > limit:
         found.append(f"a poor fit: Anderson-Darling is {statistic:.2f}, above {limit}")
     largest, end = float(sample.values.max()), upper_end(distribution)

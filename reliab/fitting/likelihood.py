@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy import special
 
@@ -18,6 +20,9 @@ from reliab.probability.distributions.gamma import Gamma
 from reliab.probability.distributions.hazard import GPD, Exponential, Rayleigh, Weibull
 from reliab.probability.distributions.normal import Lognormal, Normal
 
+#: A peak is flat if it curves by less than this, plus the rounding in so much of its height.
+_LEAST_CURVATURE, _ROUNDING = 1e-3, 1e-6
+
 
 def by_likelihood(family: type[Family], sample: Sample) -> Family:
     """The best local maximum from several starts; NaN for a sample that has none.
@@ -25,16 +30,17 @@ def by_likelihood(family: type[Family], sample: Sample) -> Family:
     For a shape below -1 the likelihood of a GEV or GPD grows without bound as its end nears
     the largest value. That is no estimate, and is not returned as one.
     """
-    if exact := _closed_form(family, sample):
+    if sample.is_plain and (exact := _closed_form(family, sample)):
         return exact
     if family not in CHARTS:
         raise InputError("this distribution cannot be fitted by likelihood to such data")
     best: dict[str, Array] = {}
     height = np.full(sample.values.shape[1], -np.inf)
-    for start in _starts(family, sample):
-        found, converged = maximise(
-            lambda d, i: sample.take(i).loglik(d), start, moved, free_parameters(family)
-        )
+    move, size = partial(moved, fixed=sample.fixed), free_parameters(family, sample.fixed)
+    for start in _starts(family, sample) if sample.is_plain else _wide_starts(family, sample):
+        found, converged = maximise(lambda d, i: sample.take(i).loglik(d), start, move, size)
+        if not sample.is_plain:
+            converged &= _is_curved(found, sample)
         better = converged & (sample.loglik(found) > height + 1e-7)
         if isinstance(found, GEV | GPD):
             better &= found.shape > -1
@@ -92,10 +98,49 @@ def _starts(family: type[Family], sample: Sample) -> list[Family]:
     return [by_lmoments(family, sample)]
 
 
+def _wide_starts(family: type[Family], sample: Sample) -> list[Family]:
+    """For a sample that is not plain. A value must be possible whichever parameters are held."""
+    least, most = sample.values[0], sample.values[-1]
+    any_width = np.where(most == sample.origin, 1.0, np.abs(most - sample.origin) / 2)
+    most = np.where(most > least, most, least + any_width)
+    ends = Sample.of(np.stack([least, most]), origin=sample.origin)
+    reach = 1 + abs(sample.fixed.get("shape", 0.0))
+    no_shape = np.zeros_like(most)
+    starts: list[Family]
+    if family is GEV:
+        loc = sample.fixed.get("loc", least)
+        scale = reach * (np.maximum(most, loc) - np.minimum(least, loc))
+        starts = [GEV(each, scale, no_shape) for each in ((least + most) / 2, least, most)]
+    elif family is GPD:
+        starts = [GPD(floats(sample.origin), reach * (most - sample.origin), no_shape)]
+    else:
+        starts = _starts(family, ends)
+    held = {name: np.full_like(most, value) for name, value in sample.fixed.items()}
+    return [start.unchecked(**held) for start in starts]
+
+
+def _is_curved(peak: Family, sample: Sample) -> Array:
+    """Classes can leave a ridge or a plateau, on which Newton's method stops anywhere."""
+    hessians = _hessians(peak, sample)
+    is_finite = np.isfinite(hessians).all(axis=(1, 2))
+    hessians[~is_finite] = 0
+    least = np.linalg.eigvalsh(-hessians)[:, 0]
+    return np.asarray(least > _LEAST_CURVATURE + _ROUNDING * np.abs(sample.loglik(peak)))
+
+
+def _hessians(distribution: Family, sample: Sample) -> Array:
+    """Of each sample's log-likelihood, in the distribution's chart."""
+
+    def loglik(t: Array) -> Array:
+        return sample.loglik(moved(distribution, t, sample.fixed))
+
+    size = free_parameters(type(distribution), sample.fixed)
+    return derivatives(loglik, size, sample.values.shape[1])[1]
+
+
 def covariance(distribution: Family, sample: Sample) -> Array:
     """The inverse of the observed information of one sample, in the distribution's chart."""
-    size = free_parameters(type(distribution))
-    hessian = derivatives(lambda t: sample.loglik(moved(distribution, t)), size, 1)[1][0]
+    (hessian,) = _hessians(distribution, sample)
     if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian).max() >= 0:
-        return np.full((size, size), np.nan)
+        return np.full(hessian.shape, np.nan)
     return floats(np.linalg.inv(-hessian))

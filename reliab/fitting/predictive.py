@@ -124,12 +124,15 @@ def tables_of_extremes(family: type[Family], sample: Sample) -> Array:
     y = sign * (np.log(x) if is_logarithmic else x)
     top, width = y.max(), np.ptp(y)
     scaled, failures = (y - top) / width, sample.failures
+    terms, counts = scaled, np.ones(len(scaled))
+    if sample.is_counted:
+        terms, counts = np.unique(scaled, return_counts=True)
 
     def pivot_at(log_sigma: Array) -> Array:
         sigma = np.exp(log_sigma)
         sums = [
-            np.exp(scaled / sigma[part, None]).sum(axis=1)
-            for part in chunks(len(sigma), 1_000_000 // len(scaled))
+            (counts * np.exp(terms / sigma[part, None])).sum(axis=1)
+            for part in chunks(len(sigma), 1_000_000 // len(terms))
         ]
         return sigma * np.log(np.concatenate(sums))
 

@@ -11,7 +11,7 @@ from scipy import special
 from reliab.fitting.axes import Axis
 from reliab.fitting.charts import free_parameters, moved
 from reliab.fitting.intervals import propagated_errors
-from reliab.fitting.newton import maximise
+from reliab.fitting.newton import Move, maximise
 from reliab.fitting.sample import Sample
 from reliab.fitting.secant import Search
 from reliab.probability.arrays import Array, floats
@@ -22,6 +22,8 @@ from reliab.probability.distributions.shapes import expm1_over
 
 #: A quantile that moves by a factor e to this power, and is still not rejected, is unbounded.
 _WITHOUT_BOUND = 200.0
+#: A quantile with a smaller standard error than this rests on fixed parameters alone.
+_NO_ERROR = 1e-9
 
 
 def profile_bounds(fitted: Family, sample: Sample, u: Array, levels: Array) -> Array:
@@ -36,6 +38,8 @@ def profile_bounds(fitted: Family, sample: Sample, u: Array, levels: Array) -> A
     measure = axis.place if axis.logarithmic else partial(_log_distance, median, above - median)
     error = propagated_errors(fitted, sample, lambda d: measure(d.from_normal(u[:, None])))
     ends = _ends(fitted, sample, u, roots, measure, error)
+    if sample.fixed:
+        ends = np.where(error < _NO_ERROR, fitted.from_normal(u), ends)
     if (lost := np.isnan(ends) & np.isfinite(error)).any():
         # The profile of a tail that ends falls steeply just below the largest value.
         measure = partial(_log_distance, sample.values[-1, 0], 1e-3 * (above - median))
@@ -59,7 +63,10 @@ def _ends(
     """
     side, count, top = np.sign(roots), len(u), sample.loglik(fitted)
     estimate = measure(fitted.from_normal(u))
-    move = partial(_moved_around, sample) if isinstance(fitted, GEV | GPD) else moved
+    keeps_data_inside = isinstance(fitted, GEV | GPD) and sample.is_plain
+    move: Move = partial(moved, fixed=sample.fixed)
+    if keeps_data_inside:
+        move = partial(_moved_around, sample)
     ends, active = np.full(count, np.nan), np.flatnonzero(np.isfinite(error))
     points = {name: np.full(count, value) for name, value in fitted.parameters().items()}
     search = Search(np.log(2 * np.abs(roots)))  # the log of the aim's distance
@@ -74,7 +81,9 @@ def _ends(
             return floats(sample.loglik(d) - pull**2 / 2)
 
         start = fitted.unchecked(**points).take(active)
-        point, converged = maximise(pulled, start, move, free_parameters(type(fitted)))
+        point, converged = maximise(
+            pulled, start, move, free_parameters(type(fitted), sample.fixed)
+        )
         quantile = point.from_normal(u[active])
         deviance = np.maximum(2 * (top - sample.loglik(point)), 1e-12)
         miss = np.log(np.sqrt(deviance) / np.abs(roots[active]))
@@ -83,7 +92,7 @@ def _ends(
         search.step(active, miss)
         found = np.abs(miss) < 1e-5
         stuck = (search.above - search.below)[active] < 1e-7
-        if isinstance(point, GEV | GPD):
+        if keeps_data_inside and isinstance(point, GEV | GPD):
             # At a shape of -1 the tail ends on the largest value: a corner, and no smooth peak.
             cornered = point.shape < -0.98
             found |= cornered & (np.abs(miss) < 1e-3)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -34,7 +34,13 @@ _SHAPES: dict[type[Family], str] = {
 
 
 def plausible(
-    fitted: Family, n: int, censored: int, method: str, repeats: int, generator: np.random.Generator
+    fitted: Family,
+    n: int,
+    censored: int,
+    method: str,
+    repeats: int,
+    generator: np.random.Generator,
+    fixed: Mapping[str, float] = {},
 ) -> Family:
     """``repeats`` distributions that reflect the sampling error of a fit; NaN where a refit fails.
 
@@ -45,30 +51,40 @@ def plausible(
 
     Where the estimator's error depends on the true shape, a small sample's repeat is drawn from
     the shape whose refit is the fit's own. The mirror then has only the scale to put right.
+
+    Every refit, and every distribution that is returned, has the ``fixed`` parameters.
     """
     size = min(n, max(MAX_SIMULATED, 200 * n // max(n - censored, 1)))
     kept, own = round(size * (n - censored) / n), fitted.parameters()
-    if censored and kept < min(free_parameters(type(fitted)), 2):  # no repeat would have a spread
+    fewest_kept = min(free_parameters(type(fitted), fixed), 2)
+    if censored and kept < fewest_kept:  # no repeat would have a spread
         return fitted.unchecked(**{name: np.full(repeats, np.nan) for name in own})
+    searches_shape = not fixed and _error_depends_on_shape(fitted, method, censored)
     parts = []
     with np.errstate(all="ignore"):
         for part in in_parts(repeats, 100_000 // size, "repeats"):
             variates = generator.standard_normal((part.stop - part.start, size)).T
-            refit = partial(_refit, np.sort(variates, axis=0), kept, method)
-            if n <= MOST_FOR_SHAPE_SEARCH and _error_depends_on_shape(fitted, method, censored):
+            refit = partial(_refit, np.sort(variates, axis=0), kept, method, fixed)
+            if n <= MOST_FOR_SHAPE_SEARCH and searches_shape:
                 parts.append(_with_shape_searched(fitted, refit))
                 continue
             found = refit(fitted).parameters()
             scaled = {k: value + np.sqrt(size / n) * (found[k] - value) for k, value in own.items()}
             parts.append(_mirrored(fitted, own, scaled))
-    return fitted.unchecked(**{name: np.concatenate([p[name] for p in parts]) for name in own})
+    mirrored = {name: np.concatenate([p[name] for p in parts]) for name in own}
+    held = {name: np.full(repeats, value) for name, value in fixed.items()}
+    return fitted.unchecked(**mirrored | held)
 
 
-def _refit(variates: Array, kept: int, method: str, truth: Family) -> Family:
+def _refit(
+    variates: Array, kept: int, method: str, fixed: Mapping[str, float], truth: Family
+) -> Family:
     """The fits of the samples that these sorted normal variates give under ``truth``."""
-    origin = float(np.ravel(truth.loc)[0]) if isinstance(truth, GPD | Exponential) else 0.0
+    origin = 0.0
+    if isinstance(truth, GPD | Exponential | Rayleigh):
+        origin = float(np.ravel(truth.loc)[0])
     values = truth.from_normal(variates)
-    sample = Sample(values, np.zeros(values.shape, bool), origin)
+    sample = Sample(values, np.zeros(values.shape, bool), origin, fixed=fixed)
     sample = lowest(sample, kept) if kept < len(sample) else sample
     repeats = values.shape[1]
     found = {name: np.full(repeats, np.nan) for name in truth.parameters()}

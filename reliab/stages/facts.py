@@ -32,6 +32,8 @@ RECORDS, PARTS = "records", "parts"
 STEP_SECONDS = "step_seconds"
 #: For a table of runs: the names of the numbers and of the words that each solver was given.
 SOLVER_INPUTS = "solver_inputs"
+#: The names of the parameters that a fit has held.
+FIXED = "fixed"
 #: Whether a fit is predictive, if it says so either way.
 PREDICTIVE = "predictive"
 #: By row of a predictive fit, the tables of a family that has no formula for its prediction.

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainSerializer, PlainValidator
 
-from reliab.errors import Attempts, InputError, suggest
+from reliab.errors import Attempts, InputError, at, suggest
 from reliab.fitting.fit import check_choice
+from reliab.fitting.fixed import check_fixed_names, starts_at_loc
 from reliab.fitting.predictive import CONCRETE_PRIORS, check_predictive
 from reliab.study.entry import Entry
 from reliab.study.keys import ColumnOrFormula, Formula, Keys, Reference, Several, Text, Time
@@ -87,6 +88,18 @@ class FitEntry(Entry):
     censored: Formula | None = Field(
         None, description="Holds in the rows whose value is only a lower bound."
     )
+    left_censored: Formula | None = Field(
+        None, description="Holds in the rows whose value is only an upper bound."
+    )
+    censored_up_to: ColumnOrFormula | None = Field(
+        None, description="The upper end of each row's class, of which `column` is the lower end."
+    )
+    weight: Formula | None = Field(
+        None, description="The whole number of observations that each row stands for."
+    )
+    fixed: dict[str, Formula] | None = Field(
+        None, description="Parameters to hold, such as `{shape: 2}`. They may follow the group."
+    )
     lower_tail: Formula | None = Field(
         None, description="Fit the lowest so many (or, below 1, such a share); censor the rest."
     )
@@ -108,6 +121,16 @@ class FitEntry(Entry):
     def estimator(self) -> str:
         return self.method or ("moments" if self.summary else "mle")
 
+    @property
+    def is_bracketed(self) -> bool:
+        """Whether rows may be left-censored, or classes."""
+        return bool(self.left_censored or self.censored_up_to)
+
+    @property
+    def fixes_start(self) -> bool:
+        """Whether the distributions start at a fixed ``loc``."""
+        return "loc" in (self.fixed or {}) and starts_at_loc(self.distributions[0])
+
     def uses_seed(self) -> bool:
         """Intervals may come from a bootstrap, unless the fit is by likelihood."""
         return self.estimator != "mle" and bool(self.return_periods or self.fractiles)
@@ -118,7 +141,16 @@ class FitEntry(Entry):
         if self.data and not self.column:
             raise InputError("this key is missing. Name the column to fit", key=("column",))
         attempts = Attempts()
-        of_data = ("column", "where", "by", "threshold", "censored", "lower_tail", "unit")
+        of_data: tuple[str, ...] = (
+            "column",
+            "where",
+            "by",
+            "threshold",
+            "censored",
+            "lower_tail",
+            "unit",
+        )
+        of_data += ("left_censored", "censored_up_to", "weight", "fixed")
         for key in self.stated(*of_data) if self.summary else ():
             attempts.errors.append(InputError("this applies to data, not a summary", key=(key,)))
         if self.summary and self.estimator != "moments":
@@ -134,8 +166,38 @@ class FitEntry(Entry):
                 )
         attempts.finish()
         self._check_prior()
+        self._check_brackets()
+        self._check_fixed()
         if self.summary:
             self.check_completed()
+
+    def _check_brackets(self) -> None:
+        for key in self.stated("left_censored", "censored_up_to"):
+            if self.predictive:
+                raise InputError("a predictive fit cannot take such values", key=(key,))
+            if self.lower_tail:
+                raise InputError(
+                    f"with '{key}' the values have no order to count by. Cut them off in a 'table' "
+                    "entry, and mark those rows as 'censored'",
+                    key=("lower_tail",),
+                )
+
+    def _check_fixed(self) -> None:
+        if not self.fixed:
+            return
+        with at("fixed"):
+            if self.predictive:
+                raise InputError(
+                    "a predictive fit holds no parameter. For a known spread, give 'known_cov'; "
+                    "for a known start, subtract it under 'column'"
+                )
+            for name in self.distributions:
+                check_fixed_names(name, self.fixed, self.estimator, threshold=bool(self.threshold))
+            if "loc" in self.fixed and len(set(map(starts_at_loc, self.distributions))) > 1:
+                raise InputError(
+                    "'loc' is the least value of some of these distributions, and lies in the "
+                    "middle of others. Make a fit for each kind"
+                )
 
     def _check_prior(self) -> None:
         if self.predictive and self.method and not self.summary:
@@ -168,9 +230,16 @@ class FitEntry(Entry):
             with attempts.at("return_periods", i):
                 period.duration.blocks_per_unit(1 if self.block else None)
         attempts.finish()
+        self._check_fixed()
 
     def _check_choice(self, distribution: str, *, threshold: bool) -> None:
         censored = bool(self.stated("censored", "lower_tail"))
-        check_choice(distribution, self.estimator, censored=censored, threshold=threshold)
+        check_choice(
+            distribution,
+            self.estimator,
+            censored=censored,
+            threshold=threshold,
+            bracketed=self.is_bracketed,
+        )
         if self.predictive:
             check_predictive(distribution, censored=censored, of_summary=bool(self.summary))

@@ -130,11 +130,11 @@ class Truncated(Distribution):
 
     def logcdf(self, x: Array) -> Array:
         inside = np.clip(x, self.lower, self.upper)
-        return floats(np.minimum(_log_between(self.parent, self.lower, inside) - self.log_mass, 0))
+        return floats(np.minimum(log_between(self.parent, self.lower, inside) - self.log_mass, 0))
 
     def logsf(self, x: Array) -> Array:
         inside = np.clip(x, self.lower, self.upper)
-        return floats(np.minimum(_log_between(self.parent, inside, self.upper) - self.log_mass, 0))
+        return floats(np.minimum(log_between(self.parent, inside, self.upper) - self.log_mass, 0))
 
     def logpdf(self, x: Array) -> Array:
         outside = (x < self.lower) | (x > self.upper)
@@ -154,12 +154,12 @@ def truncated(parent: Distribution, lower: ArrayLike, upper: ArrayLike) -> Trunc
     lower, upper = floats(lower), floats(upper)
     require(upper > lower, "the upper truncation must be above the lower", upper)
     with np.errstate(all="ignore"):
-        log_mass = _log_between(parent, lower, upper)
+        log_mass = log_between(parent, lower, upper)
     require(np.isfinite(log_mass), "the distribution has no probability between the bounds")
     return Truncated(parent, lower, upper, log_mass)
 
 
-def _log_between(parent: Distribution, a: Array, b: Array) -> Array:
+def log_between(parent: Distribution, a: Array, b: Array) -> Array:
     """log P(a < X <= b), as a difference within whichever tail is smaller."""
     below_b, above_a = parent.logcdf(b), parent.logsf(a)
     whole = np.minimum(below_b, above_a)

@@ -11,6 +11,8 @@ from scipy import special
 
 from reliab.fitting.fit import Fit
 from reliab.fitting.paper import PAPERS
+from reliab.fitting.sample import Sample
+from reliab.fitting.turnbull import empirical_cdf
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.families import FAMILIES, parameter_names
@@ -22,7 +24,7 @@ from reliab.stages.fits.candidates import Candidate
 from reliab.stages.fits.observations import Observations, data_of
 from reliab.tables.table import Table
 
-MOST_GROUPS, MOST_POINTS = 4, 400
+MOST_GROUPS, MOST_POINTS, MOST_BARS = 4, 400, 40
 Curve = tuple[Candidate, Distribution, dict[str, Any]]  # with its line style
 Curves = list[Curve]
 
@@ -81,7 +83,8 @@ def _curves(rows: list[dict[str, Any]], data: Observations | None) -> Curves:
                 "ls": "-" if chosen else "--",
             }
             style["label"] = name + " (selected)" * chosen
-            curves.append((Candidate(0, name, Fit(fitted), chosen, row["n"], data), fitted, style))
+            candidate = Candidate(0, name, Fit(fitted), chosen, row["n"], data)
+            curves.append((candidate, candidate.distribution or fitted, style))
     return sorted(curves, key=lambda curve: not curve[0].selected)
 
 
@@ -95,10 +98,10 @@ def _prediction(table: Table, first: int, rows: list[dict[str, Any]], selected: 
 def _densities(axes: Any, curves: Curves, data: Observations | None, label: str) -> None:
     low, high = curves[0][1].ppf([0.001, 0.999])
     if data:
-        values = data.raw.values[~data.raw.censored]
-        counts, edges = np.histogram(values, bins=int(np.clip(np.sqrt(len(values)), 4, 40)))
-        axes.stairs(counts / np.diff(edges) / len(data.raw), edges, fill=True, color="#D0D0D0")
-        low, high = edges[0] - 0.15 * np.ptp(edges), edges[-1] + 0.15 * np.ptp(edges)
+        shares, edges = _bars(data.raw)
+        if len(shares):
+            axes.stairs(shares / np.diff(edges), edges, fill=True, color="#D0D0D0")
+            low, high = edges[0] - 0.15 * np.ptp(edges), edges[-1] + 0.15 * np.ptp(edges)
     x = np.linspace(low, high, 150)
     for _, fitted, style in curves:
         axes.plot(x, np.exp(fitted.logpdf(x)), **style)
@@ -106,10 +109,39 @@ def _densities(axes: Any, curves: Curves, data: Observations | None, label: str)
     axes.locator_params(nbins=4)
 
 
+def _bars(sample: Sample) -> tuple[Array, Array]:
+    """A histogram's shares and edges. Data that come as a histogram keep their own bars."""
+    values = sample.values[~sample.censored]
+    count = int(np.clip(np.sqrt(len(values)), 4, MOST_BARS))
+    if sample.floors is not None:
+        points, below = empirical_cdf(sample)
+        is_in_classes = 2 * sample.interval_censored > len(values)
+        if len(points) > (MOST_BARS if is_in_classes else count):
+            kept = np.unique(np.searchsorted(points, np.linspace(points[0], points[-1], count + 1)))
+            points, below = points[kept], below[kept]
+        return np.diff(below), points
+    bins: Array | int = count
+    if sample.is_counted and 1 < len(centres := np.unique(values)) <= MOST_BARS:
+        between = (centres[1:] + centres[:-1]) / 2
+        bins = np.r_[2 * centres[0] - between[0], between, 2 * centres[-1] - between[-1]]
+    counts, edges = np.histogram(values, bins=bins)
+    return counts / len(sample), edges
+
+
+def _positions(sample: Sample) -> tuple[Array, Array]:
+    """Each value's; or, among classes and bounds, those of the ends at which the share rises."""
+    if sample.floors is None:
+        return sample.values[~sample.censored], sample.positions()[~sample.censored]
+    points, below = empirical_cdf(sample)
+    rises = np.diff(below, prepend=0) > 0.01 / len(sample)
+    is_last_class = (points == points[-1]) & (sample.floors.max() < points[-1])
+    shown = rises & ~(is_last_class & (rises.sum() > 1))  # all lie below it, which no paper shows
+    return points[shown], below[shown] * len(sample) / (len(sample) + 1)
+
+
 def _observed(data: Observations) -> tuple[Array, Array]:
     """Values and plotting positions, thinned in the middle but never in the tails."""
-    seen = ~data.raw.censored
-    values, positions = data.raw.values[seen], data.raw.positions()[seen]
+    values, positions = _positions(data.raw)
     spread = special.ndtr(np.linspace(-1, 1, MOST_POINTS) * -special.ndtri(0.5 / len(values)))
     kept = (
         np.unique((spread * len(values)).astype(int)) if len(values) > MOST_POINTS else slice(None)
@@ -127,10 +159,12 @@ def _paper(axes: Any, curves: Curves, data: Observations, label: str) -> None:
         else "normal"
     )
     paper, (values, positions) = PAPERS[FAMILIES[name]], _observed(data)
+    if shift := curves[0][0].shift:  # the paper is that of the excess
+        values, label = values - shift, f"{label} above {shift:g}"
     axes.plot(values, paper.reduced(positions), "o", ms=2.5, color="#444444")
     p = special.ndtr(np.linspace(special.ndtri(positions[0]), special.ndtri(positions[-1]), 60))
     for _, fitted, style in curves:
-        axes.plot(fitted.ppf(p), paper.reduced(p), **style)
+        axes.plot(fitted.ppf(p) - shift, paper.reduced(p), **style)
     ticks = floats(
         [t for t in (1e-4, 0.01, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999) if p[0] <= t <= p[-1]]
     )

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from reliab.errors import InputError
+from reliab.fitting.charts import estimated_parameters
 from reliab.fitting.resampling import plausible
 from reliab.methods.streams import stream
 from reliab.probability.arrays import Array
@@ -49,7 +51,20 @@ class Bootstrap:
         return replace(plain, refits=refits, lacks_refit=lacks_refit)
 
 
+def _refuse_brackets(fitted: Fitted) -> None:
+    """A fit's table does not say by which limits and classes a new sample would be read."""
+    bracketed = fitted.counted("n_left_censored") + fitted.counted("n_interval_censored")
+    if bracketed[fitted.row[fitted.row >= 0]].any():
+        raise InputError(
+            f"the bootstrap cannot repeat '{fitted.table.name}', which has values that are "
+            "left-censored or in classes. Leave 'uncertainty' out; the fit's 'fractiles' have "
+            "intervals",
+            key=("uncertainty",),
+        )
+
+
 def _repeats(fitted: Fitted, repeats: int, seed: int) -> dict[str, Array]:
+    _refuse_brackets(fitted)
     table = fitted.table
     columns = {name: np.full((len(table), repeats), np.nan) for name in (*fitted.columns, "usable")}
     sizes, censored = table.numbers("n").astype(int), table.numbers("n_censored").astype(int)
@@ -58,10 +73,12 @@ def _repeats(fitted: Fitted, repeats: int, seed: int) -> dict[str, Array]:
         member = family(**{name: fitted.columns[name][row] for name in parameter_names(family)})
         # The stream belongs to the fitted sample, so all that use one fit vary with it together.
         generator = stream(seed, f"bootstrap {table.name} {table.describe(int(row))}")
+        fixed = {name: fitted.columns[name][row] for name in fitted.fixed}
+        held = {name: fixed[name] for name in estimated_parameters(family) if name in fixed}
         others = plausible(
-            member, sizes[row], censored[row], table.facts["method"], repeats, generator
+            member, sizes[row], censored[row], table.facts["method"], repeats, generator, held
         )
-        for name, values in others.parameters().items():
+        for name, values in (others.parameters() | fixed).items():
             columns[name][row] = values
         columns["usable"][row] = np.isfinite(sum(others.arrays()))
         if "rate" in columns:  # Jeffreys' posterior of a binomial share

@@ -10,10 +10,10 @@ import numpy as np
 from reliab.errors import InputError, listed, suggest
 from reliab.probability.arrays import Array, Index, floats
 from reliab.probability.distributions.base import Distribution, Family
-from reliab.probability.distributions.composed import Choice, Exceedances
-from reliab.probability.distributions.families import FAMILIES, parameter_names
+from reliab.probability.distributions.composed import Choice, Exceedances, shifted
+from reliab.probability.distributions.families import FAMILIES, MAY_BE_SHIFTED, parameter_names
 from reliab.probability.distributions.predictive import AS_MINIMA, of_extremes, of_normal
-from reliab.stages.facts import BLOCK_SECONDS, PREDICTIVE, PREDICTIVE_TABLES
+from reliab.stages.facts import BLOCK_SECONDS, FIXED, PREDICTIVE, PREDICTIVE_TABLES
 from reliab.tables.grouping import grouped, matches
 from reliab.tables.table import Table
 
@@ -58,6 +58,7 @@ class Fitted:
         names = fits.texts("distribution")
         needed = {p for name in set(names) for p in parameter_names(FAMILIES[name])}
         needed |= {"rate", "n_posterior", "dof"} & set(fits.columns)
+        needed |= set(fits.facts.get(FIXED, ()))
         return cls(fits, row, names, {name: fits.numbers(name) for name in needed})
 
     @property
@@ -70,12 +71,23 @@ class Fitted:
         return bool(self.table.facts.get(PREDICTIVE))
 
     @property
+    def fixed(self) -> list[str]:
+        """The names of the parameters that the fit has held."""
+        return list(self.table.facts.get(FIXED, ()))
+
+    def counted(self, name: str) -> Array:
+        """By row of the table, a count that has a column only if the fit has its key."""
+        is_there = name in self.table.columns and self.table.is_result(name)
+        return self.table.numbers(name) if is_there else np.zeros(len(self.table))
+
+    @property
     def fewest_values(self) -> int | None:
-        """The fewest uncensored values behind the fit of any case."""
+        """The fewest values behind the fit of any case, without those that are mere bounds."""
         rows = self.row[self.row >= 0]
         if not rows.size:
             return None
-        return int((self.table.numbers("n") - self.table.numbers("n_censored"))[rows].min())
+        bounds = self.table.numbers("n_censored") + self.counted("n_left_censored")
+        return int((self.table.numbers("n") - bounds)[rows].min())
 
     def families_below_zero(self) -> set[str]:
         """Those of the cases' fits that have a negative mean."""
@@ -102,7 +114,9 @@ class Fitted:
                 options.append(self._prediction(family, row[own]))
             else:
                 parameters = {key: values[key][own] for key in parameter_names(family)}
-                options.append(family(**parameters))
+                member = family(**parameters)
+                is_shifted = family in MAY_BE_SHIFTED and "loc" in self.fixed
+                options.append(shifted(member, values["loc"][own]) if is_shifted else member)
         if not options:  # no cases
             return FAMILIES["normal"].from_moments(np.zeros(0), np.ones(0))
         chosen = options[0] if len(options) == 1 else Choice(family_of_case, tuple(options))

@@ -10,12 +10,13 @@ from scipy import special
 from reliab.fitting.confidence import from_data, from_summary
 from reliab.fitting.fit import Fit
 from reliab.fitting.predictive import Knowledge
+from reliab.fitting.sample import Sample
 from reliab.methods.result import texts
 from reliab.methods.streams import stream
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.base import Distribution
-from reliab.probability.distributions.composed import Exceedances, maximum
-from reliab.probability.distributions.families import FAMILIES
+from reliab.probability.distributions.composed import Exceedances, maximum, shifted
+from reliab.probability.distributions.families import FAMILIES, MAY_BE_SHIFTED
 from reliab.probability.distributions.predictive import of_extremes, of_normal
 from reliab.stages.columns import add_note, finite_or_missing
 from reliab.stages.fits.observations import Observations
@@ -51,6 +52,23 @@ class Candidate:
     #: What a predictive fit has found: the first for a normal or lognormal, else the second.
     knowledge: Knowledge | None = None
     tables: Array | None = None
+
+    @property
+    def shift(self) -> float:
+        """A fixed ``loc`` that is not the family's own. ``fit`` is of the excess over it."""
+        return self.seen.raw.origin if self.seen and FAMILIES[self.name] in MAY_BE_SHIFTED else 0.0
+
+    @property
+    def sample(self) -> Sample:
+        """What ``fit`` is a fit of."""
+        assert self.seen
+        return self.seen.sample.from_origin() if self.shift else self.seen.sample
+
+    @property
+    def distribution(self) -> Distribution | None:
+        """Of the values themselves."""
+        fitted = self.fit.distribution
+        return shifted(fitted, floats(self.shift)) if fitted and self.shift else fitted
 
     @property
     def prediction(self) -> Distribution | None:
@@ -94,10 +112,11 @@ class Candidate:
         u, generator = -special.ndtri(above[inside] / self.rate), stream(seed, "intervals")
         with np.errstate(all="ignore"):
             if self.seen:
-                found = from_data(fitted, self.seen.sample, method, u, confidence, generator)
+                found = from_data(fitted, self.sample, method, u, confidence, generator)
             else:
                 found = from_summary(fitted, self.n, u, confidence, generator)
             result.numbers[:, inside] = fitted.from_normal(u), *found.ends
+        result.numbers[:] += self.shift
         value, low, high = result.numbers
         for side, end in (("lower", low), ("upper", high)):
             lost = inside & np.isnan(end)
@@ -126,7 +145,7 @@ class Candidate:
 
     def maxima(self, blocks: Array) -> Array:
         """Rows of the mean and the std of the largest value in so many blocks."""
-        block: Distribution | None = self.fit.distribution
+        block = self.distribution
         if block is None:
             return np.full((2, len(blocks)), np.nan)
         with np.errstate(all="ignore"):

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reliab.errors import DataError, InputError, at, counted
 from reliab.fitting.fit import check_values
+from reliab.fitting.rows import over_threshold
 from reliab.fitting.sample import Sample, lowest
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
+from reliab.stages.binding.quantities import rows_of
 from reliab.stages.binding.repeats import warn_of_repeated_values
 from reliab.stages.binding.rows import group_scope, rows_where
 from reliab.stages.binding.scope import Scope
@@ -25,6 +27,7 @@ from reliab.stages.fits.records import (
     warn_of_blocks,
     warn_of_clusters,
 )
+from reliab.stages.fits.stated import counts_of, ends_of, fixed_of
 from reliab.stages.fits.storms import (
     blocks_observed,
     check_threshold,
@@ -90,35 +93,38 @@ def data_of(entry: FitEntry, context: Context) -> Data:
         if plain_column := of_rows.only_column(column):
             of_rows.rows.numbers(plain_column, missing=False)  # refuses an empty cell
         values[complete] = of_rows.numbers_stated_in(column, unit)
-    thresholds, used = np.zeros(len(groups)), complete
-    if entry.threshold:
-        with at("threshold"):
-            thresholds = _by_group(entry.threshold, of_groups)
-            check_threshold(entry, table, thresholds[groups.of_row], context)
         fitted = of_rows.resolve(column, unit=unit)
+    lower, upper = values.copy(), values.copy()
+    lower[complete], upper[complete] = ends_of(entry, of_rows, values[complete], fitted)
+    counts = counts_of(entry, Scope(context, table))
+    fixed = fixed_of(entry, of_groups, fitted)
+    origins = fixed.pop("loc") if entry.fixes_start else np.zeros(len(groups))
+    used = complete & (counts > 0)
+    if entry.threshold:
+        with at("threshold"), rows_of(table):
+            origins = _by_group(entry.threshold, of_groups)
+            thresholds = origins[groups.of_row]
+            check_threshold(entry, table, thresholds, context)
+            used = over_threshold(lower, upper, thresholds, used, bracketed=entry.is_bracketed)
         compare_units(fitted, of_groups.resolve(entry.threshold), "threshold", context)
-        # A missing value is kept, to be refused: it may have been over the threshold.
-        used = complete & ~(values <= thresholds[groups.of_row])
-    with at("column"):
-        _check_values(entry, table, values - thresholds[groups.of_row], used)
-    censored = np.zeros(len(table), bool)
-    if entry.censored:
-        with at("censored"):
-            censored[complete] = of_rows.holds(entry.censored)
+    with at("column"), rows_of(table.take(used)):
+        for name in entry.distributions:
+            check_values(name, lower[used], upper[used], origins[groups.of_row][used])
     if of_storms := holds_storms(table):
         blocks = blocks_observed(entry, table, groups, of_groups)
     else:
         with at("records"):
-            blocks = blocks_of_records(entry, table, groups, complete, context)
+            blocks = blocks_of_records(entry, table, groups, complete * counts, context)
 
-    warn_of_piled_values(values[used], entry, context)
+    warn_of_piled_values(np.repeat(values[used], counts[used]), entry, context)
     warn_of_unread_columns(table, entry, context)
     warn_of_repeated_values(table, groups, of_rows.columns_in(column), context)
     if entry.threshold and not of_storms:
         warn_of_clusters(entry, table, groups, values, used, context)
     if entry.block and not of_storms:
         with at("block"):
-            warn_of_blocks(entry, every_row, table, groups, used, of_groups)
+            used_or_empty = used | (counts == 0)
+            warn_of_blocks(entry, every_row, table, groups, used_or_empty, of_groups)
         warn_if_picked_by_value(entry, column, len(every_row), len(table), of_rows)
 
     observations = []
@@ -126,13 +132,16 @@ def data_of(entry: FitEntry, context: Context) -> Data:
         tails = _by_group(entry.lower_tail, of_groups, RATIO) if entry.lower_tail else None
         for group, members in enumerate(groups.members()):
             rows = members[used[members]]
+            repeats = counts[rows] if entry.weight else None
+            sample = Sample.between(lower[rows], upper[rows], repeats, float(origins[group]))
+            held = {name: float(by_group[group]) for name, by_group in fixed.items()}
             observations.append(
                 Observations(
-                    series=values[rows],
-                    raw=Sample.of(values[rows], censored[rows], float(thresholds[group])),
-                    tail=None if tails is None else _tail_count(float(tails[group]), len(rows)),
+                    series=np.repeat(values[rows], counts[rows]),
+                    raw=replace(sample, fixed=held),
+                    tail=None if tails is None else _tail_count(float(tails[group]), len(sample)),
                     blocks=float(blocks[group]),
-                    incomplete=int(np.count_nonzero(~complete[members])),
+                    incomplete=int(counts[members][~complete[members]].sum()),
                 )
             )
     are_minima = table.column_about(plain_column or "").meaning.startswith("min of ")
@@ -157,14 +166,6 @@ def _by_group(expression: Expression, scope: Scope, unit: str = "") -> Array:
     if (rows := np.flatnonzero(np.isnan(values))).size:
         raise scope.rows.mistake(rows, f"'{expression}' has no value. Fill it in")
     return values
-
-
-def _check_values(entry: FitEntry, table: Table, excess: Array, used: Array) -> None:
-    for name in entry.distributions:
-        try:
-            check_values(name, excess[used])
-        except InputError as error:
-            raise table.mistake(np.flatnonzero(used)[error.cases], error.message) from None
 
 
 def _tail_count(tail: float, size: int) -> int:

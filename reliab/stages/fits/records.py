@@ -39,23 +39,24 @@ _SPREAD_OUT = "Give as 'block' a year over the number of rows in it, or fit the 
 
 
 def blocks_of_records(
-    entry: FitEntry, table: Table, groups: Groups, complete: Array, context: Context
+    entry: FitEntry, table: Table, groups: Groups, counts: Array, context: Context
 ) -> Array:
-    """For each group, the complete rows of the record to which it belongs."""
+    """For each group, the blocks of the record to which it belongs. ``counts`` are each row's."""
     records = groups if entry.records is None else grouped(table, entry.records)
     for name in set(records.names) - set(groups.names):
         raise InputError(f"'{name}' is not under 'by'. {suggest(name, groups.names)}")
     if has_effects(table) and differs_within(table, records, "effect"):
         key = "by" if entry.records is None else "records"
         context.warn(f"several effects are taken as one record of blocks. Add 'effect' to '{key}'")
-    return np.bincount(records.of_row, complete, len(records))[records.of_row[groups.first]]
+    return np.bincount(records.of_row, counts, len(records))[records.of_row[groups.first]]
 
 
 def warn_of_blocks(
     entry: FitEntry, every_row: Table, table: Table, groups: Groups, used: Array, scope: Scope
 ) -> None:
     """``table`` has those of ``every_row`` that the fit picks, of which it fits the ``used``."""
-    _warn_if_dates_disagree(entry, table, groups, scope)
+    if not entry.weight:  # or else a row is no single block
+        _warn_if_dates_disagree(entry, table, groups, scope)
     if entry.records is not None:
         return
     _warn_if_time_is_shared(entry, every_row, table, groups, scope)

@@ -33,13 +33,13 @@ def outline(entry: FitEntry, context: Context) -> Tables:
 
 def _fitted(candidates: list[Candidate], bound: BoundFit) -> list[Candidate]:
     """One group's, with the lowest AIC selected. A summary's are fitted as they are bound."""
-    if (seen := candidates[0].seen) is None:
+    if candidates[0].seen is None:
         return candidates
     if bound.entry.predictive:
         fitted = [predicted(each, bound.priors[each.group]) for each in candidates]
     else:
         method = bound.entry.estimator
-        fitted = [replace(c, fit=fit_sample(c.name, seen.sample, method)) for c in candidates]
+        fitted = [replace(c, fit=fit_sample(c.name, c.sample, method)) for c in candidates]
     usable = [each for each in fitted if each.fit.distribution]
     best = min(usable, key=lambda each: np.nan_to_num(each.fit.aic, nan=np.inf), default=None)
     return [replace(each, selected=each is best) for each in fitted]

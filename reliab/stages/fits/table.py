@@ -25,6 +25,7 @@ from reliab.stages.columns import (
 from reliab.stages.context import Context
 from reliab.stages.facts import (
     BLOCK_SECONDS,
+    FIXED,
     OF_MINIMA,
     OF_STORMS,
     PICKED,
@@ -34,6 +35,7 @@ from reliab.stages.facts import (
 )
 from reliab.stages.fits.bound import BoundFit
 from reliab.stages.fits.candidates import Candidate
+from reliab.stages.fits.stated import IN_DATA_UNITS
 from reliab.study.fits import FitEntry
 from reliab.tables.grouping import Groups, differs_within, grouped
 from reliab.tables.table import Column, Table
@@ -50,12 +52,19 @@ MEANINGS = {
     "anderson_darling": "Anderson-Darling statistic",
     "kolmogorov_smirnov": "Kolmogorov-Smirnov statistic",
     "n_censored": "Of the observations, those that are only lower bounds",
+    "n_left_censored": "Of the observations, those that are only upper bounds",
+    "n_interval_censored": "Of the observations, those that are only known to lie in a class",
     "n_incomplete": "Incomplete blocks, left out",
     "rate": "Share of the observations that exceed the threshold",
     "n_posterior": "The tests that the mean rests on, with those that a prior counts as",
     "dof": "Degrees of freedom of the spread; empty if that is known",
 }
-_IN_DATA_UNITS = ("mean", "std", "loc", "scale", "lower", "upper")
+#: The column that counts each kind of censoring, by its key. The first is always there.
+_COUNTED_BY_KEY = {
+    "censored": "n_censored",
+    "left_censored": "n_left_censored",
+    "censored_up_to": "n_interval_censored",
+}
 #: A column of text holds labels, such as grades, if it has no more different values than this.
 MOST_LABELS = 20
 
@@ -73,6 +82,7 @@ def fit_table(bound: BoundFit, candidates: list[Candidate]) -> Table:
         "n": column("n", int),
         **{name: column(name) for name in _estimated_columns(entry, has_rate=bound.has_rate)},
         "n_censored": column("n_censored", int),
+        **{name: column(name, int) for key, name in _COUNTED_BY_KEY.items() if entry.stated(key)},
         "n_incomplete": column("n_incomplete", int),
         "status": column("status", object),
         "note": column("note", object),
@@ -95,6 +105,8 @@ def _estimated_columns(entry: FitEntry, *, has_rate: bool) -> list[str]:
     families = [FAMILIES[name] for name in entry.distributions]
     parameters = dict.fromkeys(name for family in families for name in parameter_names(family))
     names = ["mean", "std", "cov", *parameters]
+    if entry.fixes_start:
+        names.append("loc")
     if has_rate:
         names.append("rate")
     if entry.predictive:
@@ -117,6 +129,8 @@ def _row(entry: FitEntry, candidate: Candidate) -> dict[str, Any]:
         "aic": fit.aic,
         "rate": candidate.rate,
         "n_censored": seen.sample.censored.sum() if seen else 0,
+        "n_left_censored": seen.raw.left_censored if seen else 0,
+        "n_interval_censored": seen.raw.interval_censored if seen else 0,
         "n_incomplete": seen.incomplete if seen else 0,
         "status": fit.status,
         "note": fit.note,
@@ -124,13 +138,16 @@ def _row(entry: FitEntry, candidate: Candidate) -> dict[str, Any]:
     if not (fitted := fit.distribution):
         return row
     mean, std = (float(finite_or_missing(moment)) for moment in fitted.moments())
+    mean += candidate.shift
     row |= {name: float(value) for name, value in fitted.parameters().items()}
+    if seen and entry.fixes_start:
+        row["loc"] = seen.raw.origin
     row |= {"mean": mean, "std": std, "cov": std / abs(mean) if mean else np.nan}
     if known := candidate.knowledge:
         row |= {"n_posterior": known.n, "dof": finite_or_missing(floats(known.dof))}
     if not seen:
         return row
-    sample = seen.sample
+    sample = candidate.sample
     row["anderson_darling"] = goodness.anderson_darling(fitted, sample)
     row["kolmogorov_smirnov"] = goodness.kolmogorov_smirnov(fitted, sample)
     if entry.estimator == "mle" and not entry.predictive:
@@ -141,12 +158,13 @@ def _row(entry: FitEntry, candidate: Candidate) -> dict[str, Any]:
     )
     if not entry.predictive:
         doubts.insert(0, goodness.too_few(fitted, sample))
-    trend = goodness.trend(seen.series) if entry.block else ""
+    is_in_time_order = entry.block and not entry.weight
+    trend = goodness.trend(seen.series) if is_in_time_order else ""
     return row | {"note": one_note(fit.note, *doubts, trend)}
 
 
 def _about(name: str, of_data: Column) -> Column:
-    unit = of_data if name.removeprefix("se_") in _IN_DATA_UNITS else Column()
+    unit = of_data if name.removeprefix("se_") in IN_DATA_UNITS else Column()
     words = MEANINGS.get(name) or meaning(name) or f"The distribution's parameter {name}"
     return unit.meaning_as(words)
 
@@ -154,18 +172,22 @@ def _about(name: str, of_data: Column) -> Column:
 def _notes(entry: FitEntry, results: dict[str, Array]) -> Iterator[str]:
     if incomplete := int(results["n_incomplete"].sum()) // len(entry.distributions):
         yield f"left out {counted(incomplete, 'incomplete block')}"
-    censored = results["n_censored"]
-    if entry.censored and censored.size and not censored.any():
-        yield f"no value is censored: '{entry.censored}' holds in no row"
+    for key in entry.stated("censored", "left_censored"):
+        counts = results[_COUNTED_BY_KEY[key]]
+        if counts.size and not counts.any():
+            yield f"no value is {key.replace('_', '-')}: '{getattr(entry, key)}' holds in no row"
 
 
 def _facts(bound: BoundFit, by: list[str]) -> dict[str, Any]:
     """All that an analysis needs to take a variable from the table, and to check that it may."""
     entry, data = bound.entry, bound.data
-    if_any: dict[str, Any] = {"lower_tail": bool(entry.lower_tail)}
+    if_any: dict[str, Any] = {
+        "lower_tail": bool(entry.lower_tail),
+        FIXED: sorted(entry.fixed or ()),
+    }
     if data:
         if_any[PICKED] = picked_values(data.table, entry.where, bound.context)
-        if_any[POOLED] = _pooled_labels(data.table, data.groups)
+        if_any[POOLED] = pooled_labels(data.table, data.groups)
         if_any[OF_MINIMA] = data.are_minima
         if_any[OF_STORMS] = bound.of_storms
     return {
@@ -189,7 +211,7 @@ def _of_predictions(entry: FitEntry, candidates: list[Candidate]) -> dict[str, A
     return {PREDICTIVE: entry.predictive} | ({PREDICTIVE_TABLES: tables} if tables else {})
 
 
-def _pooled_labels(table: Table, groups: Groups) -> dict[str, list[str]]:
+def pooled_labels(table: Table, groups: Groups) -> dict[str, list[str]]:
     """The columns of text that hold a few kinds of rows within a group, with the kinds."""
     found = {}
     for name in sorted(table.columns):

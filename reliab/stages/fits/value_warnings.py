@@ -19,10 +19,11 @@ def warn_of_unread_columns(table: Table, entry: FitEntry, context: Context) -> N
     read = {*columns_named(table, entry, context), *map(table.lookup, entry.by)}
     for name in table.columns:
         is_count = name.casefold() in _COUNTS and table.is_numeric(name)
-        if is_count and name not in read and name != entry.column and not table.is_result(name):
+        is_unread = name not in read and name != entry.column
+        if is_count and is_unread and not entry.weight and not table.is_result(name):
             context.warn(
                 f"each row is fitted as one observation, whatever its '{name}'. If the table is a "
-                "histogram, give a row for each observation, or a 'summary'"
+                f"histogram, give 'weight: {name}'"
             )
         marks_bounds = name.casefold().replace("_", "").replace("-", "") in _CENSORING
         if marks_bounds and name not in read and not entry.censored:
@@ -38,7 +39,7 @@ def warn_of_piled_values(values: Array, entry: FitEntry, context: Context) -> No
         return
     distinct, counts = np.unique(values, return_counts=True)
     is_piled = counts[-1] >= max(3, 2 * int(counts[:-1].max(initial=0))) and len(counts) > 1
-    if is_piled and not (entry.censored or entry.lower_tail):
+    if is_piled and not (entry.censored or entry.lower_tail or entry.censored_up_to):
         context.warn(
             f"{counts[-1]} values are all {distinct[-1]:g}, the largest. If they are run-outs or a "
             "gauge's limit, give 'censored'"

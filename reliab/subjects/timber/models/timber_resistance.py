@@ -18,7 +18,7 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO
 from reliab.stages.columns import Statuses, labels, one_note, result_table
 from reliab.stages.context import Context, Tables
-from reliab.stages.facts import PREDICTIVE
+from reliab.stages.facts import FIXED, PREDICTIVE
 from reliab.study.entry import Entry
 from reliab.study.keys import Formula, Keys, Reference, Several, TableName, Text
 from reliab.subjects.timber import formulas as timber
@@ -186,6 +186,8 @@ def bind(entry: TimberResistance, context: Context) -> BoundTimber:
         if context.table(entry.fit).facts.get(PREDICTIVE):
             raise InputError("the standard allows for few tests by its own factor. Use a plain fit")
         fits = _weibull_rows(context.table(entry.fit))
+        if "loc" in fits.facts.get(FIXED, ()):
+            raise InputError("the standard's Weibull starts at zero. Use a fit without a 'loc'")
 
     def positive(holder: Keys, key: str, default: float = np.nan) -> float:
         with at(key):
