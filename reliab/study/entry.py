@@ -26,6 +26,8 @@ class Entry(Keys):
     defaulted: ClassVar[tuple[str, ...]] = ()
     #: Further keys that a column of their name does not give, though a user may think so.
     read_on_request: ClassVar[tuple[str, ...]] = ()
+    #: Whether a model's table has the columns and facts of a fit, so that `fit` may name it.
+    serves_as_fit: ClassVar[bool] = False
 
     @property
     def module(self) -> str:

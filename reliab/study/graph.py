@@ -134,8 +134,10 @@ def _check_references(
                 file = re.search(r"\.(csv|tsv|txt|xlsx?|ods|parquet)$", table)
                 hint = "List a file under 'inputs' first." if file else suggest(table, entries)
                 raise InputError(f"there is no entry '{table.entry}'. {hint}")
-            if key[-1] == "fit" and entries.get(table, ("fits",))[0] != "fits":
-                raise InputError(f"'{table}' is not under 'fits'")
+            if key[-1] == "fit" and table in entries:
+                section, named = entries[table]
+                if section != "fits" and not named.serves_as_fit:
+                    raise InputError(f"'{table}' is not under 'fits'")
     attempts.finish()
     borrowed, pending = {}, list(entry.borrows())
     while pending:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from reliab.calibration.targets import GENERAL_TARGETS
-from reliab.subjects import fatigue, footbridge, jacket, series, timber, traffic
+from reliab.subjects import fatigue, footbridge, jacket, resistance, series, timber, traffic
 from reliab.subjects.subject import Subject
 
 _EVERY_STUDY = Subject(
@@ -31,6 +31,7 @@ SUBJECTS = (
     fatigue.SUBJECT,
     jacket.SUBJECT,
     timber.SUBJECT,
+    resistance.SUBJECT,
     footbridge.SUBJECT,
 )
 

@@ -336,6 +336,43 @@ fits:
   myTail: {data: myStorms, column: peak, threshold: 3.2, distributions: exponential, method: moments}
 """
 
+TESTED = """
+constants: {myScatter: ~0.07, myDemand: ~60}
+inputs:
+  mySpecimens:
+    rows:
+      - {myJoint: bolted, myTest: ~112, myModel: 100, mySpread: 0.04}
+      - {myJoint: bolted, myTest: ~125, myModel: 120, mySpread: 0.04}
+      - {myJoint: bolted, myTest: ~181, myModel: 150, mySpread: 0.04}
+      - {myJoint: bolted, myTest: ~178, myModel: 180, mySpread: 0.04}
+      - {myJoint: welded, myTest: ~241, myModel: 200, mySpread: 0.06}
+      - {myJoint: welded, myTest: ~239, myModel: 240, mySpread: 0.06}
+      - {myJoint: welded, myTest: ~332, myModel: 280, mySpread: 0.06}
+      - {myJoint: welded, myTest: ~328, myModel: 320, mySpread: 0.06}
+    units: {myTest: kN, myModel: kN}
+  myPits:
+    rows:
+      - {myFrom: 1, myUpper: 2, myTally: 7, myFloor: 0.5, myRank: 1}
+      - {myFrom: 2, myUpper: 3, myTally: 19, myFloor: 0.5, myRank: 2}
+      - {myFrom: 3, myUpper: 4, myTally: 14, myFloor: 0.5, myRank: 3}
+      - {myFrom: 4, myUpper: 5, myTally: 5, myFloor: 0.5, myRank: 4}
+    units: {myFrom: mm, myUpper: mm, myFloor: mm}
+derived:
+  myFactor: {model: resistance_model, from: mySpecimens, where: myModel > 0, by: myJoint, tested: myTest, predicted: myModel, covs: [1 * myScatter, mySpread]}
+fits:
+  myDepths: {data: myPits, column: myFrom, censored_up_to: myUpper, left_censored: myRank < 1.5, weight: 2 * myTally, distributions: weibull, fixed: {shape: 2.5, loc: myFloor}, fractiles: [0.9]}
+  myKnown: {data: mySpecimens, column: myTest / myModel, distributions: lognormal, predictive: true, known_cov: 0.09, fractiles: [0.05]}
+  myUpdated: {data: mySpecimens, column: myTest / myModel, distributions: lognormal, predictive: true, prior: {mu: 0.1, n: 3, sigma: 0.1, dof: 10}}
+analyses:
+  myJoints:
+    grid: {myJoint: [bolted, welded]}
+    variables:
+      myTheta: {fit: myFactor}
+      myAction: {distribution: gumbel, mean: myDemand, cov: 0.1}
+    limit_state: 100 * myTheta - myAction
+    methods: form
+"""
+
 TIMBER = """
 inputs:
   myTests:
@@ -409,6 +446,7 @@ STUDIES = {
     "fatigue": _generator(FATIGUE),
     "bridges": _generator(BRIDGES),
     "series": _generator(SERIES),
+    "tested": _generator(TESTED),
     "timber": _generator(TIMBER),
     "scripted": _generator(SCRIPTED),
 }
