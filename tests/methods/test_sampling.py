@@ -119,7 +119,7 @@ def test_monte_carlo_stops_each_case_at_its_target():
     assert result.evaluations[1] == pytest.approx(400 / ndtr(-3), rel=0.2)
 
 
-@pytest.mark.parametrize("name", sorted(FAMILIES.keys() - {"beta", "gev", "gpd"}))
+@pytest.mark.parametrize("name", sorted(FAMILIES.keys() - {"beta", "gev", "gpd", "student"}))
 def test_monte_carlo_draws_each_family_rightly(name):
     stated = variable(name, mean=10, cov=[0.2, 0])
     limit = variable(name, mean=10, cov=0.2).ppf(0.1)

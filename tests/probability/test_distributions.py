@@ -49,6 +49,7 @@ def test_agrees_with_scipy(name):
 @given(mean=st.floats(1e-3, 1e9), cov=st.floats(1e-3, 0.5))
 def test_mean_and_cov_come_back(name, mean, cov):
     others = {"gev": {"shape": 0.1}, "gpd": {"shape": 0.1}, "beta": {"lower": 0, "upper": 3 * mean}}
+    others["student"] = {"dof": 5}
     stated = variable(name, mean=mean, cov=cov, **others.get(name, {}))
     assert stated.moments() == pytest.approx((mean, mean * cov), rel=1e-7)
 
@@ -168,7 +169,8 @@ def test_a_truncation_that_cannot_be_read(truncate, cause):
 @pytest.mark.parametrize(
     ("name", "advice"),
     [
-        *((name, "write -X") for name in ("gumbel_min", "gumbel_minima", "MinGumbel", "gumbel_l")),
+        *((name, "'gumbel_min' that of") for name in ("gumbel_minima", "MinGumbel", "gumbel_l")),
+        ("Gumbel-Min", "mean 'gumbel_min'"),
         ("weibull_max", "write b - X"),
         ("weibull3", r"write a \+ X"),
         *((name, "Choose from: normal") for name in ("loggamma", "halfnormal", "gumbel2")),
@@ -178,3 +180,20 @@ def test_another_distribution_is_not_taken_for_a_misspelling(name, advice):
     with pytest.raises(InputError, match=advice) as caught:
         variable(name, mean=1, std=0.1)
     assert "Did you mean" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "peer"),
+    [
+        ("weibull", {"scale": 2.776, "shape": 1.471}, stats.weibull_min(1.471, 0.8888, 2.776)),
+        ("lognormal", {"mu_log": 0.5, "sigma_log": 0.3}, stats.lognorm(0.3, 0.8888, np.exp(0.5))),
+    ],
+)
+def test_loc_is_where_a_weibull_or_a_lognormal_starts(name, own, peer):
+    by_moments = {"mean": peer.mean(), "cov": peer.std() / peer.mean()}
+    for parameters in (own, by_moments):
+        ours = variable(name, loc=0.8888, **parameters)
+        assert ours.ppf(P) == pytest.approx(peer.ppf(P), rel=1e-8)
+        assert ours.sf(peer.ppf(P)) == pytest.approx(1 - P, rel=1e-7)
+    with pytest.raises(InputError, match="the mean must be above 'loc'"):
+        variable(name, loc=3, mean=2, std=1)
