@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliab.calibration.bracket import Points, root_between
+from reliab.methods.bracket import Points, root_between
 from reliab.methods.result import OK, texts
 from reliab.probability.arrays import Array, floats, require
 

@@ -18,11 +18,10 @@ from reliab.methods.streams import RepeatedStream, block_size
 from reliab.probability.arrays import Array
 from reliab.probability.problem import Problem
 from reliab.probability.tails import normal_logcdf
+lazy from reliab.methods.assessment.results import assessed
 
 #: FORM is confirmed when sampling finds a pf within this factor of its own.
 AGREEMENT = 1.5
-#: Beyond this many variables, random directions no longer search a nonlinear g well.
-SCOUTED_DIMENSIONS = 4
 #: Crude Monte Carlo is preferred to subset simulation up to this many random numbers.
 CRUDE_NUMBERS = 3e7
 
@@ -35,6 +34,8 @@ class Auto(Method):
     3. Unless that confirms FORM, a short subset simulation, which uses no design point, checks it.
     4. If it finds more, or importance sampling falls short, subset simulation or Monte Carlo
        runs to the target.
+
+    A problem with a lifetime or readings takes another way, that of ``assessment/sampling.py``.
     """
 
     cov: TargetCov = Field(0.02, description="The target cov of pf, or of 1 - pf if smaller.")
@@ -45,6 +46,7 @@ class Auto(Method):
     samples_at_random = True
     has_design_point = True
     takes_conditions = True
+    takes_history = True
 
     def effort(self) -> float:
         return 16 / self.cov**2
@@ -53,8 +55,10 @@ class Auto(Method):
         return importance.sampled_chunk_size(problem)
 
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
+        if problem.history:
+            return assessed(problem, seed, self.cov, self.budget)
         points = importance.search_widely(problem)
-        trusted = points.foreseen | (problem.dimension <= SCOUTED_DIMENSIONS)
+        trusted = points.foreseen | (problem.dimension <= importance.SCOUTED_DIMENSIONS)
         outcomes, routes, numbers = [], [], RepeatedStream(seed, "auto")
         for case in range(problem.size):
             generator = numbers.from_start()
@@ -65,6 +69,13 @@ class Auto(Method):
         result = collect(outcomes, points.evaluations)
         result = replace(result, extra={"route": texts(problem.size, routes)})
         return importance.beside_form(result, first_order(problem, points)[0])
+
+
+class VariablesAlone(Auto):
+    """What has been seen makes of the variables, without any pf."""
+
+    def solve_chunk(self, problem: Problem, seed: int) -> Result:
+        return assessed(problem, seed, self.cov, self.budget, with_failure=False)
 
 
 @dataclass

@@ -46,6 +46,9 @@ class DesignPoints:
     evaluations: Array  # for each case
     foreseen: Array  # for each case: whether the form of g has shown all the places to look
 
+    def take(self, cases: slice) -> DesignPoints:
+        return DesignPoints(*(values[..., cases] for values in vars(self).values()))
+
     def nearest(self) -> tuple[Array, Array]:
         """The nearest design point and its beta, NaN where there is none."""
         if len(self.beta) == 1:

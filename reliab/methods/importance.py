@@ -20,6 +20,8 @@ from reliab.probability.arrays import Array
 from reliab.probability.problem import Problem
 
 BLOCK = 4096
+#: Beyond this many variables, random directions no longer search a nonlinear g well.
+SCOUTED_DIMENSIONS = 4
 _MAX_SCOUTED = 24
 #: So many cases are enough to share their searches, and few enough to share out between cores.
 _SAMPLED_TOGETHER = 50
@@ -219,16 +221,16 @@ def _scout(event: Event, centres: Array, generator: np.random.Generator) -> Arra
     inside = np.flatnonzero(event.margin(u) <= 0)
     u = u[:, inside[np.argsort(radius[inside], kind="stable")]]
     for centre in centres:
-        u = _not_behind(u, centre)
+        u = not_behind(u, centre)
     found = list(centres)
     while u.size and len(found) < len(centres) + _MAX_SCOUTED:
         ray = u[:, :1] * np.linspace(0, 1, 33)
         found.append(ray[:, np.argmax(event.margin(ray) <= 0)])
-        u = _not_behind(u[:, 1:], found[-1])
+        u = not_behind(u[:, 1:], found[-1])
     return np.array(found).reshape(-1, k)
 
 
-def _not_behind(u: Array, centre: Array) -> Array:
+def not_behind(u: Array, centre: Array) -> Array:
     """The points that samples around a centre do not serve: well in front of its plane."""
     squared = float(np.sum(centre * centre))
     return u[:, np.einsum("j,jk->k", centre, u) < squared - 1.5]

@@ -49,6 +49,7 @@ class Integration(Method):
         return {1: 1024, 2: 256, 3: 16, 4: 1}[problem.dimension]
 
     def check(self, problem: Problem) -> None:
+        super().check(problem)
         if problem.dimension > MAX_VARIABLES:
             raise InputError(
                 f"integration takes at most {MAX_VARIABLES} variables, not {problem.dimension}. "

@@ -42,6 +42,8 @@ class Method(BaseModel):
     has_design_point: ClassVar[bool] = False
     #: Whether the method copes with the corner that `given` puts in a failure surface.
     takes_conditions: ClassVar[bool] = False
+    #: Whether it solves a problem with a lifetime or readings, and any `given` beside those.
+    takes_history: ClassVar[bool] = False
 
     @abstractmethod
     def solve_chunk(self, problem: Problem, seed: int) -> Result:
@@ -60,6 +62,8 @@ class Method(BaseModel):
 
     def check(self, problem: Problem) -> None:
         """Refuse a problem that the method cannot solve."""
+        if problem.history and not self.takes_history:
+            raise InputError("this method cannot take 'lifetime' or 'measured'. Use auto")
         if problem.given is not None and not self.takes_conditions:
             raise InputError("this method cannot take 'given'. Use auto, or another that samples")
 
@@ -78,7 +82,8 @@ class Method(BaseModel):
     def _solve_logged(self, problem: Problem, seed: int) -> Result:
         """Solve a chunk, and add to its result what the logbook tells."""
         problem = self.prepared(problem.logged())
-        solve = self.solve_chunk if problem.given is None else self._solve_conditional
+        is_conditional = problem.given is not None and not problem.history
+        solve = self._solve_conditional if is_conditional else self.solve_chunk
         result = solve(problem, seed)
         assert problem.log
         problem.log.require_answers()

@@ -27,7 +27,8 @@ class Result:
     """One element for each case. Where there is no answer, ``beta`` is NaN and ``status`` says why.
 
     ``design_point`` and ``alpha`` map variable names to arrays, and are empty for a method that
-    has no design point. ``extra`` holds what only some methods give.
+    has no design point. ``extra`` holds what only some methods give, and ``details`` what
+    has no column of its own.
     """
 
     beta: Array
@@ -39,6 +40,7 @@ class Result:
     design_point: Mapping[str, Array] = field(default_factory=dict)
     alpha: Mapping[str, Array] = field(default_factory=dict)
     extra: Mapping[str, Array] = field(default_factory=dict)
+    details: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def pf(self) -> Array:
@@ -138,5 +140,5 @@ class Result:
             widened(self.evaluations, 0),
             widened(self.status, status),
             widened(self.note, note),
-            *map(mapping, (self.design_point, self.alpha, self.extra)),
+            *map(mapping, (self.design_point, self.alpha, self.extra, self.details)),
         )

@@ -146,9 +146,9 @@ class StageCall:
         if count == 1:
             return self.run(context)
         shards = [self.run_shard(context, Shard(i, count), version) for i in range(count)]
-        table = joined([shard[""] for shard in shards])
-        with_sides = self.run(context, partial(self.stage.with_sides, table=table))
-        return {**with_sides, "": table}  # which has its warnings already
+        tables = {side: joined([shard[side] for shard in shards]) for side in shards[0]}
+        with_sides = self.run(context, partial(self.stage.with_sides, table=tables[""]))
+        return with_sides | tables  # the main one of which has its warnings already
 
     def _declared(self, upstream: Mapping[str, Tables]) -> dict[str, Tables]:
         """Only the tables that the entry names, since a change in no other makes it stale."""

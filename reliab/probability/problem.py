@@ -21,6 +21,7 @@ from reliab.probability.expressions.products import Products
 from reliab.probability.expressions.structure import margin
 from reliab.probability.expressions.tape import Expression, is_text
 from reliab.probability.functions import Function
+from reliab.probability.history import History
 from reliab.probability.limit_states import Formula, LimitState, Values
 from reliab.probability.logbook import Logbook
 from reliab.probability.nataf import Pairs, cholesky_factor
@@ -47,6 +48,8 @@ class Problem:
     given: LimitState | None = None
     log: Logbook | None = None
     response: Response | None = None  # a solver's outputs, which g and ``given`` may read
+    history: History | None = None
+    shift: Array | None = None  # of each correlated normal variate, the same in all cases
 
     @property
     def dimension(self) -> int:
@@ -76,6 +79,8 @@ class Problem:
             self.given and self.given.take(index),
             self.log and self.log.take(index),
             self.response and self.response.take(index),
+            self.history and self.history.take(index),
+            self.shift,
         )
 
     def logged(self, log: Logbook | None = None) -> Problem:
@@ -98,10 +103,11 @@ class Problem:
         return replace(self, variables=variables, cholesky=factor)
 
     def correlate(self, u: Points) -> Sequence[Array]:
-        """z = L u."""
+        """z = L u, and any shift."""
         if self.cholesky is None:
             return list(u)
-        return [_combine(row[: i + 1], u) for i, row in enumerate(self.cholesky)]
+        z = [_combine(row[: i + 1], u) for i, row in enumerate(self.cholesky)]
+        return z if self.shift is None else [a + b for a, b in zip(z, self.shift, strict=True)]
 
     def physical(self, u: Points, known: Mapping[str, Array] = {}) -> dict[str, Array]:
         """``known`` values, such as the time, stand in place of those that u would give."""

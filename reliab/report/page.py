@@ -114,6 +114,8 @@ def _parameters(variable: Variable) -> str:
     if variable.maximum_over:
         block = f" of blocks of {variable.block}" if variable.block else ""
         words.append(f"largest in {variable.maximum_over}{block}")
+    elif variable.block:
+        words.append(f"drawn anew every {variable.block}")
     if other := variable.point_in_time:
         words.append(
             f"when another load leads, {other.distribution or other.fit} ({_parameters(other)})"

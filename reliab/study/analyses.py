@@ -13,6 +13,7 @@ from reliab.methods.registry import configured, method_named
 from reliab.probability.distributions.families import PARAMETERS, check_keys, family_named
 from reliab.probability.expressions.tape import Expression
 from reliab.study.entry import Entry
+from reliab.study.history import LifetimeKeys, Measured
 from reliab.study.keys import (
     CallsPython,
     Cell,
@@ -24,6 +25,7 @@ from reliab.study.keys import (
     Text,
     Time,
     formula,
+    found_in,
 )
 from reliab.study.solvers import Solver
 
@@ -53,7 +55,11 @@ class Variable(Keys):
     )
     fit: Reference | None = Field(None, description="The fit whose distribution this follows.")
     maximum_over: Time | None = Field(None, description="Take the largest value in this time.")
-    block: Time | None = Field(None, description="What a stated distribution is the maximum of.")
+    block: Time | None = Field(
+        None,
+        description="What a stated distribution is the maximum of. Under `lifetime` it is drawn "
+        "anew so often.",
+    )
     truncate: Truncation | None = Field(None, description="Bounds, applied before `maximum_over`.")
     point_in_time: Variable | None = Field(
         None, description="Under Turkstra's rule: the load's distribution when another leads."
@@ -82,8 +88,6 @@ class Variable(Keys):
         check_keys(self.distribution, self.parameters)
         if self.maximum_over:
             self.maximum_over.duration.blocks_per_unit(1 if self.block else None)
-        elif self.block:
-            raise InputError("'block' does nothing without 'maximum_over'", key=("block",))
 
 
 class Axis(Keys):
@@ -221,6 +225,12 @@ class Analysis(Entry):
         description="g, which fails at zero or below; or `{python: FILE}`."
     )
     given: Formula | None = Field(None, description="An observation that pf is conditional on.")
+    measured: Several[Measured] | None = Field(
+        None, min_length=1, description="Readings that pf is conditional on."
+    )
+    lifetime: LifetimeKeys | None = Field(
+        None, description="Gives pf over the years, and the side table `years`."
+    )
     methods: Several[MethodChoice] = Field(
         default_factory=lambda: [MethodChoice.model_validate("auto")],
         min_length=1,
@@ -253,6 +263,15 @@ class Analysis(Entry):
         return {name for name, value in self.definitions.items() if name not in value.names}
 
     @property
+    def has_history(self) -> bool:
+        return bool(self.lifetime or self.measured)
+
+    @property
+    def has_design_point(self) -> bool:
+        """Whether its pf is that of one plain event."""
+        return not (self.given or self.has_history)
+
+    @property
     def combined_loads(self) -> list[str]:
         varying = (n for n, v in self.variables.items() if v.maximum_over or v.point_in_time)
         return list(varying) if self.combination else []
@@ -271,8 +290,36 @@ class Analysis(Entry):
             if name in names[:i]:
                 attempts.errors.append(InputError(f"'{name}' is listed twice", key=("methods", i)))
         attempts.errors += self._unmet_needs()
+        attempts.errors += self._against_history(seen)
         attempts.errors += self._against_solver(self.solver, seen) if self.solver else ()
         attempts.finish()
+
+    def _against_history(self, sections: dict[str, str]) -> Iterator[InputError]:
+        life, solver = self.lifetime, self.solver
+        for key, stated in found_in(self.variables, Variable):
+            for place, each in ((key, stated), ((*key, "point_in_time"), stated.point_in_time)):
+                if each and each.block and not each.maximum_over and not life:
+                    message = "'block' does nothing without 'maximum_over', or a 'lifetime'"
+                    yield InputError(message, key=("variables", *place, "block"))
+        for i, choice in enumerate(self.methods if self.has_history else ()):
+            if not choice.method.takes_history:
+                message = "with 'lifetime' or 'measured', the method is auto"
+                yield InputError(message, key=("methods", i))
+        if self.measured and solver:
+            message = "a solver's surrogate is not learnt for readings. State a range under 'given'"
+            yield InputError(message, key=("measured",))
+        if not life:
+            return
+        if life.time in sections or (solver and life.time in solver.outputs):
+            section = sections.get(life.time, "solver")
+            message = f"'{life.time}' is the time, and is also under '{section}'. Rename one"
+            yield InputError(message, key=("lifetime", "time"))
+        if self.combination:
+            message = "a 'lifetime' combines the loads itself, by their blocks. Remove this key"
+            yield InputError(message, key=("combination",))
+        if solver and solver.on_failure == "continue":
+            message = "a 'lifetime' cannot allow for failed runs. Use 'stop'"
+            yield InputError(message, key=("solver", "on_failure"))
 
     def _against_solver(self, solver: Solver, sections: dict[str, str]) -> Iterator[InputError]:
         for name in solver.outputs.keys() & sections.keys():
@@ -296,10 +343,14 @@ class Analysis(Entry):
             if (
                 getattr(self, key)
                 and self.methods
-                and (self.given or not any(c.method.has_design_point for c in self.methods))
+                and not (
+                    self.has_design_point and any(c.method.has_design_point for c in self.methods)
+                )
             ):
                 yield InputError(
-                    "these need a design point: use form, sorm or auto, and no 'given'", key=(key,)
+                    "these need a design point: use form, sorm or auto, and no 'given', "
+                    "'measured' or 'lifetime'",
+                    key=(key,),
                 )
         for name in self.partial_factors.keys() - self.variables.keys():
             hint = suggest(name, self.variables)
@@ -332,7 +383,7 @@ class Analysis(Entry):
             )
 
     def uses_seed(self) -> bool:
-        return bool(self.uncertainty or self.solver) or any(
+        return bool(self.uncertainty or self.solver or self.given) or any(
             c.method.samples_at_random for c in self.methods
         )
 

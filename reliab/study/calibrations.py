@@ -74,7 +74,8 @@ class Calibration(Entry):
         None, description="The required resistance, whose change is the cost."
     )
     method: MethodChoice = Field(
-        default_factory=lambda: MethodChoice.model_validate("form"), description="`form`."
+        default_factory=lambda: MethodChoice.model_validate("form"),
+        description="`form`; `auto` with a `lifetime` or readings.",
     )
     check_with_auto: bool = Field(True, description="Check FORM, SORM or FOSM at the solution.")
     uncertainty: UncertaintyOrNot | None = Field(
@@ -123,10 +124,14 @@ class Calibration(Entry):
         )
 
     def completed_from(self, others: Mapping[str, Entry]) -> Calibration:
-        source = others[self.source]
+        source, keys = others[self.source], dict[str, Any]()
         if isinstance(source, Analysis) and source.weight and not self.stated("weight"):
-            return self.model_copy(update={"weight": source.weight})
-        return self
+            keys["weight"] = source.weight
+        analyses = [others.get(name) for name in getattr(source, "components", [self.source])]
+        needs_auto = any(isinstance(each, Analysis) and each.has_history for each in analyses)
+        if needs_auto and not self.stated("method"):
+            keys["method"] = MethodChoice.model_validate("auto")
+        return self.model_copy(update=keys) if keys else self
 
     def uses_seed(self) -> bool:
         return self.method.method.samples_at_random or self.is_checked or bool(self.uncertainty)

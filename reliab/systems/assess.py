@@ -18,7 +18,7 @@ from reliab.probability.arrays import Array, length
 from reliab.probability.problem import Problem
 from reliab.probability.tails import LOG_HALF, log_complement, normal_from_tails
 from reliab.systems.bounds import linearised_bounds, simple_bounds
-from reliab.systems.components import Batch, align
+from reliab.systems.components import Batch, align, with_their_parents
 from reliab.systems.independent import Polynomial
 from reliab.systems.modes import INNER_DRAWS
 from reliab.systems.multinormal import LinearSystem, integrate, sampling_density
@@ -73,6 +73,7 @@ def dependent(
     Each component is a plane with FORM's direction and the given probability. The true limit
     states are then sampled, and that estimate replaces the first if the two disagree.
     """
+    shared = with_their_parents(problems, shared)
     batches = align(problems, shared)
     alpha = np.hstack([batch.alpha[: len(shared)] for batch in batches])
     linearised = not np.isnan(alpha[:, sorted(gate.components)]).any()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +11,8 @@ import numpy as np
 from reliab.errors import InputError
 from reliab.methods.form import Form
 from reliab.probability.arrays import Array, chunks, floats, length
+from reliab.probability.distributions.base import Distribution
+from reliab.probability.distributions.dependent import given, parents_of
 from reliab.probability.problem import Problem
 from reliab.systems.modes import INNER_DRAWS, Modes
 
@@ -52,6 +54,21 @@ class Batch:
         return np.minimum(estimates, 1)
 
 
+def with_their_parents(problems: Sequence[Problem], shared: Sequence[str]) -> list[str]:
+    """To share a variable is to share all that it depends on."""
+    found = list(shared)
+    for name in found:  # which grows
+        parents = (parent for problem in problems for parent in problem.parents.get(name, ()))
+        found += sorted(set(parents) - set(found))
+    return found
+
+
+def _at_probes(variables: Mapping[str, Distribution], name: str) -> Array:
+    """Values that tell one distribution from another."""
+    parents = {parent: _at_probes(variables, parent) for parent in parents_of(variables[name])}
+    return given(variables[name], parents).from_normal(np.array([[-3.0], [0.0], [3.0]]))
+
+
 def align(problems: Sequence[Problem], shared: Sequence[str]) -> list[Batch]:
     """Linearise every component, with the shared variables on the same first axes of all."""
     common = {}
@@ -66,12 +83,11 @@ def align(problems: Sequence[Problem], shared: Sequence[str]) -> list[Batch]:
         for pair, rho in problem.correlation.items()
         if set(pair) <= set(shared)
     }
-    probe = np.array([[-3.0], [0.0], [3.0]])
     batches = []
     for problem in problems:
         for name in set(shared) & set(problem.variables):
             with np.errstate(all="ignore"):
-                mine, theirs = (d[name].from_normal(probe) for d in (problem.variables, common))
+                mine, theirs = (_at_probes(each, name) for each in (problem.variables, common))
             if not np.allclose(mine, theirs, rtol=1e-9, atol=1e-9 * np.ptp(theirs)):
                 raise InputError(
                     f"'{name}' is shared, but its distribution differs between components. Share "

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize
 from support import compute
 
-from reliab.calibration.bracket import Points, root_between
+from reliab.methods.bracket import Points, root_between
 
 
 def test_a_mode_that_takes_over_on_the_way_is_not_missed(tmp_path):

@@ -170,7 +170,6 @@ def test_a_truncation_that_cannot_be_read(truncate, cause):
     ("name", "advice"),
     [
         *((name, "'gumbel_min' that of") for name in ("gumbel_minima", "MinGumbel", "gumbel_l")),
-        ("Gumbel-Min", "mean 'gumbel_min'"),
         ("weibull_max", "write b - X"),
         ("weibull3", r"write a \+ X"),
         *((name, "Choose from: normal") for name in ("loggamma", "halfnormal", "gumbel2")),

@@ -9,7 +9,7 @@ from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from reliab.errors import InputError
+from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, Index, faults_collected, floats
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Choice, Constant, maximum, truncated
@@ -20,6 +20,22 @@ from reliab.probability.limit_states import LimitState, Values
 #: The inputs that are no parameters of a family. The last two pick a predictive's member.
 LOWER, UPPER, BLOCKS = "truncate.lower", "truncate.upper", "blocks"
 SPREAD, LOCATION = "spread", "location"
+
+
+def composed(base: str | Distribution, inputs: Values) -> Distribution:
+    """A family by its name, or a fitted distribution; then truncated, and then its maximum."""
+    values: dict[str, Any] = dict(inputs)
+    bounds = {key: values.pop(key) for key in (LOWER, UPPER) if key in values}
+    blocks = values.pop(BLOCKS, None)
+    if isinstance(base, str):
+        found = variable(base, **values)
+    else:
+        found = member_of(base, **values) if values else base
+    if bounds:
+        with at("truncate"):
+            found = truncated(found, bounds.get(LOWER, -np.inf), bounds.get(UPPER, np.inf))
+    with at("maximum_over"), np.errstate(all="ignore"):
+        return found if blocks is None else maximum(found, blocks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +51,7 @@ class Dependent(Distribution):
 
     def checked_at(self, x: Values) -> Distribution:
         """At these values of the parents. Parameters that make no distribution are refused."""
-        values: dict[str, Any] = {key: formula.value(x) for key, formula in self.inputs.items()}
-        bounds = {key: values.pop(key) for key in (LOWER, UPPER) if key in values}
-        blocks = values.pop(BLOCKS, None)
-        if isinstance(self.base, str):
-            found = variable(self.base, **values)
-        else:
-            found = member_of(self.base, **values) if values else self.base
-        if bounds:
-            found = truncated(found, bounds.get(LOWER, -np.inf), bounds.get(UPPER, np.inf))
-        return found if blocks is None else maximum(found, blocks)
+        return composed(self.base, {key: each.value(x) for key, each in self.inputs.items()})
 
     def given(self, x: Values) -> Distribution:
         """The same, but its values are NaN where the parameters make no distribution."""

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reliab.probability.distributions.dependent import LOCATION, SPREAD
 from reliab.report.alternatives import without_alternatives
 from reliab.report.content import Item
 from reliab.report.drawing import BETA, BLUE, RED, Drawn, canvas, plain
-from reliab.report.figures import lines, portfolios, sweeps
+from reliab.report.figures import assessments, lines, portfolios, sweeps
 from reliab.report.headings import written
 from reliab.report.rows import by_method, governing_row
 from reliab.report.views import MOST_ROWS, Rows, in_memory
@@ -21,13 +22,23 @@ MOST_VARIABLES = 12
 
 def figures(item: Item) -> Iterator[Drawn]:
     table, methods = item.table, item.table.facts["methods"]
+    if item.entry.lifetime:
+        yield from assessments.figures(item)
     if len(table) > len(methods) and governing_row(by_method(table)) is not None:
         yield _of_portfolio(item) or _beta(item, table, methods)
+    if not item.entry.lifetime:
+        yield from assessments.figures(item)
+    variates = [
+        f"{each.fit}.{part}"
+        for each in item.entry.variables.values()
+        for part in (SPREAD, LOCATION)
+    ]
+    variables = [*item.entry.variables, *(n for n in variates if f"alpha_{n}" in table.columns)]
     for method in reversed(methods):
         rows = by_method(table, method)
-        if len(item.entry.variables) > 1 and (row := governing_row(rows)) is not None:
+        if len(variables) > 1 and (row := governing_row(rows)) is not None:
             (values,) = rows.take(slice(row, row + 1)).arrow().to_pylist()
-            alpha = {name: values.get(f"alpha_{name}") for name in item.entry.variables}
+            alpha = {name: values.get(f"alpha_{name}") for name in variables}
             if None not in alpha.values():
                 yield _importance(alpha, rows.describe(row) if len(rows) > 1 else "")
                 return

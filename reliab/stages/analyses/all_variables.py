@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from reliab.calibration.combination import Combination
-from reliab.errors import Attempts, at
+from reliab.errors import Attempts, InputError, at
 from reliab.probability.arrays import Array, floats, require
 from reliab.probability.distributions.base import Distribution
 from reliab.probability.distributions.composed import Choice
+from reliab.probability.distributions.dependent import LOCATION, SPREAD, parents_first
+from reliab.probability.distributions.normal import Normal
 from reliab.probability.durations import YEAR
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.analyses.fitted import Fitted
 from reliab.stages.analyses.trials import Trials
-from reliab.stages.analyses.variables import BoundVariable, bind_parameter
+from reliab.stages.analyses.variables import BoundVariable, bind_parameter, expressions_of
 from reliab.stages.binding.names import RandomVariable, not_the_variable
 from reliab.stages.binding.scope import BoundExpression, Scope
 from reliab.stages.binding.wanted_units import RATIO
@@ -25,6 +29,7 @@ from reliab.study.keys import found_in
 from reliab.tables.dimensions import Unit
 
 _AT_ANY_TIME = "point_in_time"
+_STANDARD_NORMAL = Normal(floats(0), floats(1))
 
 
 def names_of_variables(entry: Analysis, *, are_roles: bool) -> dict[str, RandomVariable]:
@@ -37,11 +42,41 @@ def names_of_variables(entry: Analysis, *, are_roles: bool) -> dict[str, RandomV
         name: RandomVariable(from_namesake=are_roles or reads_own_name(name, stated))
         for name, stated in entry.variables.items()
     }
+    if entry.lifetime:
+        variables[entry.lifetime.time] = RandomVariable(is_time=True)
     outputs = entry.solver.outputs if entry.solver else {}
     return variables | {
         name: RandomVariable(Unit(output.unit) if output.unit else None)
         for name, output in outputs.items()
     }
+
+
+def parents_of_variables(entry: Analysis, scope: Scope) -> dict[str, tuple[str, ...]]:
+    """The variables, and the time, that each variable depends on. It is listed after those."""
+    parents = {}
+    for name, stated in entry.variables.items():
+        found = set[str]()
+        for each in filter(None, (stated, stated.point_in_time)):
+            for expression in expressions_of(each).values():
+                with suppress(InputError):  # which is reported where it is bound
+                    found.update(scope.parents_in(expression))
+        if name in found:
+            raise InputError(
+                f"it cannot depend on itself, and nothing else is named {name}", key=(name,)
+            )
+        for output in found.intersection(entry.solver.outputs if entry.solver else ()):
+            raise InputError(f"it cannot depend on the solver's output {output}", key=(name,))
+        parents[name] = tuple(sorted(found))
+    return {name: parents[name] for name in parents_first(parents)}
+
+
+def with_parents(names: Iterable[str], parents: Mapping[str, tuple[str, ...]]) -> set[str]:
+    """These variables and all that they depend on. ``parents`` lists each after its own."""
+    found = set(names)
+    for name in reversed(list(parents)):
+        if name in found:
+            found.update(parents[name])
+    return found
 
 
 class BoundVariables:
@@ -60,9 +95,32 @@ class BoundVariables:
         self._combinations = combinations
         #: By name. A load's own value for when another leads is ``<name>.point_in_time``.
         self.by_name: dict[str, BoundVariable] = {}
-        for name, stated in entry.variables.items():
+        #: What each variable depends on. It is listed after those.
+        self.parents = dict.fromkeys(entry.variables, tuple[str, ...]())
+        if units is None:
+            with attempts.at("variables"):
+                self.parents = parents_of_variables(entry, scope)
+        for name in self.parents:
             with attempts.at("variables", name):
-                self._bind(name, stated, units)
+                self._bind(name, entry.variables[name], units)
+        self.member_variates = self._share_members() if units is None else []
+
+    def _share_members(self) -> list[str]:
+        """Several values from one predictive fit come from one member, which two variates pick."""
+        predicted = [v for v in self.by_name.values() if v.fitted and v.fitted.is_predictive]
+        users = Counter(each.stated.fit for each in predicted if each.name in self.parents)
+        for each in predicted:
+            if each.takes_many_values or users[each.stated.fit] > 1:
+                each.member_variates = {k: f"{each.stated.fit}.{k}" for k in (SPREAD, LOCATION)}
+        return sorted({name for each in predicted for name in each.member_variates.values()})
+
+    def with_parents(self, names: Iterable[str]) -> set[str]:
+        return with_parents(names, self.parents)
+
+    @property
+    def resampled(self) -> dict[str, Fitted]:
+        """The fits whose sampling error is not in beta already."""
+        return {name: each for name, each in self.fitted.items() if not each.is_predictive}
 
     @property
     def expressions(self) -> list[BoundExpression]:
@@ -73,7 +131,7 @@ class BoundVariables:
         return {name: each.fitted for name, each in self.by_name.items() if each.fitted}
 
     def distributions(self, trials: Trials) -> dict[str, Distribution]:
-        found = {}
+        found: dict[str, Distribution] = dict.fromkeys(self.member_variates, _STANDARD_NORMAL)
         for name in self._entry.variables:
             with at("variables", name):
                 found[name] = self._in_combination(name, trials)
@@ -100,7 +158,9 @@ class BoundVariables:
 
     def _bind(self, name: str, stated: Variable, units: Mapping[str, str] | None) -> None:
         scope = self._scope
-        variable = BoundVariable(name, stated, scope, (units or {}).get(name, ""))
+        variable = BoundVariable(
+            name, stated, scope, None if units is None else units.get(name, "")
+        )
         self.by_name[name] = variable
         known = scope.variables[name]
         scope.variables[name] = known._replace(unit=variable.unit, plain_mean=variable.plain_mean)
@@ -146,14 +206,15 @@ class BoundVariables:
     def _warn_of_other_variables(self, name: str, stated: Variable) -> None:
         """``Hs: {mean: Hs}`` plainly means the column. In another variable, Hs may not."""
         for _, expression in found_in(stated, Expression):
+            parents = self._scope.parents_in(expression)
             for other in self._scope.variables_in(expression):
-                if other != name:
+                if other != name and other not in parents:
                     self._scope.context.warn(not_the_variable(other))
 
     def _compare_fractiles(self, name: str, of_factor: BoundExpression) -> None:
         variable = self.by_name.get(name)
         own = variable.parameters.get("fractile") if variable else None
-        if own is None or own.free or of_factor.free:
+        if own is None or not own.is_fixed or of_factor.free:
             return
         if ((own() > 0.5) != (of_factor() > 0.5)).any():
             self._scope.context.warn(

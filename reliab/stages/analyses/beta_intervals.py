@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -71,6 +72,16 @@ class _Repeated(NamedTuple):
         return Spread(low - self.as_fitted, high - self.as_fitted, unsolved)
 
 
+def check_resampled(analyses: Sequence[BoundAnalysis]) -> None:
+    if any(analysis.variables.resampled for analysis in analyses):
+        return
+    if any(analysis.variables.fitted for analysis in analyses):
+        message = "the fits are predictive, so their sampling error is in beta already"
+    else:
+        message = "no variable comes from a fit, so there is no sampling error"
+    raise InputError(message, key=("uncertainty",))
+
+
 def beta_spread(
     analysis: BoundAnalysis, method: Method | None, rows: Array, resampling: Resampling
 ) -> Spread:
@@ -83,7 +94,7 @@ def beta_spread(
     spread = np.full((3, len(analysis.cases)), np.nan)
     if not rows.size:
         return Spread(*spread)
-    bootstrap = Bootstrap.draw(analysis.variables.fitted, repeats, analysis.context.seed)
+    bootstrap = Bootstrap.draw(analysis.variables.resampled, repeats, analysis.context.seed)
 
     def repeated(by: Method, cases: Array, which: Array) -> _Repeated:
         """``which`` holds the repeats to solve: a column for each case, or one for all."""

@@ -14,8 +14,10 @@ from reliab.learning.question import Question
 from reliab.methods.method import Method
 from reliab.methods.result import OK, Result, texts
 from reliab.probability.arrays import Array
+from reliab.probability.distributions.bounded import Uniform
 from reliab.probability.problem import Problem, problem_with_response
 from reliab.stages.analyses.all_variables import BoundVariables, names_of_variables
+from reliab.stages.analyses.history import BoundHistory
 from reliab.stages.analyses.limit_state import bind_limit_state
 from reliab.stages.analyses.solver import BoundSolver
 from reliab.stages.analyses.trials import Trials
@@ -64,6 +66,7 @@ class BoundAnalysis:
             passed_over=passed_over,
             computed=entry.define,
         )
+        _refuse_namesake_of_time(entry, self.scope)
         attempts = Attempts()
         self.variables = BoundVariables(entry, self.scope, units, combinations, attempts)
         self.characteristics: dict[str, BoundExpression] = {}
@@ -84,15 +87,29 @@ class BoundAnalysis:
             with at("solver"):
                 readers = [*self.limit_state.expressions, *filter(None, [self.given])]
                 self.solver = BoundSolver(entry, self.scope, readers)
+        self.history = self._bind_history() if entry.has_history else None
         self.usable = ~missing_rows(self.all_expressions, len(cases))
+        if self.history:
+            self.usable &= ~self.history.lacking
         for fitted in self.variables.fitted.values():
             self.usable &= fitted.row >= 0
+
+    def _bind_history(self) -> BoundHistory:
+        def through_solver(names: Collection[str]) -> set[str]:
+            reads_output = self.solver and not set(self.solver.outputs).isdisjoint(names)
+            inputs = self.solver.inputs.values() if self.solver and reads_output else ()
+            return {*names, *(name for bound in inputs for name in bound.variables)}
+
+        failing = through_solver(self.limit_state.variables)
+        observed = through_solver(self.given.variables if self.given else ())
+        return BoundHistory(self.entry, self.scope, self.variables, failing, observed)
 
     @property
     def expressions_beside_variables(self) -> list[BoundExpression]:
         given = [self.given] if self.given else []
         of_solver = self.solver.inputs.values() if self.solver else ()
-        return [*self.correlations, *self.limit_state.expressions, *given, *of_solver]
+        of_history = self.history.expressions if self.history else ()
+        return [*self.correlations, *self.limit_state.expressions, *given, *of_solver, *of_history]
 
     @property
     def expressions(self) -> list[BoundExpression]:
@@ -120,6 +137,9 @@ class BoundAnalysis:
         rows, free = trials.cases, trials.free
         with self.naming_rows(rows):
             variables = self.variables.distributions(trials)
+            history = self.history.history(trials) if self.history else None
+            if life := history and history.lifetime:
+                variables[life.time] = Uniform(life.survived, life.years)
             constants = self.limit_state.constants(trials)
             if self.given:
                 constants |= self.given.values(rows, free)
@@ -132,7 +152,7 @@ class BoundAnalysis:
                 correlation=[(first, second, rho(rows, free)) for (first, second, _), rho in pairs],
                 given=self.given.expression if self.given else None,
             )
-        return replace(built, size=len(trials))
+        return replace(built, size=len(trials), history=history)
 
     def problem_of_usable(self) -> Problem:
         return self.problem(Trials(np.flatnonzero(self.usable)))
@@ -203,6 +223,19 @@ class BoundAnalysis:
         if self.cases.parent is None:
             return f"the case with {on_grid}"
         return f"{self.cases.place(case)} ({on_grid})" if on_grid else self.cases.place(case)
+
+
+def _refuse_namesake_of_time(entry: Analysis, scope: Scope) -> None:
+    """A thickness is often called t too."""
+    life = entry.lifetime
+    if not life or life.stated("time"):
+        return
+    if life.time in scope.rows.columns or life.time in scope.context.constants:
+        raise InputError(
+            f"the time is called {life.time}, and so is a column or a constant. Give the time "
+            "another name, as with 'time: age'",
+            key=("lifetime",),
+        )
 
 
 def without_stand_ins(beta: Array) -> Array:

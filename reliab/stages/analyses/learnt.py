@@ -80,7 +80,9 @@ class Learnt:
     def applied(self, result: Result) -> Result:
         """A result on the surrogate, with what the runs say of it."""
         assert self.analysis.solver
-        verdicts = [_checked(verdict, result, case) for case, verdict in enumerate(self.verdicts)]
+        verdicts = self.verdicts
+        if not self.analysis.entry.lifetime:  # whose pf is that of none of the questions
+            verdicts = [_checked(verdict, result, case) for case, verdict in enumerate(verdicts)]
         has_estimate = np.array([not math.isnan(each.pf) for each in verdicts], dtype=bool)
         result = result.take(has_estimate).spread(has_estimate, "", "")
         if self.analysis.solver.keys.on_failure == "continue":

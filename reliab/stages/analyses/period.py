@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,14 +10,20 @@ import numpy as np
 from reliab.errors import InputError
 from reliab.probability.arrays import Array, floats
 from reliab.probability.durations import YEAR
+from reliab.probability.expressions.tape import Expression, number_expression
 from reliab.probability.functions import variables_taken
-from reliab.stages.analyses.all_variables import names_of_variables
+from reliab.stages.analyses.all_variables import (
+    names_of_variables,
+    parents_of_variables,
+    with_parents,
+)
 from reliab.stages.analyses.cases import Cases
-from reliab.stages.binding.periods import Years, longest
+from reliab.stages.binding.periods import ONE_YEAR, Years, longest
 from reliab.stages.binding.solver_inputs import bind_inputs, program_of
 from reliab.stages.context import Context
 from reliab.stages.facts import BLOCK_SECONDS, FIT_BLOCK
 from reliab.study.analyses import PythonLimitState, Variable
+from reliab.study.history import LifetimeKeys
 from reliab.study.keys import Period
 from reliab.tables.table import NotKnownYet
 
@@ -34,6 +40,8 @@ def period_of_cases(cases: Cases, solved: Collection[str] = ()) -> Years | None:
     variables, context = cases.analysis.variables, cases.context
     cases = replace(cases, context=context.quiet())
     try:
+        if life := cases.analysis.lifetime:
+            return _period_of_life(life, cases, solved)
         periods = {name: _period_of(variables[name], cases, solved) for name in _acting(cases)}
         for name, stated in variables.items():
             _check_restated_block(name, stated, cases, context)
@@ -50,17 +58,40 @@ def period_of_cases(cases: Cases, solved: Collection[str] = ()) -> Years | None:
     return period
 
 
+def _period_of_life(life: LifetimeKeys, cases: Cases, solved: Collection[str]) -> Years | None:
+    if life.basis == "annual":
+        return ONE_YEAR
+    ages = life.years, life.survived or number_expression(0)
+    (years, survived), columns_read = _amounts(ages, "year", cases, solved)
+    return Years.of(years - survived, columns_read)
+
+
+def _amounts(
+    amounts: Sequence[Expression], unit: str, cases: Cases, solved: Collection[str]
+) -> tuple[list[Array], set[str]]:
+    """Their values over the cases, and the columns that they read."""
+    read = {name for amount in amounts for name in cases.scope().columns_in(amount)}
+    scope = replace(cases.without(set(cases.axes) - read).scope(*amounts), free=solved)
+    bounds = [scope.bind(amount, unit=unit) for amount in amounts]
+    if any(bound.free for bound in bounds):
+        raise _OpenPeriod
+    columns_read = {name for bound in bounds for name in bound.column_names}
+    return [floats(np.atleast_1d(bound())) for bound in bounds], columns_read
+
+
 def _acting(cases: Cases) -> list[str]:
     """The variables that can fail the limit state. One that only 'given' reads is in the past."""
     analysis, stated = cases.analysis, cases.analysis.limit_state
+    scope = replace(cases.scope(), variables=names_of_variables(analysis, are_roles=False))
     if isinstance(stated, PythonLimitState):
         function = cases.context.functions[stated.python, stated.function]
-        return sorted(variables_taken(function, analysis.variables))
-    scope = replace(cases.scope(), variables=names_of_variables(analysis, are_roles=False))
-    read = set(scope.variables_in(stated))
+        read = set(variables_taken(function, analysis.variables))
+    else:
+        read = set(scope.variables_in(stated))
     if analysis.solver and not read.isdisjoint(analysis.solver.outputs):
         inputs = bind_inputs(program_of(analysis.solver, cases.context), scope, analysis.variables)
         read.update(name for bound in inputs.values() for name in bound.expression.names)
+    read = with_parents(read, parents_of_variables(analysis, scope))
     return sorted(read.intersection(analysis.variables))
 
 
@@ -68,13 +99,9 @@ def _period_of(stated: Variable, cases: Cases, solved: Collection[str]) -> Years
     columns_read = set[str]()
 
     def amount(period: Period) -> Array:
-        unread_axes = set(cases.axes) - set(cases.scope().columns_in(period.amount))
-        scope = replace(cases.without(unread_axes).scope(period.amount), free=solved)
-        bound = scope.bind(period.amount, unit=period.wanted_unit)
-        if bound.free:
-            raise _OpenPeriod
-        columns_read.update(bound.column_names)
-        return floats(np.atleast_1d(bound()))
+        (values,), columns = _amounts([period.amount], period.wanted_unit, cases, solved)
+        columns_read.update(columns)
+        return values
 
     over = stated.maximum_over
     fits = cases.context.table(stated.fit) if stated.fit else None
@@ -100,8 +127,9 @@ def _period_of_columns(stated: Variable, cases: Cases) -> Years | None:
     source = cases.source
     if source is None or FIT_BLOCK not in source.facts:
         return None
+    scope = replace(cases.scope(), free=set(cases.analysis.variables) - set(source.columns))
     centres = [value for key, value in stated.parameters.items() if key in _CENTRES]
-    read = {name for centre in centres for name in cases.scope().columns_in(centre)}
+    read = {name for centre in centres for name in scope.columns_in(centre)}
     results_read = set(filter(source.is_result, read))
     years = source.facts[FIT_BLOCK] / YEAR
     if "maximum_mean" in results_read and source.is_result("blocks"):

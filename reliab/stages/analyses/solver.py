@@ -13,6 +13,7 @@ from reliab.errors import InputError, listed
 from reliab.learning.campaign import Campaign, Outcome, Request
 from reliab.learning.places import at_start
 from reliab.learning.question import Question
+from reliab.learning.stand_ins import stand_ins
 from reliab.methods.result import texts
 from reliab.probability.limit_states import Formula, Observed
 from reliab.probability.problem import Problem
@@ -118,13 +119,17 @@ class BoundSolver:
         """For each case, what must be learnt: failure, and an observation that reads outputs."""
         found = []
         for number in range(problem.size):
-            case = problem.take(number)
-            events = [case.limit_state]
-            if case.given:
-                events = [Observed(case.limit_state, case.given), *[case.given] * self._is_observed]
-            cases = [replace(case, limit_state=event, given=None) for event in events]
+            cases = [
+                each for case in stand_ins(problem.take(number)) for each in self._events(case)
+            ]
             found.append([Question.of_case(each, self.campaign) for each in cases])
         return found
+
+    def _events(self, case: Problem) -> list[Problem]:
+        events = [case.limit_state]
+        if case.given:
+            events = [Observed(case.limit_state, case.given), *[case.given] * self._is_observed]
+        return [replace(case, limit_state=event, given=None) for event in events]
 
     def check_first_runs(self, problem: Problem) -> None:
         """Find a format that cannot hold its values before any run is made."""

@@ -15,7 +15,13 @@ from reliab.methods.result import Result, texts
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.probability.problem import Problem
-from reliab.stages.analyses.beta_intervals import Spread, beta_spread, with_interval
+from reliab.stages.analyses.assessments import assessments_of, side_tables, with_gains
+from reliab.stages.analyses.beta_intervals import (
+    Spread,
+    beta_spread,
+    check_resampled,
+    with_interval,
+)
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.cases import Cases
 from reliab.stages.analyses.design_values import (
@@ -24,6 +30,7 @@ from reliab.stages.analyses.design_values import (
 )
 from reliab.stages.analyses.learnt import Learnt
 from reliab.stages.analyses.period import period_of_cases
+from reliab.stages.analyses.readings import warn_of_matches
 from reliab.stages.analyses.sensitivities import warn_of_axes, with_sensitivities
 from reliab.stages.analyses.settings import Resampling, method_of, resampling_of
 from reliab.stages.analyses.summary import summary_of
@@ -48,6 +55,10 @@ SHARD_EVALUATIONS = 4e7
 SHARD_VALUES = 1_000_000
 SHARD_CASES = 8
 MAX_SHARDS = 500
+#: For each case, in a side table that is still to be computed.
+LIKELY_ROWS = 50
+#: A lifetime, readings or an observation cost about so many plain analyses by auto.
+ASSESSMENT_EFFORT = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +97,18 @@ class Batch:
 def run(entry: Analysis, context: Context) -> Tables:
     cases = Cases.of(entry, context)
     batch = _bind(cases, cases.share(context.shard)).with_runs_made()
-    results = _solve(batch)
-    table = _table(batch, results)
+    tables = _tables(batch)
     if context.shard.out_of > 1:
-        return {"": table}
-    return with_sides(entry, context, table) | batch.tables_of_runs
+        return tables
+    return tables | with_sides(entry, context, tables[""]) | batch.tables_of_runs
+
+
+def _tables(batch: Batch) -> Tables:
+    """Those that have rows for each case."""
+    results, rows = _solve(batch), np.flatnonzero(batch.solved)
+    assessments = assessments_of(results, batch.problem, batch.analysis, batch.solved)
+    sides = side_tables(assessments, batch.analysis, rows, batch.numbers.start)
+    return {"": _table(batch, results), **sides}
 
 
 def with_sides(entry: Analysis, context: Context, table: Table) -> Tables:
@@ -106,13 +124,15 @@ def outline(entry: Analysis, context: Context) -> Tables:
     count = int(min(cases.count, context.most_rows))
     batch = _bind(cases, range(count - count % cases.together))
     unsolved = batch.with_none_to_solve().with_runs_made()
-    table = _table(unsolved, _solve(unsolved))
+    sides = _tables(unsolved)
+    table = sides.pop("")
+    sides = {name: side.unknown(cases.likely_count * LIKELY_ROWS) for name, side in sides.items()}
     if len(batch.numbers) < cases.likely_count:
         table = table.unknown(cases.likely_count * len(entry.methods))
     else:
         of_cases = len(batch.analysis.cases.columns)  # these come first, perhaps renamed
         table = replace(table, pending=frozenset(table.columns[of_cases:]) - {"case", "method"})
-    return with_sides(entry, context, table) | unsolved.tables_of_runs
+    return with_sides(entry, context, table) | sides | unsolved.tables_of_runs
 
 
 def shards(entry: Analysis, context: Context) -> int:
@@ -123,6 +143,8 @@ def shards(entry: Analysis, context: Context) -> int:
     count = cases.likely_count
     methods = _methods(cases)
     evaluations_per_case = sum(method.effort() for method in methods)
+    if not entry.has_design_point:
+        evaluations_per_case += ASSESSMENT_EFFORT * Auto().effort()
     if resampling := _resampling(cases):
         evaluations_per_case += Form().effort() * resampling.repeats
         if not all(_solves_repeats_itself(method, entry) for method in methods):
@@ -146,6 +168,10 @@ def _bind(cases: Cases, numbers: range) -> Batch:
     if analysis.solver:
         with at("solver"):
             analysis.solver.check_first_runs(problem)
+    if resampling:
+        check_resampled([analysis])
+    for readings in (each for each in entry.measured or () if each.source and not numbers.start):
+        warn_of_matches(readings, entry, cases.whole(), context)
     period = period_of_cases(cases)
     target = bind_target(entry.target_beta, analysis.scope, period, [entry])
     if not (analysis.calls_python or analysis.solver) and cases.source is not None:
@@ -208,7 +234,7 @@ def _solve(batch: Batch) -> list[Result]:
 
 def _solves_repeats_itself(method: Method, entry: Analysis) -> bool:
     """A slow one does not, unless pf is conditional, which FORM cannot give."""
-    return method.effort() <= Form().effort() or entry.given is not None
+    return method.effort() <= Form().effort() or not entry.has_design_point
 
 
 def _by_method(method: Method, batch: Batch) -> Result:
@@ -217,6 +243,7 @@ def _by_method(method: Method, batch: Batch) -> Result:
         result = method.solve(batch.problem, analysis.context.seed)
     if analysis.entry.sensitivities and result.design_point:
         result = with_sensitivities(result, analysis, batch.problem, rows)
+    result = with_gains(result, method, batch.problem, analysis)
     if batch.learnt:
         result = batch.learnt.applied(result)
     result = result.spread(

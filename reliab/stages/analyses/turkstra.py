@@ -46,7 +46,7 @@ def _by_better_rule(analysis: BoundAnalysis, cases: Cases) -> Array | None:
     entry, context = analysis.entry, analysis.context.quiet()
     read = {name for bound in analysis.all_expressions for name in bound.column_names}
     has_own_values = any(stated.point_in_time for stated in entry.variables.values())
-    if has_own_values or entry.given or read & OF_COMBINATIONS:
+    if has_own_values or not entry.has_design_point or read & OF_COMBINATIONS:
         return None
     entry = entry.model_copy(update={"combination": BETTER_RULE})
     try:

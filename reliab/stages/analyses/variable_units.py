@@ -15,9 +15,9 @@ from reliab.tables.dimensions import PURE, Trust, Unit
 from reliab.tables.units import is_known
 
 CENTRES = ("mean", "nominal", "characteristic")
-_IN_ITS_UNIT = (*CENTRES, "std", "loc", "scale", "lower", "upper")
+_IN_ITS_UNIT = (*CENTRES, "std", "loc", "scale", "lower", "upper", "mode")
 _RATIOS = ("cov", "fractile", "bias", "sigma_log", "shape")
-_WITHOUT_UNIT = ("cov", "fractile", "sigma_log", "shape", "mu_log")
+_WITHOUT_UNIT = ("cov", "fractile", "sigma_log", "shape", "mu_log", "dof")
 
 
 def parameter_unit(key: str, variables_unit: str) -> str:

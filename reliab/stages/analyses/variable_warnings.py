@@ -24,12 +24,14 @@ MOST_COV = 3.0
 FEW_VALUES = 30
 
 
-def warn_of_fit(name: str, stated: Variable, fitted: Fitted, scope: Scope) -> None:
+def warn_of_fit(
+    name: str, stated: Variable, fitted: Fitted, scope: Scope, *, per_block: bool
+) -> None:
     fits = fitted.table
     _warn_of_another_group(fits, scope)
     _warn_of_few_values(name, stated, fitted, scope)
     if "rate" in fitted.columns and fitted.block_seconds:
-        _warn_of_lost_rate(name, stated, scope)
+        _warn_of_lost_rate(name, stated, scope, per_block)
     if stated.maximum_over and fits.facts.get(OF_MINIMA):
         scope.context.warn(
             f"{name} is the largest of the minima in '{stated.fit}'. For the least, subtract the "
@@ -74,7 +76,7 @@ def _warn_of_other_level(
 ) -> None:
     """A fit's return level is one particular fractile of a block."""
     value, fractile, rows = parameters.get("characteristic"), parameters.get("fractile"), scope.rows
-    if not value or not fractile or fractile.free or "level" not in value.column_names:
+    if not value or not fractile or not fractile.is_fixed or "level" not in value.column_names:
         return
     if not (rows.is_result("level") and rows.is_result("blocks")):
         return
@@ -124,9 +126,9 @@ def _has_labels(cases: Table, name: str, labels: set[str]) -> bool:
     return any(set(cases.texts(column)) <= labels for column in own)
 
 
-def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope) -> None:
+def _warn_of_lost_rate(name: str, stated: Variable, scope: Scope, per_block: bool) -> None:
     """For a variable from a fit over a threshold."""
-    if not stated.maximum_over:
+    if not per_block:
         scope.context.warn(
             f"{name} is a value that exceeds the threshold of '{stated.fit}', however rare "
             "that is. For the largest value in some time, give it 'maximum_over'"
@@ -147,7 +149,7 @@ def _warn_of_sign(
 ) -> None:
     """A load that is signed as negative has its extremes on the other side."""
     centres = {
-        key: parameters[key] for key in CENTRES if key in parameters and not parameters[key].free
+        key: parameters[key] for key in CENTRES if key in parameters and parameters[key].is_fixed
     }
     negative = [key for key, centre in centres.items() if (centre() < 0).any()]
     families = {str(stated.distribution)}
@@ -172,7 +174,7 @@ def _warn_of_sign(
 
 
 def _warn_of_percentage(name: str, cov: BoundExpression | None, scope: Scope) -> None:
-    if cov and not cov.free and (cov() > MOST_COV).any():
+    if cov and cov.is_fixed and (cov() > MOST_COV).any():
         scope.context.warn(
             f"{name} has a cov above {MOST_COV:g}, which is {MOST_COV:.0%}. If it is a percentage, "
             "divide it by 100; if it is meant, give 'std' or the family's own parameters"

@@ -2,7 +2,8 @@
 
 A name is looked for, in turn, among the random variables (in a limit state), the entry's own
 definitions, the columns, the study's constants and the built-in ones. Only then is it matched
-to a column ignoring case. Within its own definition, a name means whatever comes next.
+to a column ignoring case. Within its own definition, a name means whatever comes next. In a
+variable's parameter, the other variables come last of all.
 
 Where a name that is read has a second meaning, the user is told which one was taken.
 """
@@ -10,6 +11,7 @@ Where a name that is read has a second meaning, the user is told which one was t
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
@@ -67,6 +69,7 @@ class RandomVariable(NamedTuple):
     unit: Unit | None = None
     from_namesake: bool = False  # as in ``P: {mean: abs(P)}``, where the hiding is plainly meant
     plain_mean: float | None = None  # if its mean is the same number in every case
+    is_time: bool = False  # the age under a lifetime, which comes first in a parameter too
 
 
 @dataclass(eq=False)
@@ -89,7 +92,17 @@ class Names:
     def __post_init__(self) -> None:
         self.reached: set[str] = set()  # the definitions and constants used so far
         self.built_in_reached: set[str] = set()
-        self._meanings: dict[tuple[str, Layer, bool], Meaning] = {}
+        self._meanings: dict[tuple[str, Layer, bool, bool], Meaning] = {}
+        self._in_parameter = False
+
+    @contextmanager
+    def in_parameter(self) -> Iterator[None]:
+        """Within this, a name that has no other meaning may be a variable."""
+        self._in_parameter = True
+        try:
+            yield
+        finally:
+            self._in_parameter = False
 
     def resolve(self, expression: Expression, *, random: bool = False, unit: str = "") -> Meaning:
         """Only if ``random`` may it hold variables. ``unit`` is the one that is stated for it."""
@@ -133,7 +146,7 @@ class Names:
         meanings = {}
         for name in expression.names:
             first_layer = self._first_layer(name, random, chain)
-            lookup = name, first_layer, random
+            lookup = name, first_layer, random, self._in_parameter
             if lookup not in self._meanings:
                 self._meanings[lookup] = self._meaning(name, first_layer, random, chain)
             meanings[name] = self._meanings[lookup]
@@ -177,7 +190,8 @@ class Names:
                 "random quantity of that name"
             )
             return Layer.COLUMNS
-        return Layer.VARIABLES if random else Layer.OWN
+        is_time = self._in_parameter and name in self.variables and self.variables[name].is_time
+        return Layer.VARIABLES if random or is_time else Layer.OWN
 
     def _meaning(self, name: str, first: Layer, random: bool, chain: Chain) -> Meaning:
         holding = [layer for layer in Layer if layer >= first and name in self._layers[layer]]
@@ -190,6 +204,9 @@ class Names:
             self.reached.add(name)
             as_stated = self._as_stated(name, first) if holding else Meaning(name_expression(name))
             return as_stated._replace(expression=name_expression(FREE + name))
+        in_table = self.table is not None and self.table.lookup(name)
+        if self._in_parameter and name in self.variables and nearest is None and not in_table:
+            return Meaning(name_expression(name), self.variables[name].unit)
         if not random and name in self.variables and not self.variables[name].from_namesake:
             self.context.warn(not_the_variable(name))
         if nearest is None:
@@ -246,7 +263,7 @@ class Names:
                     f"unknown name '{name}'{within}. The brackets of '{column}' were not read as a "
                     f"unit. Give the input 'columns: {{{name}: \"{column}\"}}', and any 'units'"
                 )
-        known = [*sorted(self.variables if random else ()), *self.own]
+        known = [*sorted(self.variables if random or self._in_parameter else ()), *self.own]
         known += [*self._layers[Layer.COLUMNS], *self.context.constants]
         known += [target for target in self.context.targets if target[:3] == name[:3].lower()]
         hint = suggest(name, known)
@@ -256,7 +273,8 @@ class Names:
 
     def _say_what_is_hidden(self, name: str, holding: list[Layer]) -> None:
         for hidden in self._hidden(name, holding):
-            self.context.warn(hiding(name, _CALLED[holding[0]], hidden))
+            is_time = holding[0] == Layer.VARIABLES and self.variables[name].is_time
+            self.context.warn(hiding(name, "the time" if is_time else _CALLED[holding[0]], hidden))
 
     def _hidden(self, name: str, holding: list[Layer]) -> Iterator[str]:
         """The next meaning of a name, unless the one that is taken was made from it."""

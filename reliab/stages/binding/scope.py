@@ -49,6 +49,15 @@ class BoundExpression:
         return _named(self.expression, COLUMN)
 
     @property
+    def variables(self) -> list[str]:
+        return [name for name in self.expression.names if not name.startswith((COLUMN, FREE))]
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it has a value in each case as it stands."""
+        return not (self.free or self.variables)
+
+    @property
     def is_kinked(self) -> bool:
         """Whether it switches between branches, as ``max`` does."""
         return any(step.operation in SELECTIONS | STEPPED for step in self.expression.steps)
@@ -216,6 +225,12 @@ class Scope(Names):
         """The variables that it would hold if it stood in the limit state."""
         names = self.quiet.resolve(expression, random=True).expression.names
         return [name for name in names if name in self.variables]
+
+    def parents_in(self, expression: Expression) -> list[str]:
+        """The variables that it holds as a variable's parameter."""
+        quiet = self.quiet
+        with quiet.in_parameter():
+            return [n for n in quiet.resolve(expression).expression.names if n in self.variables]
 
     def only_column(self, expression: Expression) -> str | None:
         """The column, if the expression is nothing more."""

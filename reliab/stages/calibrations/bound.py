@@ -8,6 +8,7 @@ import numpy as np
 
 from reliab.errors import InputError, at
 from reliab.probability.arrays import Array
+from reliab.stages.analyses.beta_intervals import check_resampled
 from reliab.stages.analyses.settings import Resampling, resampling_of
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.binding.scope import BoundExpression, Scope
@@ -100,10 +101,7 @@ def _resampling(entry: Calibration, problem: CalibrationProblem) -> Resampling |
     stated = inherited if entry.uncertainty is None else entry.uncertainty
     if not isinstance(stated, Uncertainty):
         return None
-    if not any(analysis.variables.fitted for analysis in analyses):
-        raise InputError(
-            "no variable comes from a fit, so there is no sampling error", key=("uncertainty",)
-        )
+    check_resampled(analyses)
     return resampling_of(stated, problem.scope)
 
 

@@ -30,7 +30,7 @@ def repeated_solutions(
     if np.isnan(solution.x).all():
         return x
     seed = problem.scope.context.seed
-    drawn = [Bootstrap.draw(each.variables.fitted, repeats, seed) for each in designs.analyses]
+    drawn = [Bootstrap.draw(each.variables.resampled, repeats, seed) for each in designs.analyses]
 
     def beta_of(first_repeat: int, cases: Array, values: Array) -> Array:
         copy, rows = np.divmod(cases, len(portfolio.group))

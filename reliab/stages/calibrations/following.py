@@ -53,7 +53,8 @@ class _Follower:
         self.designs = designs
         self.form = form
         analysis = designs.analysis
-        self.points = np.full((len(analysis.entry.variables), len(analysis.cases)), np.nan)
+        dimension = len(analysis.entry.variables) + len(analysis.variables.member_variates)
+        self.points = np.full((dimension, len(analysis.cases)), np.nan)
         self.is_doubted = np.zeros(len(analysis.cases), bool)
 
     def beta(self, rows: Array, values: Array) -> Array:

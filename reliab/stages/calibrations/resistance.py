@@ -70,4 +70,4 @@ def _required(entry: Calibration, problem: CalibrationProblem, values: Array) ->
     first_cases = Trials(rows * designs.together, problem.free(values[:, rows]))
     means = np.full(len(designs.table), np.nan)
     means[rows], _ = designs.analysis.variables.leading(moved, first_cases).moments()
-    return means
+    return finite_or_missing(means)

@@ -142,7 +142,11 @@ def _of_cases(
 def _design_points(problem: CalibrationProblem, solution: Factors) -> dict[str, Array]:
     """FORM's at the solution, if each design is one case that has one."""
     designs = problem.designs
-    if not isinstance(designs, OfCases) or designs.together > 1 or designs.analysis.entry.given:
+    if (
+        not isinstance(designs, OfCases)
+        or designs.together > 1
+        or not designs.analysis.entry.has_design_point
+    ):
         return {}
     solved = ~np.isnan(solution.beta)
     values = problem.portfolio.values(solution.x)

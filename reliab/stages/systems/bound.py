@@ -85,10 +85,9 @@ def analyses_of(entry: System, context: Context, free: Collection[str] = ()) -> 
     for name in entry.components:
         stated = context.borrowed[name]
         assert isinstance(stated, Analysis)
-        if stated.given and entry.shared:
-            raise InputError(
-                f"'{name}' is conditional, so it cannot share variables", key=("shared",)
-            )
+        if entry.shared and not stated.has_design_point:
+            kind = "has a lifetime" if stated.lifetime else "is conditional"
+            raise InputError(f"'{name}' {kind}, so it cannot share variables", key=("shared",))
         cases = Cases.of(stated, quiet)
         analyses.append(
             BoundAnalysis(stated, cases.whole(), quiet, free, combinations=cases.combinations)

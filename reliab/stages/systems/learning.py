@@ -11,7 +11,7 @@ from reliab.learning.question import Part, Question
 from reliab.probability.arrays import Array
 from reliab.probability.problem import Problem
 from reliab.stages.analyses.bound import BoundAnalysis
-from reliab.systems.components import align
+from reliab.systems.components import align, with_their_parents
 from reliab.systems.structure import Gate
 
 
@@ -22,7 +22,9 @@ def joint_question(
     has_solver = any(analysis.solver for analysis, _ in of_analyses)
     if not (has_solver and shared) or _is_all_in_series(gate):
         return None
-    batches = align([problem for _, problem in of_analyses], shared)
+    problems = [problem for _, problem in of_analyses]
+    shared = with_their_parents(problems, shared)
+    batches = align(problems, shared)
     cases = [
         (batch.problem.take(case), analysis.solver.campaign if analysis.solver else None)
         for (analysis, _), batch in zip(of_analyses, batches, strict=True)

@@ -1,0 +1,156 @@
+"""The assessment of a batch, case by case, with a status for each number."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from reliab.errors import counted
+from reliab.methods.assessment.case import Case
+from reliab.methods.assessment.design_points import of_failure, searched_together
+from reliab.methods.assessment.modes import (
+    CONTRADICTING,
+    Spots,
+    chance_in_words,
+    contradictions,
+    modes_of,
+)
+from reliab.methods.assessment.odds import Odds
+from reliab.methods.assessment.sampling import FAINT, LEAST_EFFECTIVE, Sampler, Sums
+from reliab.methods.assessment.schedule import report_years
+from reliab.methods.assessment.summaries import Summary, before_and_after
+from reliab.methods.assessment.years import ANNUAL, CUMULATIVE
+from reliab.methods.result import OK, Result, texts
+from reliab.methods.streams import stream
+from reliab.methods.undefined import UNDEFINED_DRAWS, is_noticed, share_in_words
+from reliab.probability.arrays import Array, floats
+from reliab.probability.problem import Problem
+from reliab.probability.tails import log_complement
+
+NOT_MET = "condition_not_met"
+_NOT_MET_NOTE = "no point that was tried fits what has been seen"
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """All that is found of one case. ``annual`` and ``cumulative`` run over the ``years``."""
+
+    years: Array
+    annual: Result
+    cumulative: Result
+    main: Result  # one of their elements
+    variables: dict[str, tuple[Summary, Summary]] = field(default_factory=dict)
+    variables_status: str = OK
+    contradictions: tuple[str, ...] = ()
+
+
+def assessed(
+    problem: Problem, seed: int, target: float, budget: int, *, with_failure: bool = True
+) -> Result:
+    """Its ``details`` hold each case's ``Assessment``."""
+    found = np.empty(problem.size, dtype=object)
+    cases = [Case(problem.take(number)) for number in range(problem.size)]
+    searched = searched_together(problem, cases) if with_failure else {}
+    for number, case in enumerate(cases):
+        generator, modes, failing = stream(seed, "assessment"), modes_of(case), None
+        if modes and with_failure:
+            failing = of_failure(case, modes, generator, searched.get(number))
+        sampler = Sampler(case, modes, failing, generator) if modes else None
+        found[number] = _assess(case, modes, sampler, target, budget)
+    no_cases = Result.of(np.empty(0), extra={name: np.empty(0) for name in _extras(problem)})
+    result = Result.join([no_cases, *(each.main for each in found)])
+    return replace(result, details={"assessment": found})
+
+
+def _extras(problem: Problem) -> Iterator[str]:
+    history = problem.history
+    if history and history.lifetime and history.lifetime.is_annual:
+        yield "worst_year"
+    if history and history.readings:
+        yield "log_evidence"
+    if problem.given:
+        yield from ("p_given", "pf_test")
+
+
+def _assess(
+    case: Case, modes: Spots, sampler: Sampler | None, target: float, budget: int
+) -> Assessment:
+    years = report_years(case.survived, float(case.lifetime.years) if case.lifetime else 1)
+    if sampler is None:
+        return _impossible(years)
+    sums = sampler.run(target, budget)
+    if not sums.effective:
+        return _impossible(years)
+    annual = _result(sums.years, ANNUAL, target, min(years[-1] - case.survived, 1))
+    cumulative = _result(sums.years, CUMULATIVE, target)
+    main, year = cumulative, len(years) - 1
+    if case.lifetime and case.lifetime.is_annual:
+        main, year = annual, int(np.argmax(np.nan_to_num(annual.log_pf, nan=-np.inf)))
+    main = main.take(np.array([year]))
+    if is_noticed(share := sampler.undefined_share(), main.pf_cov[0]):
+        for each in (main, annual, cumulative):
+            each.status[:], each.note[:] = UNDEFINED_DRAWS, share_in_words(share)
+    doubts = (*contradictions(case, modes), *_surprises(sums))
+    is_rough = (annual.status == "imprecise") & (annual.pf > FAINT)
+    if is_rough.any() and main.status[0] == OK:
+        worst = np.fmax.reduce(annual.pf_cov[is_rough])
+        main.note[0] = (
+            f"the annual pf of {counted(is_rough.sum(), 'year')} has a cov up to {worst:.1%}"
+        )
+    evidence = case.likelihood.log_peak + sampler.log_scale + math.log(sums.read / sums.count)
+    extra = {
+        "worst_year": np.where(np.isnan(main.log_pf), np.nan, years[year]),
+        "log_evidence": floats([evidence if case.likelihood else 0]),
+        "p_given": sums.test.complement,
+        "pf_test": sums.test.p,
+    }
+    return Assessment(
+        years,
+        annual,
+        cumulative,
+        replace(main, evaluations=np.array([sampler.evaluations]), extra=extra),
+        before_and_after(case, sums.kept) if case.has_evidence else {},
+        OK if sums.effective >= LEAST_EFFECTIVE / 5 else "imprecise",
+        doubts,
+    )
+
+
+def _impossible(years: Array) -> Assessment:
+    yearly = Result.of(np.full(len(years), np.nan), status=NOT_MET, note=_NOT_MET_NOTE)
+    extra = dict.fromkeys(("worst_year", "log_evidence", "p_given", "pf_test"), floats([np.nan]))
+    main = replace(yearly.take(np.array([0])), extra=extra)
+    return Assessment(years, yearly, yearly, main, variables_status=NOT_MET)
+
+
+def _result(odds: Odds, basis: int, target: float, span: float = 1.0) -> Result:
+    """If the life ``span`` is less than a year, the result is for a year at that rate."""
+    log_pf, log_ps = np.log(odds.p[basis]), np.log(odds.complement[basis])
+    if span < 1:
+        log_ps = np.where(log_pf < log_ps, log_complement(log_pf), log_ps) / span
+        log_pf = log_complement(log_ps)
+    never, always = np.isneginf(log_pf), ~(log_ps > -np.inf)
+    status, note = texts(len(log_pf), OK), texts(len(log_pf))
+    for year in np.flatnonzero(~odds.meets(target)[basis]):
+        status[year] = "imprecise"
+        cov = f"{cov:.1%}" if np.isfinite(cov := odds.cov[basis, year]) else "not known"
+        note[year] = f"the cov is {cov} after {odds.count:,} points; raise 'budget' or 'cov'"
+    status[never], note[never] = "no_failures", f"no point fails in {odds.count:,} tried"
+    status[always], note[always] = "only_failures", f"no point survives in {odds.count:,} tried"
+    pf_cov = (odds.error * odds.complement)[basis]
+    return Result.from_tails(
+        np.where(never, np.nan, log_pf),
+        log_ps,
+        pf_cov=np.where(np.isfinite(pf_cov), pf_cov, np.nan),
+        status=status,
+        note=note,
+    )
+
+
+def _surprises(sums: Sums) -> Iterator[str]:
+    if (chance := sums.standing / sums.read) < CONTRADICTING:
+        yield f"the years survived contradict the variables ({chance_in_words(chance)})"
+    if (chance := float(sums.test.complement[0])) < CONTRADICTING:
+        yield f"'given' contradicts the variables, or is very narrow ({chance_in_words(chance)})"

@@ -1,0 +1,237 @@
+"""Importance sampling of the variables that are drawn once, with the loads integrated out.
+
+Given those variables x, the blocks of the loads are independent, and year j has a hazard H_j(x).
+With the likelihood L of the readings, the observation E, and survival of the first s years,
+
+    W(x)        =  L(x) 1_E(x) exp(-H_1 - ... - H_s)
+    first in j  =  mean of W exp(-H_(s+1) - ... - H_(j-1)) (1 - exp(-H_j))
+    survives j  =  mean of W exp(-H_(s+1) - ... - H_j)
+
+The annual pf is the first over the sum of the two, and the cumulative pf likewise. So one sample
+of x gives every year. Without a lifetime there is one year, whose hazard is zero or infinite.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from reliab.methods.assessment.case import Case
+from reliab.methods.assessment.design_points import Found, of_given
+from reliab.methods.assessment.hazards import Hazards, Resolution
+from reliab.methods.assessment.modes import Spots
+from reliab.methods.assessment.odds import Odds
+from reliab.methods.assessment.proposal import Proposal
+from reliab.methods.assessment.resolution import resolved
+from reliab.methods.assessment.years import CUMULATIVE, survival_of_past, terms_of_years
+from reliab.probability.arrays import Array, chunks
+
+#: Points are drawn so many at a time, or fewer if that takes more evaluations than this.
+DRAW, LEAST_DRAW, EVALUATIONS_AT_ONCE = 2048, 256, 2e7
+#: A point costs one of auto's budget for so many evaluations, and at least ten.
+EVALUATIONS_PER_UNIT, LEAST_COST = 20, 10
+#: A year's pf is not worked at if it is below the first, and that share of the worst year's.
+FAINT, FAINT_SHARE = 1e-12, 1e-3
+#: The proposal is refitted while it needs more draws than this, at most so many times.
+GOOD_ENOUGH, MOST_REFITS = 12, 8
+#: The share of a refitted proposal that stays the first, so that no region can be lost.
+KEPT_SHARE = 0.25
+#: The variables' values after the evidence rest on at least so many effective points.
+LEAST_EFFECTIVE = 5000
+_MOST_KEPT_NUMBERS = 4_000_000
+_TRIAL_POINTS = 96
+
+
+class Terms(NamedTuple):
+    """Some points and their parts in each sum."""
+
+    v: Array
+    read: Array  # the weight after the readings
+    standing: Array  # and after the years that were survived
+    weights: Array  # and after the observation
+    failing: Array
+    surviving: Array
+
+    @property
+    def of_test(self) -> tuple[Array, Array]:
+        return (self.standing - self.weights)[None], self.weights[None]
+
+
+class Sums:
+    def __init__(self) -> None:
+        self.years = Odds()  # by basis and year
+        self.test = Odds()  # of the observation not being made
+        self.read = self.standing = 0.0
+        self.kept: list[tuple[Array, Array]] = []  # the points that have a weight, and that
+        self._kept_numbers = 0
+        self._total = self._squares = 0.0
+
+    def add(self, terms: Terms) -> None:
+        self.years.add(terms.failing, terms.surviving)
+        self.test.add(*terms.of_test)
+        self.read += float(terms.read.sum())
+        self.standing += float(terms.standing.sum())
+        if self._kept_numbers < _MOST_KEPT_NUMBERS:
+            counts = terms.weights > 0
+            self.kept.append((terms.v[:, counts], terms.weights[counts]))
+            self._kept_numbers += self.kept[-1][0].size
+            self._total += float(terms.weights.sum())
+            self._squares += float(np.sum(terms.weights**2))
+
+    @property
+    def count(self) -> int:
+        return self.years.count
+
+    @property
+    def effective(self) -> float:
+        """As how many equal points the kept ones count."""
+        return self._total**2 / self._squares if self._squares else 0.0
+
+    @property
+    def keeps_more(self) -> bool:
+        return self._kept_numbers < _MOST_KEPT_NUMBERS
+
+
+class Sampler:
+    """Without ``failing`` points it finds only what the evidence makes of the variables."""
+
+    def __init__(
+        self, case: Case, modes: Spots, failing: Found | None, generator: np.random.Generator
+    ) -> None:
+        self._case = case
+        self._generator = generator
+        self._with_failure = failing is not None
+        failing = failing or Found.nothing(case)
+        observed = of_given(case, modes, generator)
+        self.evaluations = failing.evaluations + observed.evaluations
+        of_loads = [axis for axis, name in enumerate(case.names) if name in case.blocks]
+        spots = Spots.at(case, failing.u[case.once], np.sum(failing.u[of_loads] ** 2, axis=0) / 2)
+        self._first = Proposal.around(
+            modes, spots, failing.times, Spots.at(case, observed.u[case.once])
+        )
+        #: All weights are divided by the exponential of this, so that none underflows.
+        self.log_scale = -float(modes.costs[0])
+        reached = failing.u[:, spots.costs < spots.costs.min(initial=np.inf) + 30]
+        self.hazards = Hazards(case, reached, Resolution())
+        if self.hazards.groups or min(case.blocks.values(), default=1) < 1:
+            v = self._first.draw(generator, _TRIAL_POINTS)
+            self.hazards, spent = resolved(case, reached, v, self._read(v, self._first), generator)
+            self.evaluations += spent
+        affordable = int(EVALUATIONS_AT_ONCE // self.hazards.evaluations)
+        usual = DRAW * (1 if case.lifetime else 2)
+        self._draw = max(min(affordable, usual), LEAST_DRAW)
+        self._proposal = self._first
+
+    def _read(self, v: Array, proposal: Proposal) -> Array:
+        log_weights = proposal.log_weights(v) - self.log_scale
+        if likelihood := self._case.likelihood:
+            for part in chunks(v.shape[1], 1_000_000 // likelihood.pools):
+                log_weights[part] -= np.sum(self._case.misfits(v[:, part]) ** 2, axis=0) / 2
+        return np.nan_to_num(np.exp(np.minimum(log_weights, 300)))
+
+    def _terms(self, v: Array, proposal: Proposal, *, undefined_fails: bool = True) -> Terms:
+        case, read = self._case, self._read(v, proposal)
+        hazards = np.zeros((1, v.shape[1]))
+        if self._with_failure:
+            hazards = self.hazards.at(v, self._generator, undefined_fails=undefined_fails)
+        self.evaluations += self.hazards.evaluations * v.shape[1]
+        of_cells = hazards, self.hazards.schedule, case.survived
+        weights = standing = read * survival_of_past(*of_cells)
+        if case.given:
+            weights = standing * (case.margin_of_given(case.today(v)) <= 0)
+        return Terms(v, read, standing, weights, *terms_of_years(*of_cells, weights))
+
+    def _drawn(self, proposal: Proposal) -> Terms:
+        return self._terms(proposal.draw(self._generator, self._draw), proposal)
+
+    def run(self, target: float, budget: int) -> Sums:
+        cost = max(self.hazards.evaluations / EVALUATIONS_PER_UNIT, LEAST_COST)
+        most = budget / cost
+        sums = self._adapt(target, most)
+        while sums.count + self._draw <= most or not sums.count:
+            if sums.count and not self._wants_more(sums, target, most):
+                break
+            sums.add(self._drawn(self._proposal))
+        return sums
+
+    def _adapt(self, target: float, most: float) -> Sums:
+        """Choose the proposal. Points that took part in a choice would bias the estimate."""
+        moving = proposal = self._first
+        least, seen = math.inf, 0
+        refits = min(MOST_REFITS, int(most / self._draw / 2))
+        for attempt in range(refits):
+            sums, terms = Sums(), self._drawn(proposal)
+            sums.add(terms)
+            needed = [np.where(wanted, odds.needed(target), 0) for odds, wanted in _wanted(sums)]
+            needed = [np.nan_to_num(each, posinf=0) for each in needed]
+            for_variables = self._needed_for_variables(sums)
+            worst = max(*(each.max() for each in needed), for_variables)
+            if attempt == 0 and worst <= GOOD_ENOUGH * DRAW:
+                return sums
+            # Fewer draws are no gain if they come from losing the sight of some years.
+            in_sight = sum(np.count_nonzero(each) for each in needed)
+            if worst < 1.2 * least or in_sight > seen:
+                self._proposal, least, seen = proposal, worst, in_sight
+            if worst <= GOOD_ENOUGH * DRAW or not terms.weights.any():
+                break
+            influence = sums.years.influence(terms.failing, terms.surviving, needed[0])
+            influence += sums.test.influence(*terms.of_test, needed[1])
+            floor = max(for_variables, sum(each.sum() for each in needed) / 10)
+            influence += floor * (terms.weights / terms.weights.sum()) ** 2
+            moving = moving.refitted(terms.v, _tempered(np.sqrt(influence)))
+            proposal = Proposal.joined(self._first.times(KEPT_SHARE), moving.times(1 - KEPT_SHARE))
+        return Sums()
+
+    def _needed_for_variables(self, sums: Sums) -> float:
+        if not self._case.has_evidence or not sums.effective:
+            return 0.0
+        return sums.count * LEAST_EFFECTIVE / sums.effective
+
+    def _wants_more(self, sums: Sums, target: float, most: float) -> bool:
+        if not sums.effective:
+            return sums.count < most / 8
+        if sums.keeps_more and sums.count < self._needed_for_variables(sums) < 4 * most:
+            return True
+        if self._with_failure and not np.isfinite(sums.years.error[CUMULATIVE, -1]):
+            return sums.count < min(most, 16 * self._draw)
+        for odds, wanted in _wanted(sums):
+            is_hopeless = (odds.needed(target) > 4 * most) & (sums.count > most / 8)
+            if (wanted & np.isfinite(odds.error) & ~odds.meets(target) & ~is_hopeless).any():
+                return True
+        return False
+
+    def undefined_share(self) -> float:
+        """Of the cumulative pf, that which is due to points at which g has no value."""
+        if not self.hazards.met_undefined:
+            return 0.0
+        v, state = (
+            self._proposal.draw(self._generator, self._draw),
+            self._generator.bit_generator.state,
+        )
+        chances = []
+        for fails in (True, False):
+            self._generator.bit_generator.state = state  # for the same grids
+            terms = self._terms(v, self._proposal, undefined_fails=fails)
+            chances.append(terms.failing[CUMULATIVE, -1].sum() / terms.weights.sum())
+        return float(np.nan_to_num(abs(chances[0] - chances[1]) / max(chances)))
+
+
+def _wanted(sums: Sums) -> list[tuple[Odds, Array]]:
+    """The probabilities that must meet the target."""
+    years = sums.years
+    worst = np.nan_to_num(years.p).max(axis=1, keepdims=True)
+    is_faint = (years.p < np.minimum(FAINT, FAINT_SHARE * worst)) | (years.b < FAINT * years.b[0])
+    return [(years, ~is_faint), (sums.test, sums.test.p >= FAINT)]
+
+
+def _tempered(importance: Array) -> Array:
+    """Flattened until enough points count, so that a poor proposal moves by steps."""
+    importance = importance / importance.max()
+    wanted = min(len(importance) / 20, np.count_nonzero(importance) / 2)
+    for _ in range(30):
+        if importance.sum() ** 2 >= wanted * np.sum(importance**2):
+            break
+        importance = importance**0.7
+    return importance
