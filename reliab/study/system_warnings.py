@@ -17,6 +17,8 @@ def system_warnings(system: System, nodes: Mapping[str, Node]) -> Iterator[str]:
     entries = {name: nodes[name].entry for name in system.components if name in nodes}
     analyses = {name: entry for name, entry in entries.items() if isinstance(entry, Analysis)}
     yield from _under_another_name(system.shared, analyses)
+    for name, analysis in analyses.items():
+        yield from _of_standing_structures(system, name, analysis, nodes)
     inner = {name: each for table in entries for name, each in _systems_behind(table, nodes)}
     for name, subsystem in sorted(inner.items()):
         if subsystem.shared and (len(entries) > 1 or subsystem.by):
@@ -31,6 +33,27 @@ def system_warnings(system: System, nodes: Mapping[str, Node]) -> Iterator[str]:
             yield (
                 f"{listed(common)} is in {first} and in {second}, and counts as two independent "
                 f"components. {_FLATTEN}"
+            )
+
+
+def _of_standing_structures(
+    system: System, name: str, analysis: Analysis, nodes: Mapping[str, Node]
+) -> Iterator[str]:
+    is_series = system.structure == "series"
+    if analysis.lifetime and analysis.lifetime.basis == "annual" and not is_series:
+        yield (
+            f"the components of '{name}' count as failed only in their worst year, though one "
+            "that failed earlier stays so. Give it 'basis: cumulative'"
+        )
+    shared_fits = {each.fit for key, each in analysis.variables.items() if key in system.shared}
+    for variable, stated in analysis.variables.items():
+        fit = nodes[stated.fit].entry if stated.fit in nodes else None
+        is_predictive = fit and (fit.serves_as_fit or getattr(fit, "predictive", False))
+        if is_predictive and stated.fit not in shared_fits and not is_series:
+            yield (
+                f"the components that take {variable} from '{stated.fit}' share its unknown mean "
+                "and spread, but count as independent, so pf can be far too small. Give one "
+                "analysis a variable from that fit for each member"
             )
 
 

@@ -68,7 +68,7 @@ def test_show(reliab):
     code, text = reliab(
         "show", "results/study", "bending", "--where", "case == 0", "--columns", "beam,beta"
     )
-    assert (code, text.split()) == (0, ["beam", "beta", "A", "2.000"])
+    assert (code, text.split()[:4]) == (0, ["beam", "beta", "A", "2.000"])
     assert "Did you mean 'bending'" in reliab("show", "results/study", "bendin")[1]
     assert "floor.components" in reliab("show", "results/study")[1]
 

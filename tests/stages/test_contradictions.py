@@ -19,7 +19,7 @@ SLIPS = {
     "a fit of another grade": (
         """
         inputs: {tests: tests.csv}
-        fits: {f: {data: tests, column: f, GAP, distributions: normal}}
+        fits: {f: {data: tests, column: f, GAP, distributions: normal, predictive: false}}
         analyses: {a: {grid: {grade: [C24, C30]}, variables: {R: {fit: f}}, limit_state: R - 20}}
         """,
         "where: grade == 'C24'", "by: grade", "fitted for grade C24 alone",
@@ -77,7 +77,7 @@ SLIPS = {
         """
         inputs: {tests: tests.csv}
         derived: {some: {model: table, from: tests, where: grade == 'GAP', select: f}}
-        fits: {f: {data: some, column: f, distributions: normal}}
+        fits: {f: {data: some, column: f, distributions: normal, predictive: false}}
         analyses: {a: {grid: {grade: [C30]}, variables: {R: {fit: f}}, limit_state: R - 20}}
         """,
         "C24", "C30", "fitted for grade C24 alone",
@@ -160,7 +160,7 @@ SLIPS = {
     "grades that are pooled": (
         """
         inputs: {tests: tests.csv}
-        fits: {f: {data: tests, column: f, by: GAP, distributions: normal}}
+        fits: {f: {data: tests, column: f, by: GAP, distributions: normal, predictive: false}}
         analyses: {a: {grid: {grade: [C24, C30]}, variables: {R: {fit: f}}, limit_state: R - 20}}
         """,
         "[]", "grade", "pools the rows of every grade",
@@ -254,7 +254,7 @@ SLIPS = {
     "grades that are pooled, under another name": (
         """
         inputs: {tests: tests.csv}
-        fits: {f: {data: tests, column: f, distributions: normal}}
+        fits: {f: {data: tests, column: f, distributions: normal, predictive: false}}
         analyses: {a: {grid: {concrete: GAP}, variables: {R: {fit: f}}, limit_state: R - 20}}
         """,
         "[C24, C30]", "[old, new]", "pools the rows of every grade",
@@ -302,7 +302,7 @@ SLIPS = {
         """
         inputs: {days: days.csv}
         derived: {ends: {model: table, from: days, where: year < 2003, by: year, aggregate: {v: {GAP: hs + year}}}}
-        fits: {f: {data: ends, column: v, block: 1 year, distributions: normal}}
+        fits: {f: {data: ends, column: v, block: 1 year, distributions: normal, predictive: false}}
         analyses: {a: {variables: {V: {fit: f, maximum_over: 50 years}}, limit_state: 2012 - V, methods: form}}
         """,
         "min", "max", "the largest of the minima",

@@ -74,7 +74,7 @@ FILES = {"beams.csv": "beam,strength\nA,12\nB,17\n"}
         ),
         ("std: 3", "std: 0,3", "'0,3' looks like a decimal comma. Write 0.3"),
         ("mean: dead", "mean: max(dead, 1)", "put an expression that holds a comma in quotes"),
-        ("mean: dead", "mean: R", "cannot depend on the random variable 'R'"),
+        ("mean: dead", "mean: dead, block: R days, maximum_over: 1 year", "cannot depend on 'R'"),
         (
             "mean: strength",
             "mean: beam",

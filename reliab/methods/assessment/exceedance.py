@@ -111,5 +111,7 @@ def _magnified(g: Array) -> Array:
 
 def _picked(values: Array, index: tuple[Array, ...]) -> Array:
     """The elements at an index of the shape to which the values broadcast."""
+    while values.ndim > len(index):  # g does not read these, as it may not the time
+        values = values[0]
     own = zip(index[len(index) - values.ndim :], values.shape, strict=True)
     return np.asarray(values[tuple(np.minimum(place, size - 1) for place, size in own)])

@@ -34,7 +34,7 @@ class Proposal:
     shares: Array
 
     @classmethod
-    def around(cls, modes: Spots, failing: Spots, times: Array, observed: Spots) -> Proposal:
+    def around(cls, modes: Spots, failing: Spots, observed: Spots, times: Array) -> Proposal:
         """``times`` are those of the ``failing`` spots. Each time gets an equal share."""
         of_failing = np.zeros(len(failing))
         for time in np.unique(times):
@@ -96,12 +96,10 @@ class Proposal:
         heights = constant + np.log(self.shares) - log_volumes(self.roots)
         return heights[:, None] - power * np.log1p(squared / DOF)
 
-    def log_weights(self, v: Array) -> Array:
-        """log(normal density / this density)."""
+    def log_density(self, v: Array) -> Array:
         densities = self._log_densities(v)
         top = densities.max(axis=0)
-        total = top + np.log(np.exp(densities - top).sum(axis=0))
-        return -np.einsum("in,in->n", v, v) / 2 - total
+        return top + np.log(np.exp(densities - top).sum(axis=0))
 
     def refitted(self, v: Array, importance: Array) -> Proposal:
         """One step towards the points of this ``importance``, by expectation and maximisation.

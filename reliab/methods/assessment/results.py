@@ -32,6 +32,10 @@ from reliab.probability.tails import log_complement
 
 NOT_MET = "condition_not_met"
 _NOT_MET_NOTE = "no point that was tried fits what has been seen"
+_UNCOVERED_NOTE = (
+    "the readings confine the variables to a thin, bent region that the samples do not cover, so "
+    "pf can be far off; state the measured quantity as a variable of its own, or widen 'std'"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +97,9 @@ def _assess(
     if is_noticed(share := sampler.undefined_share(), main.pf_cov[0]):
         for each in (main, annual, cumulative):
             each.status[:], each.note[:] = UNDEFINED_DRAWS, share_in_words(share)
+    if not (is_covered := sums.covers_probes(target)):
+        for each in (main, annual, cumulative):
+            each.status[:], each.note[:], each.pf_cov[:] = "imprecise", _UNCOVERED_NOTE, np.nan
     doubts = (*contradictions(case, modes), *_surprises(sums))
     is_rough = (annual.status == "imprecise") & (annual.pf > FAINT)
     if is_rough.any() and main.status[0] == OK:
@@ -113,7 +120,7 @@ def _assess(
         cumulative,
         replace(main, evaluations=np.array([sampler.evaluations]), extra=extra),
         before_and_after(case, sums.kept) if case.has_evidence else {},
-        OK if sums.effective >= LEAST_EFFECTIVE / 5 else "imprecise",
+        OK if is_covered and sums.effective >= LEAST_EFFECTIVE / 5 else "imprecise",
         doubts,
     )
 

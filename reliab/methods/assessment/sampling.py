@@ -25,8 +25,9 @@ from reliab.methods.assessment.modes import Spots
 from reliab.methods.assessment.odds import Odds
 from reliab.methods.assessment.proposal import Proposal
 from reliab.methods.assessment.resolution import resolved
+from reliab.methods.assessment.ridge import Chart, is_curved, probes_about, straightened
 from reliab.methods.assessment.years import CUMULATIVE, survival_of_past, terms_of_years
-from reliab.probability.arrays import Array, chunks
+from reliab.probability.arrays import Array, chunks, dot
 
 #: Points are drawn so many at a time, or fewer if that takes more evaluations than this.
 DRAW, LEAST_DRAW, EVALUATIONS_AT_ONCE = 2048, 256, 2e7
@@ -35,18 +36,23 @@ EVALUATIONS_PER_UNIT, LEAST_COST = 20, 10
 #: A year's pf is not worked at if it is below the first, and that share of the worst year's.
 FAINT, FAINT_SHARE = 1e-12, 1e-3
 #: The proposal is refitted while it needs more draws than this, at most so many times.
-GOOD_ENOUGH, MOST_REFITS = 12, 8
+GOOD_ENOUGH, MOST_REFITS = 12, 12
 #: The share of a refitted proposal that stays the first, so that no region can be lost.
 KEPT_SHARE = 0.25
 #: The variables' values after the evidence rest on at least so many effective points.
 LEAST_EFFECTIVE = 5000
 _MOST_KEPT_NUMBERS = 4_000_000
 _TRIAL_POINTS = 96
+#: A spot is probed if it costs less than this more than the likeliest.
+_MATTERS = 6.0
+#: No more than this share of the probes may lie where the proposal hardly goes.
+MOST_UNCOVERED = 0.012
 
 
 class Terms(NamedTuple):
     """Some points and their parts in each sum."""
 
+    drawn: Array  # in the chart
     v: Array
     read: Array  # the weight after the readings
     standing: Array  # and after the years that were survived
@@ -65,6 +71,7 @@ class Sums:
         self.test = Odds()  # of the observation not being made
         self.read = self.standing = 0.0
         self.kept: list[tuple[Array, Array]] = []  # the points that have a weight, and that
+        self.probes: Terms | None = None
         self._kept_numbers = 0
         self._total = self._squares = 0.0
 
@@ -89,6 +96,14 @@ class Sums:
         """As how many equal points the kept ones count."""
         return self._total**2 / self._squares if self._squares else 0.0
 
+    def covers_probes(self, target: float) -> bool:
+        """Whether a point could hardly be drawn on the ridge that would upset the sums."""
+        if self.probes is None:
+            return True
+        upsets = self.probes.weights > target * self.test.b
+        upsets |= self.probes.failing[CUMULATIVE, -1] > target * self.years.a[CUMULATIVE, -1]
+        return bool(upsets.mean() <= MOST_UNCOVERED)
+
     @property
     def keeps_more(self) -> bool:
         return self._kept_numbers < _MOST_KEPT_NUMBERS
@@ -108,31 +123,40 @@ class Sampler:
         self.evaluations = failing.evaluations + observed.evaluations
         of_loads = [axis for axis, name in enumerate(case.names) if name in case.blocks]
         spots = Spots.at(case, failing.u[case.once], np.sum(failing.u[of_loads] ** 2, axis=0) / 2)
-        self._first = Proposal.around(
-            modes, spots, failing.times, Spots.at(case, observed.u[case.once])
-        )
+        of_observed = Spots.at(case, observed.u[case.once])
+        likely = spots.take(spots.costs < spots.costs.min(initial=np.inf) + _MATTERS)
+        self._chart, self._probes = Chart(), np.empty((case.dimension, 0))
+        if is_curved(case, modes) or is_curved(case, likely):
+            self._chart = straightened(case, modes)
+            about = [0 * modes.centres, *([likely.centres] if likely else [])]
+            self._probes = np.hstack([probes_about(case, centres) for centres in about])
+        charted = (self._chart.of_spots(each) for each in (modes, spots, of_observed))
+        self._first = Proposal.around(*charted, failing.times)
         #: All weights are divided by the exponential of this, so that none underflows.
         self.log_scale = -float(modes.costs[0])
         reached = failing.u[:, spots.costs < spots.costs.min(initial=np.inf) + 30]
         self.hazards = Hazards(case, reached, Resolution())
         if self.hazards.groups or min(case.blocks.values(), default=1) < 1:
-            v = self._first.draw(generator, _TRIAL_POINTS)
-            self.hazards, spent = resolved(case, reached, v, self._read(v, self._first), generator)
+            v, weights = self._weighted(self._first.draw(generator, _TRIAL_POINTS), self._first)
+            self.hazards, spent = resolved(case, reached, v, weights, generator)
             self.evaluations += spent
         affordable = int(EVALUATIONS_AT_ONCE // self.hazards.evaluations)
         usual = DRAW * (1 if case.lifetime else 2)
         self._draw = max(min(affordable, usual), LEAST_DRAW)
         self._proposal = self._first
 
-    def _read(self, v: Array, proposal: Proposal) -> Array:
-        log_weights = proposal.log_weights(v) - self.log_scale
+    def _weighted(self, drawn: Array, proposal: Proposal) -> tuple[Array, Array]:
+        """The variables' points, and their weights after the readings."""
+        v, log_jacobian = self._chart.to_variables(drawn)
+        log_weights = log_jacobian - dot(v, v) / 2 - proposal.log_density(drawn) - self.log_scale
         if likelihood := self._case.likelihood:
             for part in chunks(v.shape[1], 1_000_000 // likelihood.pools):
                 log_weights[part] -= np.sum(self._case.misfits(v[:, part]) ** 2, axis=0) / 2
-        return np.nan_to_num(np.exp(np.minimum(log_weights, 300)))
+        return v, np.nan_to_num(np.exp(np.minimum(log_weights, 300)))
 
-    def _terms(self, v: Array, proposal: Proposal, *, undefined_fails: bool = True) -> Terms:
-        case, read = self._case, self._read(v, proposal)
+    def _terms(self, drawn: Array, proposal: Proposal, *, undefined_fails: bool = True) -> Terms:
+        case = self._case
+        v, read = self._weighted(drawn, proposal)
         hazards = np.zeros((1, v.shape[1]))
         if self._with_failure:
             hazards = self.hazards.at(v, self._generator, undefined_fails=undefined_fails)
@@ -141,7 +165,7 @@ class Sampler:
         weights = standing = read * survival_of_past(*of_cells)
         if case.given:
             weights = standing * (case.margin_of_given(case.today(v)) <= 0)
-        return Terms(v, read, standing, weights, *terms_of_years(*of_cells, weights))
+        return Terms(drawn, v, read, standing, weights, *terms_of_years(*of_cells, weights))
 
     def _drawn(self, proposal: Proposal) -> Terms:
         return self._terms(proposal.draw(self._generator, self._draw), proposal)
@@ -150,6 +174,8 @@ class Sampler:
         cost = max(self.hazards.evaluations / EVALUATIONS_PER_UNIT, LEAST_COST)
         most = budget / cost
         sums = self._adapt(target, most)
+        if self._probes.size:
+            sums.probes = self._terms(self._chart.from_variables(self._probes), self._proposal)
         while sums.count + self._draw <= most or not sums.count:
             if sums.count and not self._wants_more(sums, target, most):
                 break
@@ -180,7 +206,7 @@ class Sampler:
             influence += sums.test.influence(*terms.of_test, needed[1])
             floor = max(for_variables, sum(each.sum() for each in needed) / 10)
             influence += floor * (terms.weights / terms.weights.sum()) ** 2
-            moving = moving.refitted(terms.v, _tempered(np.sqrt(influence)))
+            moving = moving.refitted(terms.drawn, _tempered(np.sqrt(influence)))
             proposal = Proposal.joined(self._first.times(KEPT_SHARE), moving.times(1 - KEPT_SHARE))
         return Sums()
 
@@ -190,7 +216,7 @@ class Sampler:
         return sums.count * LEAST_EFFECTIVE / sums.effective
 
     def _wants_more(self, sums: Sums, target: float, most: float) -> bool:
-        if not sums.effective:
+        if not sums.effective or not sums.covers_probes(target):
             return sums.count < most / 8
         if sums.keeps_more and sums.count < self._needed_for_variables(sums) < 4 * most:
             return True

@@ -66,8 +66,8 @@ def _warn_of_few_values(name: str, stated: Variable, fitted: Fitted, scope: Scop
         return
     scope.context.warn(
         f"{name} takes a fit to {counted(count, 'value')} as exact, so pf can be far too small. "
-        f"Give '{stated.fit}' 'predictive: true'; or 'predictive: false' if this is meant, as "
-        "beside 'uncertainty'"
+        f"Give '{stated.fit}' 'predictive: true'. Where that is refused, give the analysis "
+        "'uncertainty'. 'predictive: false' ends this warning"
     )
 
 

@@ -35,8 +35,8 @@ def test_a_variable(tmp_path, stated, words):
     study = f"""
         inputs: {{forces: forces.csv}}
         fits:
-          signed: {{data: forces, column: N, block: 1 year, distributions: [gumbel, normal]}}
-          sizes: {{data: forces, column: -N, block: 1 year, distributions: gumbel}}
+          signed: {{data: forces, column: N, block: 1 year, distributions: [gumbel, normal], predictive: false}}
+          sizes: {{data: forces, column: -N, block: 1 year, distributions: gumbel, predictive: false}}
           weakest: {{data: forces, column: -N, block: 1 year, distributions: weibull, lower_tail: 10}}
         analyses: {{a: {{variables: {{S: {{{stated}}}}}, limit_state: 30 + S, methods: fosm}}}}
     """

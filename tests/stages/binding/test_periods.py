@@ -6,7 +6,7 @@ from support import compute
 DAYS = "x\n" + "\n".join(str(10 + (i * 7) % 5 + i / 10) for i in range(20))
 FITTED = """
     inputs: {records: records.csv}
-    fits: {load: {data: records, column: x, block: 1 year, distributions: gumbel}}
+    fits: {load: {data: records, column: x, block: 1 year, predictive: false, distributions: gumbel}}
 """
 MISMATCH = "but beta here is for"
 

@@ -104,7 +104,7 @@ def test_a_fits_unit_reaches_the_limit_state(tmp_path, keys, load, g, words):
     converted = "9.81 * Q" if "load" in g else "0"  # a random definition must not stand idle
     study = f"""
         inputs: {{d: {{rows: [{{M: 100}}, {{M: 110}}, {{M: 130}}], units: {{M: tm}}}}, c: {{rows: [{{Mn: 2000}}], units: {{Mn: kNm}}}}}}
-        fits: {{f: {{data: d, {keys}, distributions: normal}}}}
+        fits: {{f: {{data: d, {keys}, distributions: normal, predictive: false}}}}
         analyses:
           a:
             cases: c

@@ -385,6 +385,34 @@ derived:
   myTabled: {model: timber_resistance, fit: myFit, property: shear, Ca: 2.1, omega: 0.9, K_R: 1.1, durations: {name: wind, C_D: 1.6, time_effect: 1}}
 """
 
+STANDING = """
+constants: {myEnd: 6, myRate: ~0.02}
+inputs:
+  myBars:
+    rows: [{myBar: a, myHold: ~90, myAged: 3}, {myBar: b, myHold: ~100, myAged: 2}]
+    units: {myHold: kN, myAged: years}
+  myGauges:
+    rows: [{myBar: a, myRead: ~85, myError: 9, myWhen: 2}, {myBar: a, myRead: ~80, myError: 9, myWhen: 3}]
+    units: {myRead: kN, myError: kN, myWhen: years}
+analyses:
+  myOld:
+    cases: myBars
+    variables:
+      myFirst: {distribution: lognormal, mean: myHold, cov: 0.15, unit: kN}
+      myTruck: {distribution: gumbel, mean: 50, cov: 0.2, block: 1 year, unit: kN}
+    define: {myLeft: myFirst * (1 - myRate * myClock)}
+    lifetime: {years: 1 * myEnd, time: myClock, survived: myAged, basis: annual}
+    measured: [{from: myGauges, where: myWhen > 0, on: myBar, of: 1 * myLeft, value: myRead, std: myError, at: myWhen}]
+    limit_state: myLeft - myTruck
+    methods: {auto: {cov: 0.2}}
+  mySea:
+    variables:
+      myHeight: {distribution: weibull, scale: ~2.8, shape: 1.5, loc: 0.9}
+      myPeriod: {distribution: normal, mean: 4 + 1 * myHeight, std: 1}
+    limit_state: 16 - myPeriod
+    methods: form
+"""
+
 SCRIPTED = """
 constants: {myFactor: ~1.5}
 inputs:
@@ -448,5 +476,6 @@ STUDIES = {
     "series": _generator(SERIES),
     "tested": _generator(TESTED),
     "timber": _generator(TIMBER),
+    "standing": _generator(STANDING),
     "scripted": _generator(SCRIPTED),
 }
