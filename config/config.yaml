@@ -3,6 +3,7 @@ results: results
 studies:
   - config/studies/eurocode.yaml
   - config/studies/truss_bridge.yaml
+  - config/studies/truss_remaining_life.yaml
   - config/studies/jacket.yaml
   - config/studies/joint_fatigue.yaml
   - config/studies/timber.yaml
