@@ -29,6 +29,8 @@ class Case:
         self.given = problem.given
         self.lifetime = history.lifetime
         self.likelihood = Likelihood(history.readings)
+        #: Whether the analysis has readings, though this case may have none.
+        self._is_measured = bool(history.readings)
         self.time = self.lifetime.time if self.lifetime else ""
         self.names = list(problem.variables)
         renewed = self.lifetime.blocks if self.lifetime else {}
@@ -48,7 +50,7 @@ class Case:
 
     @property
     def has_evidence(self) -> bool:
-        return bool(self.likelihood or self.given or self.survived)
+        return bool(self._is_measured or self.given or self.survived)
 
     def whole(self, v: Array) -> list[Array]:
         """The point u, in which the loads are at their medians."""

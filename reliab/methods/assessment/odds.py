@@ -6,14 +6,18 @@ import numpy as np
 
 from reliab.probability.arrays import Array, floats
 
-#: The cov is believed once no single point makes up more than this share of the variance.
-STEADY_SHARE = 0.1
+#: The cov is believed once no single point moves a sum by more than this share of the target.
+STEADY_SHARE = 0.4
 
 
 class Odds:
-    """The terms have the points on their last axis, and the other axes broadcast."""
+    """The terms have the points on their last axis, and the other axes broadcast.
 
-    def __init__(self) -> None:
+    The points come in independent runs of ``run`` each, whose sums give the error.
+    """
+
+    def __init__(self, run: int) -> None:
+        self._run = run
         self.count = 0
         self.a = self.b = floats(0)
         self._aa = self._bb = self._ab = floats(0)
@@ -21,12 +25,13 @@ class Odds:
 
     def add(self, a: Array, b: Array) -> None:
         self.count += a.shape[-1]
-        self.a, self.b = self.a + a.sum(axis=-1), self.b + b.sum(axis=-1)
-        self._aa = self._aa + np.einsum("...n,...n->...", a, a)
-        self._bb = self._bb + np.einsum("...n,...n->...", b, b)
-        self._ab = self._ab + np.einsum("...n,...n->...", a, b)
         self._largest_a = np.maximum(self._largest_a, a.max(axis=-1))
         self._largest_b = np.maximum(self._largest_b, b.max(axis=-1))
+        a, b = (each.reshape(*each.shape[:-1], -1, self._run).sum(axis=-1) for each in (a, b))
+        self.a, self.b = self.a + a.sum(axis=-1), self.b + b.sum(axis=-1)
+        self._aa = self._aa + (a * a).sum(axis=-1)
+        self._bb = self._bb + (b * b).sum(axis=-1)
+        self._ab = self._ab + (a * b).sum(axis=-1)
 
     @property
     def p(self) -> Array:
@@ -41,13 +46,15 @@ class Odds:
         return np.minimum(self.p, self.complement)
 
     @property
-    def _squares(self) -> Array:
-        return self._aa / self.a / self.a + self._bb / self.b / self.b
+    def _largest_share(self) -> Array:
+        return np.maximum(self._largest_a / self.a, self._largest_b / self.b)
 
     @property
     def error(self) -> Array:
         """The standard error of log(A / B); infinite if a sum is empty, or too small to square."""
-        variance = self._squares - 2 * self._ab / self.a / self.b
+        squares = self._aa / self.a / self.a + self._bb / self.b / self.b
+        runs = self.count / self._run
+        variance = (squares - 2 * self._ab / self.a / self.b) * runs / (runs - 1)
         is_known = (self._aa > 0) & (self._bb > 0)
         return np.where(is_known, np.sqrt(np.maximum(variance, 0)), np.inf)
 
@@ -56,17 +63,13 @@ class Odds:
         """Of the rarer side's probability, which is what fixes beta."""
         return self.error * (1 - self.rarer)
 
-    @property
-    def is_steady(self) -> Array:
-        largest = np.maximum(self._largest_a / self.a, self._largest_b / self.b)
-        return largest**2 <= STEADY_SHARE * self._squares
-
     def meets(self, target: float) -> Array:
-        return (self.cov <= target) & (self.is_steady | (self.cov <= target / 4))
+        return self.needed(target) <= self.count
 
     def needed(self, target: float) -> Array:
         """How many points this cov would take."""
-        return self.count * (self.cov / target) ** 2
+        for_steadiness = self._largest_share / (STEADY_SHARE * target)
+        return self.count * np.fmax((self.cov / target) ** 2, for_steadiness)
 
     def influence(self, a: Array, b: Array, emphasis: Array) -> Array:
         """Each point's squared share in the errors, summed with an emphasis on each probability."""

@@ -6,13 +6,15 @@ It is a mixture of Student's densities, whose tails keep every weight bounded.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import special
 
+from reliab.methods.assessment.lattice import shifted_lattices
 from reliab.methods.assessment.modes import Spots, log_volumes, lower_triangular
-from reliab.probability.arrays import Array
+from reliab.probability.arrays import Array, floats
+from reliab.probability.distributions.gamma import Gamma
 
 DOF = 12
 #: The shares of the draws for what is likely, for failure, for the edge of an observation, and
@@ -62,10 +64,12 @@ class Proposal:
     def times(self, factor: float) -> Proposal:
         return Proposal(self.centres, self.roots, factor * self.shares)
 
-    def draw(self, generator: np.random.Generator, count: int) -> Array:
-        z = generator.standard_normal((len(self.centres), count))
-        z /= np.sqrt(generator.chisquare(DOF, count) / DOF)
-        part = np.searchsorted(np.cumsum(self.shares)[:-1], generator.random(count))
+    def draw(self, generator: np.random.Generator, shifts: int, size: int) -> Array:
+        """The points of so many shifts of a lattice of this size."""
+        uniform = shifted_lattices(generator, len(self.centres) + 2, shifts, size)
+        part = np.searchsorted(np.cumsum(self.shares)[:-1], uniform[0])
+        z = special.ndtri(uniform[1:])
+        z = z[:-1] * np.exp(np.interp(z[-1], *_log_stretches()))
         if self._widths is not None:
             return self.centres[:, part] + self._widths[part] * z
         return self.centres[:, part] + np.einsum("nij,jn->in", self.roots[part], z)
@@ -122,6 +126,13 @@ class Proposal:
             roots[part] = np.einsum("ij,jk->ik", roots[part], np.linalg.cholesky(spread))
         shares = 0.9 * masses / masses.sum() + 0.1 * self.shares
         return Proposal(centres, lower_triangular(roots), shares)
+
+
+@cache
+def _log_stretches() -> tuple[Array, Array]:
+    """Normal variates, and at each the logarithm of what makes a normal point a Student's."""
+    variates = np.linspace(-8.5, 8.5, 2001)
+    return variates, -np.log(Gamma(floats(DOF / 2), floats(2 / DOF)).from_normal(variates)) / 2
 
 
 def _shares(costs: Array) -> Array:

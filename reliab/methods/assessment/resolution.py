@@ -14,11 +14,14 @@ from reliab.probability.arrays import Array
 
 #: The cells in a year that are tried. The last gives each day its own.
 CELLS = (1, 2, 4, 12, 36, 122, 366)
-#: No year's pf may differ by more than this share from that with finer cells.
-TOLERANCE = 0.004
-#: A grid stays fixed if shifting it changes the points' terms by less than the first share. The
-#: second is what a random shift may do, where one block stands for many.
-STEADY, UNBIASED = 0.01, 0.2
+#: No year's pf may differ from that with finer cells by more than this share of the target cov.
+TOLERANCE = 0.3
+#: A smooth g is judged over so many years at a time, since a few points scatter between years.
+SMOOTHED_YEARS = 5
+#: A grid stays fixed if shifting it changes the terms by less than this share of the target.
+STEADY = 0.5
+#: Where one block stands for many, noise in its hazard gives a bias of up to this times its square.
+BIAS_OF_NOISE = 1 / 8
 FINEST_GRID = 0.125
 #: No finer division is tried than gives so many elements for each point.
 MOST_ELEMENTS = 400_000
@@ -30,7 +33,12 @@ _Trial = Callable[[Resolution], Array]
 
 
 def resolved(
-    case: Case, design_points: Array, v: Array, weights: Array, generator: np.random.Generator
+    case: Case,
+    design_points: Array,
+    v: Array,
+    weights: Array,
+    generator: np.random.Generator,
+    target: float,
 ) -> tuple[Hazards, int]:
     """The cheapest hazards that will do for these weighted points, and the evaluations spent."""
     evaluations = 0
@@ -51,13 +59,15 @@ def resolved(
         each_block = 1 / min(case.blocks.values())
         useful = CELLS[: int(np.searchsorted(CELLS, each_block - 1e-6)) + 1]
         affordable = [n for n in useful if hazards_at(Resolution(n)).elements <= MOST_ELEMENTS]
-        resolution = Resolution(_fewest_cells(affordable or [1], trial, case.is_smooth_in_time))
+        resolution = Resolution(
+            _fewest_cells(affordable or [1], trial, case.is_smooth_in_time, target)
+        )
     if hazards_at(resolution).groups:
-        resolution = _with_grid(resolution, trial, hazards_at)
+        resolution = _with_grid(resolution, trial, hazards_at, target)
     return hazards_at(resolution), evaluations
 
 
-def _fewest_cells(choices: list[int], trial: _Trial, is_smooth: bool) -> int:
+def _fewest_cells(choices: list[int], trial: _Trial, is_smooth: bool, target: float) -> int:
     """A smooth g is set against the next finer division, and any other against the finest."""
     terms = {} if is_smooth else {choices[-1]: trial(Resolution(choices[-1]))}
     for cells, next_finer in itertools.pairwise(choices):
@@ -66,23 +76,29 @@ def _fewest_cells(choices: list[int], trial: _Trial, is_smooth: bool) -> int:
             terms[each] = trial(Resolution(each))
         coarse, fine = terms[cells].sum(axis=1), terms[finer].sum(axis=1)
         matters = np.maximum(coarse, fine) > _NEGLIGIBLE * fine.max()
-        if (np.abs(coarse - fine) <= TOLERANCE * fine)[matters].all():
+        errors = ((coarse - fine) / np.maximum(coarse, fine))[matters]
+        if is_smooth and len(errors) > SMOOTHED_YEARS:
+            errors = np.convolve(errors, np.ones(SMOOTHED_YEARS) / SMOOTHED_YEARS, "valid")
+        if (np.abs(errors) <= TOLERANCE * target).all():
             return cells
     return choices[-1]
 
 
 def _with_grid(
-    resolution: Resolution, trial: _Trial, hazards_at: Callable[[Resolution], Hazards]
+    resolution: Resolution,
+    trial: _Trial,
+    hazards_at: Callable[[Resolution], Hazards],
+    target: float,
 ) -> Resolution:
     while True:
         noise = _noise([trial(resolution._replace(shift=shift)) for shift in (-1 / 3, 0, 1 / 3)])
-        if noise < STEADY:
+        if noise < STEADY * target:
             return resolution
         hazards = hazards_at(resolution)
         finer = resolution._replace(grid_step=resolution.grid_step / 2)
         each_block_is_drawn = all(hazards.schedule.has_own_cells(g.block) for g in hazards.groups)
         is_finest = finer.grid_step < FINEST_GRID or hazards_at(finer).elements > MOST_ELEMENTS
-        if each_block_is_drawn or noise < UNBIASED or is_finest:
+        if each_block_is_drawn or BIAS_OF_NOISE * noise**2 < TOLERANCE * target or is_finest:
             return resolution._replace(shift=None)
         resolution = finer
 

@@ -62,7 +62,7 @@ def assessed(
         generator, modes, failing = stream(seed, "assessment"), modes_of(case), None
         if modes and with_failure:
             failing = of_failure(case, modes, generator, searched.get(number))
-        sampler = Sampler(case, modes, failing, generator) if modes else None
+        sampler = Sampler(case, modes, failing, generator, target) if modes else None
         found[number] = _assess(case, modes, sampler, target, budget)
     no_cases = Result.of(np.empty(0), extra={name: np.empty(0) for name in _extras(problem)})
     result = Result.join([no_cases, *(each.main for each in found)])
@@ -85,7 +85,7 @@ def _assess(
     years = report_years(case.survived, float(case.lifetime.years) if case.lifetime else 1)
     if sampler is None:
         return _impossible(years)
-    sums = sampler.run(target, budget)
+    sums = sampler.run(budget)
     if not sums.effective:
         return _impossible(years)
     annual = _result(sums.years, ANNUAL, target, min(years[-1] - case.survived, 1))
@@ -143,6 +143,7 @@ def _result(odds: Odds, basis: int, target: float, span: float = 1.0) -> Result:
     for year in np.flatnonzero(~odds.meets(target)[basis]):
         status[year] = "imprecise"
         cov = f"{cov:.1%}" if np.isfinite(cov := odds.cov[basis, year]) else "not known"
+        cov = cov if odds.cov[basis, year] > target else "not yet steady"
         note[year] = f"the cov is {cov} after {odds.count:,} points; raise 'budget' or 'cov'"
     status[never], note[never] = "no_failures", f"no point fails in {odds.count:,} tried"
     status[always], note[always] = "only_failures", f"no point survives in {odds.count:,} tried"

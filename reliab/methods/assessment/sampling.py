@@ -29,8 +29,9 @@ from reliab.methods.assessment.ridge import Chart, is_curved, probes_about, stra
 from reliab.methods.assessment.years import CUMULATIVE, survival_of_past, terms_of_years
 from reliab.probability.arrays import Array, chunks, dot
 
-#: Points are drawn so many at a time, or fewer if that takes more evaluations than this.
-DRAW, LEAST_DRAW, EVALUATIONS_AT_ONCE = 2048, 256, 2e7
+#: A draw is so many shifts of a lattice, which is smaller if it takes more evaluations than this.
+SHIFTS, LATTICE, LEAST_LATTICE, EVALUATIONS_AT_ONCE = 16, 128, 16, 2e7
+DRAW = SHIFTS * LATTICE
 #: A point costs one of auto's budget for so many evaluations, and at least ten.
 EVALUATIONS_PER_UNIT, LEAST_COST = 20, 10
 #: A year's pf is not worked at if it is below the first, and that share of the worst year's.
@@ -40,9 +41,8 @@ GOOD_ENOUGH, MOST_REFITS = 12, 12
 #: The share of a refitted proposal that stays the first, so that no region can be lost.
 KEPT_SHARE = 0.25
 #: The variables' values after the evidence rest on at least so many effective points.
-LEAST_EFFECTIVE = 5000
+LEAST_EFFECTIVE = 2500
 _MOST_KEPT_NUMBERS = 4_000_000
-_TRIAL_POINTS = 96
 #: A spot is probed if it costs less than this more than the likeliest.
 _MATTERS = 6.0
 #: No more than this share of the probes may lie where the proposal hardly goes.
@@ -66,9 +66,9 @@ class Terms(NamedTuple):
 
 
 class Sums:
-    def __init__(self) -> None:
-        self.years = Odds()  # by basis and year
-        self.test = Odds()  # of the observation not being made
+    def __init__(self, lattice: int) -> None:
+        self.years = Odds(lattice)  # by basis and year
+        self.test = Odds(lattice)  # of the observation not being made
         self.read = self.standing = 0.0
         self.kept: list[tuple[Array, Array]] = []  # the points that have a weight, and that
         self.probes: Terms | None = None
@@ -113,10 +113,16 @@ class Sampler:
     """Without ``failing`` points it finds only what the evidence makes of the variables."""
 
     def __init__(
-        self, case: Case, modes: Spots, failing: Found | None, generator: np.random.Generator
+        self,
+        case: Case,
+        modes: Spots,
+        failing: Found | None,
+        generator: np.random.Generator,
+        target: float,
     ) -> None:
         self._case = case
         self._generator = generator
+        self._target = target
         self._with_failure = failing is not None
         failing = failing or Found.nothing(case)
         observed = of_given(case, modes, generator)
@@ -137,12 +143,13 @@ class Sampler:
         reached = failing.u[:, spots.costs < spots.costs.min(initial=np.inf) + 30]
         self.hazards = Hazards(case, reached, Resolution())
         if self.hazards.groups or min(case.blocks.values(), default=1) < 1:
-            v, weights = self._weighted(self._first.draw(generator, _TRIAL_POINTS), self._first)
-            self.hazards, spent = resolved(case, reached, v, weights, generator)
+            v, weights = self._weighted(self._first.draw(generator, 1, LATTICE), self._first)
+            self.hazards, spent = resolved(case, reached, v, weights, generator, target)
             self.evaluations += spent
         affordable = int(EVALUATIONS_AT_ONCE // self.hazards.evaluations)
-        usual = DRAW * (1 if case.lifetime else 2)
-        self._draw = max(min(affordable, usual), LEAST_DRAW)
+        self._lattice = max(min(affordable // SHIFTS, LATTICE), LEAST_LATTICE)
+        self._shifts = SHIFTS * (1 if case.lifetime else 2)
+        self._draw = self._shifts * self._lattice
         self._proposal = self._first
 
     def _weighted(self, drawn: Array, proposal: Proposal) -> tuple[Array, Array]:
@@ -168,9 +175,10 @@ class Sampler:
         return Terms(drawn, v, read, standing, weights, *terms_of_years(*of_cells, weights))
 
     def _drawn(self, proposal: Proposal) -> Terms:
-        return self._terms(proposal.draw(self._generator, self._draw), proposal)
+        return self._terms(proposal.draw(self._generator, self._shifts, self._lattice), proposal)
 
-    def run(self, target: float, budget: int) -> Sums:
+    def run(self, budget: int) -> Sums:
+        target = self._target
         cost = max(self.hazards.evaluations / EVALUATIONS_PER_UNIT, LEAST_COST)
         most = budget / cost
         sums = self._adapt(target, most)
@@ -188,7 +196,7 @@ class Sampler:
         least, seen = math.inf, 0
         refits = min(MOST_REFITS, int(most / self._draw / 2))
         for attempt in range(refits):
-            sums, terms = Sums(), self._drawn(proposal)
+            sums, terms = Sums(self._lattice), self._drawn(proposal)
             sums.add(terms)
             needed = [np.where(wanted, odds.needed(target), 0) for odds, wanted in _wanted(sums)]
             needed = [np.nan_to_num(each, posinf=0) for each in needed]
@@ -208,7 +216,7 @@ class Sampler:
             influence += floor * (terms.weights / terms.weights.sum()) ** 2
             moving = moving.refitted(terms.drawn, _tempered(np.sqrt(influence)))
             proposal = Proposal.joined(self._first.times(KEPT_SHARE), moving.times(1 - KEPT_SHARE))
-        return Sums()
+        return Sums(self._lattice)
 
     def _needed_for_variables(self, sums: Sums) -> float:
         if not self._case.has_evidence or not sums.effective:
@@ -233,7 +241,7 @@ class Sampler:
         if not self.hazards.met_undefined:
             return 0.0
         v, state = (
-            self._proposal.draw(self._generator, self._draw),
+            self._proposal.draw(self._generator, self._shifts, self._lattice),
             self._generator.bit_generator.state,
         )
         chances = []

@@ -23,10 +23,15 @@ def figures(item: Item) -> Iterator[Drawn]:
     rows = _most_critical(item.table)
     if rows.size and len(item.tables.get("years", ())):
         yield _years(item, np.sort(rows))
-    if rows.size and len(item.tables.get("updated", ())):
-        case = item.table.take(rows[:1])
+    for row in rows.tolist() if "updated" in item.tables else ():
+        case = item.table.take(slice(row, row + 1))
         if len(variables := _of_case(item.tables["updated"], case)):
-            yield _updated(variables, case.describe(0) if len(item.table) > 1 else "")
+            yield _updated(variables, case.describe(0, by=_without_method(case.keys)))
+            return
+
+
+def _without_method(keys: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(key for key in keys if key != "method")
 
 
 def _most_critical(table: Table) -> Array:
@@ -84,6 +89,6 @@ def _updated(table: Table, case: str) -> Drawn:
         axes.set_yticks([0, 1], ["after", "before"] if place % across == 0 else ["", ""])
         axes.grid(axis="y", visible=False)
         axes.locator_params(axis="x", nbins=4)
-    where = f", in the governing case ({case})" if case else ""
+    where = f" ({case})" if case else ""
     caption = f"The variables before and after what has been seen{where}"
     return Drawn("updated", f"{caption}: the median, and the 5% and 95% fractiles.", figure)

@@ -36,12 +36,12 @@ class BoundSolver:
         assert entry.solver
         self.keys = entry.solver
         self._context = scope.context
-        self._variables = list(entry.variables)
+        self._variables = [*entry.variables, *([entry.lifetime.time] if entry.lifetime else [])]
         self._program = program_of(entry.solver, scope.context)
-        self.inputs = bind_inputs(self._program, scope, any_names=entry.variables)
+        self.inputs = bind_inputs(self._program, scope, any_names=self._variables)
         self._numbers = {name: bound for name, bound in self.inputs.items() if not bound.text}
         self._words = {name: bound for name, bound in self.inputs.items() if bound.text}
-        self._random = frozenset(name for name in self.inputs if self._holds(name, entry.variables))
+        self._random = frozenset(name for name in self.inputs if self._holds(name, self._variables))
         self.outputs = tuple(sorted(_read(self.keys.outputs, readers)))
         self._is_observed = bool(_read(self.outputs, readers[1:]))
         self._check()

@@ -1,0 +1,213 @@
+"""Studies of standing structures. All values are made up, and the answers are by quadrature."""
+
+import numpy as np
+import pytest
+from scipy import optimize, special, stats
+from support import compute, refusal
+
+from reliab.stages.analyses import stage
+
+U = np.linspace(-8, 8, 801)
+W = stats.norm.pdf(U) / stats.norm.pdf(U).sum()
+R = "R: {distribution: normal, mean: 10, std: 1}"
+S = "S: {distribution: gumbel, loc: 0, scale: 1, block: 1 year}"
+
+
+def analysis(keys, variables=f"{R}, {S}", g="R - t / 10 - S"):
+    return f"analyses:\n  a: {{variables: {{{variables}}}, limit_state: '{g}', {keys}}}\n"
+
+
+def surviving(years, mean=10):
+    return W @ np.exp(-sum(np.exp(t / 10 - mean - U) for t in range(1, years + 1)))
+
+
+def test_the_years_and_both_bases(tmp_path):
+    keys = (
+        "grid: {age: [0, 10]}, lifetime: {years: 30, survived: age, basis: annual}, target_beta: 3"
+    )
+    results = compute(tmp_path, analysis(keys), report=True)
+    years = results["a.years"].query("age == 10")
+    assert list(years.year) == list(range(11, 31))
+    annual = [1 - surviving(t) / surviving(t - 1) for t in range(11, 31)]
+    assert list(years.pf_annual) == pytest.approx(annual, rel=0.04)
+    assert years.pf_cumulative.iloc[-1] == pytest.approx(
+        1 - surviving(30) / surviving(10), rel=0.04
+    )
+    assert (results["a"].pf[1], results["a"].worst_year[1]) == (years.pf_annual.iloc[-1], 30)
+    assert "Beta over the years" in results.html
+    assert "before and after what has been seen" in results.html
+
+
+@pytest.mark.parametrize("basis", ["cumulative", "annual"])
+def test_a_calibration_finds_the_life_and_a_factor(tmp_path, basis):
+    def pf(years, mean):
+        return 1 - surviving(years, mean) / (surviving(years - 1, mean) if basis == "annual" else 1)
+
+    target = -special.ndtri(pf(20, 10))
+    variables = f"R: {{distribution: normal, mean: size, std: 1}}, {S}"
+    keys = f"constants: {{life: 30, size: 10}}, lifetime: {{years: life, basis: {basis}}}"
+    results = compute(
+        tmp_path,
+        f"{analysis(keys, variables)}calibrations:\n"
+        f"  left: {{analysis: a, solve: {{life: [1, 40]}}, target_beta: {target}}}\n"
+        f"  needed: {{analysis: a, solve: {{size: [8, 14]}}, target_beta: {target}}}\n",
+    )
+    size = optimize.brentq(lambda mean: pf(30, mean) - pf(20, 10), 8, 14)
+    assert results["left"].life[0] == pytest.approx(20, abs=0.4)
+    assert results["needed"]["size"][0] == pytest.approx(size, abs=0.04)
+
+
+def test_fitted_daily_maxima_are_drawn_each_day(tmp_path):
+    fit = "fits:\n  daily: {summary: {n: 300, mean: -5, std: 1.28255}, distributions: gumbel, block: 1 day}\n"
+    results = compute(tmp_path, fit + analysis("lifetime: 10", f"{R}, S: {{fit: daily}}"))
+    hazard = np.exp(np.arange(1, 3653) / 3652.5 - 5 - np.euler_gamma - 10).sum()
+    assert results["a"].pf[0] == pytest.approx(W @ -np.expm1(-hazard * np.exp(-U)), rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("load", "keys"), [("{fit: f, maximum_over: 20 years}", ""), ("{fit: f}", "lifetime: 20")]
+)
+def test_the_blocks_of_a_predictive_load_share_its_parameters(tmp_path, load, keys):
+    fit = "fits:\n  f: {summary: {n: 4, mean: 10, std: 1}, distributions: normal, predictive: true, known_cov: 0.1, block: 1 year}\n"
+    results = compute(tmp_path, fit + analysis(keys, f"S: {load}", "12.5 - S"))
+    assert results["a"].pf[0] == pytest.approx(1 - W @ special.ndtr(2.5 - U / 2) ** 20, rel=0.05)
+
+
+def test_two_members_of_one_batch_share_its_parameters(tmp_path):
+    fit = (
+        "fits:\n  f: {summary: {n: 5, mean: 10, std: 1}, distributions: normal, predictive: true}\n"
+    )
+    text = analysis("methods: {auto: {cov: 0.01}}", "A: {fit: f}, B: {fit: f}", "A + B - 12")
+    expected = stats.t.cdf(-8 / np.sqrt(2 + 4 / 5), 4)
+    assert compute(tmp_path, fit + text)["a"].pf[0] == pytest.approx(expected, rel=0.04)
+
+
+READINGS = """
+inputs:
+  bars: {rows: [{bar: x}, {bar: y}, {bar: z}]}
+  gauges: {rows: [{bar: y, value: 8, std: 1}, {bar: x, value: 11, std: 1}, {bar: y, value: 9, std: 0.5}]}
+"""
+
+
+def test_each_case_takes_its_own_readings(tmp_path):
+    keys = "cases: bars, measured: {from: gauges, of: R}"
+    results = compute(tmp_path, READINGS + analysis(keys, R, "R - 8"))
+    means, stds = np.array([10.5, 9, 10]), np.array([2, 6, 1]) ** -0.5
+    assert list(results["a"].readings) == [1, 2, 0]
+    assert list(results["a"].pf) == pytest.approx(special.ndtr((8 - means) / stds), rel=0.06)
+    assert list(results["a"].beta_unmeasured) == pytest.approx([2, 2, 2], abs=0.03)
+    assert list(results["a.updated"].mean_after) == pytest.approx(means, abs=0.03)
+    assert list(results["a.updated"].std_after) == pytest.approx(stds, rel=0.03)
+
+
+def test_side_tables_are_whole_when_the_cases_are_split(tmp_path, monkeypatch):
+    text = analysis("grid: {n: {from: 1, to: 16}}, lifetime: {years: 3, survived: 1}")
+    whole = compute(tmp_path / "whole", text)
+    monkeypatch.setattr(stage, "shards", lambda entry, context: 3)
+    split = compute(tmp_path / "split", text)
+    assert len(split["a.years"]) == 32
+    assert all(whole[name].equals(split[name]) for name in ("a", "a.years", "a.updated"))
+
+
+def test_a_proof_load_alone_has_its_risk_beside_its_gain(tmp_path):
+    results = compute(tmp_path, analysis("given: R > 8, methods: integration", R, "R - 8.5"))
+    row = results["a"].iloc[0]
+    assert (row.pf_test, row.beta_untested) == pytest.approx((special.ndtr(-2), 1.5))
+    after = stats.truncnorm(-2, np.inf, 10, 1)
+    assert results["a.updated"].low_after[0] == pytest.approx(after.ppf(0.05), abs=0.04)
+
+
+def test_a_python_function_and_a_solver_take_the_time(tmp_path):
+    code = "def g(R, S, t):\n    return R - t / 10 - S\ndef left(R, t):\n    return {'held': R - t / 10}\n"
+    common = f"variables: {{{R}, {S}}}, lifetime: 5"
+    results = compute(
+        tmp_path,
+        f"analyses:\n  a: {{{common}, limit_state: {{python: m.py, function: g}}}}\n"
+        f"  b: {{{common}, limit_state: held - S, solver: {{python: m.py, function: left, outputs: [held]}}}}\n",
+        {"m.py": code},
+    )
+    for name in "ab":
+        assert results[name].status[0] == "ok"
+        assert results[name].pf[0] == pytest.approx(1 - surviving(5), rel=0.05)
+
+
+HEIGHT = (
+    "H: {distribution: normal, mean: 3, std: 1}, T: {distribution: normal, mean: 2 * H, std: 1}"
+)
+
+
+@pytest.mark.parametrize("method", ["form", "integration", "auto", "monte_carlo"])
+def test_a_variable_that_depends_on_another(tmp_path, method):
+    results = compute(tmp_path, analysis(f"methods: {method}", HEIGHT, "12 - T"))
+    assert results["a"].beta[0] == pytest.approx(6 / 5**0.5, abs=0.02)
+    assert results.warnings("a") == ""
+
+
+def test_a_column_in_another_case_comes_before_the_variable_and_is_warned_of(tmp_path):
+    results = compute(tmp_path, analysis("grid: {h: [4]}, methods: form", HEIGHT, "12 - T + 0 * H"))
+    assert results["a"].beta[0] == pytest.approx(4)
+    assert "H is not the random variable" in results.warnings("a")
+
+
+def test_sharing_a_variable_shares_what_it_depends_on(tmp_path):
+    text = analysis("grid: {c: [11, 12]}, methods: form", HEIGHT, "c - T")
+    results = compute(
+        tmp_path, text + "systems:\n  s: {components: a, structure: parallel, shared: T}\n"
+    )
+    assert results["s"].beta[0] == pytest.approx(6 / 5**0.5, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (analysis("lifetime: 5", R, "R - 8"), "nothing changes over the lifetime"),
+        (analysis("lifetime: 5", f"{R}, {S}".replace(", block: 1 year", "")), "drawn once for the"),
+        (
+            analysis("lifetime: 5", f"{R}, {S}".replace("1 year", "50 years")),
+            "maximum_over: 1 year",
+        ),
+        (analysis("lifetime: 5, target_beta: en1990_rc2_50_years"), "beta here is for 5 years"),
+        (analysis("measured: {of: R, value: 2, std: 1}", R, "R - 5"), "contradicts the model"),
+        (analysis("given: R > 14", R, "R - 15"), "contradicts the model"),
+        (
+            READINGS.replace("{bar: x}", "{bar: X}")
+            + analysis("cases: bars, measured: {from: gauges, of: R}", R, "R - 8"),
+            "1 reading of",
+        ),
+        (
+            READINGS.replace("[{bar: x}, {bar: y}, {bar: z}]", "[{id: x}, {id: y}]")
+            + analysis("cases: bars, measured: {from: gauges, of: R}", R, "R - 8"),
+            "every case takes every reading",
+        ),
+    ],
+)
+def test_likely_slips_are_warned_of(tmp_path, text, words):
+    assert words in compute(tmp_path, text).warnings("a")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (analysis("constants: {t: 1}"), "does nothing without 'maximum_over', or a 'lifetime'"),
+        (analysis("lifetime: 5, methods: form"), "the method is auto"),
+        (analysis("lifetime: 5, constants: {t: 12}"), "'t' is the time"),
+        ("constants: {t: 12}\n" + analysis("lifetime: 5"), "another name"),
+        (analysis("lifetime: {years: 5, survived: 20}"), "above any that is 'survived'"),
+        (analysis("lifetime: 5, given: R > S"), "S is drawn anew in each block"),
+        (analysis("lifetime: 5, given: R > t"), "the age that was 'survived'"),
+        (analysis("lifetime: 5, correlation: [[R, S, 0.3]]"), "both be drawn once"),
+        (
+            analysis("lifetime: 5, measured: {of: R - t, value: 1, std: 1}"),
+            "the age at the reading",
+        ),
+        (analysis("lifetime: 5, measured: {of: R, value: 1, std: 0}"), "a std above zero"),
+        (analysis("lifetime: 5, measured: {of: R, value: 1, std: R}"), "measure the logarithm"),
+        (analysis("lifetime: 5, measured: {of: R > 9, value: 1, std: 1}"), "goes under 'given'"),
+        (analysis("methods: fosm", HEIGHT, "T"), "fosm cannot take"),
+        (analysis("correlation: [[H, T, 0.1]]", HEIGHT, "T"), "cannot have a correlation"),
+        (analysis("", HEIGHT.replace("mean: 3", "mean: T"), "T"), "State one of them by itself"),
+        (analysis("", HEIGHT.replace("H, std: 1", "H, std: 1 - H"), "T"), "cannot be negative"),
+    ],
+)
+def test_mistakes_are_named(tmp_path, text, words):
+    assert words in refusal(tmp_path, text)
