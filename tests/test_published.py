@@ -169,3 +169,31 @@ def test_the_portfolio_is_brought_nearer_to_its_target(bundled):
     assert after < before / 3
     assert r["cautious"].beta_min_rounded[0] >= 3.5
     assert "synthetic" in r.html
+
+
+def test_the_chords_remaining_life_by_a_plain_simulation(bundled):
+    """The study's assumed values. The model factor is integrated on a grid, the rest sampled."""
+    results, generator = bundled["truss_remaining_life"], np.random.default_rng(1)
+    logs = np.log([371, 402, 388, 364, 409, 380, 395, 377])
+    count, z = 600, np.linspace(-6, 5, 56)[:, None]
+    uniform = stats.qmc.LatinHypercube(3, rng=generator).random(count).T
+    fy = np.exp(stats.t(7, logs.mean(), logs.std(ddof=1) * (9 / 8) ** 0.5).ppf(uniform[0]))
+    dead = stats.norm(453.5265, 45.35265).ppf(uniform[1])
+    rate = 0.03 + 0.07 * uniform[2]
+    weight = stats.norm.pdf(z) * stats.lognorm(np.log(1.36) ** 0.5, 0, 0.05 / 1.36**0.5).pdf(rate)
+    weight = weight * stats.norm.pdf(15 * rate, 0.9, 0.2) * stats.norm.pdf(25 * rate, 1.7, 0.2)
+    new = np.exp(np.log(1.01) ** 0.5 * z) / 1.01**0.5 * fy * 365 / 98.0665
+
+    def surviving(years):
+        hazard = 0
+        for t in np.arange(0.125, years, 0.25):
+            load = (new * (1 - rate * t / 20) - dead) / 1.125
+            hazard = hazard + 365.25 / 4 * np.exp((229.838 - load) / 19.823)
+        return (weight * np.exp(-hazard) * (new * (1 - rate * 1.25) > dead + 560)).sum()
+
+    life = results["life"].iloc[0]
+    year = round(life.last_year)
+    assert -stats.norm.ppf(1 - surviving(year) / surviving(year - 1)) == pytest.approx(
+        3.3, abs=0.04
+    )
+    assert life.remaining_life == pytest.approx(life.last_year - 25)

@@ -97,8 +97,15 @@ def _main_figure(
     content: Content, figures: Mapping[str, Sequence[Figure]]
 ) -> tuple[str, Figure] | None:
     """With its entry. Later calibrations tend to be variants, and earlier models mere steps."""
+    calibrations = content.section("calibrations")[:1]
     candidates = [
-        *content.section("calibrations")[:1],
+        *calibrations,
+        *(
+            item
+            for item in content.items
+            for each in calibrations
+            if item.name == each.entry.source
+        ),
         *content.section("systems"),
         *content.section("analyses"),
         *reversed(content.section("derived")),

@@ -47,7 +47,7 @@ def _of_standing_structures(
         )
     shared_fits = {each.fit for key, each in analysis.variables.items() if key in system.shared}
     for variable, stated in analysis.variables.items():
-        fit = nodes[stated.fit].entry if stated.fit in nodes else None
+        fit = nodes[stated.fit].entry if stated.fit and stated.fit in nodes else None
         is_predictive = fit and (fit.serves_as_fit or getattr(fit, "predictive", False))
         if is_predictive and stated.fit not in shared_fits and not is_series:
             yield (

@@ -33,9 +33,9 @@ def normal(mean=0, std=1):
 class Known(NamedTuple):
     problem: object
     pf: float
-    annual: dict = {}  # by year  # noqa: RUF012
-    cumulative: dict = {}  # noqa: RUF012
-    extra: dict = {}  # noqa: RUF012
+    annual: dict = {}  # by year
+    cumulative: dict = {}
+    extra: dict = {}
 
 
 MEMBER = {

@@ -136,8 +136,8 @@ class Sampler:
             self._chart = straightened(case, modes)
             about = [0 * modes.centres, *([likely.centres] if likely else [])]
             self._probes = np.hstack([probes_about(case, centres) for centres in about])
-        charted = (self._chart.of_spots(each) for each in (modes, spots, of_observed))
-        self._first = Proposal.around(*charted, failing.times)
+        chart = self._chart.of_spots
+        self._first = Proposal.around(chart(modes), chart(spots), chart(of_observed), failing.times)
         #: All weights are divided by the exponential of this, so that none underflows.
         self.log_scale = -float(modes.costs[0])
         reached = failing.u[:, spots.costs < spots.costs.min(initial=np.inf) + 30]
