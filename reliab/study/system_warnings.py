@@ -17,7 +17,9 @@ def system_warnings(system: System, nodes: Mapping[str, Node]) -> Iterator[str]:
     entries = {name: nodes[name].entry for name in system.components if name in nodes}
     analyses = {name: entry for name, entry in entries.items() if isinstance(entry, Analysis)}
     yield from _under_another_name(system.shared, analyses)
-    for name, analysis in analyses.items():
+    for name, analysis in sorted(
+        {k: a for t in entries for k, a in _analyses_behind(t, nodes)}.items()
+    ):
         yield from _of_standing_structures(system, name, analysis, nodes)
     inner = {name: each for table in entries for name, each in _systems_behind(table, nodes)}
     for name, subsystem in sorted(inner.items()):
@@ -74,6 +76,16 @@ def _under_another_name(shared: list[str], analyses: Mapping[str, Analysis]) -> 
 
 def _stated(variable: Variable) -> dict[str, object]:
     return variable.model_dump(exclude={"unit"})
+
+
+def _analyses_behind(name: str, nodes: Mapping[str, Node]) -> Iterator[tuple[str, Analysis]]:
+    """The entry itself, or those whose results reach it through derived tables and systems."""
+    node = nodes[name]
+    if isinstance(node.entry, Analysis):
+        yield name, node.entry
+    elif node.section in ("derived", "systems"):
+        for earlier in nodes.keys() & {table.entry for _, table in node.entry.references()}:
+            yield from _analyses_behind(earlier, nodes)
 
 
 def _systems_behind(name: str, nodes: Mapping[str, Node]) -> Iterator[tuple[str, System]]:

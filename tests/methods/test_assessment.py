@@ -185,3 +185,34 @@ def test_a_ridge_that_closes_on_itself_is_right_or_said_not_to_be():
     result = analyse(stated, budget=2_000_000)
     is_right = result.pf[0] == pytest.approx(np.arccos(0.95) / np.pi, rel=0.07)
     assert is_right or "thin, bent region" in result.note[0]
+
+
+@pytest.mark.parametrize("gap", [1, 3])
+def test_the_less_likely_branch_of_a_reading_may_be_the_one_that_fails(gap):
+    variables = {"X": normal(), "Y": normal(-gap), "S": normal(-4, 0.8)}
+    stated = standing(variables, "X - S", measured=[("max(X, Y)", 0, 0.03)])
+    seen = stats.norm.pdf(U, 0, 0.03)
+    others_above = np.cumsum((seen * stats.norm.pdf(U + gap))[::-1])[::-1] * 0.01
+    weights = W * (seen * special.ndtr(U + gap) + others_above)
+    agrees(stated, weights @ special.ndtr((-4 - U) / 0.8) / weights.sum())
+
+
+@pytest.mark.parametrize(
+    ("of", "quantity", "value"),
+    [
+        ("where(X > 2, X - 3, X)", lambda x: np.where(x > 2, x - 3, x), -0.5),
+        ("X * exp(-X)", lambda x: x * np.exp(-x), 0.12),
+        ("abs(1 / (1.005 - X))", lambda x: abs(1 / (1.005 - x)), 0.5),
+        ("sin(X)", np.sin, 0.2),
+    ],
+)
+def test_a_reading_with_a_second_root(of, quantity, value):
+    stated = standing({"X": normal(), "Y": normal()}, "4.5 - X - Y", measured=[(of, value, 0.02)])
+    weights = W * stats.norm.pdf(quantity(U), value, 0.02)
+    agrees(stated, weights @ special.ndtr(U - 4.5) / weights.sum())
+
+
+@pytest.mark.parametrize(("of", "value"), [("round(4 * X) / 4", 2), ("max(X - 2, 0)", 0.04)])
+def test_one_reading_of_a_flat_quantity_does_not_scatter(of, value):
+    stated = standing({"X": normal(), "Y": normal()}, "5 - X - Y", measured=[(of, value, 0.01)])
+    assert analyse(stated).details["assessment"][0].contradictions == ()

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 from reliab import InputError, variable
+from reliab.probability.distributions.composed import with_moments
 from reliab.probability.distributions.families import FAMILIES
 
 PAIRS = {
@@ -196,3 +197,9 @@ def test_loc_is_where_a_weibull_or_a_lognormal_starts(name, own, peer):
         assert ours.sf(peer.ppf(P)) == pytest.approx(1 - P, rel=1e-7)
     with pytest.raises(InputError, match="the mean must be above 'loc'"):
         variable(name, loc=3, mean=2, std=1)
+
+
+def test_a_triangle_keeps_its_skew_when_its_moments_move():
+    moved = with_moments(variable("triangular", lower=1, mode=2, upper=6), np.array(4), np.array(2))
+    peer = stats.triang(0.2, 1, 5)
+    assert moved.ppf(P) == pytest.approx(4 + 2 * (peer.ppf(P) - peer.mean()) / peer.std())

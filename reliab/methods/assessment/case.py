@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,8 +16,8 @@ from reliab.probability.history import History
 from reliab.probability.limit_states import Formula, LimitState, Values
 from reliab.probability.problem import Problem
 
-#: With these, what happens at one time says nothing of the times beside it.
-_ABRUPT = {*COMPARISONS, *SELECTIONS, *STEPPED, "sin", "cos", "tan"}
+#: With these, an expression's course in one place says nothing of other places.
+ABRUPT = {*COMPARISONS, *SELECTIONS, *STEPPED, "sin", "cos", "tan"}
 
 
 class Case:
@@ -85,18 +85,24 @@ class Case:
     @cached_property
     def is_smooth_in_time(self) -> bool:
         """True only if g is known to have no season, step or corner in time."""
-        moving = self.followers(self.time)
-        for formula in self._formulas():
-            if not isinstance(formula, Formula):
-                return False
-            expression = formula.differentiate.expression
-            steps = zip(expression.steps, expression.depends_on(moving), strict=True)
-            if any(moves and step.operation in _ABRUPT for step, moves in steps):
-                return False
-        return True
+        response, moving = self.problem.response, self.followers(self.time)
+        of_solver = response.inputs.values() if response else ()
+        formulas = self.problem.limit_state, *of_solver, *self._parameters()
+        return all(_is_smooth(formula, moving) for formula in formulas)
 
-    def _formulas(self) -> Iterator[LimitState]:
-        yield self.problem.limit_state
-        yield from self.problem.response.inputs.values() if self.problem.response else ()
+    @property
+    def has_smooth_readings(self) -> bool:
+        formulas = *self.likelihood.quantities, *self._parameters()
+        return all(_is_smooth(formula, self.names) for formula in formulas)
+
+    def _parameters(self) -> Iterator[LimitState]:
         for variable in self.problem.variables.values():
             yield from variable.inputs.values() if isinstance(variable, Dependent) else ()
+
+
+def _is_smooth(formula: LimitState, moving: Collection[str]) -> bool:
+    if not isinstance(formula, Formula):
+        return False
+    expression = formula.differentiate.expression
+    steps = zip(expression.steps, expression.depends_on(moving), strict=True)
+    return not any(moves and step.operation in ABRUPT for step, moves in steps)

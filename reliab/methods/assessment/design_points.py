@@ -14,7 +14,7 @@ import numpy as np
 
 from reliab.methods import importance, subset
 from reliab.methods.assessment.case import Case
-from reliab.methods.assessment.least_squares import likeliest, slopes
+from reliab.methods.assessment.least_squares import LONG_STEP, SHORT_STEP, likeliest, slopes
 from reliab.methods.assessment.modes import Spots
 from reliab.methods.assessment.schedule import report_years
 from reliab.methods.design_points import DesignPoints, find_design_points
@@ -28,8 +28,8 @@ from reliab.probability.problem import Problem
 FEW_TIMES, MOST_TIMES = 6, 120
 #: In stds. Points are put between those of two times that lie further apart.
 FARTHEST_APART, MOST_BETWEEN = 1.2, 8
-#: A misfit of one is this share of a std from the surface.
-_LEEWAY = 0.03
+#: In stds from the surface: a misfit of one, and what still counts as on it.
+_LEEWAY, _NEAR = 0.03, 0.3
 #: Of a subset simulation that looks for what the searches have missed.
 _CHECK_SAMPLES, _CHECK_BUDGET, _UNSERVED_SHARE = 2000, 60_000, 0.02
 
@@ -64,12 +64,39 @@ def searched_together(problem: Problem, cases: Sequence[Case]) -> dict[int, Desi
 
 
 def of_failure(
-    case: Case, modes: Spots, generator: np.random.Generator, searched: DesignPoints | None
+    case: Case,
+    modes: Spots,
+    branches: Array,
+    generator: np.random.Generator,
+    searched: DesignPoints | None,
 ) -> Found:
+    """``branches`` are starts from which other ways to explain the readings may be reached."""
     g = case.problem.limit_state
     found = _search(case, _event(g, case.given), _times(case), modes, generator, searched)
     found = sum(_between_times(case, found), found)
-    return _moved_to_readings(case, found, modes, g, within=case.given)
+    found = _moved_to_readings(case, found, modes, g, case.given)
+    for time in np.unique(_times(case)[[0, -1]]) if branches.size else ():
+        u = np.zeros((len(case.names), branches.shape[1]))
+        u[case.once] = branches
+        starts = Found(u, np.full(u.shape[1], time))
+        found += _on_surface(
+            case, _moved_to_readings(case, starts, modes, g, case.given, SHORT_STEP)
+        )
+    return found
+
+
+def _on_surface(case: Case, found: Found) -> Found:
+    """Without the points that have stopped short of it."""
+    known = case.at_time(found.times[:, None])
+
+    def g(u: Array) -> Array:
+        return np.broadcast_to(case.problem.g_at(case.problem.physical(u, known)), u.shape[1:])[
+            None
+        ]
+
+    (margin,), jacobian = slopes(g, found.u)
+    is_near = np.abs(margin) < _NEAR * length(jacobian[:, 0].T)
+    return Found(found.u[:, is_near], found.times[is_near], found.evaluations)
 
 
 def of_given(case: Case, modes: Spots, generator: np.random.Generator) -> Found:
@@ -185,7 +212,12 @@ def _missed(event: _Watched, centres: Array, generator: np.random.Generator) -> 
 
 
 def _moved_to_readings(
-    case: Case, found: Found, modes: Spots, surface: LimitState, within: LimitState | None
+    case: Case,
+    found: Found,
+    modes: Spots,
+    surface: LimitState,
+    within: LimitState | None,
+    longest_step: float = LONG_STEP,
 ) -> Found:
     """The likeliest point on the ``surface`` near each, and ``within`` an observation."""
     if not case.likelihood or not found.times.size:
@@ -208,5 +240,5 @@ def _moved_to_readings(
         return np.concatenate([case.misfits(u[case.once]), beside[:1], np.maximum(beside[1:], 0)])
 
     # A point beyond a step in g has no slope to keep it there.
-    moved = np.where(steepness[0, :, 0] > 0, likeliest(misfits, found.u), found.u)
+    moved = np.where(steepness[0, :, 0] > 0, likeliest(misfits, found.u, longest_step), found.u)
     return Found(moved, found.times, found.evaluations + count)

@@ -16,7 +16,8 @@ from reliab.probability.arrays import Array
 Misfits = Callable[[Array], Array]
 _DIFFERENCE = 1e-5
 _SHARES_OF_STEP = np.append(2.0 ** -np.arange(14), 0)
-_LONGEST_STEP = 4.0
+#: In stds. Short steps keep a search in the valley in which it starts.
+LONG_STEP, SHORT_STEP = 4.0, 0.5
 _ITERATIONS = 60
 _SETTLED = 1e-3
 
@@ -42,12 +43,12 @@ def cost_of(u: Array, misfits: Array) -> Array:
     return np.where(np.isnan(total), np.inf, total)
 
 
-def likeliest(misfits: Misfits, u: Array) -> Array:
+def likeliest(misfits: Misfits, u: Array, longest_step: float = LONG_STEP) -> Array:
     """The local minimum that each start, a column of u, leads to."""
     starts = np.arange(u.shape[1])
     for _ in range(_ITERATIONS):
         r, jacobian = slopes(misfits, u)
-        trials = _trials(misfits, u, np.nan_to_num(r), jacobian)
+        trials = _trials(misfits, u, np.nan_to_num(r), jacobian, longest_step)
         costs = cost_of(trials, misfits(trials))
         best = np.argmin(costs, axis=1)
         gain = cost_of(u, r) - costs[starts, best]
@@ -57,7 +58,7 @@ def likeliest(misfits: Misfits, u: Array) -> Array:
     return u
 
 
-def _trials(misfits: Misfits, u: Array, r: Array, jacobian: Array) -> Array:
+def _trials(misfits: Misfits, u: Array, r: Array, jacobian: Array, longest_step: float) -> Array:
     """Points along the step; and the same, bent back into the valley of a sharp likelihood."""
     root = covariance_root(jacobian)
 
@@ -68,7 +69,7 @@ def _trials(misfits: Misfits, u: Array, r: Array, jacobian: Array) -> Array:
         return np.einsum("smi,mst->ist", jacobian, values)
 
     step = -solved(u[:, :, None] + pull_of(r[:, :, None]))
-    step = np.nan_to_num(step / np.maximum(np.linalg.norm(step, axis=0) / _LONGEST_STEP, 1))
+    step = np.nan_to_num(step / np.maximum(np.linalg.norm(step, axis=0) / longest_step, 1))
     steps = step * _SHARES_OF_STEP
     straight = u[:, :, None] + steps
     unforeseen = misfits(straight) - r[:, :, None] - np.einsum("smi,ist->mst", jacobian, steps)

@@ -49,6 +49,10 @@ class Likelihood:
         return _Pooled(of.take(first), mean, precision**-0.5)
 
     @property
+    def quantities(self) -> list[Formula]:
+        return [each.of for each in self._pooled]
+
+    @property
     def pools(self) -> int:
         return sum(len(each.value) for each in self._pooled)
 

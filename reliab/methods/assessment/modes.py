@@ -9,12 +9,20 @@ import numpy as np
 from scipy import special
 
 from reliab.methods.assessment.case import Case
-from reliab.methods.assessment.least_squares import cost_of, covariance_root, likeliest, slopes
+from reliab.methods.assessment.least_squares import (
+    SHORT_STEP,
+    cost_of,
+    covariance_root,
+    likeliest,
+    slopes,
+)
 from reliab.methods.streams import stream
 from reliab.probability.arrays import Array
 
-_STARTS = 24
-MOST_MODES = 8
+_STARTS, _BRANCH_STARTS = 24, 48
+#: Further starts lie on the axes, up to so many stds out.
+_MOST_ON_AXES, _FARTHEST = 96, 6.0
+MOST_MODES = 12
 #: A mode is kept unless it is less likely than the best by exp(-this), as it may be the one that
 #: fails.
 _NEGLIGIBLE = 25.0
@@ -47,6 +55,17 @@ class Spots:
     def take(self, index: Array) -> Spots:
         return Spots(self.centres[:, index], self.roots[index], self.costs[index])
 
+    def distinct(self, most_behind: float, most: int) -> Spots:
+        """The likeliest first, without those that cost so much more than that."""
+        order = np.argsort(self.costs, kind="stable")
+        order = order[self.costs[order] < self.costs.min() + most_behind]
+        return self.take(order[self.merged(order, 1.0)[order] == order][:most])
+
+    def __add__(self, other: Spots) -> Spots:
+        centres = np.hstack([self.centres, other.centres])
+        roots = np.concatenate([self.roots, other.roots])
+        return Spots(centres, roots, np.append(self.costs, other.costs))
+
     def merged(self, order: Array, within: float) -> Array:
         """For each spot, the first in this order that lies ``within`` so many stds of it."""
         owner = np.full(len(self), -1)
@@ -67,27 +86,60 @@ def log_volumes(roots: Array) -> Array:
     return np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
 
 
-def modes_of(case: Case) -> Spots:
-    """The likeliest first. There is none if no point gives the readings a value."""
-    origin = np.zeros((case.dimension, 1))
+def _scattered(case: Case, count: int, std: float) -> Array:
+    half = std * stream(0, "modes").standard_normal((case.dimension, count // 2))
+    return np.hstack([np.zeros((case.dimension, 1)), half, -half])
+
+
+def branch_starts(case: Case) -> Array:
+    """Points from which to look for further ways to explain the readings, if there can be any.
+
+    There is only one if each quantity is smooth, and moves one way with each variable.
+    """
+    none = np.empty((case.dimension, 0))
     if not case.likelihood:
-        return Spots.at(case, origin)
-    scattered = 1.5 * stream(0, "modes").standard_normal((case.dimension, _STARTS // 2))
-    spots = Spots.at(case, likeliest(case.misfits, np.hstack([origin, scattered, -scattered])))
-    order = np.argsort(spots.costs, kind="stable")
-    order = order[spots.costs[order] < spots.costs.min() + _NEGLIGIBLE]
-    return spots.take(order[spots.merged(order, 1.0)[order] == order][:MOST_MODES])
+        return none
+    scattered = _scattered(case, _BRANCH_STARTS, 2.0)
+    jacobians = slopes(case.misfits, scattered)[1]
+    noise = 1e-6 * np.abs(jacobians).max(axis=2, keepdims=True)
+    rises, falls = (jacobians > noise).any(axis=0), (jacobians < -noise).any(axis=0)
+    if case.has_smooth_readings and not (rises & falls).any():
+        return none
+    is_read = (rises | falls).any(axis=0)
+    axes = np.eye(case.dimension)[:, is_read if is_read.any() else slice(None)]
+    count = int(np.clip(_MOST_ON_AXES // axes.shape[1] // 2, 2, 24))
+    distances = np.linspace(0, _FARTHEST, count + 1)[1:]
+    return np.hstack([scattered, np.kron(np.append(distances, -distances), axes)])
+
+
+def modes_of(case: Case, branches: Array) -> Spots:
+    """The likeliest first. There is none if no point gives the readings a value."""
+    if not case.likelihood:
+        return Spots.at(case, np.zeros((case.dimension, 1)))
+    ends = [likeliest(case.misfits, _scattered(case, _STARTS, 1.5))]
+    if branches.size:
+        ends.append(likeliest(case.misfits, branches, SHORT_STEP))
+    return Spots.at(case, np.hstack(ends)).distinct(_NEGLIGIBLE, MOST_MODES)
 
 
 def contradictions(case: Case, modes: Spots) -> Iterator[str]:
-    """By the chi-square of the readings, with their quantities linearised at the likeliest point.
+    """At the mode that agrees best."""
+    if not case.likelihood:
+        return
+    found = [_chances(case, modes.centres[:, [mode]]) for mode in range(len(modes))]
+    of_level, of_scatter = max(found, key=min)
+    if of_level < CONTRADICTING:
+        yield f"the readings contradict the variables as stated ({chance_in_words(of_level)})"
+    if of_scatter < CONTRADICTING:
+        yield f"the readings scatter more than their std allows ({chance_in_words(of_scatter)})"
+
+
+def _chances(case: Case, mode: Array) -> tuple[float, float]:
+    """By the chi-square of the readings, with their quantities linearised at this point.
 
     The part that some values of the variables could explain is set against the prior, and the
     rest against the readings' own std.
     """
-    if not case.likelihood:
-        return
-    mode = modes.centres[:, :1]
     r, (jacobian,) = slopes(case.misfits, mode)
     surprise = np.einsum("mi,i->m", jacobian, mode[:, 0]) - r[:, 0]
     directions, sharpness, _ = np.linalg.svd(jacobian, full_matrices=False)
@@ -95,12 +147,12 @@ def contradictions(case: Case, modes: Spots) -> Iterator[str]:
     along = np.einsum("mi,m->i", directions[:, explains], surprise)
     rest = surprise - np.einsum("mi,i->m", directions[:, explains], along)
     against_prior = np.sum(along**2 / (1 + sharpness[explains] ** 2))
-    if (chance := special.chdtrc(len(along), against_prior)) < CONTRADICTING and len(along):
-        yield f"the readings contradict the variables as stated ({chance_in_words(chance)})"
+    against_std = np.sum(rest**2) + case.likelihood.scatter
     freedom = case.likelihood.count - len(along)
-    chance = special.chdtrc(freedom, np.sum(rest**2) + case.likelihood.scatter)
-    if freedom and chance < CONTRADICTING:
-        yield f"the readings scatter more than their std allows ({chance_in_words(chance)})"
+    return (
+        float(special.chdtrc(len(along), against_prior)) if len(along) else 1.0,
+        float(special.chdtrc(freedom, against_std)) if freedom else 1.0,
+    )
 
 
 def chance_in_words(chance: float) -> str:

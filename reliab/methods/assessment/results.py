@@ -10,15 +10,14 @@ import numpy as np
 
 from reliab.errors import counted
 from reliab.methods.assessment.case import Case
-from reliab.methods.assessment.design_points import of_failure, searched_together
+from reliab.methods.assessment.design_points import searched_together
 from reliab.methods.assessment.modes import (
     CONTRADICTING,
-    Spots,
     chance_in_words,
     contradictions,
-    modes_of,
 )
 from reliab.methods.assessment.odds import Odds
+from reliab.methods.assessment.plan import plan_of
 from reliab.methods.assessment.sampling import FAINT, LEAST_EFFECTIVE, Sampler, Sums
 from reliab.methods.assessment.schedule import report_years
 from reliab.methods.assessment.summaries import Summary, before_and_after
@@ -59,11 +58,10 @@ def assessed(
     cases = [Case(problem.take(number)) for number in range(problem.size)]
     searched = searched_together(problem, cases) if with_failure else {}
     for number, case in enumerate(cases):
-        generator, modes, failing = stream(seed, "assessment"), modes_of(case), None
-        if modes and with_failure:
-            failing = of_failure(case, modes, generator, searched.get(number))
-        sampler = Sampler(case, modes, failing, generator, target) if modes else None
-        found[number] = _assess(case, modes, sampler, target, budget)
+        generator = stream(seed, "assessment")
+        plan = plan_of(case, generator, searched.get(number), with_failure=with_failure)
+        sampler = plan and Sampler(case, plan, generator, target, with_failure=with_failure)
+        found[number] = _assess(case, sampler, target, budget)
     no_cases = Result.of(np.empty(0), extra={name: np.empty(0) for name in _extras(problem)})
     result = Result.join([no_cases, *(each.main for each in found)])
     return replace(result, details={"assessment": found})
@@ -79,9 +77,7 @@ def _extras(problem: Problem) -> Iterator[str]:
         yield from ("p_given", "pf_test")
 
 
-def _assess(
-    case: Case, modes: Spots, sampler: Sampler | None, target: float, budget: int
-) -> Assessment:
+def _assess(case: Case, sampler: Sampler | None, target: float, budget: int) -> Assessment:
     years = report_years(case.survived, float(case.lifetime.years) if case.lifetime else 1)
     if sampler is None:
         return _impossible(years)
@@ -100,7 +96,7 @@ def _assess(
     if not (is_covered := sums.covers_probes(target)):
         for each in (main, annual, cumulative):
             each.status[:], each.note[:], each.pf_cov[:] = "imprecise", _UNCOVERED_NOTE, np.nan
-    doubts = (*contradictions(case, modes), *_surprises(sums))
+    doubts = (*contradictions(case, sampler.modes), *_surprises(sums))
     is_rough = (annual.status == "imprecise") & (annual.pf > FAINT)
     if is_rough.any() and main.status[0] == OK:
         worst = np.fmax.reduce(annual.pf_cov[is_rough])

@@ -105,15 +105,19 @@ class _Straightened(Chart):
         return replace(spots, centres=w, roots=roots)
 
 
-def is_curved(case: Case, spots: Spots) -> bool:
-    """Whether the readings' quantities are far from linear about some of these spots."""
+def bends(case: Case, spots: Spots, reach: float = 1.0) -> Array:
+    """Whether the readings' quantities are far from linear about each spot.
+
+    With a small ``reach`` that is judged by the curvature there, and a corner nearby goes unseen.
+    """
     if not case.likelihood or not spots:
-        return False
-    z = 1.5 * stream(0, "ridge").standard_normal((case.dimension, 24))
+        return np.zeros(len(spots), bool)
+    z = 1.5 * reach * stream(0, "ridge").standard_normal((case.dimension, 24))
     steps = np.einsum("sij,jt->ist", spots.roots, z)
     r, jacobian = slopes(case.misfits, spots.centres)
     foreseen = r[:, :, None] + np.einsum("smi,ist->mst", jacobian, steps)
-    return not (length(case.misfits(spots.centres[:, :, None] + steps) - foreseen) < CURVED).all()
+    unforeseen = length(case.misfits(spots.centres[:, :, None] + steps) - foreseen)
+    return ~(unforeseen < CURVED * reach**2).all(axis=1)
 
 
 def straightened(case: Case, modes: Spots) -> Chart:
@@ -124,8 +128,9 @@ def straightened(case: Case, modes: Spots) -> Chart:
     return _Straightened(case, mode, across) if 0 < across.shape[1] < len(across) else Chart()
 
 
-def probes_about(case: Case, centres: Array) -> Array:
+def probes_about(case: Case, centres: Array, purpose: str, std: float = 1.0) -> Array:
     """Points that fit the readings, and scatter about these centres as the variables do."""
-    scatter = stream(0, "probes").standard_normal((case.dimension, PROBES))
+    scatter = std * stream(0, purpose).standard_normal((case.dimension, PROBES))
     starts = centres[:, np.arange(PROBES) % centres.shape[1]] + scatter
-    return starts + likeliest(lambda u: case.misfits(starts[:, :, None] + u), 0 * starts)
+    moves = likeliest(lambda u: case.misfits(starts[:, :, None] + u), 0 * starts)
+    return starts + moves

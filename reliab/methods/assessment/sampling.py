@@ -19,13 +19,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reliab.methods.assessment.case import Case
-from reliab.methods.assessment.design_points import Found, of_given
 from reliab.methods.assessment.hazards import Hazards, Resolution
-from reliab.methods.assessment.modes import Spots
 from reliab.methods.assessment.odds import Odds
+from reliab.methods.assessment.plan import Plan
 from reliab.methods.assessment.proposal import Proposal
 from reliab.methods.assessment.resolution import resolved
-from reliab.methods.assessment.ridge import Chart, is_curved, probes_about, straightened
 from reliab.methods.assessment.years import CUMULATIVE, survival_of_past, terms_of_years
 from reliab.probability.arrays import Array, chunks, dot
 
@@ -43,8 +41,6 @@ KEPT_SHARE = 0.25
 #: The variables' values after the evidence rest on at least so many effective points.
 LEAST_EFFECTIVE = 2500
 _MOST_KEPT_NUMBERS = 4_000_000
-#: A spot is probed if it costs less than this more than the likeliest.
-_MATTERS = 6.0
 #: No more than this share of the probes may lie where the proposal hardly goes.
 MOST_UNCOVERED = 0.012
 
@@ -110,41 +106,30 @@ class Sums:
 
 
 class Sampler:
-    """Without ``failing`` points it finds only what the evidence makes of the variables."""
+    """Unless ``with_failure``, it finds only what the evidence makes of the variables."""
 
     def __init__(
         self,
         case: Case,
-        modes: Spots,
-        failing: Found | None,
+        plan: Plan,
         generator: np.random.Generator,
         target: float,
+        *,
+        with_failure: bool,
     ) -> None:
         self._case = case
         self._generator = generator
         self._target = target
-        self._with_failure = failing is not None
-        failing = failing or Found.nothing(case)
-        observed = of_given(case, modes, generator)
-        self.evaluations = failing.evaluations + observed.evaluations
-        of_loads = [axis for axis, name in enumerate(case.names) if name in case.blocks]
-        spots = Spots.at(case, failing.u[case.once], np.sum(failing.u[of_loads] ** 2, axis=0) / 2)
-        of_observed = Spots.at(case, observed.u[case.once])
-        likely = spots.take(spots.costs < spots.costs.min(initial=np.inf) + _MATTERS)
-        self._chart, self._probes = Chart(), np.empty((case.dimension, 0))
-        if is_curved(case, modes) or is_curved(case, likely):
-            self._chart = straightened(case, modes)
-            about = [0 * modes.centres, *([likely.centres] if likely else [])]
-            self._probes = np.hstack([probes_about(case, centres) for centres in about])
-        chart = self._chart.of_spots
-        self._first = Proposal.around(chart(modes), chart(spots), chart(of_observed), failing.times)
+        self._with_failure = with_failure
+        self._first, self._chart, self._probes = plan.proposal, plan.chart, plan.probes
+        self.modes = plan.modes
+        self.evaluations = plan.evaluations
         #: All weights are divided by the exponential of this, so that none underflows.
-        self.log_scale = -float(modes.costs[0])
-        reached = failing.u[:, spots.costs < spots.costs.min(initial=np.inf) + 30]
-        self.hazards = Hazards(case, reached, Resolution())
+        self.log_scale = -float(plan.modes.costs[0])
+        self.hazards = Hazards(case, plan.design_points, Resolution())
         if self.hazards.groups or min(case.blocks.values(), default=1) < 1:
             v, weights = self._weighted(self._first.draw(generator, 1, LATTICE), self._first)
-            self.hazards, spent = resolved(case, reached, v, weights, generator, target)
+            self.hazards, spent = resolved(case, plan.design_points, v, weights, generator, target)
             self.evaluations += spent
         affordable = int(EVALUATIONS_AT_ONCE // self.hazards.evaluations)
         self._lattice = max(min(affordable // SHIFTS, LATTICE), LEAST_LATTICE)

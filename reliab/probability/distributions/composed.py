@@ -264,10 +264,12 @@ class Exponentiated(Distribution):
 def with_moments(original: Distribution, mean: Array, std: Array) -> Distribution:
     """The like of ``original`` with another mean and std.
 
-    A named family stays in its family, with any further parameter held. Anything else is
-    shifted and stretched.
+    A family that its moments fix stays in it, with any parameter beside those held. Anything
+    else is shifted and stretched.
     """
-    if isinstance(original, Family):
+    if isinstance(original, Family) and len(original.parameters()) <= 2 + len(
+        original.beside_moments
+    ):
         held = {name: getattr(original, name) for name in original.beside_moments}
         return original.from_moments(mean, std, **held)
     if isinstance(original, Shifted):

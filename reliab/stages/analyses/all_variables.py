@@ -103,7 +103,25 @@ class BoundVariables:
         for name in self.parents:
             with attempts.at("variables", name):
                 self._bind(name, entry.variables[name], units)
-        self.member_variates = self._share_members() if units is None else []
+        self.member_variates = self._share_members()
+        if self.member_variates and units is not None:
+            message = (
+                "this model cannot take several values from one predictive fit, which share its"
+            )
+            attempts.errors.append(
+                InputError(f"{message} parameters. Use an analysis", key=("variables",))
+            )
+        self._warn_of_maxima()
+
+    def _warn_of_maxima(self) -> None:
+        stated = self._entry.variables
+        for name, parents in self.parents.items():
+            for parent in (each for each in parents if each in stated):
+                if stated[name].maximum_over and stated[parent].maximum_over:
+                    self._scope.context.warn(
+                        f"{name} is the largest of many values that all have the largest {parent}. "
+                        f"For a new {parent} in each block, use 'lifetime'"
+                    )
 
     def _share_members(self) -> list[str]:
         """Several values from one predictive fit come from one member, which two variates pick."""
@@ -142,6 +160,8 @@ class BoundVariables:
         variable, blocks = self.by_name[name], 1.0
         if variable.fitted and variable.fitted.table.facts.get(OF_STORMS):
             blocks = YEAR / variable.fitted.table.facts[BLOCK_SECONDS]  # as the codes mean it
+        if variable.member_variates and (one_block or not variable.stated.maximum_over):
+            return variable.one_value(trials)
         return variable.distribution(trials, blocks=floats(blocks) if one_block else None)
 
     def bind_characteristic(self, name: str, stated: Characteristic) -> BoundExpression:

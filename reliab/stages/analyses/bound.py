@@ -221,7 +221,7 @@ class BoundAnalysis:
         """Where the user finds a case: its row in a table, its place on the grid, or both."""
         on_grid = self.cases.describe(case, by=tuple(self.entry.grid))
         if self.cases.parent is None:
-            return f"the case with {on_grid}"
+            return f"the case with {on_grid}" if on_grid else "the only case"
         return f"{self.cases.place(case)} ({on_grid})" if on_grid else self.cases.place(case)
 
 

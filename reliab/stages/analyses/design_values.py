@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from reliab.errors import at
+from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, require
+from reliab.probability.distributions.dependent import parents_of
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.columns import meaning
@@ -68,4 +69,10 @@ def _characteristic_value(analysis: BoundAnalysis, name: str, trials: Trials) ->
             "whereas codes mean that of one block, such as a year. Say which, as with "
             f"'partial_factors: {{{name}: {{fractile: {stated.fractile}, of: block}}}}'"
         )
-    return analysis.variables.leading(name, trials, one_block=stated.of == "block").ppf(given)
+    distribution = analysis.variables.leading(name, trials, one_block=stated.of == "block")
+    if parents_of(distribution):
+        raise InputError(
+            f"{name} has no fractile of its own, since its parameters are random. Give 'nominal'; "
+            "or, for a predictive load, 'of: block'"
+        )
+    return distribution.ppf(given)

@@ -55,6 +55,7 @@ class BoundHistory:
                 self.readings.append(BoundReadings(stated, scope))
                 with at("of"):
                     self._check_observed(self.readings[-1].variables, takes_today=False)
+                self._warn_of_readings(self.readings[-1], acting)
 
     @property
     def expressions(self) -> list[BoundExpression]:
@@ -151,6 +152,20 @@ class BoundHistory:
                 "failures crowd into their first years. If it is the largest of many years' "
                 "loads, give it 'maximum_over: 1 year'"
             )
+
+    def _warn_of_readings(self, readings: BoundReadings, acting: Collection[str]) -> None:
+        warn, life = self._scope.context.warn, self._entry.lifetime
+        for name in self._variables.with_parents(readings.variables).intersection(acting):
+            stated = self._entry.variables.get(name)
+            if stated and (stated.maximum_over or stated.point_in_time):
+                warn(
+                    f"a reading of {name} is taken to tell of the very load that the limit state "
+                    "meets, though that is still to come. Measure what its parameters depend on"
+                )
+        today = self._ages.get("survived") or self._ages.get("years")
+        if life and today and not today.free and (readings.latest(life.time) > today()).any():
+            key = "survived" if life.survived else "years"
+            warn(f"a reading was taken at a greater age than '{key}'. Both count from new")
 
     def _check_observed(self, names: Collection[str], *, takes_today: bool) -> None:
         if not (life := self._entry.lifetime):

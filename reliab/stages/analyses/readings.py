@@ -15,6 +15,7 @@ from reliab.stages.analyses.trials import Trials
 from reliab.stages.binding.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.binding.rows import rows_where
 from reliab.stages.binding.scope import BoundExpression, Scope, missing_rows
+from reliab.stages.binding.unread import unread_columns
 from reliab.stages.binding.wanted_units import check_key_units, compare_units
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
@@ -36,6 +37,7 @@ class BoundReadings:
         timeless = {name: each for name, each in scope.variables.items() if not each.is_time}
         own = replace(scope, table=pairs, variables=timeless)
         own = _with_time(stated, scope, own)
+        self._pairs = own.rows
         with at("of"):
             self.of = own.bind(stated.of, random=True)
             self.variables = [name for name in self.of.expression.names if name in timeless]
@@ -49,6 +51,8 @@ class BoundReadings:
                 self._numbers[key] = _number(expression, own)
             measured = own.resolve(stated.of, random=True)
             compare_units(measured, own.resolve(expression), key, scope.context)
+        value, std_of = (own.resolve(each) for each in stated.value_and_std.values())
+        compare_units(value, std_of, "std", scope.context)
         if not (std := self._numbers["std"]).free:
             with at("std"), rows_of(pairs):
                 _check_std(std())
@@ -60,6 +64,13 @@ class BoundReadings:
     def expressions(self) -> list[BoundExpression]:
         """Without their columns, which do not run over the cases."""
         return [replace(each, columns={}) for each in (self.of, *self._numbers.values())]
+
+    def latest(self, time: str) -> Array:
+        """For each case, the age at its last reading that has one."""
+        latest = np.full(len(self.count), -np.inf)
+        if time in self.of.column_names:
+            np.fmax.at(latest, self._case, self._pairs.numbers(time, missing=True))
+        return latest
 
     def readings(self, trials: Trials) -> Readings:
         count = self.count[trials.cases]
@@ -102,7 +113,10 @@ def _with_time(stated: Measured, of_cases: Scope, of_pairs: Scope) -> Scope:
         reads_time = time in replace(of_cases, table=of_pairs.rows).variables_in(stated.of)
     with at("at"):
         if stated.at and not reads_time:
-            raise InputError("'of' does not read the time of a 'lifetime'. Remove this key")
+            raise InputError(
+                "'of' does not read the time of a 'lifetime'. Remove this key, or write the "
+                "change with time in 'of'"
+            )
         if not reads_time:
             return of_pairs
         if not stated.at and not (stated.source and time in of_pairs.rows.columns):
@@ -145,10 +159,11 @@ def warn_of_matches(stated: Measured, entry: Analysis, cases: Table, context: Co
     table = context.table(stated.source)
     readings = rows_where(table, stated.where, context.quiet(), entry.definitions)
     on = _matched_on(stated, readings, cases)
-    if stated.on is None and not on and entry.cases and len(context.table(entry.cases)) > 1:
+    has_members = entry.cases and len(context.table(entry.cases)) > 1
+    if stated.on is None and not on and (has_members or _has_labels(readings, entry, context)):
         context.warn(
-            f"every case takes every reading of {table.label}, since they have no column in "
-            "common. Give both the member's name in one; or say 'on: []' if this is meant"
+            f"every case takes every reading of {table.label}, since the cases have none of its "
+            "columns. Give both the member's name in one; or say 'on: []' if this is meant"
         )
     unmatched = np.flatnonzero(matches(readings, cases, on)[1] < 0) if on and len(cases) else []
     if len(unmatched) and (not entry.where or len(unmatched) == len(readings)):
@@ -156,3 +171,12 @@ def warn_of_matches(stated: Measured, entry: Analysis, cases: Table, context: Co
             f"{counted(len(unmatched), 'reading')} of {table.label} cannot be matched to any case "
             f"on {listed(on)}, and so left out"
         )
+
+
+def _has_labels(readings: Table, entry: Analysis, context: Context) -> bool:
+    """Whether a column of text that nothing reads tells the readings apart."""
+    unread = unread_columns(readings, entry, context)
+    texts = (
+        name for name in unread if not readings.is_numeric(name) and not readings.is_time(name)
+    )
+    return any(len(set(readings.texts(name))) > 1 for name in texts)

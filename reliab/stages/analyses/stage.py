@@ -36,6 +36,7 @@ from reliab.stages.analyses.settings import Resampling, method_of, resampling_of
 from reliab.stages.analyses.summary import summary_of
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.analyses.turkstra import turkstra_notes
+from reliab.stages.analyses.variable_warnings import warn_of_fits_as_cases
 from reliab.stages.analyses.weights import bind_weight
 from reliab.stages.binding.periods import Years, as_fact
 from reliab.stages.binding.scope import Scope
@@ -176,6 +177,9 @@ def _bind(cases: Cases, numbers: range) -> Batch:
     target = bind_target(entry.target_beta, analysis.scope, period, [entry])
     if not (analysis.calls_python or analysis.solver) and cases.source is not None:
         warn_of_replaced_columns(cases.source, entry, context)
+    if cases.source is not None:
+        read = {name for bound in analysis.variables.expressions for name in bound.column_names}
+        warn_of_fits_as_cases(cases.source, read, context)
     if entry.sensitivities:
         warn_of_axes(analysis, cases)
     return Batch(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from reliab.probability.expressions.tape import name_expression
 from reliab.stages.analyses.fitted import Fitted
 from reliab.stages.analyses.variable_units import CENTRES
 from reliab.stages.binding.scope import BoundExpression, Scope
+from reliab.stages.context import Context
 from reliab.stages.facts import OF_MINIMA, PICKED, POOLED, PREDICTIVE
 from reliab.study.analyses import Variable
 from reliab.tables.grouping import matches
@@ -58,6 +59,23 @@ def warn_of_values(
         given = stated.parameters.get(key)
         if given and (given.only_name or "").casefold() == other:
             scope.context.warn(f"{name} has '{key}: {given}'. Was '{other}: {given}' meant?")
+
+
+def warn_of_fits_as_cases(fits: Table, read: Collection[str], context: Context) -> None:
+    """``read`` are the columns that the variables take from the cases' table."""
+    takes_fit = any(name in read and fits.is_result(name) for name in ("mean", "mu_log", "scale"))
+    if "distributions" not in fits.facts or not takes_fit or not len(fits):
+        return
+    is_few = (
+        PREDICTIVE not in fits.facts
+        and "n" in fits.columns
+        and fits.numbers("n").min() < FEW_VALUES
+    )
+    if is_few or fits.facts.get(PREDICTIVE):
+        context.warn(
+            f"the variables take the parameters in {fits.label} as exact, so pf can be far too "
+            "small. For a fit with 'predictive: true', the key 'fit' allows for few values"
+        )
 
 
 def _warn_of_few_values(name: str, stated: Variable, fitted: Fitted, scope: Scope) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
 from contextlib import nullcontext
 
@@ -146,6 +147,12 @@ class BoundVariable:
         with at("maximum_over"), np.errstate(all="ignore"):
             per_unit = self.stated.maximum_over.duration.blocks_per_unit(block)
             return floats(self.parameters["maximum_over"](trials.cases, trials.free) * per_unit)
+
+    def one_value(self, trials: Trials) -> Distribution:
+        """That of one block, without regard to others that come from the same predictive fit."""
+        alone = copy.copy(self)
+        alone.member_variates = {}
+        return alone.distribution(trials, blocks=floats(1))
 
     def distribution(self, trials: Trials, blocks: Array | None = None) -> Distribution:
         """``blocks`` replaces the length of ``maximum_over``."""

@@ -15,18 +15,24 @@ _CENSORING = ("censored", "runout")
 FEWEST_TO_JUDGE = 8
 
 
+def counts_rows(table: Table, name: str) -> bool:
+    """Whether a column seems to say how many observations each row stands for."""
+    return name.casefold() in _COUNTS and table.is_numeric(name) and not table.is_result(name)
+
+
+def marks_bounds(name: str) -> bool:
+    return name.casefold().replace("_", "").replace("-", "") in _CENSORING
+
+
 def warn_of_unread_columns(table: Table, entry: FitEntry, context: Context) -> None:
     read = {*columns_named(table, entry, context), *map(table.lookup, entry.by)}
-    for name in table.columns:
-        is_count = name.casefold() in _COUNTS and table.is_numeric(name)
-        is_unread = name not in read and name != entry.column
-        if is_count and is_unread and not entry.weight and not table.is_result(name):
+    for name in (name for name in table.columns if name not in read):
+        if counts_rows(table, name) and name != entry.column and not entry.weight:
             context.warn(
                 f"each row is fitted as one observation, whatever its '{name}'. If the table is a "
                 f"histogram, give 'weight: {name}'"
             )
-        marks_bounds = name.casefold().replace("_", "").replace("-", "") in _CENSORING
-        if marks_bounds and name not in read and not entry.censored:
+        if marks_bounds(name) and not entry.censored:
             context.warn(
                 f"the column '{name}' is not used, so every value counts as exact. Give 'censored' "
                 "a condition on it"

@@ -15,12 +15,14 @@ from reliab.stages.binding.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.binding.repeats import warn_of_repeated_values
 from reliab.stages.binding.rows import group_scope, picked_values
 from reliab.stages.binding.scope import Scope
+from reliab.stages.binding.unread import unread_columns
 from reliab.stages.binding.wanted_units import compare_units
 from reliab.stages.columns import Statuses, labels, one_note, result_table
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import warn_of_mixed_rows
 from reliab.stages.facts import PICKED, POOLED, PREDICTIVE
 from reliab.stages.fits.table import pooled_labels
+from reliab.stages.fits.value_warnings import counts_rows, marks_bounds
 from reliab.study.entry import Entry
 from reliab.study.keys import ColumnOrFormula, Formula, Reference, Several, Text
 from reliab.subjects.resistance import formulas
@@ -89,6 +91,9 @@ def run(entry: ResistanceModel, context: Context) -> Tables:
     with at("by"):
         groups = grouped(rows, entry.by)
     warn_of_mixed_rows(rows, groups, context)
+    for name in unread_columns(rows, entry, context):
+        if counts_rows(rows, name) or marks_bounds(name):
+            context.warn(f"each row counts as one test that failed, whatever its '{name}'")
     tested, predicted, about = _resistances(entry, Scope(context, rows), groups)
     Q_rt = _spread_of_variables(entry, group_scope(rows, groups, entry, context))
 

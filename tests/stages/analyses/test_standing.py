@@ -168,6 +168,26 @@ def test_sharing_a_variable_shares_what_it_depends_on(tmp_path):
         ),
         (analysis("lifetime: 5, target_beta: en1990_rc2_50_years"), "beta here is for 5 years"),
         (analysis("measured: {of: R, value: 2, std: 1}", R, "R - 5"), "contradicts the model"),
+        (
+            analysis(
+                "measured: {of: S, value: 1, std: 1}",
+                f"{R}, {S[:-1]}, maximum_over: 9 years}}",
+                "R - S",
+            ),
+            "still to come",
+        ),
+        (
+            analysis(
+                "lifetime: {years: 5, survived: 2}, measured: {of: R - t, at: 4, value: 6, std: 1}"
+            ),
+            "greater age than 'survived'",
+        ),
+        (READINGS + analysis("measured: {from: gauges, of: R}", R, "R - 8"), "every case takes"),
+        (
+            "inputs:\n  g: {rows: [{value: 9, std: 300}], units: {value: MPa, std: kPa}}\n"
+            + analysis("measured: {from: g, of: R}", R, "R - 8"),
+            "nothing is converted",
+        ),
         (analysis("given: R > 14", R, "R - 15"), "contradicts the model"),
         (
             READINGS.replace("{bar: x}", "{bar: X}")

@@ -132,3 +132,28 @@ def test_tests_that_contradict_the_prior_are_noted(tmp_path):
 )
 def test_what_has_no_prediction_is_refused(tmp_path, keys, words):
     assert words in refusal(tmp_path, study(keys, unit="ksi"))
+
+
+def test_a_prediction_that_is_lost_on_the_way_is_warned_of(tmp_path):
+    rest = """analyses:
+      bars: {grid: {bar: [1, 2]}, variables: {R: {fit: cores}}, limit_state: R - 22, methods: form}
+      moments: {cases: cores, variables: {R: {distribution: normal, mean: mean, std: std}}, limit_state: R - 22, methods: form}
+derived:
+  passed: {model: table, from: bars}
+systems:
+  both: {components: passed, structure: parallel}
+"""
+    results = compute(tmp_path, study("distributions: normal, predictive: true", rest=rest))
+    assert "share its unknown mean" in results.warnings("both")
+    assert "as exact" in results.warnings("moments")
+
+
+def test_a_predictive_load_has_the_fractile_of_its_block(tmp_path):
+    rest = analysis("Q: {fit: cores, maximum_over: 9 years}", "70 - Q", "form").replace(
+        "methods:", "partial_factors: {Q: {fractile: 0.98, of: block}}, methods:"
+    )
+    results = compute(
+        tmp_path, study("distributions: normal, predictive: true, block: 1 year", rest=rest)
+    )
+    expected = stats.t(4, np.mean(CORES), np.std(CORES, ddof=1) * 1.2**0.5).ppf(0.98)
+    assert results["member"].xk_Q[0] == pytest.approx(expected)
