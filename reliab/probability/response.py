@@ -46,7 +46,9 @@ class Response:
         return np.stack([np.broadcast_to(each, shape) for each in values])
 
     def values(self, x: Values) -> dict[str, Array]:
-        points = self.points(x)
+        """In a shape that broadcasts with the variables that the solver is not given."""
+        names = (name for f in self.inputs.values() for name in f.differentiate.expression.names)
+        points = self.points({name: x[name] for name in names if name in x})
         outputs = {name: np.full(points.shape[1:], np.nan) for name in self.outputs}
         for name, approximation, where in self._pieces(points):
             outputs[name][where] = approximation.mean(points[:, where])

@@ -6,6 +6,7 @@ from methods.standing import KNOWN, MEMBER, YEARLY, normal, standing
 from scipy import special, stats
 
 from reliab import analyse, variable
+from reliab.probability.distributions.composed import Exceedances
 
 #: For the expectation over one standard normal variable.
 U = np.linspace(-9, 9, 1801)
@@ -68,6 +69,7 @@ def by_blocks(capacity, times):
     [
         ("17 + R - 0.9 * t", lambda r, t: 17 + r - 0.9 * t),
         ("17 + R - 3 * cos(4 * pi * t)", lambda r, t: 17 + r - 3 * np.cos(4 * np.pi * t)),
+        ("17 + R - 7 * exp(-60 * t)", lambda r, t: 17 + r - 7 * np.exp(-60 * t)),
         ("17 + R - 6 * (2.3 < t < 2.4)", lambda r, t: 17 + r - 6 * (2.3 < t < 2.4)),
     ],
 )
@@ -216,3 +218,32 @@ def test_a_reading_with_a_second_root(of, quantity, value):
 def test_one_reading_of_a_flat_quantity_does_not_scatter(of, value):
     stated = standing({"X": normal(), "Y": normal()}, "5 - X - Y", measured=[(of, value, 0.01)])
     assert analyse(stated).details["assessment"][0].contradictions == ()
+
+
+def test_a_narrow_band_of_failure_in_a_second_load():
+    variables = {"R": normal(9, 0.5), "S": GUMBEL, "Q": normal()}
+    stated = standing(variables, "R - S - 5 * (0.2 < Q < 0.27)", 10, 0, {"S": 1, "Q": 1})
+    share = special.ndtr(0.27) - special.ndtr(0.2)
+    in_a_year = sum(
+        -p * np.expm1(-np.exp(step - 9 - U / 2)) for p, step in ((share, 5), (1 - share, 0))
+    )
+    agrees(stated, W @ (1 - (1 - in_a_year) ** 10))
+
+
+def test_without_loads_every_year_of_a_slow_decline_is_precise():
+    stated = standing({"R": normal(3), "D": normal(0, 0.5)}, "R - D - t / 1000", 40, 10)
+    _, found = assessed(stated)
+    stands = special.ndtr((3 - np.arange(10, 41) / 1000) / 1.25**0.5)
+    assert found.annual.pf == pytest.approx(1 - stands[1:] / stands[:-1], rel=0.04)
+    assert set(found.variables) == {"R", "D"}
+
+
+def test_a_variable_that_is_integrated_may_fail_it_on_either_side_in_turn():
+    stated = standing({"X": normal()}, "2.5 - X * where(t < 3, 1, -t / 4)", 5)
+    agrees(stated, special.ndtr(-2.5) + special.ndtr(-2))
+
+
+def test_storms_whose_family_has_no_lower_end():
+    storms = Exceedances(variable("gumbel", loc=2, scale=1), np.array(1e-3))
+    stated = standing({"R": normal(12), "S": storms}, "R - S", 10, 0, {"S": 1 / 8766})
+    agrees(stated, W @ -np.expm1(87.66 * np.expm1(-np.exp(-10 - U))))

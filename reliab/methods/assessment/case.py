@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+import copy
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from reliab.methods.assessment.likelihood import Likelihood
 from reliab.probability.arrays import Array, floats
 from reliab.probability.distributions.dependent import Dependent
 from reliab.probability.expressions.operations import COMPARISONS, SELECTIONS, STEPPED
+from reliab.probability.expressions.structure import is_linear
 from reliab.probability.history import History
 from reliab.probability.limit_states import Formula, LimitState, Values
 from reliab.probability.problem import Problem
 
 #: With these, an expression's course in one place says nothing of other places.
-ABRUPT = {*COMPARISONS, *SELECTIONS, *STEPPED, "sin", "cos", "tan"}
+_ABRUPT = {*COMPARISONS, *SELECTIONS, *STEPPED, "sin", "cos", "tan"}
 
 
 class Case:
@@ -34,9 +35,12 @@ class Case:
         self.time = self.lifetime.time if self.lifetime else ""
         self.names = list(problem.variables)
         renewed = self.lifetime.blocks if self.lifetime else {}
+        self._part({name: float(renewed[name]) for name in self.names if name in renewed})
+
+    def _part(self, blocks: dict[str, float]) -> None:
         #: In years, and in the order of the variables.
-        self.blocks = {name: float(renewed[name]) for name in self.names if name in renewed}
-        once = [name for name in self.names if name not in renewed and name != self.time]
+        self.blocks = blocks
+        once = [name for name in self.names if name not in blocks and name != self.time]
         # If there is none, the time's axis serves: it has no effect.
         self.once = np.array([self.names.index(name) for name in once or [self.time]])
 
@@ -82,13 +86,34 @@ class Case:
                 found.add(other)
         return found
 
-    @cached_property
-    def is_smooth_in_time(self) -> bool:
-        """True only if g is known to have no season, step or corner in time."""
-        response, moving = self.problem.response, self.followers(self.time)
+    def is_correlated(self, name: str) -> bool:
+        return any(name in pair for pair in self.problem.correlation)
+
+    def is_linear_in(self, name: str) -> bool:
+        """True only if g is known to be so, and no other variable moves with this one."""
+        g, response = self.problem.limit_state, self.problem.response
         of_solver = response.inputs.values() if response else ()
-        formulas = self.problem.limit_state, *of_solver, *self._parameters()
-        return all(_is_smooth(formula, moving) for formula in formulas)
+        if not isinstance(g, Formula) or _read(name, of_solver):
+            return False
+        is_alone = self.followers(name) == {name} and not self.is_correlated(name)
+        return is_alone and is_linear(g.differentiate.expression, [name])
+
+    def with_one_integrated(self, design_points: Array) -> Case:
+        """If nothing is drawn anew, the variable that matters most may be a load of one long block.
+
+        It is then integrated exactly. Few sampled points would fail first in any one year.
+        """
+        if not self.lifetime or self.blocks:
+            return self
+        observed = [*self.likelihood.quantities, *filter(None, [self.given])]
+        free = [n for n in self.names if n != self.time and not _read(n, observed)]
+        importance = dict(zip(self.names, np.abs(design_points).sum(axis=1), strict=True))
+        name = max(filter(self.is_linear_in, free), key=importance.__getitem__, default=None)
+        if name is None or not importance[name]:
+            return self
+        other = copy.copy(self)
+        other._part({name: 2 * float(self.lifetime.years) + 1})
+        return other
 
     @property
     def has_smooth_readings(self) -> bool:
@@ -105,4 +130,10 @@ def _is_smooth(formula: LimitState, moving: Collection[str]) -> bool:
         return False
     expression = formula.differentiate.expression
     steps = zip(expression.steps, expression.depends_on(moving), strict=True)
-    return not any(moves and step.operation in ABRUPT for step, moves in steps)
+    return not any(moves and step.operation in _ABRUPT for step, moves in steps)
+
+
+def _read(name: str, formulas: Iterable[LimitState]) -> bool:
+    return any(
+        isinstance(f, Formula) and name in f.differentiate.expression.names for f in formulas
+    )

@@ -24,7 +24,7 @@ from reliab.probability.distributions.composed import Constant
 from reliab.probability.limit_states import LimitState, Observed
 from reliab.probability.problem import Problem
 
-#: So many times are searched: few if g is smooth in time, and else every year up to the most.
+#: So many times are searched: few if g is linear in time, and else every year up to the most.
 FEW_TIMES, MOST_TIMES = 6, 120
 #: In stds. Points are put between those of two times that lie further apart.
 FARTHEST_APART, MOST_BETWEEN = 1.2, 8
@@ -112,7 +112,7 @@ def _times(case: Case) -> Array:
     if case.lifetime is None:
         return np.zeros(1)
     years = report_years(case.survived, float(case.lifetime.years))
-    most = FEW_TIMES if case.is_smooth_in_time else MOST_TIMES
+    most = FEW_TIMES if case.is_linear_in(case.time) else MOST_TIMES
     if len(years) <= most:
         return years
     return years[np.unique(np.rint(np.linspace(0, 1, most) ** 1.3 * (len(years) - 1)).astype(int))]

@@ -11,9 +11,10 @@ from scipy import special
 from reliab.methods.assessment.case import Case
 from reliab.methods.bracket import Points, root_between
 from reliab.probability.arrays import Array, floats
-from reliab.probability.expressions.structure import is_linear
-from reliab.probability.limit_states import Formula, Values
+from reliab.probability.limit_states import Values
 
+#: A hazard of this size is certain failure.
+CERTAIN = 700.0
 #: In stds of the load: between the points at which a nonlinear g is tried, and of its roots.
 SCAN_STEP, ROOT_TOLERANCE = 0.5, 1e-4
 #: The bracket's own tolerance of g must never end a search, whatever g's unit.
@@ -24,16 +25,14 @@ class Exceedance:
     """Of the load ``name``, which is followed to ``reach`` stds on both sides."""
 
     def __init__(self, case: Case, name: str, reach: float) -> None:
-        self._case = case
         self._problem = case.problem
         self._name = name
         self._axis = case.names.index(name)
         steps = np.ceil(reach / SCAN_STEP)
         self._scan = SCAN_STEP * np.arange(-steps, steps + 1)
-        is_correlated = any(name in pair for pair in self._problem.correlation)
         #: The variables that move with the load's own normal variate.
-        self._moving = set(case.blocks) if is_correlated else case.followers(name)
-        self.is_linear = not is_correlated and self._enters_linearly()
+        self._moving = set(case.blocks) if case.is_correlated(name) else case.followers(name)
+        self.is_linear = case.is_linear_in(name)
         self.met_undefined = False
 
     @property
@@ -41,35 +40,49 @@ class Exceedance:
         """About how many a hazard takes."""
         return 2 if self.is_linear else len(self._scan) + 4
 
-    def _enters_linearly(self) -> bool:
-        g, response = self._problem.limit_state, self._problem.response
-        inputs = response.inputs.values() if response else ()
-        is_given_to_solver = any(self._name in f.differentiate.expression.names for f in inputs)
-        if not isinstance(g, Formula) or len(self._moving) > 1 or is_given_to_solver:
-            return False
-        return is_linear(g.differentiate.expression, [self._name])
-
     def hazard(self, u: list[Array], known: Values, *, undefined_fails: bool) -> Array:
         """At points u of the other variables."""
         x = self._problem.physical(u, known)
         if not self.is_linear:
             return self._by_scanning(u, x, undefined_fails)
-        hazard = self._of_straight_line(x)
+        return self._of_straight_line(x, undefined_fails)[0]
+
+    def lasting_hazard(
+        self, u: list[Array], known: Values, renewed: Array, *, undefined_fails: bool
+    ) -> Array:
+        """For each cell, of a load in which g is linear, and which is ``renewed`` only in some.
+
+        It fails in a cell if it lies beyond that cell's capacity, and within all the earlier ones.
+        """
+        x = self._problem.physical(u, known)
+        hazard, fails_high = self._of_straight_line(x, undefined_fails)
+        shape = np.broadcast_shapes(hazard.shape, (len(renewed), 1))
+        chance = np.broadcast_to(-np.expm1(-hazard), shape)
+        tails = np.stack([chance * fails_high, chance * ~fails_high])
+        of_blocks = []
+        for block in np.split(tails, np.flatnonzero(renewed)[1:], axis=-2):
+            so_far = np.minimum(np.maximum.accumulate(block, axis=-2).sum(axis=0), 1)
+            of_blocks.append(np.diff(np.minimum(-np.log1p(-so_far), CERTAIN), axis=-2, prepend=0))
+        return np.concatenate(of_blocks, axis=-2)
+
+    def _of_straight_line(self, x: Values, undefined_fails: bool) -> tuple[Array, Array]:
+        """And whether it is the load's high values that fail."""
+        load, low = self._problem.distribution_at(self._name, x), x[self._name]
+        if not np.isfinite(low).all():  # as in a block without a storm
+            low = np.where(np.isinf(low), 0.0, low)
+        stride = np.nan_to_num(np.abs(load.from_normal(floats(3)) - low), posinf=0) + np.abs(low)
+        stride = np.where(stride == 0, 1.0, stride)
+        g = self._problem.g_at({**x, self._name: low})
+        fall = g - self._problem.g_at({**x, self._name: low + stride})
+        capacity, fails_high = low + stride * g / fall, np.asarray(fall >= 0)
+        if fails_high.all():
+            hazard = -load.logcdf(capacity)
+        else:
+            hazard = -np.where(fails_high, load.logcdf(capacity), load.logsf(capacity))
         if np.isnan(hazard.max()):
             self.met_undefined = True
             hazard = np.where(np.isnan(hazard), np.inf if undefined_fails else 0.0, hazard)
-        return hazard
-
-    def _of_straight_line(self, x: Values) -> Array:
-        load, median = self._problem.distribution_at(self._name, x), x[self._name]
-        stride = np.abs(load.from_normal(floats(3)) - median) + np.abs(median)
-        stride = np.where(stride == 0, 1.0, stride)
-        g = self._problem.g_at(x)
-        fall = g - self._problem.g_at({**x, self._name: median + stride})
-        capacity = median + stride * g / fall
-        if fall.min() >= 0:
-            return -load.logcdf(capacity)
-        return -np.where(fall >= 0, load.logcdf(capacity), load.logsf(capacity))
+        return hazard, fails_high
 
     def _by_scanning(self, u: list[Array], x: Values, undefined_fails: bool) -> Array:
         """Each root of g adds the tail beyond it to failure, or takes it away."""

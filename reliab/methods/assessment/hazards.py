@@ -16,12 +16,10 @@ from typing import NamedTuple
 import numpy as np
 
 from reliab.methods.assessment.case import Case
-from reliab.methods.assessment.exceedance import Exceedance
+from reliab.methods.assessment.exceedance import CERTAIN, Exceedance
 from reliab.methods.assessment.schedule import INSTANT, Schedule
 from reliab.probability.arrays import Array, chunks, floats
 
-#: A hazard of this size is certain failure.
-CERTAIN = 700.0
 #: The grids reach at least so many stds, and this far beyond any design point.
 LEAST_REACH, EXACT_REACH, BEYOND = 6.0, 8.5, 3.0
 _ELEMENTS_AT_ONCE = 14_000
@@ -50,18 +48,20 @@ class Hazards:
         variates = {name: np.abs(design_points[case.names.index(name)]) for name in case.blocks}
         reach = {name: each.max(initial=0) + BEYOND for name, each in variates.items()}
         shortest = min(case.blocks.values(), default=math.inf)
-        fastest = [
-            n for n, block in case.blocks.items() if block < min(shortest, 1) * (1 + INSTANT)
-        ]
-        exact = max(fastest, key=lambda name: variates[name].sum(), default=None)
+        lasts = shortest > 1 + INSTANT
+        fastest = [name for name, block in case.blocks.items() if block < shortest * (1 + INSTANT)]
+        suitable = filter(case.is_linear_in, fastest) if lasts else fastest
+        exact = max(suitable, key=lambda name: variates[name].sum(), default=None)
         self._exact = Exceedance(case, exact, max(reach[exact], EXACT_REACH)) if exact else None
-        self._exact_block = shortest if exact else None
+        #: Of the exact load, unless it outlasts a cell.
+        self._exact_block = None if lasts else shortest
         gridded = {name: block for name, block in case.blocks.items() if name != exact}
         years = float(case.lifetime.years) if case.lifetime else 1.0
         self.schedule = Schedule.of(
-            case.survived, years, self._exact_block, gridded.values(), resolution.cells_per_year
+            case.survived, years, self._exact_block, case.blocks.values(), resolution.cells_per_year
         )
         self.groups = _groups(gridded, self.schedule)
+        self._renewed = _groups(case.blocks, self.schedule)[-1].renewed if exact else None
         self._nodes = {}
         for name in (name for group in self.groups for name in group.names):
             steps = math.ceil(max(reach[name], LEAST_REACH) / resolution.grid_step)
@@ -99,8 +99,12 @@ class Hazards:
             for name in group.names:
                 u[case.names.index(name)] = self._grid(name, group, v.shape[1], generator)
         known = case.at_time(self.schedule.times[:, None])
-        if self._exact:
-            assert self._exact_block
+        if self._exact and not self._exact_block:
+            assert self._renewed is not None
+            hazard = self._exact.lasting_hazard(
+                u, known, self._renewed, undefined_fails=undefined_fails
+            )
+        elif self._exact and self._exact_block:
             of_block = self._exact.hazard(u, known, undefined_fails=undefined_fails)
             hazard = np.minimum(of_block * (lengths / self._exact_block), CERTAIN)
         else:

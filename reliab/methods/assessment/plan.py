@@ -24,6 +24,7 @@ _CLOSE_BY = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    case: Case  # with any variable that is integrated as a load
     modes: Spots
     proposal: Proposal  # in the chart
     chart: Chart
@@ -43,6 +44,9 @@ def plan_of(
     if with_failure:
         failing = of_failure(case, modes, branches, generator, searched)
     observed = of_given(case, modes, generator)
+    if (reduced := case.with_one_integrated(failing.u)) is not case:
+        case, branches = reduced, branch_starts(reduced)
+        modes = modes_of(case, branches)
 
     loads = [axis for axis, name in enumerate(case.names) if name in case.blocks]
     of_failing = Spots.at(case, failing.u[case.once], np.sum(failing.u[loads] ** 2, axis=0) / 2)
@@ -66,4 +70,6 @@ def plan_of(
         failing.times,
     )
     evaluations = failing.evaluations + observed.evaluations
-    return Plan(modes, proposal, chart, probes, failing.u[:, behind < _WITHIN_REACH], evaluations)
+    return Plan(
+        case, modes, proposal, chart, probes, failing.u[:, behind < _WITHIN_REACH], evaluations
+    )

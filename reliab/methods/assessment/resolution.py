@@ -14,10 +14,8 @@ from reliab.probability.arrays import Array
 
 #: The cells in a year that are tried. The last gives each day its own.
 CELLS = (1, 2, 4, 12, 36, 122, 366)
-#: No year's pf may differ from that with finer cells by more than this share of the target cov.
-TOLERANCE = 0.3
-#: A smooth g is judged over so many years at a time, since a few points scatter between years.
-SMOOTHED_YEARS = 5
+#: Over so many years, pf may differ from that with finer cells by this share of the target cov.
+YEARS_TOGETHER, TOLERANCE = 5, 0.3
 #: A grid stays fixed if shifting it changes the terms by less than this share of the target.
 STEADY = 0.5
 #: Where one block stands for many, noise in its hazard gives a bias of up to this times its square.
@@ -60,28 +58,34 @@ def resolved(
         useful = CELLS[: int(np.searchsorted(CELLS, each_block - 1e-6)) + 1]
         affordable = [n for n in useful if hazards_at(Resolution(n)).elements <= MOST_ELEMENTS]
         resolution = Resolution(
-            _fewest_cells(affordable or [1], trial, case.is_smooth_in_time, target)
+            _fewest_cells(affordable or [1], trial, case.is_linear_in(case.time), target)
         )
-    if hazards_at(resolution).groups:
-        resolution = _with_grid(resolution, trial, hazards_at, target)
+    if gridded := [name for group in hazards_at(resolution).groups for name in group.names]:
+        is_plain = all(map(case.is_linear_in, gridded))
+        resolution = _with_grid(resolution, trial, hazards_at, target, is_plain=is_plain)
     return hazards_at(resolution), evaluations
 
 
-def _fewest_cells(choices: list[int], trial: _Trial, is_smooth: bool, target: float) -> int:
-    """A smooth g is set against the next finer division, and any other against the finest."""
-    terms = {} if is_smooth else {choices[-1]: trial(Resolution(choices[-1]))}
+def _fewest_cells(choices: list[int], trial: _Trial, is_linear: bool, target: float) -> int:
+    """A g that is linear in time is set against the next finer cells, and any other the finest."""
+    terms: dict[int, Array] = {}
     for cells, next_finer in itertools.pairwise(choices):
-        finer = next_finer if is_smooth else choices[-1]
+        finer = next_finer if is_linear else choices[-1]
         for each in {cells, finer} - terms.keys():
             terms[each] = trial(Resolution(each))
         coarse, fine = terms[cells].sum(axis=1), terms[finer].sum(axis=1)
         matters = np.maximum(coarse, fine) > _NEGLIGIBLE * fine.max()
         errors = ((coarse - fine) / np.maximum(coarse, fine))[matters]
-        if is_smooth and len(errors) > SMOOTHED_YEARS:
-            errors = np.convolve(errors, np.ones(SMOOTHED_YEARS) / SMOOTHED_YEARS, "valid")
-        if (np.abs(errors) <= TOLERANCE * target).all():
+        if not errors.size or _are_small(errors, target):
             return cells
     return choices[-1]
+
+
+def _are_small(errors: Array, target: float) -> bool:
+    """A single year may err more than several together, since a few points scatter between them."""
+    count = min(len(errors), YEARS_TOGETHER)
+    together = np.convolve(errors, np.ones(count) / count, "valid")
+    return bool(np.abs(together).max() <= TOLERANCE * target and np.abs(errors).max() <= target)
 
 
 def _with_grid(
@@ -89,10 +93,14 @@ def _with_grid(
     trial: _Trial,
     hazards_at: Callable[[Resolution], Hazards],
     target: float,
+    *,
+    is_plain: bool,
 ) -> Resolution:
+    """Unless g ``is_plain`` in the loads, a fixed grid might pass over a band of failure."""
+    shifts = (-1 / 3, 0, 1 / 3) if is_plain else (None,) * 4
     while True:
-        noise = _noise([trial(resolution._replace(shift=shift)) for shift in (-1 / 3, 0, 1 / 3)])
-        if noise < STEADY * target:
+        noise = _noise([trial(resolution._replace(shift=shift)) for shift in shifts])
+        if noise < STEADY * target and is_plain:
             return resolution
         hazards = hazards_at(resolution)
         finer = resolution._replace(grid_step=resolution.grid_step / 2)

@@ -17,7 +17,7 @@ from reliab.methods.assessment.modes import (
     contradictions,
 )
 from reliab.methods.assessment.odds import Odds
-from reliab.methods.assessment.plan import plan_of
+from reliab.methods.assessment.plan import Plan, plan_of
 from reliab.methods.assessment.sampling import FAINT, LEAST_EFFECTIVE, Sampler, Sums
 from reliab.methods.assessment.schedule import report_years
 from reliab.methods.assessment.summaries import Summary, before_and_after
@@ -60,8 +60,13 @@ def assessed(
     for number, case in enumerate(cases):
         generator = stream(seed, "assessment")
         plan = plan_of(case, generator, searched.get(number), with_failure=with_failure)
-        sampler = plan and Sampler(case, plan, generator, target, with_failure=with_failure)
-        found[number] = _assess(case, sampler, target, budget)
+        found[number] = _assess(case, plan, generator, target, budget, with_failure)
+        if plan and plan.case is not case and case.has_evidence:  # one variable was not sampled
+            plan = plan_of(case, generator, None, with_failure=False)
+            alone = _assess(case, plan, generator, target, budget, with_failure=False)
+            found[number] = replace(
+                found[number], variables=alone.variables, variables_status=alone.variables_status
+            )
     no_cases = Result.of(np.empty(0), extra={name: np.empty(0) for name in _extras(problem)})
     result = Result.join([no_cases, *(each.main for each in found)])
     return replace(result, details={"assessment": found})
@@ -77,10 +82,18 @@ def _extras(problem: Problem) -> Iterator[str]:
         yield from ("p_given", "pf_test")
 
 
-def _assess(case: Case, sampler: Sampler | None, target: float, budget: int) -> Assessment:
+def _assess(
+    case: Case,
+    plan: Plan | None,
+    generator: np.random.Generator,
+    target: float,
+    budget: int,
+    with_failure: bool,
+) -> Assessment:
     years = report_years(case.survived, float(case.lifetime.years) if case.lifetime else 1)
-    if sampler is None:
+    if plan is None:
         return _impossible(years)
+    case, sampler = plan.case, Sampler(plan, generator, target, with_failure=with_failure)
     sums = sampler.run(budget)
     if not sums.effective:
         return _impossible(years)
@@ -96,7 +109,7 @@ def _assess(case: Case, sampler: Sampler | None, target: float, budget: int) -> 
     if not (is_covered := sums.covers_probes(target)):
         for each in (main, annual, cumulative):
             each.status[:], each.note[:], each.pf_cov[:] = "imprecise", _UNCOVERED_NOTE, np.nan
-    doubts = (*contradictions(case, sampler.modes), *_surprises(sums))
+    doubts = (*contradictions(case, plan.modes), *_surprises(sums))
     is_rough = (annual.status == "imprecise") & (annual.pf > FAINT)
     if is_rough.any() and main.status[0] == OK:
         worst = np.fmax.reduce(annual.pf_cov[is_rough])

@@ -18,7 +18,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliab.methods.assessment.case import Case
 from reliab.methods.assessment.hazards import Hazards, Resolution
 from reliab.methods.assessment.odds import Odds
 from reliab.methods.assessment.plan import Plan
@@ -110,19 +109,17 @@ class Sampler:
 
     def __init__(
         self,
-        case: Case,
         plan: Plan,
         generator: np.random.Generator,
         target: float,
         *,
         with_failure: bool,
     ) -> None:
-        self._case = case
+        self._case = case = plan.case
         self._generator = generator
         self._target = target
         self._with_failure = with_failure
         self._first, self._chart, self._probes = plan.proposal, plan.chart, plan.probes
-        self.modes = plan.modes
         self.evaluations = plan.evaluations
         #: All weights are divided by the exponential of this, so that none underflows.
         self.log_scale = -float(plan.modes.costs[0])
@@ -150,11 +147,13 @@ class Sampler:
         case = self._case
         v, read = self._weighted(drawn, proposal)
         hazards = np.zeros((1, v.shape[1]))
-        if self._with_failure:
+        if self._with_failure or case.survived:
             hazards = self.hazards.at(v, self._generator, undefined_fails=undefined_fails)
         self.evaluations += self.hazards.evaluations * v.shape[1]
         of_cells = hazards, self.hazards.schedule, case.survived
         weights = standing = read * survival_of_past(*of_cells)
+        if not self._with_failure:
+            hazards[self.hazards.schedule.cell_from(case.survived) :] = 0
         if case.given:
             weights = standing * (case.margin_of_given(case.today(v)) <= 0)
         return Terms(drawn, v, read, standing, weights, *terms_of_years(*of_cells, weights))

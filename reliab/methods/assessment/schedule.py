@@ -35,13 +35,13 @@ class Schedule:
         survived: float,
         years: float,
         exact_block: float | None,
-        other_blocks: Collection[float],
+        blocks: Collection[float],
         cells_per_year: int,
     ) -> Schedule:
-        """``exact_block`` is that of the load whose blocks set the times, if there is one."""
+        """``exact_block`` is that of the ``blocks`` whose ends are the times, if any is."""
         ends, shortest = report_years(survived, years), 1 / cells_per_year
         edges = [floats([0, survived, max(years - 1, survived)]), ends, np.arange(survived)]
-        for block in filter(None, (exact_block, *other_blocks)):
+        for block in blocks:
             edges.append(np.arange(0, years, max(block, shortest)))
         merged = np.sort(np.concatenate(edges))
         merged = merged[np.append(True, np.diff(merged) > INSTANT)]

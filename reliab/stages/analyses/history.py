@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,11 +16,14 @@ from reliab.stages.analyses.all_variables import BoundVariables
 from reliab.stages.analyses.readings import BoundReadings
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.analyses.variables import bind_parameter
+from reliab.stages.binding.names import FREE
 from reliab.stages.binding.scope import BoundExpression, Scope
-from reliab.study.analyses import Analysis
+from reliab.study.analyses import Analysis, PythonLimitState
+from reliab.study.history import LifetimeKeys
 
 LONGEST_LIFE = 1000
 MOST_LOADS = 4
+_OF_MAXIMA = {"gumbel", "gev", "frechet", "gpd"}
 
 
 class BoundHistory:
@@ -47,7 +52,7 @@ class BoundHistory:
             for name in filter(acting.__contains__, variables.parents):
                 if variables.by_name[name].is_renewed or self._renewed_parents(name):
                     self.renewed.append(name)
-            self._check_life(life.time in acting)
+            self._check_life(life, acting)
             with at("given"):
                 self._check_observed(observed, takes_today=bool(life.survived))
         for i, stated in enumerate(entry.measured or ()):
@@ -113,7 +118,8 @@ class BoundHistory:
         require(own <= shortest * (1 + 1e-9), advice)
         return own
 
-    def _check_life(self, reads_time: bool) -> None:
+    def _check_life(self, life: LifetimeKeys, acting: set[str]) -> None:
+        reads_time = life.time in acting
         if len(self.renewed) > MOST_LOADS:
             raise InputError(
                 f"{len(self.renewed)} variables are drawn anew in blocks, and the limit is "
@@ -128,12 +134,35 @@ class BoundHistory:
             )
         for name in self.renewed:
             self._warn_of_long_block(name)
-        for name, stated in self._entry.variables.items() if not self.renewed else ():
-            if stated.distribution in ("gumbel", "gev", "frechet") and reads_time:
+        for name in acting.difference(self.renewed).intersection(self._entry.variables):
+            variable = self._variables.by_name[name]
+            fitted = variable.fitted
+            families = set(fitted.names[fitted.row[fitted.row >= 0]]) if fitted else set()
+            is_load = _OF_MAXIMA & {*families, variable.stated.distribution}
+            if is_load and not variable.stated.maximum_over:
                 warn(
-                    f"{name} is drawn once for the whole life. If it is a load, say what it is "
-                    "the maximum of, such as 'block: 1 year'"
+                    f"{name} is drawn once for the whole life. If it is a load, give it or its fit "
+                    "a 'block', such as '1 year'; if this is meant, 'maximum_over: 1 block'"
                 )
+        if not reads_time:
+            self._warn_of_other_time(life)
+
+    def _warn_of_other_time(self, life: LifetimeKeys) -> None:
+        """Of what may be meant as the time, in a limit state that does not read that."""
+        g, scope = self._entry.limit_state, self._scope
+        if isinstance(g, PythonLimitState):
+            arguments = inspect.signature(scope.context.functions[g.python, g.function]).parameters
+            unknown = (n for n in arguments if n not in scope.variables and not scope.knows(n))
+            others = [*unknown, *(name for name in life.years.names if name in arguments)]
+        else:
+            freed = replace(scope.quiet, free=life.years.names)
+            read = freed.resolve(g, random=True).expression.names
+            others = [name for name in life.years.names if FREE + name in read]
+        for name in others:
+            scope.context.warn(
+                f"the limit state reads {name}, which has one value in all the years, and not the "
+                f"time {life.time}. For a change with age, use that"
+            )
 
     def _warn_of_long_block(self, name: str) -> None:
         variable, years = self._variables.by_name[name], self._ages["years"]

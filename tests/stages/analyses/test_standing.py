@@ -188,6 +188,7 @@ def test_sharing_a_variable_shares_what_it_depends_on(tmp_path):
             + analysis("measured: {from: g, of: R}", R, "R - 8"),
             "nothing is converted",
         ),
+        (analysis("constants: {n: 5}, lifetime: n", g="R - n / 10 - S"), "and not the time t"),
         (analysis("given: R > 14", R, "R - 15"), "contradicts the model"),
         (
             READINGS.replace("{bar: x}", "{bar: X}")
