@@ -23,7 +23,7 @@ from reliab.report.headings import as_html, heading
 from reliab.report.pivots import pivots
 from reliab.report.summary import Summary
 from reliab.report.typeset import equation, symbol
-from reliab.study.analyses import Variable
+from reliab.study.variables import Variable
 
 
 @dataclass(frozen=True)

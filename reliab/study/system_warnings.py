@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations
 
 from reliab.errors import listed
-from reliab.study.analyses import Analysis, Variable
+from reliab.study.analyses import Analysis
 from reliab.study.graph import Node
 from reliab.study.systems import System
+from reliab.study.variables import Variable
 
 _FLATTEN = "Make one system of all the components, with nested blocks under 'structure'"
 

@@ -18,9 +18,10 @@ from reliab.methods.assessment.modes import (
 )
 from reliab.methods.assessment.odds import Odds
 from reliab.methods.assessment.plan import Plan, plan_of
-from reliab.methods.assessment.sampling import FAINT, LEAST_EFFECTIVE, Sampler, Sums
+from reliab.methods.assessment.sampling import LEAST_EFFECTIVE, Sampler
 from reliab.methods.assessment.schedule import report_years
 from reliab.methods.assessment.summaries import Summary, before_and_after
+from reliab.methods.assessment.sums import FAINT, Sums
 from reliab.methods.assessment.years import ANNUAL, CUMULATIVE
 from reliab.methods.result import OK, Result, texts
 from reliab.methods.streams import stream

@@ -14,15 +14,14 @@ of x gives every year. Without a lifetime there is one year, whose hazard is zer
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from reliab.methods.assessment.hazards import Hazards, Resolution
-from reliab.methods.assessment.odds import Odds
 from reliab.methods.assessment.plan import Plan
 from reliab.methods.assessment.proposal import Proposal
 from reliab.methods.assessment.resolution import resolved
+from reliab.methods.assessment.sums import Sums, Terms
 from reliab.methods.assessment.years import CUMULATIVE, survival_of_past, terms_of_years
 from reliab.probability.arrays import Array, chunks, dot
 
@@ -31,77 +30,12 @@ SHIFTS, LATTICE, LEAST_LATTICE, EVALUATIONS_AT_ONCE = 16, 128, 16, 2e7
 DRAW = SHIFTS * LATTICE
 #: A point costs one of auto's budget for so many evaluations, and at least ten.
 EVALUATIONS_PER_UNIT, LEAST_COST = 20, 10
-#: A year's pf is not worked at if it is below the first, and that share of the worst year's.
-FAINT, FAINT_SHARE = 1e-12, 1e-3
 #: The proposal is refitted while it needs more draws than this, at most so many times.
 GOOD_ENOUGH, MOST_REFITS = 12, 12
 #: The share of a refitted proposal that stays the first, so that no region can be lost.
 KEPT_SHARE = 0.25
 #: The variables' values after the evidence rest on at least so many effective points.
 LEAST_EFFECTIVE = 2500
-_MOST_KEPT_NUMBERS = 4_000_000
-#: No more than this share of the probes may lie where the proposal hardly goes.
-MOST_UNCOVERED = 0.012
-
-
-class Terms(NamedTuple):
-    """Some points and their parts in each sum."""
-
-    drawn: Array  # in the chart
-    v: Array
-    read: Array  # the weight after the readings
-    standing: Array  # and after the years that were survived
-    weights: Array  # and after the observation
-    failing: Array
-    surviving: Array
-
-    @property
-    def of_test(self) -> tuple[Array, Array]:
-        return (self.standing - self.weights)[None], self.weights[None]
-
-
-class Sums:
-    def __init__(self, lattice: int) -> None:
-        self.years = Odds(lattice)  # by basis and year
-        self.test = Odds(lattice)  # of the observation not being made
-        self.read = self.standing = 0.0
-        self.kept: list[tuple[Array, Array]] = []  # the points that have a weight, and that
-        self.probes: Terms | None = None
-        self._kept_numbers = 0
-        self._total = self._squares = 0.0
-
-    def add(self, terms: Terms) -> None:
-        self.years.add(terms.failing, terms.surviving)
-        self.test.add(*terms.of_test)
-        self.read += float(terms.read.sum())
-        self.standing += float(terms.standing.sum())
-        if self._kept_numbers < _MOST_KEPT_NUMBERS:
-            counts = terms.weights > 0
-            self.kept.append((terms.v[:, counts], terms.weights[counts]))
-            self._kept_numbers += self.kept[-1][0].size
-            self._total += float(terms.weights.sum())
-            self._squares += float(np.sum(terms.weights**2))
-
-    @property
-    def count(self) -> int:
-        return self.years.count
-
-    @property
-    def effective(self) -> float:
-        """As how many equal points the kept ones count."""
-        return self._total**2 / self._squares if self._squares else 0.0
-
-    def covers_probes(self, target: float) -> bool:
-        """Whether a point could hardly be drawn on the ridge that would upset the sums."""
-        if self.probes is None:
-            return True
-        upsets = self.probes.weights > target * self.test.b
-        upsets |= self.probes.failing[CUMULATIVE, -1] > target * self.years.a[CUMULATIVE, -1]
-        return bool(upsets.mean() <= MOST_UNCOVERED)
-
-    @property
-    def keeps_more(self) -> bool:
-        return self._kept_numbers < _MOST_KEPT_NUMBERS
 
 
 class Sampler:
@@ -182,7 +116,7 @@ class Sampler:
         for attempt in range(refits):
             sums, terms = Sums(self._lattice), self._drawn(proposal)
             sums.add(terms)
-            needed = [np.where(wanted, odds.needed(target), 0) for odds, wanted in _wanted(sums)]
+            needed = [np.where(wanted, odds.needed(target), 0) for odds, wanted in sums.wanted()]
             needed = [np.nan_to_num(each, posinf=0) for each in needed]
             for_variables = self._needed_for_variables(sums)
             worst = max(*(each.max() for each in needed), for_variables)
@@ -214,7 +148,7 @@ class Sampler:
             return True
         if self._with_failure and not np.isfinite(sums.years.error[CUMULATIVE, -1]):
             return sums.count < min(most, 16 * self._draw)
-        for odds, wanted in _wanted(sums):
+        for odds, wanted in sums.wanted():
             is_hopeless = (odds.needed(target) > 4 * most) & (sums.count > most / 8)
             if (wanted & np.isfinite(odds.error) & ~odds.meets(target) & ~is_hopeless).any():
                 return True
@@ -234,14 +168,6 @@ class Sampler:
             terms = self._terms(v, self._proposal, undefined_fails=fails)
             chances.append(terms.failing[CUMULATIVE, -1].sum() / terms.weights.sum())
         return float(np.nan_to_num(abs(chances[0] - chances[1]) / max(chances)))
-
-
-def _wanted(sums: Sums) -> list[tuple[Odds, Array]]:
-    """The probabilities that must meet the target."""
-    years = sums.years
-    worst = np.nan_to_num(years.p).max(axis=1, keepdims=True)
-    is_faint = (years.p < np.minimum(FAINT, FAINT_SHARE * worst)) | (years.b < FAINT * years.b[0])
-    return [(years, ~is_faint), (sums.test, sums.test.p >= FAINT)]
 
 
 def _tempered(importance: Array) -> Array:

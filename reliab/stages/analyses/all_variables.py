@@ -24,8 +24,9 @@ from reliab.stages.binding.names import RandomVariable, not_the_variable
 from reliab.stages.binding.scope import BoundExpression, Scope
 from reliab.stages.binding.wanted_units import RATIO
 from reliab.stages.facts import BLOCK_SECONDS, OF_STORMS
-from reliab.study.analyses import Analysis, Characteristic, Variable
+from reliab.study.analyses import Analysis, Characteristic
 from reliab.study.keys import found_in
+from reliab.study.variables import Variable
 from reliab.tables.dimensions import Unit
 
 _AT_ANY_TIME = "point_in_time"

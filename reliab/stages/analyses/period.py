@@ -22,9 +22,10 @@ from reliab.stages.binding.periods import ONE_YEAR, Years, longest
 from reliab.stages.binding.solver_inputs import bind_inputs, program_of
 from reliab.stages.context import Context
 from reliab.stages.facts import BLOCK_SECONDS, FIT_BLOCK
-from reliab.study.analyses import PythonLimitState, Variable
+from reliab.study.analyses import PythonLimitState
 from reliab.study.history import LifetimeKeys
 from reliab.study.keys import Period
+from reliab.study.variables import Variable
 from reliab.tables.table import NotKnownYet
 
 #: The columns of a fit's table that give a distribution's centre, as do these keys of a variable.

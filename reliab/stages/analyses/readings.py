@@ -8,10 +8,11 @@ import numpy as np
 
 from reliab.errors import InputError, at, counted, listed
 from reliab.probability.arrays import Array, floats, require
-from reliab.probability.expressions.tape import Expression, name_expression
+from reliab.probability.expressions.tape import name_expression
 from reliab.probability.history import Readings
 from reliab.probability.limit_states import Formula
 from reliab.stages.analyses.trials import Trials
+from reliab.stages.analyses.variables import bind_parameter
 from reliab.stages.binding.quantities import chosen_rows, quantity, rows_of
 from reliab.stages.binding.rows import rows_where
 from reliab.stages.binding.scope import BoundExpression, Scope, missing_rows
@@ -24,6 +25,8 @@ from reliab.study.history import Measured
 from reliab.tables.building import with_columns
 from reliab.tables.grouping import matches
 from reliab.tables.table import Column, Table
+
+_FOR_PROPORTION = "For an error in proportion to the value, measure the logarithm"
 
 
 class BoundReadings:
@@ -48,7 +51,7 @@ class BoundReadings:
         self._numbers: dict[str, BoundExpression] = {}
         for key, expression in stated.value_and_std.items():
             with at(key):
-                self._numbers[key] = _number(expression, own)
+                self._numbers[key] = bind_parameter(expression, own, advice=_FOR_PROPORTION)
             measured = own.resolve(stated.of, random=True)
             compare_units(measured, own.resolve(expression), key, scope.context)
         value, std_of = (own.resolve(each) for each in stated.value_and_std.values())
@@ -91,19 +94,6 @@ class BoundReadings:
 
 def _check_std(std: Array) -> None:
     require(~(std <= 0), "a reading's error must have a std above zero", std)
-
-
-def _number(expression: Expression, scope: Scope) -> BoundExpression:
-    try:
-        return scope.bind(expression)
-    except InputError as error:
-        if not error.message.startswith("unknown name"):
-            raise
-        name = scope.variables_in(expression)[0]
-    raise InputError(
-        f"this cannot depend on the random variable '{name}'. For an error in proportion to the "
-        "value, measure the logarithm"
-    )
 
 
 def _with_time(stated: Measured, of_cases: Scope, of_pairs: Scope) -> Scope:

@@ -10,7 +10,7 @@ from reliab.probability.expressions.tape import Expression
 from reliab.stages.binding.names import relabelled
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO
-from reliab.study.analyses import Variable
+from reliab.study.variables import Variable
 from reliab.tables.dimensions import PURE, Trust, Unit
 from reliab.tables.units import is_known
 

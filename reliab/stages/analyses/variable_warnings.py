@@ -14,7 +14,7 @@ from reliab.stages.analyses.variable_units import CENTRES
 from reliab.stages.binding.scope import BoundExpression, Scope
 from reliab.stages.context import Context
 from reliab.stages.facts import OF_MINIMA, PICKED, POOLED, PREDICTIVE
-from reliab.study.analyses import Variable
+from reliab.study.variables import Variable
 from reliab.tables.grouping import matches
 from reliab.tables.table import Table
 

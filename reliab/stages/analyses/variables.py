@@ -20,11 +20,15 @@ from reliab.stages.analyses.variable_units import parameter_unit, unit_of
 from reliab.stages.analyses.variable_warnings import warn_of_fit, warn_of_values
 from reliab.stages.binding.scope import BoundExpression, Scope
 from reliab.stages.binding.wanted_units import check_key_units, taken_as
-from reliab.study.analyses import Variable
+from reliab.study.variables import Variable
 from reliab.tables.dimensions import Unit
 
+_COMBINE = "Combine the variables under 'define' or in the limit state"
 
-def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> BoundExpression:
+
+def bind_parameter(
+    expression: Expression, scope: Scope, unit: str = "", advice: str = _COMBINE
+) -> BoundExpression:
     """Anything of an analysis that is fixed within a case."""
     try:
         return scope.bind(expression, unit=unit)
@@ -32,10 +36,7 @@ def bind_parameter(expression: Expression, scope: Scope, unit: str = "") -> Boun
         if not error.message.startswith("unknown name"):
             raise
         name = scope.variables_in(expression)[0]
-    raise InputError(
-        f"this cannot depend on '{name}', which is not fixed within a case. Combine the variables "
-        "under 'define' or in the limit state"
-    )
+    raise InputError(f"this cannot depend on '{name}', which is not fixed within a case. {advice}")
 
 
 def expressions_of(stated: Variable) -> dict[str, Expression]:

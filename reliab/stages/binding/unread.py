@@ -5,9 +5,9 @@ from __future__ import annotations
 from reliab.probability.distributions.families import FAMILIES
 from reliab.probability.expressions.tape import Expression
 from reliab.stages.context import Context
-from reliab.study.analyses import Variable
 from reliab.study.entry import Entry
 from reliab.study.keys import Period, found_in
+from reliab.study.variables import Variable
 from reliab.study.warnings import OWN, hiding, not_used
 from reliab.tables.table import Table
 

@@ -21,9 +21,9 @@ from reliab.stages.binding.wanted_units import RATIO
 from reliab.stages.columns import Statuses, against_target, finite_or_missing
 from reliab.stages.context import Context, Tables
 from reliab.stages.doubts import warn_of_mixed_rows
-from reliab.study.analyses import Variable
 from reliab.study.entry import Entry
 from reliab.study.keys import Formula, Reference, Several, Text, Time
+from reliab.study.variables import Variable
 from reliab.subjects.fatigue.formulas.life import Miner
 from reliab.subjects.fatigue.models import damages
 from reliab.subjects.fatigue.models.climate import warn_of_derived_seas

@@ -19,9 +19,9 @@ from reliab.stages.binding.target_periods import bind_target
 from reliab.stages.binding.unread import warn_of_overlooked_columns
 from reliab.stages.binding.wanted_units import RATIO
 from reliab.stages.context import Context, Tables
-from reliab.study.analyses import Variable
 from reliab.study.entry import Entry
 from reliab.study.keys import Formula, Keys, Reference, Several, Time, formula
+from reliab.study.variables import Variable
 from reliab.subjects.fatigue.formulas.cracks import Detection, Paris, detection_named
 from reliab.subjects.fatigue.formulas.inspection import (
     LEAST_SPREAD,

@@ -18,8 +18,9 @@ from reliab.stages.binding.periods import Years, as_fact
 from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.wanted_units import RATIO, yearly
 from reliab.stages.columns import in_order, result_table
-from reliab.study.analyses import Analysis, Variable
+from reliab.study.analyses import Analysis
 from reliab.study.keys import Period
+from reliab.study.variables import Variable
 from reliab.tables.grouping import grouped
 from reliab.tables.table import Column, Table
 
