@@ -121,7 +121,7 @@ class Method(BaseModel):
         status[always], note[always] = "only_failures", "every draw that fits 'given' fails"
         status[never & always] = "condition_not_met"
         note[never & always] = "no draw fits 'given'"
-        extra = {"p_given": np.exp(np.logaddexp(log_a, log_b))}
+        extra = {"p_given": np.minimum(np.exp(np.logaddexp(log_a, log_b)), 1)}
         if "pf_upper" in a.extra:
             extra["pf_upper"] = np.minimum(a.extra["pf_upper"] / extra["p_given"], 1)
             note[never & ~always] = "no draw that fits 'given' fails"

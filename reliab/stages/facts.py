@@ -38,3 +38,5 @@ FIXED = "fixed"
 PREDICTIVE = "predictive"
 #: By row of a predictive fit, the tables of a family that has no formula for its prediction.
 PREDICTIVE_TABLES = "predictive_tables"
+#: The columns whose unit differs by row, and is that which the column ``unit`` names.
+IN_ROWS_UNIT = "in_rows_unit"

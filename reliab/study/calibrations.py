@@ -128,7 +128,9 @@ class Calibration(Entry):
         if isinstance(source, Analysis) and source.weight and not self.stated("weight"):
             keys["weight"] = source.weight
         analyses = [others.get(name) for name in getattr(source, "components", [self.source])]
-        needs_auto = any(isinstance(each, Analysis) and each.has_history for each in analyses)
+        needs_auto = any(
+            isinstance(each, Analysis) and (each.has_history or each.given) for each in analyses
+        )
         if needs_auto and not self.stated("method"):
             keys["method"] = MethodChoice.model_validate("auto")
         return self.model_copy(update=keys) if keys else self

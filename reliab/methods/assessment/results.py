@@ -34,7 +34,7 @@ NOT_MET = "condition_not_met"
 _NOT_MET_NOTE = "no point that was tried fits what has been seen"
 _UNCOVERED_NOTE = (
     "the readings confine the variables to a thin, bent region that the samples do not cover, so "
-    "pf can be far off; state the measured quantity as a variable of its own, or widen 'std'"
+    "pf can be far off; widen 'std', or measure a variable that depends on no other"
 )
 
 

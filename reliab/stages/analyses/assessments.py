@@ -16,7 +16,7 @@ from reliab.probability.problem import Problem
 from reliab.stages.analyses.bound import BoundAnalysis
 from reliab.stages.columns import add_note, result_table
 from reliab.stages.context import Tables
-from reliab.stages.facts import COLUMN_PERIODS
+from reliab.stages.facts import COLUMN_PERIODS, IN_ROWS_UNIT
 from reliab.tables.table import Column, Table
 lazy from reliab.methods.assessment.results import Assessment
 
@@ -53,8 +53,16 @@ def with_gains(result: Result, method: Method, problem: Problem, analysis: Bound
         extra["beta_untested"] = _beta(method.solve(untested, seed))
         if not problem.history:
             observed = method.solve(untested.with_limit_state(problem.given), seed)
-            extra["pf_test"] = np.exp(observed.log_ps)
+            extra |= _chances_of_test(extra["p_given"], observed)
     return replace(result, extra=extra)
+
+
+def _chances_of_test(p_given: Array, observed: Result) -> dict[str, Array]:
+    """Each has its own estimate, of which the smaller is the more exact and so gives the other."""
+    pf_test = np.where(observed.status == OK, np.exp(observed.log_ps), np.nan)
+    pf_test = np.where(p_given < 0.5, 1 - p_given, pf_test)
+    is_from_risk = (p_given >= 0.5) & np.isfinite(pf_test)
+    return {"p_given": np.where(is_from_risk, 1 - pf_test, p_given), "pf_test": pf_test}
 
 
 def _beta(result: Result) -> Array:
@@ -139,8 +147,9 @@ def _updated(
             columns[f"{statistic}_{when}"] = floats(values)
             about[f"{statistic}_{when}"] = Column("", f"{words} of the variable {meaning}")
     columns["status"] = texts(len(rows), [each.variables_status for _, _, each in listed])
-    cases = analysis.cases
-    return result_table(cases.take(rows), columns, keys=_keys(cases, "variable"), about=about)
+    facts = {IN_ROWS_UNIT: [f"{statistic}_{when}" for statistic in _STATISTICS for when in _WHEN]}
+    keys = _keys(analysis.cases, "variable")
+    return result_table(analysis.cases.take(rows), columns, keys=keys, about=about, facts=facts)
 
 
 def _keys(cases: Table, own: str) -> list[str]:

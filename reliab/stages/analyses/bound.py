@@ -82,6 +82,8 @@ class BoundAnalysis:
         with attempts.at("given"):
             self.given = self.scope.bind(entry.given, random=True) if entry.given else None
         attempts.finish()
+        if entry.given and not entry.solver and not self.scope.variables_in(entry.given):
+            context.warn("'given' reads no random variable. To pick cases, use 'where'")
         self.solver: BoundSolver | None = None
         if entry.solver:
             with at("solver"):

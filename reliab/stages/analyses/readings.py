@@ -6,27 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliab.errors import InputError, at, counted, listed
+from reliab.errors import InputError, at
 from reliab.probability.arrays import Array, floats, require
 from reliab.probability.expressions.tape import name_expression
 from reliab.probability.history import Readings
 from reliab.probability.limit_states import Formula
+from reliab.stages.analyses.reading_rows import paired
+from reliab.stages.analyses.reading_warnings import FOR_PROPORTION, warn_of_units
 from reliab.stages.analyses.trials import Trials
 from reliab.stages.analyses.variables import bind_parameter
-from reliab.stages.binding.quantities import chosen_rows, quantity, rows_of
-from reliab.stages.binding.rows import rows_where
+from reliab.stages.binding.quantities import quantity, rows_of
 from reliab.stages.binding.scope import BoundExpression, Scope, missing_rows
-from reliab.stages.binding.unread import unread_columns
-from reliab.stages.binding.wanted_units import check_key_units, compare_units
-from reliab.stages.columns import is_standard
-from reliab.stages.context import Context
-from reliab.study.analyses import Analysis
+from reliab.stages.binding.wanted_units import RATIO
 from reliab.study.history import Measured
 from reliab.tables.building import with_columns
-from reliab.tables.grouping import matches
-from reliab.tables.table import Column, Table
-
-_FOR_PROPORTION = "For an error in proportion to the value, measure the logarithm"
+from reliab.tables.table import Column
 
 
 class BoundReadings:
@@ -34,7 +28,7 @@ class BoundReadings:
 
     def __init__(self, stated: Measured, scope: Scope) -> None:
         cases = scope.rows
-        self._case, pairs = _pairs(stated, scope)
+        self._case, pairs = paired(stated, scope)
         self.count = np.bincount(self._case, minlength=len(cases))
         self._first = np.cumsum(self.count) - self.count
         timeless = {name: each for name, each in scope.variables.items() if not each.is_time}
@@ -48,19 +42,19 @@ class BoundReadings:
                 raise InputError(
                     "give a quantity that holds a random variable. A condition goes under 'given'"
                 )
+        is_logarithm = self.of.expression.steps[-1].operation == "log"
         self._numbers: dict[str, BoundExpression] = {}
         for key, expression in stated.value_and_std.items():
+            unit = RATIO if key == "std" and is_logarithm else ""
             with at(key):
-                self._numbers[key] = bind_parameter(expression, own, advice=_FOR_PROPORTION)
-            measured = own.resolve(stated.of, random=True)
-            compare_units(measured, own.resolve(expression), key, scope.context)
-        value, std_of = (own.resolve(each) for each in stated.value_and_std.values())
-        compare_units(value, std_of, "std", scope.context)
-        if not (std := self._numbers["std"]).free:
-            with at("std"), rows_of(pairs):
-                _check_std(std())
-        scope.reached |= own.reached
+                self._numbers[key] = bind_parameter(expression, own, unit, FOR_PROPORTION)
+        warn_of_units(stated, own, is_logarithm=is_logarithm)
         is_missing = missing_rows([self.of, *self._numbers.values()], len(pairs))
+        for key, numbers in self._numbers.items():
+            if not numbers.free:
+                with at(key), rows_of(pairs):
+                    _check_numbers(key, numbers(), is_missing)
+        scope.reached |= own.reached
         self.lacking = np.bincount(self._case, is_missing, len(cases)) > 0
 
     @property
@@ -92,8 +86,10 @@ class BoundReadings:
         return Readings(of, value, std, first, count)
 
 
-def _check_std(std: Array) -> None:
-    require(~(std <= 0), "a reading's error must have a std above zero", std)
+def _check_numbers(key: str, numbers: Array, is_missing: Array) -> None:
+    require(np.isfinite(numbers) | is_missing, f"a reading needs a finite {key}", numbers)
+    if key == "std":
+        require(~(numbers <= 0), "a reading's error must have a std above zero", numbers)
 
 
 def _with_time(stated: Measured, of_cases: Scope, of_pairs: Scope) -> Scope:
@@ -116,57 +112,3 @@ def _with_time(stated: Measured, of_cases: Scope, of_pairs: Scope) -> Scope:
             raise InputError(f"this cannot follow {free[0]} while it is solved. Put it into 'of'")
         ages = quantity(of_pairs, age, "year", missing=True)
     return replace(of_pairs, table=with_columns(of_pairs.rows, {time: ages}, {time: Column()}))
-
-
-def _pairs(stated: Measured, scope: Scope) -> tuple[Array, Table]:
-    """Each reading's case, in order, and the columns of both."""
-    cases, context = scope.rows, scope.context
-    if not stated.source:
-        return np.arange(len(cases)), cases
-    readings = chosen_rows(stated.source, stated.where, context, scope.own)
-    with at("on"):
-        on = _matched_on(stated, readings, cases)
-        check_key_units(cases, readings, on, context)
-        case, row = matches(cases, readings, on)
-    mine, theirs = cases.take(case[row >= 0]), readings.take(row[row >= 0])
-    columns = mine.to_dict() | theirs.to_dict()
-    about = {**mine.about, **{name: theirs.column_about(name) for name in theirs.columns}}
-    return case[row >= 0], Table.of(columns, len(theirs), about=about, parent=theirs)
-
-
-def _matched_on(stated: Measured, readings: Table, cases: Table) -> list[str]:
-    if stated.on is not None:
-        return stated.on
-    numbers = filter(None, [*stated.value_and_std.values(), stated.at])
-    read = {readings.lookup(name) for expression in numbers for name in expression.names}
-    own = (name for name in readings.columns if not is_standard(readings, name))
-    return sorted(name for name in own if name in cases.columns and name not in read)
-
-
-def warn_of_matches(stated: Measured, entry: Analysis, cases: Table, context: Context) -> None:
-    """For a table of readings, beside all the cases."""
-    assert stated.source
-    table = context.table(stated.source)
-    readings = rows_where(table, stated.where, context.quiet(), entry.definitions)
-    on = _matched_on(stated, readings, cases)
-    has_members = entry.cases and len(context.table(entry.cases)) > 1
-    if stated.on is None and not on and (has_members or _has_labels(readings, entry, context)):
-        context.warn(
-            f"every case takes every reading of {table.label}, since the cases have none of its "
-            "columns. Give both the member's name in one; or say 'on: []' if this is meant"
-        )
-    unmatched = np.flatnonzero(matches(readings, cases, on)[1] < 0) if on and len(cases) else []
-    if len(unmatched) and (not entry.where or len(unmatched) == len(readings)):
-        context.warn(
-            f"{counted(len(unmatched), 'reading')} of {table.label} cannot be matched to any case "
-            f"on {listed(on)}, and so left out"
-        )
-
-
-def _has_labels(readings: Table, entry: Analysis, context: Context) -> bool:
-    """Whether a column of text that nothing reads tells the readings apart."""
-    unread = unread_columns(readings, entry, context)
-    texts = (
-        name for name in unread if not readings.is_numeric(name) and not readings.is_time(name)
-    )
-    return any(len(set(readings.texts(name))) > 1 for name in texts)

@@ -30,7 +30,7 @@ from reliab.stages.analyses.design_values import (
 )
 from reliab.stages.analyses.learnt import Learnt
 from reliab.stages.analyses.period import period_of_cases
-from reliab.stages.analyses.readings import warn_of_matches
+from reliab.stages.analyses.reading_warnings import warn_of_table
 from reliab.stages.analyses.sensitivities import warn_of_axes, with_sensitivities
 from reliab.stages.analyses.settings import Resampling, method_of, resampling_of
 from reliab.stages.analyses.summary import summary_of
@@ -172,7 +172,7 @@ def _bind(cases: Cases, numbers: range) -> Batch:
     if resampling:
         check_resampled([analysis])
     for readings in (each for each in entry.measured or () if each.source and not numbers.start):
-        warn_of_matches(readings, entry, cases.whole(), context)
+        warn_of_table(readings, entry, cases.whole(), context)
     period = period_of_cases(cases)
     target = bind_target(entry.target_beta, analysis.scope, period, [entry])
     if not (analysis.calls_python or analysis.solver) and cases.source is not None:

@@ -1,4 +1,4 @@
-"""Rows that a join has repeated, so that a fit would count each of them several times."""
+"""Rows that a join has repeated, so that a fit or an update would count them several times."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def warn_of_repeated_values(
         if originals < len(table):
             context.warn(
                 f"a join has repeated {originals:,} rows to {len(table):,}, and each repeat is "
-                "fitted as an observation of its own. Fit the table before the join, or keep one "
+                "taken as an observation of its own. Use the table before the join, or keep one "
                 "row for each with 'by' or 'where'"
             )
             return

@@ -13,7 +13,7 @@ from reliab.stages.binding.scope import Scope
 from reliab.stages.binding.unread import columns_named
 from reliab.stages.columns import is_standard
 from reliab.stages.context import Context
-from reliab.stages.facts import PICKED
+from reliab.stages.facts import IN_ROWS_UNIT, PICKED
 from reliab.study.entry import Entry
 from reliab.study.warnings import OWN, hiding
 from reliab.tables.grouping import Groups, differs_within, grouped
@@ -30,14 +30,25 @@ def rows_where(
 ) -> Table:
     """The rows in which a condition holds."""
     if condition is None:
-        return table
+        return _with_rows_unit(table)
     scope = picking_scope(table, condition, context, own)
     table = table.settled(scope.columns_in(condition))
     scopes = (replace(scope, table=batch) for batch in table.batches(BATCH))
     truth = np.concatenate([each.truth(condition) for each in scopes])
     if (undecided := np.flatnonzero(np.isnan(truth))).size:
         warn_of_undecided(condition, len(undecided), table.place(int(undecided[0])), context)
-    return table.take(truth == 1)
+    return _with_rows_unit(table.take(truth == 1))
+
+
+def _with_rows_unit(table: Table) -> Table:
+    """Columns whose unit differs by row get it as an inferred one, once all rows agree."""
+    names = [name for name in table.facts.get(IN_ROWS_UNIT, ()) if name in table.columns]
+    units = set(table.texts("unit")) if names and "unit" in table.columns else set()
+    if len(units) != 1:
+        return table
+    (unit,) = units
+    about = {name: table.column_about(name)._replace(inferred=unit) for name in names}
+    return replace(table, about={**table.about, **about})
 
 
 def picked_values(rows: Table, condition: Expression | None, context: Context) -> dict[str, str]:

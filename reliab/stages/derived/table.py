@@ -24,6 +24,7 @@ from reliab.stages.doubts import doubting_columns
 from reliab.stages.facts import (
     BLOCK_SECONDS,
     COLUMN_PERIODS,
+    IN_ROWS_UNIT,
     METHODS,
     PERIOD,
     PICKED,
@@ -99,13 +100,15 @@ def _facts_after(table: Table, entry: TableModel, context: Context) -> dict[str,
     facts |= _follow_periods(table, entry, context)
     if REPEATED in facts:
         facts[REPEATED] = repeated_after_adding(Scope(context, table, entry.add))
+    if IN_ROWS_UNIT in facts:
+        facts[IN_ROWS_UNIT] = [name for name in facts[IN_ROWS_UNIT] if name not in entry.add]
     lost = set()
     if entry.by or entry.aggregate:
         lost.add(BLOCK_SECONDS)
         if "method" not in (name.casefold() for name in entry.by):
             lost.add(METHODS)
     if entry.aggregate:
-        lost |= {PERIOD, COLUMN_PERIODS, REPEATED}
+        lost |= {PERIOD, COLUMN_PERIODS, REPEATED, IN_ROWS_UNIT}
     if {"beta", "pf"} & set(entry.add):
         lost.add(PERIOD)
     return {name: fact for name, fact in facts.items() if name not in lost}

@@ -18,6 +18,7 @@ def warn_of_components(entry: System, table: Table, context: Context) -> None:
         groups = grouped(table, entry.by)
         _warn_of_combinations(entry, table, groups, context)
         _warn_of_alternatives(table, groups, context)
+        _warn_of_years(entry, table, groups, context)
 
 
 def _warn_of_combinations(entry: System, table: Table, groups: Groups, context: Context) -> None:
@@ -39,6 +40,18 @@ def _warn_of_alternatives(table: Table, groups: Groups, context: Context) -> Non
                 f"rows of {table.label} that differ in '{name}' each count as a component, though "
                 f"they are alternatives. Pick some with 'where', or add '{name}' to 'by'"
             )
+
+
+def _warn_of_years(entry: System, table: Table, groups: Groups, context: Context) -> None:
+    """In series, the annual pf of each year makes up the cumulative one."""
+    if "year" not in table.keys or not table.is_result("pf_annual"):
+        return
+    adds_up = entry.column == "pf_annual" and entry.structure == "series"
+    if not adds_up and differs_within(table, groups, "year"):
+        context.warn(
+            f"each year of {table.label} counts as a component, though they tell of one member. "
+            "Pick one with 'where', or add 'year' to 'by'"
+        )
 
 
 def period_of_components(tables: list[Table], by: list[str], context: Context) -> Years | None:

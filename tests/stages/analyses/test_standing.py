@@ -17,6 +17,12 @@ def analysis(keys, variables=f"{R}, {S}", g="R - t / 10 - S"):
     return f"analyses:\n  a: {{variables: {{{variables}}}, limit_state: '{g}', {keys}}}\n"
 
 
+def gauged(rows, units, keys, unit=""):
+    variable = f"{R[:-1]}, unit: {unit}}}" if unit else R
+    table = f"inputs:\n  g: {{rows: [{rows}], units: {{{units}}}}}\n"
+    return table + analysis(f"measured: {{from: g, {keys}}}", variable, "R - 8")
+
+
 def surviving(years, mean=10):
     return W @ np.exp(-sum(np.exp(t / 10 - mean - U) for t in range(1, years + 1)))
 
@@ -117,6 +123,54 @@ def test_a_proof_load_alone_has_its_risk_beside_its_gain(tmp_path):
     assert results["a.updated"].low_after[0] == pytest.approx(after.ppf(0.05), abs=0.04)
 
 
+def test_a_condition_and_its_failing_add_up_to_one(tmp_path):
+    text = analysis(
+        "grid: {k: [5, 6, 9.3, 12]}, given: R > k", f"{R}, {R.replace('R', 'Q')}", "R + 3 - Q"
+    )
+    rows = compute(tmp_path, text)["a"]
+    assert list(rows.p_given + rows.pf_test) == pytest.approx([1] * 4, abs=1e-12)
+    assert list(rows.pf_test) == pytest.approx(list(special.ndtr(rows.k - 10)), rel=0.07)
+
+
+def test_a_calibration_under_a_condition_needs_no_method(tmp_path):
+    target = -special.ndtri(1 - special.ndtr(1.5) / special.ndtr(2))
+    text = analysis("constants: {k: 7}, given: R > k", R, "R - 8.5")
+    text += (
+        f"calibrations:\n  c: {{analysis: a, solve: {{k: [6, 8.4]}}, target_beta: {target}}}"
+    )
+    assert compute(tmp_path, text)["c"].k[0] == pytest.approx(8, abs=0.06)
+
+
+def test_the_std_of_a_logarithm_may_be_in_percent(tmp_path):
+    text = gauged("{x: 9, std: 5}", 'std: "%"', "of: log(R), value: log(x)")
+    r = np.linspace(5, 15, 20_000)
+    weights = stats.norm.pdf(r, 10) * stats.norm.pdf(np.log(r / 9), scale=0.05)
+    results = compute(tmp_path, text)
+    assert results["a"].pf[0] == pytest.approx(weights[r < 8].sum() / weights.sum(), rel=0.05)
+    assert not results.warnings("a")
+
+
+@pytest.mark.parametrize(("unit", "is_warned"), [("m", True), ("mm", False)])
+def test_an_updated_variable_keeps_its_unit(tmp_path, unit, is_warned):
+    variables = f"{R[:-1]}, unit: mm}}, Q: {{distribution: normal, mean: 1, std: 0.1, unit: kN}}"
+    text = analysis("measured: {of: R, value: 9, std: 1}", variables, "R * Q - 8")
+    after = f"X: {{distribution: normal, mean: mean_after, std: std_after, unit: {unit}}}"
+    text += f"""\
+  b: {{cases: a.updated, where: variable == 'R', variables: {{{after}}}, limit_state: X - 8}}
+"""
+    assert ("mm" in compute(tmp_path, text).warnings("b")) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_warned"),
+    [("pf_cumulative", True), ("pf_cumulative, by: [year]", False), ("pf_annual", False)],
+)
+def test_years_are_no_components(tmp_path, keys, is_warned):
+    system = f"systems:\n  s: {{components: a.years, structure: series, column: {keys}}}"
+    results = compute(tmp_path, analysis("lifetime: 3") + system)
+    assert ("each year of" in results.warnings("s")) == is_warned
+
+
 def test_a_python_function_and_a_solver_take_the_time(tmp_path):
     code = "def g(R, S, t):\n    return R - t / 10 - S\ndef left(R, t):\n    return {'held': R - t / 10}\n"
     common = f"variables: {{{R}, {S}}}, lifetime: 5"
@@ -188,6 +242,12 @@ def test_sharing_a_variable_shares_what_it_depends_on(tmp_path):
             + analysis("measured: {from: g, of: R}", R, "R - 8"),
             "nothing is converted",
         ),
+        (gauged("{value: 9, std: 5}", 'std: "%"', "of: R"), "is in %, and is not converted"),
+        (gauged("{x: 9, std: 1}", "std: MPa", "of: log(R), value: log(x)"), "a plain number"),
+        (gauged("{x: 9}", "x: kPa", "of: log(R), value: log(x), std: 1", "MPa"), "in kPa"),
+        (gauged("{value: 9, std: 1}", "", "of: R, std: 2"), "the column"),
+        (gauged("{value: 9}, {value: 11}, " * 2, "", "of: R, std: 1"), "is there twice"),
+        (analysis("constants: {age: 30}, given: age > 20", R, "R - 8"), "no random variable"),
         (analysis("constants: {n: 5}, lifetime: n", g="R - n / 10 - S"), "and not the time t"),
         (analysis("given: R > 14", R, "R - 15"), "contradicts the model"),
         (
@@ -224,6 +284,7 @@ def test_likely_slips_are_warned_of(tmp_path, text, words):
         (analysis("lifetime: 5, measured: {of: R, value: 1, std: 0}"), "a std above zero"),
         (analysis("lifetime: 5, measured: {of: R, value: 1, std: R}"), "measure the logarithm"),
         (analysis("lifetime: 5, measured: {of: R > 9, value: 1, std: 1}"), "goes under 'given'"),
+        (gauged("{x: 9}, {x: 0}", "", "of: log(R), value: log(x), std: 1"), "'g', row 2"),
         (analysis("methods: fosm", HEIGHT, "T"), "fosm cannot take"),
         (analysis("correlation: [[H, T, 0.1]]", HEIGHT, "T"), "cannot have a correlation"),
         (analysis("", HEIGHT.replace("mean: 3", "mean: T"), "T"), "State one of them by itself"),
