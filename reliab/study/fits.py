@@ -13,6 +13,12 @@ from reliab.fitting.predictive import CONCRETE_PRIORS, check_predictive
 from reliab.study.entry import Entry
 from reliab.study.keys import ColumnOrFormula, Formula, Keys, Reference, Several, Text, Time
 
+#: The keys that mean nothing for a summary.
+_OF_DATA = (
+    *("column", "where", "by", "unit", "weight", "fixed"),
+    *("threshold", "lower_tail", "censored", "left_censored", "censored_up_to"),
+)
+
 
 class Summary(Keys):
     """The printed statistics of a sample that is not at hand."""
@@ -141,17 +147,7 @@ class FitEntry(Entry):
         if self.data and not self.column:
             raise InputError("this key is missing. Name the column to fit", key=("column",))
         attempts = Attempts()
-        of_data: tuple[str, ...] = (
-            "column",
-            "where",
-            "by",
-            "threshold",
-            "censored",
-            "lower_tail",
-            "unit",
-        )
-        of_data += ("left_censored", "censored_up_to", "weight", "fixed")
-        for key in self.stated(*of_data) if self.summary else ():
+        for key in self.stated(*_OF_DATA) if self.summary else ():
             attempts.errors.append(InputError("this applies to data, not a summary", key=(key,)))
         if self.summary and self.estimator != "moments":
             message = "a summary has no observations, so it is fitted by moments. Remove this key"

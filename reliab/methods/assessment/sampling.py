@@ -80,7 +80,7 @@ class Sampler:
     def _terms(self, drawn: Array, proposal: Proposal, *, undefined_fails: bool = True) -> Terms:
         case = self._case
         v, read = self._weighted(drawn, proposal)
-        hazards = np.zeros((1, v.shape[1]))
+        hazards = np.zeros((len(self.hazards.schedule), v.shape[1]))
         if self._with_failure or case.survived:
             hazards = self.hazards.at(v, self._generator, undefined_fails=undefined_fails)
         self.evaluations += self.hazards.evaluations * v.shape[1]

@@ -45,6 +45,12 @@ class BoundSolver:
         self.outputs = tuple(sorted(_read(self.keys.outputs, readers)))
         self._is_observed = bool(_read(self.outputs, readers[1:]))
         self._check()
+        if entry.lifetime and (time := entry.lifetime.time) in self.inputs:
+            raise InputError(
+                f"it is given the time {time}, but a few runs cannot show what it makes of each "
+                "year. State what changes, such as a thickness, under 'define' and give it that; "
+                f"or, if its outputs change slowly and smoothly, 'define: {{age: {time}}}'"
+            )
         self.ledger = Ledger(self.keys, list(self._numbers), list(self._words))
         self.campaign = self._shared_campaign()
 

@@ -135,9 +135,7 @@ def test_a_condition_and_its_failing_add_up_to_one(tmp_path):
 def test_a_calibration_under_a_condition_needs_no_method(tmp_path):
     target = -special.ndtri(1 - special.ndtr(1.5) / special.ndtr(2))
     text = analysis("constants: {k: 7}, given: R > k", R, "R - 8.5")
-    text += (
-        f"calibrations:\n  c: {{analysis: a, solve: {{k: [6, 8.4]}}, target_beta: {target}}}"
-    )
+    text += f"calibrations:\n  c: {{analysis: a, solve: {{k: [6, 8.4]}}, target_beta: {target}}}"
     assert compute(tmp_path, text)["c"].k[0] == pytest.approx(8, abs=0.06)
 
 
@@ -172,17 +170,48 @@ def test_years_are_no_components(tmp_path, keys, is_warned):
 
 
 def test_a_python_function_and_a_solver_take_the_time(tmp_path):
-    code = "def g(R, S, t):\n    return R - t / 10 - S\ndef left(R, t):\n    return {'held': R - t / 10}\n"
+    code = "def g(R, S, t):\n    return R - t / 10 - S\ndef left(R, age):\n    return {'held': R - age / 10}\n"
     common = f"variables: {{{R}, {S}}}, lifetime: 5"
     results = compute(
         tmp_path,
         f"analyses:\n  a: {{{common}, limit_state: {{python: m.py, function: g}}}}\n"
-        f"  b: {{{common}, limit_state: held - S, solver: {{python: m.py, function: left, outputs: [held]}}}}\n",
+        f"  b: {{{common}, define: {{age: t}}, limit_state: held - S, solver: {{python: m.py, function: left, outputs: [held]}}}}\n",
         {"m.py": code},
     )
     for name in "ab":
         assert results[name].status[0] == "ok"
         assert results[name].pf[0] == pytest.approx(1 - surviving(5), rel=0.05)
+
+
+SOLVER = "solver: {python: m.py, function: left, outputs: [held]}"
+
+
+def test_a_solver_meets_one_weak_year_at_whole_ages_only(tmp_path):
+    keys = f"lifetime: 30, define: {{loss: 'where(t == 22, 4, 0)', age: t}}, {SOLVER}"
+    code = "def left(R, loss, age):\n    return {'held': R - loss - age / 100}\n"
+    results = compute(tmp_path, analysis(keys, g="held - S"), {"m.py": code})
+    hazard = sum(np.exp(t / 100 + 4 * (t == 22) - 10 - U) for t in range(1, 31))
+    assert results["a"].status[0] == "ok"
+    assert results["a"].pf[0] == pytest.approx(1 - W @ np.exp(-hazard), rel=0.05)
+    assert set(results["a.runs"].age) <= set(range(1, 31))
+
+
+def test_a_solver_cannot_hide_the_course_in_time(tmp_path):
+    files = {"m.py": "def left(R, t):\n    return {'held': R - t}\n"}
+    text = analysis(f"lifetime: 5, {SOLVER}", g="held - S")
+    assert "under 'define'" in refusal(tmp_path, text, files)
+
+
+@pytest.mark.parametrize("seen", ["given: A < 0.1", "measured: {of: A, value: 0.1, std: 0.01}"])
+def test_what_is_seen_of_a_new_structure_without_loads(tmp_path, seen):
+    variables = f"{R}, A: {{distribution: normal, mean: 0.1, std: 0.01}}"
+    results = compute(tmp_path, analysis(f"lifetime: 40, {seen}", variables, "R - 3 - A * t"))
+    u = (np.arange(1600) - 799.5) / 100
+    weights = stats.norm.pdf(u) * ((u < 0) if "given" in seen else stats.norm.pdf(u))
+    weights /= weights.sum()
+    assert results["a"].pf[0] == pytest.approx(weights @ special.ndtr(0.4 * u - 3), rel=0.05)
+    after = results["a.updated"].set_index("variable").mean_after
+    assert after["A"] == pytest.approx(0.1 + 0.01 * weights @ u, abs=5e-4)
 
 
 HEIGHT = (
