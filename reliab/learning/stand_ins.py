@@ -36,12 +36,13 @@ class _Ages(Uniform):
 def _ages(life: Lifetime, first: float, last: float) -> _Ages:
     shortest = min(map(float, life.blocks.values()), default=np.inf)
     is_past, has_short_block = first < life.survived, shortest < 1 + INSTANT
+    end_of_last_step = life.years + shortest if has_short_block else life.years
     return _Ages(
         floats(first),
         floats(last - 2 * INSTANT),
         origin=floats(0 if is_past or has_short_block else life.survived),
         step=floats(min(shortest, 1)),
-        latest=floats(life.survived if is_past else life.years),
+        latest=floats(life.survived if is_past else end_of_last_step),
     )
 
 

@@ -81,7 +81,7 @@ def test_daily_loads_meet_each_days_own_capacity(formula, capacity):
 def test_a_life_may_end_within_a_year():
     stated = standing({"R": normal(), "S": GUMBEL}, "9 + R - t - S", 2.5, 0, YEARLY)
     _, found = assessed(stated, cov=0.005)
-    first, second, third = (np.exp(t - 9 - U) for t in (1, 2, 2.5))
+    first, second, third = (np.exp(t - 9 - U) for t in (1, 2, 3))
     before, within = first + second / 2, (second + third) / 2
     assert list(found.years) == [1, 2, 2.5]
     assert found.cumulative.pf[-1] == pytest.approx(W @ -np.expm1(-before - within), rel=0.02)

@@ -50,6 +50,13 @@ class Assessment:
     variables_status: str = OK
     contradictions: tuple[str, ...] = ()
 
+    @classmethod
+    def without_answer(cls, years: Array, status: str, note: str = "") -> Assessment:
+        yearly = Result.of(np.full(len(years), np.nan), status=status, note=note)
+        names = "worst_year", "log_evidence", "p_given", "pf_test"
+        main = replace(yearly.take(np.array([0])), extra=dict.fromkeys(names, floats([np.nan])))
+        return cls(years, yearly, yearly, main, variables_status=status)
+
 
 def assessed(
     problem: Problem, seed: int, target: float, budget: int, *, with_failure: bool = True
@@ -93,11 +100,11 @@ def _assess(
 ) -> Assessment:
     years = report_years(case.survived, float(case.lifetime.years) if case.lifetime else 1)
     if plan is None:
-        return _impossible(years)
+        return Assessment.without_answer(years, NOT_MET, _NOT_MET_NOTE)
     case, sampler = plan.case, Sampler(plan, generator, target, with_failure=with_failure)
     sums = sampler.run(budget)
     if not sums.effective:
-        return _impossible(years)
+        return Assessment.without_answer(years, NOT_MET, _NOT_MET_NOTE)
     annual = _result(sums.years, ANNUAL, target, min(years[-1] - case.survived, 1))
     cumulative = _result(sums.years, CUMULATIVE, target)
     main, year = cumulative, len(years) - 1
@@ -133,13 +140,6 @@ def _assess(
         OK if is_covered and sums.effective >= LEAST_EFFECTIVE / 5 else "imprecise",
         doubts,
     )
-
-
-def _impossible(years: Array) -> Assessment:
-    yearly = Result.of(np.full(len(years), np.nan), status=NOT_MET, note=_NOT_MET_NOTE)
-    extra = dict.fromkeys(("worst_year", "log_evidence", "p_given", "pf_test"), floats([np.nan]))
-    main = replace(yearly.take(np.array([0])), extra=extra)
-    return Assessment(years, yearly, yearly, main, variables_status=NOT_MET)
 
 
 def _result(odds: Odds, basis: int, target: float, span: float = 1.0) -> Result:

@@ -51,7 +51,8 @@ class Schedule:
             times = exact_block * np.ceil((times - INSTANT) / exact_block)
         elif exact_block:  # the mean of the ends of the cell's blocks
             times = (starts + times + exact_block) / 2
-        latest = np.where(starts < survived - INSTANT, survived, years)
+        # Survival so far says nothing of the weaker structure at the end of today's block.
+        latest = np.where(starts < survived - INSTANT, survived, np.inf)
         return cls(merged, np.minimum(np.round(times, 9), latest), ends, shortest)
 
     def __len__(self) -> int:

@@ -73,6 +73,12 @@ class BoundHistory:
         none = np.zeros(len(self._scope.rows), bool)
         return np.any([none, *(each.lacking for each in self.readings)], axis=0)
 
+    def ages(self, row: int) -> tuple[float, float] | None:
+        """Those at which a case's remaining life starts and ends, if it has them."""
+        ages = {key: floats(age(np.array([row]))).item() for key, age in self._ages.items()}
+        survived, years = ages.get("survived", 0.0), ages.get("years", np.nan)
+        return (survived, years) if 0 <= survived < years <= LONGEST_LIFE else None
+
     def history(self, trials: Trials) -> History:
         readings = []
         for i, each in enumerate(self.readings):

@@ -15,7 +15,8 @@ from reliab.methods.result import Result, texts
 from reliab.probability.arrays import Array
 from reliab.probability.expressions.tape import Expression
 from reliab.probability.problem import Problem
-from reliab.stages.analyses.assessments import assessments_of, side_tables, with_gains
+from reliab.stages.analyses.assessment_tables import side_tables
+from reliab.stages.analyses.assessments import assessments_of, with_gains
 from reliab.stages.analyses.beta_intervals import (
     Spread,
     beta_spread,
@@ -108,7 +109,8 @@ def _tables(batch: Batch) -> Tables:
     """Those that have rows for each case."""
     results, rows = _solve(batch), np.flatnonzero(batch.solved)
     assessments = assessments_of(results, batch.problem, batch.analysis, batch.solved)
-    sides = side_tables(assessments, batch.analysis, rows, batch.numbers.start)
+    by_row = dict(zip(rows.tolist(), assessments, strict=False))
+    sides = side_tables(by_row, results[0], batch.analysis, batch.numbers.start)
     return {"": _table(batch, results), **sides}
 
 

@@ -183,6 +183,34 @@ def test_a_python_function_and_a_solver_take_the_time(tmp_path):
         assert results[name].pf[0] == pytest.approx(1 - surviving(5), rel=0.05)
 
 
+def test_twelve_months_have_one_pf_wherever_the_life_ends(tmp_path):
+    keys = "grid: {last: [20.5, 25]}, lifetime: {years: last, survived: 10.5}"
+    years = compute(tmp_path, analysis(keys, S, "10 - t / 5 - S"))["a.years"]
+    hazard = (np.exp(20 / 5 - 10) + np.exp(21 / 5 - 10)) / 2
+    assert list(years.query("year == 20.5").pf_annual) == pytest.approx([-np.expm1(-hazard)] * 2)
+
+
+def test_a_case_without_an_answer_keeps_its_rows(tmp_path):
+    results = compute(
+        tmp_path,
+        f"""\
+inputs:
+  tests: {{rows: [{{g: a, f: 9}}, {{g: a, f: 10}}, {{g: a, f: 11}}, {{g: b, f: 6}}]}}
+  members: {{rows: [{{g: b}}, {{g: a}}]}}
+fits:
+  r: {{data: tests, column: f, by: [g], distributions: [normal]}}
+{analysis("cases: members, lifetime: {years: 4, survived: 2}", f"R: {{fit: r}}, {S}")}
+systems:
+  s: {{components: a.years, column: pf_cumulative, by: [year], id: g, structure: series}}
+""",
+        report=True,
+    )
+    assert list(results["a.years"].year) == [3, 4, 3, 4]
+    assert list(results["a.years"].status) == ["missing_input"] * 2 + ["ok"] * 2
+    assert list(results["a.updated"].status) == ["missing_input", "ok"]
+    assert set(results["s"].status) == {"missing_component"}
+
+
 SOLVER = "solver: {python: m.py, function: left, outputs: [held]}"
 
 
@@ -194,6 +222,13 @@ def test_a_solver_meets_one_weak_year_at_whole_ages_only(tmp_path):
     assert results["a"].status[0] == "ok"
     assert results["a"].pf[0] == pytest.approx(1 - W @ np.exp(-hazard), rel=0.05)
     assert set(results["a.runs"].age) <= set(range(1, 31))
+
+
+def test_the_years_share_the_doubt_of_a_solver(tmp_path):
+    keys = f"lifetime: 3, define: {{age: t}}, {SOLVER[:-1]}, max_runs: 12}}"
+    code = "def left(R, age):\n    return {'held': R - age / 10}\n"
+    results = compute(tmp_path, analysis(keys, g="held - S"), {"m.py": code})
+    assert list(results["a.years"].status) == ["max_runs"] * 3
 
 
 def test_a_solver_cannot_hide_the_course_in_time(tmp_path):
