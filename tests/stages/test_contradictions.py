@@ -168,7 +168,7 @@ SLIPS = {
     "a fit's mean against a target for another period": (
         """
         inputs: {tests: tests.csv}
-        fits: {f: {data: tests, column: f, block: 1 year, distributions: gumbel}}
+        fits: {f: {data: tests, column: f, block: 1 year, distributions: gumbel, predictive: false}}
         analyses: {a: {cases: f, variables: {S: {distribution: gumbel, mean: mean, std: std}}, limit_state: 70 - S, target_beta: GAP}}
         """,
         "en1990_rc2_50_years", "en1990_rc2_1_year", "beta here is for 1 year",
