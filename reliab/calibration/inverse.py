@@ -101,9 +101,8 @@ def scan_and_solve(
         betas = misses[:, case][~np.isnan(misses[:, case])] + target[case]
         if crossing[:, case].any():
             status[case] = "several_solutions"
-            note[case] = (
-                "beta meets the target more than once; this is the lowest. Narrow the bounds"
-            )
+            lowest = "first by a jump" if np.isnan(value[case]) else "this is the lowest"
+            note[case] = f"beta meets the target more than once; {lowest}. Narrow the bounds"
         elif not betas.size:
             status[case], note[case] = (
                 "not_converged",

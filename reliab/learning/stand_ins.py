@@ -53,6 +53,7 @@ def stand_ins(case: Problem) -> list[Problem]:
     """
     if not (life := case.history and case.history.lifetime):
         return [case]
+    life = replace(life, years=np.maximum(life.years, life.survived + 1))  # for the annual pf
     start, end = float(life.survived), float(life.years)
 
     def within(first: float, last: float, years_of_loads: float) -> Problem:
@@ -63,6 +64,6 @@ def stand_ins(case: Problem) -> list[Problem]:
         return replace(case, history=None).with_variables(variables)
 
     parts = list(itertools.pairwise(np.linspace(start, end, _PARTS_OF_LIFE + 1).tolist()))
-    first_year = start, min(start + 1, end)
+    first_year = start, start + 1
     past = [(0.0, start)] if start > 3 * INSTANT else []
     return [within(*parts[-1], end), *(within(*part, 1) for part in (first_year, *parts, *past))]

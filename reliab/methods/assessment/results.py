@@ -19,16 +19,16 @@ from reliab.methods.assessment.modes import (
 from reliab.methods.assessment.odds import Odds
 from reliab.methods.assessment.plan import Plan, plan_of
 from reliab.methods.assessment.sampling import LEAST_EFFECTIVE, Sampler
-from reliab.methods.assessment.schedule import report_years
+from reliab.methods.assessment.schedule import INSTANT, report_years
 from reliab.methods.assessment.summaries import Summary, before_and_after
 from reliab.methods.assessment.sums import FAINT, Sums
 from reliab.methods.assessment.years import ANNUAL, CUMULATIVE
+from reliab.methods.design_points import DesignPoints
 from reliab.methods.result import OK, Result, texts
 from reliab.methods.streams import stream
 from reliab.methods.undefined import UNDEFINED_DRAWS, is_noticed, share_in_words
 from reliab.probability.arrays import Array, floats
 from reliab.probability.problem import Problem
-from reliab.probability.tails import log_complement
 
 NOT_MET = "condition_not_met"
 _NOT_MET_NOTE = "no point that was tried fits what has been seen"
@@ -66,18 +66,44 @@ def assessed(
     cases = [Case(problem.take(number)) for number in range(problem.size)]
     searched = searched_together(problem, cases) if with_failure else {}
     for number, case in enumerate(cases):
-        generator = stream(seed, "assessment")
-        plan = plan_of(case, generator, searched.get(number), with_failure=with_failure)
-        found[number] = _assess(case, plan, generator, target, budget, with_failure)
-        if plan and plan.case is not case and case.has_evidence:  # one variable was not sampled
-            plan = plan_of(case, generator, None, with_failure=False)
-            alone = _assess(case, plan, generator, target, budget, with_failure=False)
-            found[number] = replace(
-                found[number], variables=alone.variables, variables_status=alone.variables_status
-            )
+        own = _of_case(case, searched.get(number), seed, target, budget, with_failure)
+        if longer := _for_a_whole_year(problem.take(number)):
+            whole = _of_case(Case(longer), None, seed, target, budget, with_failure)
+            is_annual = case.lifetime and case.lifetime.is_annual
+            main = replace(whole.main, extra=own.main.extra) if is_annual else own.main
+            own = replace(own, annual=whole.annual, main=main)
+        found[number] = own
     no_cases = Result.of(np.empty(0), extra={name: np.empty(0) for name in _extras(problem)})
     result = Result.join([no_cases, *(each.main for each in found)])
     return replace(result, details={"assessment": found})
+
+
+def _for_a_whole_year(case: Problem) -> Problem | None:
+    """If less than a year is left. Failures come in bursts, so a part cannot be scaled up."""
+    life = case.history and case.history.lifetime
+    if not case.history or not life or life.years > life.survived + 1 - INSTANT:
+        return None
+    history = replace(case.history, lifetime=replace(life, years=life.survived + 1))
+    return replace(case, history=history)
+
+
+def _of_case(
+    case: Case,
+    searched: DesignPoints | None,
+    seed: int,
+    target: float,
+    budget: int,
+    with_failure: bool,
+) -> Assessment:
+    generator = stream(seed, "assessment")
+    plan = plan_of(case, generator, searched, with_failure=with_failure)
+    found = _assess(case, plan, generator, target, budget, with_failure)
+    if not plan or plan.case is case or not case.has_evidence:
+        return found
+    # One variable was integrated, and so has no sample.
+    plan = plan_of(case, generator, None, with_failure=False)
+    alone = _assess(case, plan, generator, target, budget, with_failure=False)
+    return replace(found, variables=alone.variables, variables_status=alone.variables_status)
 
 
 def _extras(problem: Problem) -> Iterator[str]:
@@ -105,7 +131,7 @@ def _assess(
     sums = sampler.run(budget)
     if not sums.effective:
         return Assessment.without_answer(years, NOT_MET, _NOT_MET_NOTE)
-    annual = _result(sums.years, ANNUAL, target, min(years[-1] - case.survived, 1))
+    annual = _result(sums.years, ANNUAL, target)
     cumulative = _result(sums.years, CUMULATIVE, target)
     main, year = cumulative, len(years) - 1
     if case.lifetime and case.lifetime.is_annual:
@@ -142,12 +168,8 @@ def _assess(
     )
 
 
-def _result(odds: Odds, basis: int, target: float, span: float = 1.0) -> Result:
-    """If the life ``span`` is less than a year, the result is for a year at that rate."""
+def _result(odds: Odds, basis: int, target: float) -> Result:
     log_pf, log_ps = np.log(odds.p[basis]), np.log(odds.complement[basis])
-    if span < 1:
-        log_ps = np.where(log_pf < log_ps, log_complement(log_pf), log_ps) / span
-        log_pf = log_complement(log_ps)
     never, always = np.isneginf(log_pf), ~(log_ps > -np.inf)
     status, note = texts(len(log_pf), OK), texts(len(log_pf))
     for year in np.flatnonzero(~odds.meets(target)[basis]):

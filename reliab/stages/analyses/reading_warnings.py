@@ -47,13 +47,15 @@ def warn_of_units(stated: Measured, scope: Scope, *, is_logarithm: bool) -> None
                 f"{std.unit.text}. Divide it by the reading"
             )
         return
+    in_percent = [each for each in (std, of, value) if each.unit and each.unit.text == "%"]
+    if len(in_percent) == 1 and in_percent[0] is std:
+        context.warn(
+            f"the std '{std.expression}' is in %, and is not converted. {FOR_PROPORTION}, with "
+            "'log' around the whole of 'of'; or state the value's unit, if that is % too"
+        )
+        return
     for other in (of, value):
         compare_units(other, std, "std", context)
-    if std.unit and std.unit.text == "%" and not of.unit and not value.unit:
-        context.warn(
-            f"the std '{std.expression}' is in %, and is not converted. {FOR_PROPORTION}; or "
-            "state the value's unit, if that is % too"
-        )
 
 
 def warn_of_table(stated: Measured, entry: Analysis, cases: Table, context: Context) -> None:

@@ -190,6 +190,13 @@ def test_twelve_months_have_one_pf_wherever_the_life_ends(tmp_path):
     assert list(years.query("year == 20.5").pf_annual) == pytest.approx([-np.expm1(-hazard)] * 2)
 
 
+def test_less_than_a_year_has_the_annual_pf_of_the_whole_year(tmp_path):
+    keys = "grid: {last: [10.01, 10.5, 11]}, lifetime: {years: last, survived: 10, basis: annual}"
+    load = S.replace("1 year", "5 years")
+    rows = compute(tmp_path, analysis(keys, load, "10 - t / 5 - S"))["a"]
+    assert list(rows.pf) == pytest.approx([-np.expm1(-np.exp(11 / 5 - 10))] * 3, rel=0.01)
+
+
 def test_a_case_without_an_answer_keeps_its_rows(tmp_path):
     results = compute(
         tmp_path,
