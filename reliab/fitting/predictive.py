@@ -98,6 +98,11 @@ def updated(prior: Knowledge, tests: Knowledge) -> Knowledge:
     return Knowledge(mu, n, math.sqrt((within + between) / dof) if dof else math.nan, dof)
 
 
+def fractile_factor(probability: Array | float, n: Array | float, dof: Array | float) -> Array:
+    """By how many stds the next value's fractile lies below the mean: EN 1990's k_n."""
+    return floats(-special.stdtrit(dof, probability) * np.sqrt(1 + 1 / n))
+
+
 def chance_of_such_tests(prior: Knowledge, tests: Knowledge) -> tuple[float, float]:
     """How likely the prior made a mean so far from its own, and a std; 1 where it says nothing."""
     if not prior.dof:

@@ -75,7 +75,7 @@ class Calibration(Entry):
     )
     method: MethodChoice = Field(
         default_factory=lambda: MethodChoice.model_validate("form"),
-        description="`form`; `auto` with a `lifetime` or readings.",
+        description="`form`; `auto` with `given`, a `lifetime` or readings.",
     )
     check_with_auto: bool = Field(True, description="Check FORM, SORM or FOSM at the solution.")
     uncertainty: UncertaintyOrNot | None = Field(
@@ -129,7 +129,7 @@ class Calibration(Entry):
             keys["weight"] = source.weight
         analyses = [others.get(name) for name in getattr(source, "components", [self.source])]
         needs_auto = any(
-            isinstance(each, Analysis) and (each.has_history or each.given) for each in analyses
+            isinstance(each, Analysis) and not each.has_design_point for each in analyses
         )
         if needs_auto and not self.stated("method"):
             keys["method"] = MethodChoice.model_validate("auto")

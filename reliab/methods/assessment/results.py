@@ -63,11 +63,12 @@ def assessed(
 ) -> Result:
     """Its ``details`` hold each case's ``Assessment``."""
     found = np.empty(problem.size, dtype=object)
-    cases = [Case(problem.take(number)) for number in range(problem.size)]
+    singles = [problem.take(number) for number in range(problem.size)]
+    cases = list(map(Case, singles))
     searched = searched_together(problem, cases) if with_failure else {}
     for number, case in enumerate(cases):
         own = _of_case(case, searched.get(number), seed, target, budget, with_failure)
-        if longer := _for_a_whole_year(problem.take(number)):
+        if longer := _for_a_whole_year(singles[number]):
             whole = _of_case(Case(longer), None, seed, target, budget, with_failure)
             is_annual = case.lifetime and case.lifetime.is_annual
             main = replace(whole.main, extra=own.main.extra) if is_annual else own.main

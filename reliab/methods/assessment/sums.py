@@ -48,7 +48,7 @@ class Sums:
         self.test.add(*terms.of_test)
         self.read += float(terms.read.sum())
         self.standing += float(terms.standing.sum())
-        if self._kept_numbers < _MOST_KEPT_NUMBERS:
+        if self.keeps_more:
             counts = terms.weights > 0
             self.kept.append((terms.v[:, counts], terms.weights[counts]))
             self._kept_numbers += self.kept[-1][0].size

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
+from reliab.fitting.predictive import fractile_factor
 from reliab.methods.result import texts
-from reliab.probability.arrays import Array, floats
+from reliab.probability.arrays import Array
 from reliab.stages.columns import SELECTED, result_table
 from reliab.stages.context import Tables
 from reliab.stages.facts import UNASKED
@@ -78,7 +78,7 @@ def _factors(candidate: Candidate, fractiles: Array) -> Array:
     """Those of EN 1990's tables D1 and D2."""
     if not (known := candidate.knowledge):
         return np.full(len(fractiles), np.nan)
-    return floats(-special.stdtrit(known.dof, fractiles) * np.sqrt(1 + 1 / known.n))
+    return fractile_factor(fractiles, known.n, known.dof)
 
 
 def _quantiles(bound: BoundFit, candidates: list[Candidate], above: Array) -> Quantiles:

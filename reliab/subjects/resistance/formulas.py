@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from reliab.fitting.predictive import fractile_factor
 from reliab.probability.arrays import Array, floats
 
 
@@ -28,7 +29,7 @@ class Level(NamedTuple):
 
     def k_n(self, n: Array) -> Array:
         """The next value lies so many of the sample's stds below its mean."""
-        return floats(-special.stdtrit(n - 1, self.probability) * np.sqrt(1 + 1 / n))
+        return fractile_factor(self.probability, n, dof=n - 1)
 
 
 CHARACTERISTIC = Level(float(-special.ndtri(0.05)), 0.05)
